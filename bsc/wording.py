@@ -55,6 +55,10 @@ def joined(parts: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
+def capitalised(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
 def shortened(text: str, most: int) -> str:
     """The text in at most `most` characters, ending in … if it was cut."""
     return text if len(text) <= most else f"{text[: most - 1].rstrip()}…"

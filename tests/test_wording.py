@@ -1,10 +1,10 @@
 import pandas as pd
 import pytest
 
-from bsc.explanation.part_words import went_words
-from bsc.explanation.usual_words import when_words
 from bsc.times.windows import parse_window
 from bsc.wording import rounded
+from bsc.words.amounts import went_words
+from bsc.words.times import when_words
 
 AMOUNTS = {0: "0", 0.254: "0.25", 3.33: "3.3", 42.4: "42", 1284: "1,284", 18_437: "18,400"}
 AMOUNTS |= {999_700: "1 million", 282_400_000: "282 million", 1_836_012_465: "1.8 billion"}

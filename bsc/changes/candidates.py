@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bsc.changes.ledger import Judged, Ledger, names_of
-from bsc.changes.totals import Compared, Keyed, Tally, by_end, by_node, by_pair
-from bsc.detection.signals.traffic import name_keys
+from bsc.changes.ledger import Judged, Ledger
+from bsc.usual.totals import Compared, Keyed, Tally, by_end, by_node, by_pair, name_keys, names_of
+from bsc.usual.where import RECEIVED, SENT
 
-NODES, SENT, RECEIVED, PAIRS, CELLS = "nodes", "sent", "received", "pairs", "cells"
+NODES, PAIRS, CELLS = "nodes", "pairs", "cells"
 # A pair of groups with this share of the weight is the whole, and not a part of it.
 _NEARLY_ALL = 0.9
 _BY_END: dict[str, Tally] = {SENT: partial(by_end, 0), RECEIVED: partial(by_end, 1)}

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bsc.changes.totals import Totals
+from bsc.usual.totals import Totals
 
 MEMORY = 24
 """This many earlier windows say how far a total usually strays."""
@@ -75,7 +75,7 @@ class Yardstick:
     absence: np.ndarray
     """For each total, the chance that it is zero, going by earlier absences."""
     doubt: np.ndarray
-    """For each total, the share of that chance that rests on its class, and not on itself."""
+    """For each total, how far a silence's chance rests on its gap, for want of a record."""
     new: np.ndarray
     """For each total, whether it is usually zero."""
     entry: float = 0.0
@@ -110,7 +110,15 @@ class Yardstick:
         came = np.count_nonzero(now.observed[now.usual == 0])
         rare = came > due + _ARRIVAL_SIGMAS * math.sqrt(due)
         arrival = -math.log(min(arrivals + unknown, 1)) if rare else 0.0
-        return cls(unit, variance, absence + unknown, doubt, now.usual == 0, entry, arrival)
+        return cls(
+            unit,
+            variance,
+            absence,
+            doubt * _SILENCE_BY_GAP + unknown,
+            now.usual == 0,
+            entry,
+            arrival,
+        )
 
     def evidence(
         self, observed: np.ndarray, expected: np.ndarray, at: np.ndarray | slice = slice(None)
@@ -121,7 +129,7 @@ class Yardstick:
         arrived = new & (observed > _ARRIVAL_FACTOR * expected)
         centres = np.where(new, np.maximum(centres, np.minimum(roots, self.entry)), centres)
         nats = (_TAIL + 1) / 2 * np.log1p((roots - centres) ** 2 / self.variance[at] / _TAIL)
-        chance = self.absence[at] + self.doubt[at] * _SILENCE_BY_GAP * np.exp(-nats)
+        chance = self.absence[at] + self.doubt[at] * np.exp(-nats)
         nats *= np.where(
             observed > expected, 1 - _INTERMITTENT * np.minimum(self.absence[at], 1), 1
         )
@@ -155,7 +163,7 @@ class _Seen(NamedTuple):
         Where absences strike at random, an unbroken record means little. Where the same totals
         are absent again and again, it means much. Their correlation tells which is the case.
         """
-        rates = self._class_means(absent, due)
+        rates = self._absence_rates(absent, due)
         rate = rates[self.sizes]
         excess, spread = due * (absent - rate), due * np.sqrt(rate * (1 - rate))
         shared, most = (
@@ -167,6 +175,14 @@ class _Seen(NamedTuple):
         windows = self._own_sums(due)[:-1] + prior
         own = self._own_sums(due * absent)[:-1]
         return (own + prior * rates[sizes]) / windows, prior / windows
+
+    def _absence_rates(self, absent: np.ndarray, due: np.ndarray) -> np.ndarray:
+        """By class. Larger totals are absent less often, so each leans on the class below it."""
+        sums, counts = (np.bincount(self.sizes, by, _SIZES) for by in (due * absent, due))
+        rates = [sums.sum() / (counts.sum() or 1)]
+        for absences, windows in zip(sums.tolist(), counts.tolist(), strict=True):
+            rates.append((absences + _SIZE_PRIOR * rates[-1]) / (windows + _SIZE_PRIOR))
+        return np.array(rates[1:])
 
     def _own_sums(self, values: np.ndarray) -> np.ndarray:
         return np.bincount(self.places, values, self.present + 1)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bsc.changes.evidence import MEMORY, PastTotals, Yardstick, expected_of
-from bsc.changes.totals import Compared, Keyed, Tally, Totals, by_node, side_by_side, whole_ratio
 from bsc.stream.snapshot import Snapshot
+from bsc.usual.totals import Compared, Keyed, Tally, Totals, by_node, side_by_side, whole_ratio
 
 # A window's peers lie at most a few periods back, so this many snapshots serve `MEMORY` windows.
 _SNAPSHOTS_HELD = 8 * MEMORY
@@ -44,13 +44,9 @@ class Ledger:
         return Judged(totals, yardstick, expected, yardstick.evidence(totals.observed, expected))
 
     def _totals(self, window: Compared, tally: Tally) -> Totals:
-        return side_by_side([self._tallied(tally, each) for each in (window.now, *window.peers)])
+        tallies = [self._tallied(tally, each) for each in (window.now, *window.peers)]
+        return side_by_side(tallies, window.now.covered)
 
     def _past_totals_of(self, window: Compared, tally: Tally) -> PastTotals:
         totals = self.totals(window, tally)
         return PastTotals(totals.keys, totals.observed, totals.usual * self.ratio(window))
-
-
-def names_of(window: Compared, nodes: Totals, places: np.ndarray | slice) -> np.ndarray:
-    """The names of the nodes at these places of a window's totals by node."""
-    return np.concatenate([each.names for each in (window.now, *window.peers)])[nodes.first[places]]

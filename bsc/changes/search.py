@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsc.changes.candidates import CELLS, NODES, PAIRS, RECEIVED, SENT, Contrast
+from bsc.changes.candidates import CELLS, NODES, PAIRS, Contrast
 from bsc.changes.evidence import expected_of
+from bsc.usual.where import RECEIVED, SENT
 
 MOST_PARTS = 8
 MOST_MEMBERS = 200
@@ -25,7 +26,7 @@ _RATIO_PRICE, _AS_GOOD_AS_STOPPED = 1.2, -0.9
 """Nats more for a ratio, unless it is plainly that of a stop."""
 _LEAST_EVIDENCE = 2.0
 """A total with less is within its ordinary range, and is not tried as a member."""
-_LEAST_CHANGE = 0.1
+LEAST_CHANGE = 0.1
 """A smaller rise or fall is not worth a reader's time, however steady the stream."""
 _ALIKE = 0.75
 """Members share a ratio if the change of each is at least this share of the other's."""
@@ -34,6 +35,10 @@ _NEWCOMER_PRICE = 1.0
 _MAIN_PARTNERS = 3
 """A member must still depart without its pairs to this many earlier ones. So a scanner's victims
 are no members, while a score of clubs that join a league and play each other all are."""
+_ACCOUNTS_FOR = 0.8
+"""A pair or a node that has this share of a part's change is told in the part's place."""
+_FEW_OF_A_GROUP = 0.25
+"""So is a set of nodes, if they are at most this share of the groups' nodes."""
 _ATTEMPTS = 3 * MOST_PARTS
 """How many seeds are tried, since some do not pay."""
 _ROUNDING = 1e-9
@@ -82,10 +87,39 @@ class _Search:
             names = (NODES, CELLS) if name == CELLS else (name,)
             parts = [part for each in names if (part := self._best(each, standings[each]))]
             if parts:
-                found.append(max(parts, key=lambda each: each.gain))
+                found.append(self._narrowest(max(parts, key=lambda each: each.gain), parts[0]))
                 self._free[found[-1].pairs] = False
                 standings = self._standings()
         return found
+
+    def _narrowest(self, part: Found, as_nodes: Found) -> Found:
+        """The fewest nodes that account for a part: one pair, one node, or the few of `as_nodes`.
+
+        Evidence grows only slowly with the size of a change, so by evidence alone one flooded pair
+        would pass for its whole group.
+        """
+        observed, usual = self._observed[part.pairs], self._usual[part.pairs]
+        rose = observed.sum() > usual.sum()
+        gaps = (observed - usual) * (1 if rose else -1)
+        ends = self._ends[part.pairs]
+        narrower = []
+        # A node that lost its only partner is still best told as that node.
+        if rose or part.kind == CELLS:
+            pair = part.pairs[gaps.argmax()]
+            narrower.append(Found(PAIRS, [int(pair)], np.array([pair]), part.gain))
+        if part.kind == CELLS:
+            node = int(np.bincount(ends.ravel(), gaps.repeat(2)).argmax())
+            own = np.flatnonzero((self._ends == node).any(axis=1) & self._free)
+            narrower.append(Found(NODES, [node], own, part.gain))
+            if as_nodes.kind == NODES and len(as_nodes.members) <= _FEW_OF_A_GROUP * len(
+                np.unique(ends)
+            ):
+                narrower.append(as_nodes._replace(gain=part.gain))
+        for each in narrower:
+            held = np.isin(part.pairs, each.pairs)
+            if gaps[held].sum() >= _ACCOUNTS_FOR * gaps.sum():
+                return each
+        return part
 
     def _best(self, name: str, standing: _Standing) -> Found | None:
         """The part around the candidate of most gain. If none pays, those tried are struck off."""
@@ -126,7 +160,7 @@ class _Search:
         observed, usual = remaining[name]
         expected = expected_of(observed, usual, self._ratio)
         change = _change(observed, expected)
-        tried = np.flatnonzero(np.abs(change) >= _LEAST_CHANGE)
+        tried = np.flatnonzero(np.abs(change) >= LEAST_CHANGE)
         evidence = np.zeros(len(change))
         evidence[tried] = self._evidence(name, observed[tried], expected[tried], tried)
         # An earlier part may explain evidence away, but must not create any.

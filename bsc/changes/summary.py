@@ -13,29 +13,24 @@ import pandas as pd
 
 from bsc.changes.candidates import CELLS, NODES, PAIRS, Contrast, Partition
 from bsc.changes.ledger import Ledger
-from bsc.changes.search import Found, find_parts
-from bsc.changes.totals import Compared, by_pair
+from bsc.changes.search import LEAST_CHANGE, Found, find_parts
 from bsc.times.values import Time
+from bsc.usual.totals import Compared, by_pair
+from bsc.usual.where import BOTH, RECEIVED, SENT, Where
 
 ALL_PARTS, LEADING_PART = 0.1, 1e6
 """The λ up to which every part is kept, and that from which only the leading one is."""
-NEGATIVE_AMOUNTS = "negative amounts"
 _FAR = 0.2
 """Of the usual total: a change that anyone would notice."""
-_TRIFLE = 0.06
+_TRIFLE = 0.1
 """A part with a smaller share of the weight by which the whole moved does not account for it."""
 
 
 @dataclass(frozen=True)
 class Part:
-    """Pairs that rose or fell together, and that no stronger part has taken."""
+    """Pairs that rose or fell together. Its figures are those of all the pairs that it names."""
 
-    nodes: tuple[str, ...]
-    """Strongest first."""
-    partners: tuple[str, ...]
-    """The other ends. If empty, they are any nodes; if equal to `nodes`, the pairs lie within."""
-    way: str
-    """`both`, or only what `nodes` `sent` or `received`."""
+    where: Where
     observed: float
     usual: float
     expected: float
@@ -51,16 +46,23 @@ class Part:
         return abs(self.observed - self.expected)
 
     @property
-    def between_groups(self) -> bool:
-        """Whether its pairs are those between two groups of nodes, or within one."""
-        return len(self.nodes) > 1 and bool(self.partners)
+    def nodes(self) -> tuple[str, ...]:
+        return self.where.nodes
+
+    @property
+    def partners(self) -> tuple[str, ...]:
+        return self.where.partners
+
+    @property
+    def way(self) -> str:
+        return self.where.way
 
 
 class ValueShift(NamedTuple):
     """Rows of one kind whose share of the weight is far from its usual."""
 
-    words: str
-    """What they have, as in "status = failure" or "negative amounts"."""
+    value: str
+    """What they have, as in "status = failure"; empty for negative amounts."""
     share: float
     usual: float
 
@@ -92,18 +94,24 @@ class Changes:
 
     @property
     def widely_spread(self) -> bool:
-        """Whether there is no part, or the whole moved so far that the leading one is a trifle."""
-        whole = abs(self.ratio - 1) * self.usual
-        moved_far = whole >= _FAR * self.usual
-        return not self.parts or (moved_far and self.parts[0].moved < _TRIFLE * whole)
+        """Whether there is no part, or the total moved so far that every part is a trifle."""
+        whole = abs(self.observed - self.usual)
+        trifles = (abs(part.observed - part.usual) < _TRIFLE * whole for part in self.parts)
+        return not self.parts or (whole >= LEAST_CHANGE * self.usual and all(trifles))
 
     @property
     def has_culprits(self) -> bool:
         """Whether a few nodes say more of a change of groups than the groups themselves do."""
         return any(
-            not part.between_groups and (not part.partners or part.moved >= _FAR * self.usual)
+            not part.where.between_groups and (not part.partners or part.moved >= _FAR * self.usual)
             for part in self.parts[:1]
         )
+
+    @property
+    def rest(self) -> tuple[float, float]:
+        """The observed and the usual weight of the pairs that lie in no part."""
+        rest = self.pairs[self.pairs["part"] < 0]
+        return float(rest["observed"].sum()), float(rest["usual"].sum())
 
     @property
     def members(self) -> list[str]:
@@ -127,14 +135,14 @@ class Changes:
 
     @cached_property
     def pairs(self) -> pd.DataFrame:
-        """`source`, `target`, `observed`, `usual`, and the place of the pair's `part`, or −1."""
+        """`source`, `target`, `observed`, `usual`, and the place of its first `part`, or −1."""
         contrast = self._contrast
         totals = contrast.ledger.totals(self.window, by_pair)
         table = pd.DataFrame(
             contrast.names[contrast.ends], columns=["source", "target"], dtype=object
         )
         places = np.full(len(table), -1)
-        for place, part in enumerate(self.parts):
+        for place, part in reversed(list(enumerate(self.parts))):
             places[part.pairs] = place
         return table.assign(observed=totals.observed, usual=totals.usual, part=places)
 
@@ -152,26 +160,29 @@ def summarise_changes(
     """Every part that pays. `past` holds the `MEMORY` windows before this one, in time order."""
     contrast = Contrast(window, past, directed, partition, Ledger())
     found = sorted(find_parts(contrast), key=lambda each: -each.gain)
-    parts = tuple(_described(contrast, each) for each in found)
+    parts = tuple(filter(None, (_described(contrast, each) for each in found)))
     totals, ratio = contrast.ledger.totals(window, by_pair), contrast.ledger.ratio(window)
     whole = float(totals.observed.sum()), float(totals.usual.sum()), ratio
     return Changes(window.now.time, directed, *whole, parts, parts, window, tuple(past))
 
 
-def _described(contrast: Contrast, found: Found) -> Part:
-    totals = contrast.kinds[PAIRS].judged.totals
-    observed, usual = (float(each[found.pairs].sum()) for each in (totals.observed, totals.usual))
-    way = "both" if found.kind == NODES else found.kind
+def _described(contrast: Contrast, found: Found) -> Part | None:
+    """`None` if a stronger part, on pairs that they share, cancels its change."""
+    way = BOTH if found.kind == NODES else found.kind
     nodes, partners = np.array(found.members), np.empty(0, int)
     if found.kind == PAIRS:
         nodes, partners, way = _star(contrast, contrast.ends[found.members])
     elif found.kind == CELLS:
-        nodes, partners, way = *_two_groups(contrast, found), "both"
-    named = (tuple(contrast.names[each].tolist()) for each in (nodes, partners))
+        nodes, partners, way = *_two_groups(contrast, found), BOTH
+    names, totals = contrast.names, contrast.kinds[PAIRS].judged.totals
+    where = Where(tuple(names[nodes].tolist()), tuple(names[partners].tolist()), way)
+    pairs = np.flatnonzero(where.holds(names, contrast.ends))
+    observed, usual = (float(each[pairs].sum()) for each in (totals.observed, totals.usual))
+    own_change = (totals.observed - totals.usual)[found.pairs].sum()
+    if (observed - usual) * np.sign(own_change) < LEAST_CHANGE * max(observed, usual):
+        return None
     expected = usual * contrast.ledger.ratio(contrast.window)
-    return Part(
-        next(named), next(named), way, observed, usual, expected, float(found.gain), found.pairs
-    )
+    return Part(where, observed, usual, expected, float(found.gain), pairs)
 
 
 def _star(contrast: Contrast, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray, str]:
@@ -179,8 +190,8 @@ def _star(contrast: Contrast, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray,
     shared = [node for node in ends[0] if (ends == node).any(axis=1).all()]
     centre = max(shared, key=lambda node: contrast.nodes.evidence[node])
     sent = ends[:, 0] == centre
-    way = "sent" if sent.all() else "both" if sent.any() else "received"
-    return np.array([centre]), pd.unique(ends[ends != centre]), way if contrast.directed else "both"
+    way = SENT if sent.all() else BOTH if sent.any() else RECEIVED
+    return np.array([centre]), pd.unique(ends[ends != centre]), way if contrast.directed else BOTH
 
 
 def _two_groups(contrast: Contrast, found: Found) -> tuple[np.ndarray, np.ndarray]:
@@ -192,4 +203,7 @@ def _two_groups(contrast: Contrast, found: Found) -> tuple[np.ndarray, np.ndarra
     nodes = nodes[np.argsort(-moved[nodes], kind="stable")]
     groups = contrast.groups[nodes]
     first = groups == groups[0]
-    return nodes[first], nodes[first] if first.all() else nodes[~first]
+    if first.all():
+        return nodes, nodes
+    # A side of one node comes first, so that it is not told as a group.
+    return (nodes[~first], nodes[first]) if (~first).sum() == 1 else (nodes[first], nodes[~first])

@@ -22,10 +22,10 @@ def run(arguments: Namespace) -> None:
     from bsc.commands.loading import load_stream
     from bsc.commands.noisy_node import offer_leaving_out
     from bsc.commands.scoring import checked_settings, offer_holidays, score_stream
-    from bsc.explanation.silence_words import dated_words
     from bsc.export.scores import as_csv, as_json
     from bsc.figures.panels.incidents import short_note
     from bsc.wording import counted, first_few
+    from bsc.words.silences import dated_words
 
     checked_settings(arguments)
     result = score_stream(load_stream(arguments), arguments)

@@ -13,7 +13,7 @@ from bsc.wording import counted, quoted
 
 
 def offer_leaving_out(result: Result, arguments: Namespace) -> None:
-    if noisy := noisy_node(result.fit.stream.snapshots, result.ranked_incidents()):
+    if noisy := noisy_node(result.ranked_incidents()):
         nodes = [*nodes_left_out(ReadOptions(without=arguments.without)), noisy.name]
         flag = shlex.join(OPTIONS["without"].arguments(as_list(nodes)))
         say(

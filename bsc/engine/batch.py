@@ -6,9 +6,10 @@ from dataclasses import replace
 from bsc.engine.cache import open_cache
 from bsc.engine.fit_memory import estimate, set_aside
 from bsc.engine.fitted import FittedStream
-from bsc.engine.fitting import Fitter, tracker_for
+from bsc.engine.fitting import Fitter
 from bsc.engine.result import Result
 from bsc.engine.settings import FitSettings, Numbers, Periods, fit_settings, score_settings
+from bsc.engine.tracking import Tracking
 from bsc.engine.window_fit import WindowFit
 from bsc.engine.workers import checked_workers, open_executor
 from bsc.errors import InputError, explains_unknown_keywords
@@ -52,8 +53,8 @@ class Fit(FittedStream):
 
     def with_signals_for(self, settings: FitSettings) -> "Fit":
         """The same fit under the rhythm and calendar in `settings`. The groups stay as found."""
-        tracker = tracker_for(settings, self.stream.window)
-        windows = [replace(w, activity=tracker.update(w.own.snapshot)) for w in self.windows]
+        tracking = Tracking(settings, self.stream.directed, self.stream.window)
+        windows = [tracking.finish(each.own, each.comparisons) for each in self.windows]
         return Fit(self.stream, settings, windows)
 
     def __repr__(self) -> str:
@@ -183,5 +184,4 @@ def fit_onward(
 def fit_so_far(stream: Stream, settings: FitSettings, windows: Sequence[WindowFit]) -> Fit:
     """The fit of a stream's first windows. Their scores are final, as none looks ahead."""
     snapshots = stream.snapshots[: len(windows)]
-    unfinished = stream.unfinished and len(snapshots) == len(stream)
-    return Fit(replace(stream, snapshots=snapshots, unfinished=unfinished), settings, windows)
+    return Fit(replace(stream, snapshots=snapshots), settings, windows)

@@ -16,10 +16,8 @@ from bsc.jit.disk import user_folder
 
 PARTITIONS = 1
 """The format of a graph's partitions: a row of labels for each k, at one byte each."""
-WINDOW = 3
+WINDOW = 4
 """The format of a window's whole fit; see `window_fit`."""
-_EARLIER = {WINDOW: (2,)}
-"""Formats whose content a reader of this one also takes."""
 MAX_BYTES = 256 * 2**20
 """Room for many long streams, and still little of a laptop's disk."""
 
@@ -60,8 +58,7 @@ class FitCache:
         except OSError:
             return None
         content = entry[_HEAD_BYTES:]
-        heads = (_head(key, each, content) for each in (version, *_EARLIER.get(version, ())))
-        if entry[:_HEAD_BYTES] not in heads:
+        if entry[:_HEAD_BYTES] != _head(key, version, content):
             return None
         with suppress(OSError):
             os.utime(path)

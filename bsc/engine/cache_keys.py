@@ -36,7 +36,9 @@ class WindowKeys:
     def next(self, snapshot: Snapshot) -> str:
         for each in filter(None, (snapshot, snapshot.uncut)):
             head = int(each.index), each is snapshot, len(each.edges), each.names.tolist()
-            self._digest.update(json.dumps([head, each.by_value, each.negative]).encode())
+            self._digest.update(
+                json.dumps([head, each.by_value, each.negative, each.covered]).encode()
+            )
             self._digest.update(np.ascontiguousarray(each.edges, "<i4").data)
             self._digest.update(np.ascontiguousarray(each.weights, "<f8").data)
         return self._digest.hexdigest()

@@ -4,6 +4,7 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -11,17 +12,15 @@ import pandas as pd
 from bsc.changes.evidence import MEMORY
 from bsc.changes.nodes import NODES_KEPT, node_evidence
 from bsc.changes.summary import Changes
-from bsc.changes.totals import Compared
-from bsc.detection.signals.rhythm import MONTHLY
-from bsc.detection.silence import Pauses, Silence
 from bsc.engine.scoring import Scorer
 from bsc.engine.settings import FitSettings
 from bsc.engine.window_fit import WindowFit
-from bsc.explanation.expectation import usual_total
-from bsc.explanation.usual_words import rhythm_words
 from bsc.stream.build import Stream
 from bsc.summary.groups import Groups, steady_groups
 from bsc.summary.identity import Identities
+from bsc.usual.silence import Pauses, Silence
+from bsc.usual.totals import Compared
+from bsc.words.times import rhythm_words
 
 
 class FittedStream:
@@ -45,8 +44,8 @@ class FittedStream:
     @property
     def rhythm_words(self) -> str:
         """The rhythm that was found or given, in words."""
-        monthly = [MONTHLY] if any(each.activity.record.monthly for each in self.windows) else []
-        return rhythm_words(self.stream.window, [*self.periods, *monthly])
+        recurring = {each.activity.record.recurring for each in self.windows} - {0}
+        return rhythm_words(self.stream.window, [*self.periods, *sorted(recurring)])
 
     @cached_property
     def silences(self) -> dict[int, Silence]:
@@ -57,7 +56,8 @@ class FittedStream:
         for row, window in enumerate(self.windows):
             # The years between the stream and a row with a stray time are no outage.
             in_range = first <= window.own.snapshot.time < end
-            if in_range and (silence := pauses.add(window.activity.record)):
+            record = window.activity.record
+            if in_range and (silence := pauses.add(record.window, record.size, record.rhythm)):
                 found[row] = silence
         return found
 
@@ -69,7 +69,7 @@ class FittedStream:
         for window in self.windows:
             if first <= (time := window.own.snapshot.time) < end:
                 activity = window.activity
-                sums[pd.Timestamp(time).date()] += activity.record.total, usual_total(activity)
+                sums[pd.Timestamp(time).date()] += activity.record.total, activity.usual_total
         shares = {day: total / usual for day, (total, usual) in sums.items() if usual}
         for silence in self.silences.values():
             days = pd.date_range(*(pd.Timestamp(t).date() for t in (silence.start, silence.end)))
@@ -82,7 +82,10 @@ class FittedStream:
 
     def past_of(self, row: int) -> list[Compared]:
         """The earlier windows from which a row's change summary learns how much totals vary."""
-        return [each.compared for each in self.windows[max(row - MEMORY, 1) : row]]
+        earlier = (self.windows[each] for each in range(row - 1, 0, -1))
+        return [
+            each.compared for each in islice((each for each in earlier if each.teaches), MEMORY)
+        ][::-1]
 
     def changes_at(self, row: int) -> Changes | None:
         """A row's change summary, before λ drops any part. The first row gives `None`."""
@@ -100,7 +103,7 @@ class FittedStream:
 
     def top_nodes(self, count: int) -> pd.DataFrame:
         """Like `node_evidence`, but with `count` nodes for each window."""
-        return node_evidence((each.compared for each in self.windows[1:]), count)
+        return node_evidence(((each.compared, each.teaches) for each in self.windows[1:]), count)
 
     @cached_property
     def identities(self) -> Identities:

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from bsc.detection.change.comparison import Comparison
-from bsc.detection.signals.tracker import SignalTracker
 from bsc.engine.cache import WINDOW, FitCache
 from bsc.engine.cache_keys import WindowKeys
 from bsc.engine.graph_fits import GraphFitter
 from bsc.engine.settings import FitSettings
+from bsc.engine.tracking import Tracking
 from bsc.engine.window_fit import SavedFit, WindowFit, encode
 from bsc.engine.workers import InlineExecutor, task_runner
 from bsc.stream.snapshot import Snapshot
@@ -38,11 +38,6 @@ class _Plan:
         return [each for each in futures if isinstance(each, Future) and not each.done()]
 
 
-def tracker_for(settings: FitSettings, window: Window) -> SignalTracker:
-    """A fresh tracker of the signals, with the settings' rhythm and calendar."""
-    return SignalTracker(settings.rhythm, settings.calendar_for(window))
-
-
 class Fitter:
     """Fits windows in time order, holding only those that a lag or a signal can still reach."""
 
@@ -55,7 +50,7 @@ class Fitter:
     ) -> None:
         self.settings = settings
         self.directed = directed
-        self.tracker = tracker_for(settings, window)
+        self.tracking = Tracking(settings, directed, window)
         self._cache = cache
         self._keys = WindowKeys(settings, directed, window) if cache else None
         self._recent: list[SnapshotFit] = []
@@ -68,8 +63,7 @@ class Fitter:
         """Continue after these windows."""
         self._keys = None
         self._recent = self._within_reach([window.own for window in windows])
-        snapshots = [window.own.snapshot for window in windows]
-        self.tracker.recall(snapshots, (window.activity.record for window in windows))
+        self.tracking.take_up(windows)
 
     def recall(self, snapshots: Iterable[Snapshot]) -> None:
         """Take up windows that were already scored, so that later ones can be compared to them."""
@@ -125,11 +119,11 @@ class Fitter:
         own = plan.own
         if isinstance(plan.start, SavedFit):
             earlier = {fit.snapshot.index: fit for fit in self._recent}
-            window = plan.start.whole(earlier, self.tracker.snapshot_at)
-            self.tracker.recall([own.snapshot], [window.activity.record])
+            window = plan.start.whole(earlier, self.tracking.tracker.snapshot_at)
+            self.tracking.take_up([window])
         else:
             comparisons = [each.result() for each in plan.comparisons]
-            window = WindowFit(own, comparisons, self.tracker.update(own.snapshot))
+            window = self.tracking.finish(own, comparisons)
         self._recent = self._within_reach([*self._recent, own])
         return window
 

@@ -9,7 +9,6 @@ from numbers import Real
 
 import numpy as np
 
-from bsc.detection.silence import Silence
 from bsc.detection.verdicts.step import Step
 from bsc.engine.online import Detector
 from bsc.engine.settings import Numbers, Periods, fit_settings, score_settings
@@ -20,6 +19,7 @@ from bsc.stream.ties import check_ties, with_ties
 from bsc.times.values import Time, plain_time
 from bsc.times.windows import STEPS, as_element, as_time, parse_window
 from bsc.times.zones import from_wall_clock, known_zone, to_wall_clock
+from bsc.usual.silence import Silence
 
 
 class Monitor:

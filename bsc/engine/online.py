@@ -7,9 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from bsc.changes.evidence import MEMORY
-from bsc.changes.totals import Compared
-from bsc.detection.signals.tracker import Record
-from bsc.detection.silence import Pauses, Silence, Size
+from bsc.detection.signals.history import Record
 from bsc.detection.verdicts.step import Step
 from bsc.engine.cache import FitCache
 from bsc.engine.fitting import Fitter
@@ -18,6 +16,8 @@ from bsc.engine.settings import FitSettings, ScoreSettings
 from bsc.engine.window_fit import WindowFit
 from bsc.stream.snapshot import Snapshot
 from bsc.times.windows import Window
+from bsc.usual.silence import Pauses, Silence, Size
+from bsc.usual.totals import Compared
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,8 @@ class Past:
     """The snapshots that a signal can still reach."""
     records: Sequence[Record]
     verdicts: dict[str, Any]
+    default_verdicts: dict[str, Any]
+    """The same at the default λ and δ, which decide what is kept out of the usual."""
     compared: Sequence[Compared]
     """The latest windows, each with those usual for it: what a change summary learns from."""
 
@@ -61,8 +63,7 @@ class Detector:
         self._lam, self._method = scoring.lam, fitting.method
         self._fitter = Fitter(fitting, directed, window, cache)
         self._judge = judge_for(fitting, scoring, window)
-        self.calendar = fitting.calendar_for(window)
-        self.pauses = Pauses(self.calendar, fitting.periods_for(window))
+        self.pauses = Pauses(fitting.calendar_for(window), fitting.periods_for(window))
         self._compared = deque[Compared](maxlen=MEMORY)
 
     def update(
@@ -75,25 +76,33 @@ class Detector:
             scorer = Scorer([window], self.directed, self._method)
             [step], [detail] = scorer.score(self._lam, self._judge)
             past = tuple(self._compared)
-            if window.activity.peers:
+            if window.teaches:
                 self._compared.append(window.compared)
-            silence = self.pauses.add(window.activity.record)
+            record = window.activity.record
+            silence = self.pauses.add(record.window, record.size, record.rhythm)
             yield Scored(step, window, detail, past, silence)
 
     @property
     def past(self) -> Past:
         """What to save so that `recall` can resume from here."""
-        tracker = self._fitter.tracker
-        signals = tracker.snapshots, list(tracker.records)
-        return Past(self._fitter.recent, *signals, self._judge.saved(), tuple(self._compared))
+        tracking = self._fitter.tracking
+        return Past(
+            lagged=self._fitter.recent,
+            kept=tracking.tracker.snapshots,
+            records=list(tracking.tracker.records),
+            verdicts=self._judge.saved(),
+            default_verdicts=tracking.judge.saved(),
+            compared=tuple(self._compared),
+        )
 
     def recall(self, past: Past) -> None:
         """Resume from a saved `past`. Call it before the first `update`."""
         self._fitter.recall(past.lagged)
-        self._fitter.tracker.recall(past.kept, past.records)
+        self._fitter.tracking.tracker.recall(past.kept, past.records)
+        self._fitter.tracking.judge.recall(past.default_verdicts)
         self._judge.recall(past.verdicts)
         self._compared.extend(past.compared)
-        sizes = {each.index: Size(len(each.edges), each.weights.sum()) for each in past.kept}
-        sizes |= {each.window: Size(each.links, each.total) for each in past.records}
+        sizes = {each.index: Size(len(each.edges), each.total) for each in past.kept}
+        sizes |= {each.window: each.size for each in past.records}
         if past.records:
             self.pauses.recall(sizes, past.records[-1].rhythm)

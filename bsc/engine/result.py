@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from copy import copy
 from dataclasses import replace
@@ -13,23 +14,23 @@ import pandas as pd
 from bsc.changes.nodes import COLUMNS as NODE_COLUMNS
 from bsc.changes.summary import Changes
 from bsc.codes.frontier import Frontiers
-from bsc.detection.signals.rhythm import windows_a_day
 from bsc.detection.verdicts.step import COLUMNS, SIGNAL_COLUMNS
 from bsc.engine.fitted import FittedStream
 from bsc.engine.scoring import judge_for
 from bsc.engine.settings import ScoreSettings
 from bsc.errors import InputError
 from bsc.explanation.change import Explanation, explain
-from bsc.explanation.departure import Departure
-from bsc.explanation.expectation import expected_label, is_lull
 from bsc.explanation.holiday_offer import FEWEST_EXPLAINED, HolidayOffer, holiday_offer
-from bsc.explanation.incident_sentence import SentenceWriter
-from bsc.explanation.incidents import Incident, list_incidents, list_silences
+from bsc.explanation.incidents import Incident, incident_of, list_silences
+from bsc.explanation.telling import Telling
 from bsc.explanation.verdicts import VerdictsOnStream
 from bsc.reading import parse_time
 from bsc.summary.graph import Summary, code_lengths, summarise
 from bsc.summary.naming import Naming
 from bsc.times.values import Time, plain_time
+from bsc.usual.departure import Departure
+from bsc.usual.rhythm import windows_a_day
+from bsc.words.silences import ended_words
 
 
 class Result:
@@ -91,11 +92,18 @@ class Result:
 
     @cached_property
     def _flagged_runs(self) -> list[Incident]:
-        def label_of(row: int) -> str | None:
-            return expected_label(self.fit.windows[row].activity, self.fit.calendar)
-
-        runs = list_incidents(self.steps, self, self.fit.stream.unfinished, label_of)
-        return list(map(self.verdicts.applied_to, runs))
+        rows_of = defaultdict[int, list[int]](list)
+        for row, step in enumerate(self.steps):
+            if step.incident:
+                rows_of[step.incident].append(row)
+        incidents = []
+        for rows in rows_of.values():
+            run = self.details[rows[-1]].run
+            assert run, "a flagged window has a run"
+            lead = self.fit.positions[run.lead]
+            activity = self.fit.windows[lead].activity
+            incidents.append(incident_of(run, rows, self.steps, lead, activity, self))
+        return list(map(self.verdicts.applied_to, incidents))
 
     @cached_property
     def holiday_offer(self) -> HolidayOffer | None:
@@ -106,7 +114,7 @@ class Result:
         lulls = [
             (pd.Timestamp(each.start).date(), pd.Timestamp(each.end).date())
             for each in self.ranked_incidents()
-            if each.silence or is_lull(fit.windows[each.lead].activity)
+            if each.silence or fit.windows[each.lead].activity.is_lull
         ]
         if len(lulls) < FEWEST_EXPLAINED or (windows_a_day(fit.stream.window) or 0) < 1:
             return None
@@ -231,8 +239,7 @@ class Result:
     def departure(self, position: int) -> Departure | None:
         """A window's weights beside the usual ones. The first window gives `None`."""
         window = self.fit.windows[position]
-        whole = window.own.snapshot.whole
-        return Departure(whole, window.activity) if window.activity.peers else None
+        return Departure(window.compared) if window.activity.peers else None
 
     def sentence(
         self,
@@ -242,35 +249,39 @@ class Result:
         groups: Mapping[str, str] | None = None,
     ) -> str:
         """A sentence on what happened in any window but the first. See `summary` for the rest."""
-        time = self.steps[position].time
-        return self.sentence_reusing(
-            lambda: self.explain(time, names=names, groups=groups), position, names, groups
-        )
+        return self.telling(position, names, groups).sentence()
 
-    def sentence_reusing(
+    def incident_sentence(self, incident: Incident, lead: Telling | None = None) -> str:
+        """An incident as a whole. `lead` is the `telling` of its worst window, if at hand."""
+        if incident.silence:
+            return ended_words(incident.silence, self.unit)
+        windows = [self.fit.windows[row].compared for row in incident.rows]
+        return (lead or self.telling(incident.lead)).sentence(windows)
+
+    def telling(
         self,
-        explanation: Callable[[], Explanation],
         position: int,
-        names: Mapping[str, str] | None,
-        groups: Mapping[str, str] | None,
-    ) -> str:
-        """Like `sentence`, for a caller that keeps the window's slow `explain` and can give it."""
-        step, stream = self.steps[position], self.fit.stream
-        changes, departure = self.changes_at(position), self.departure(position)
-        assert changes and departure, "the first window has no past"
-        incident = self.incident_at(position)
-        sentence = SentenceWriter(
-            changes,
-            departure,
-            stream.window,
-            self.unit,
-            naming=lambda: self._naming(names, groups),
-            regrouping=lambda: explanation().regrouping,
+        names: Mapping[str, str] | None = None,
+        groups: Mapping[str, str] | None = None,
+        explanation: Callable[[], Explanation | None] = lambda: None,
+    ) -> Telling:
+        """What happened in any window but the first. The caller may have its `explanation`."""
+        step, changes = self.steps[position], self.changes_at(position)
+        assert changes, "the first window has no past"
+
+        def regrouping() -> str:
+            return (explanation() or self.explain(step.time, names=names, groups=groups)).regrouping
+
+        return Telling(
+            step=step,
+            activity=self.fit.windows[position].activity,
+            changes=changes,
+            window=self.fit.stream.window,
+            unit=self.unit,
             names=Naming(names),
-        ).sentence(step, incident.start if incident and incident.lead == position else step.time)
-        if stream.unfinished and position == len(self.steps) - 1:
-            return f"The data stops inside this window. {sentence}"
-        return sentence
+            grouped=lambda: self._naming(names, groups),
+            regrouping=regrouping,
+        )
 
     def position(self, time: Time | str) -> int:
         """The row of the window that holds `time`; within a silence, the row that ends it."""

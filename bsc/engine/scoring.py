@@ -8,10 +8,12 @@ import numpy as np
 from bsc.codes.frontier import Frontiers
 from bsc.detection.change.threshold import LagScore, epsilon
 from bsc.detection.verdicts.judge import Change, Judge
+from bsc.detection.verdicts.runs import Run
 from bsc.detection.verdicts.step import Step
 from bsc.engine.settings import FitSettings, ScoreSettings
 from bsc.engine.window_fit import WindowFit
 from bsc.times.windows import Window
+from bsc.usual.rhythm import calendar_periods
 
 
 @dataclass(frozen=True)
@@ -23,12 +25,15 @@ class Detail:
     joint_k: int | None = None
     comparison: int | None = None
     """Which of the window's comparisons gave most of Φ."""
+    run: Run | None = None
+    """If the window is flagged, its incident as far as it had come."""
 
 
 def judge_for(fitting: FitSettings, scoring: ScoreSettings, window: Window) -> Judge:
     """A new `Judge`, which turns scores into alarms under these settings."""
-    longest = max(fitting.periods_for(window), default=0)
-    return Judge(scoring.delta, scoring.threshold == "adaptive", longest)
+    longest = max([*fitting.periods_for(window), *calendar_periods(window)])
+    adaptive = scoring.threshold == "adaptive"
+    return Judge(scoring.delta, adaptive, fitting.calendar_for(window), longest)
 
 
 class Scorer:
@@ -71,7 +76,8 @@ class Scorer:
                 first += len(lag_scores)
             verdict, strongest = judge.judge(window.activity, change)
             steps.append(Step(*row, **verdict))
-            details.append(Detail(data, joint_nodes, joint_k, strongest))
+            run = judge.run if steps[-1].flagged else None
+            details.append(Detail(data, joint_nodes, joint_k, strongest, run))
         return steps, details
 
     def _change_scores(self, lam: float, own: np.ndarray) -> tuple[list[float], list[int]]:

@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 
 from bsc.blocks import engine_problem
-from bsc.detection.signals.rhythm import periods_to_try
 from bsc.errors import InputError
 from bsc.limits import MAX_K, MAX_LAG, MAX_RHYTHM
 from bsc.options import OPTIONS
@@ -21,6 +20,7 @@ from bsc.times.calendar import Calendar
 from bsc.times.periods import Period, expected_periods
 from bsc.times.public_holidays import checked_places
 from bsc.times.windows import Window
+from bsc.usual.rhythm import periods_to_try
 
 Numbers: TypeAlias = int | str | Iterable[int]
 Periods: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Iterable[Sequence[object]]

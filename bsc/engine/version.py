@@ -8,7 +8,9 @@ from bsc.jit.kernels import source_digest
 
 _SOURCES = (
     *("blocks", "codes", "jit", "detection/change", "detection/signals", "summary/code.py"),
-    *(f"engine/{name}.py" for name in ("fitting", "graph_fits", "settings", "tasks", "window_fit")),
+    *("usual", "detection/verdicts"),
+    *(f"engine/{name}.py" for name in ("fitting", "graph_fits", "scoring", "settings")),
+    *(f"engine/{name}.py" for name in ("tasks", "tracking", "window_fit")),
 )
 
 

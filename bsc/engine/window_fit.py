@@ -8,29 +8,34 @@ Other windows are named by their numbers.
 import json
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from bsc.changes.candidates import Partition
-from bsc.changes.summary import NEGATIVE_AMOUNTS, Changes, ValueShift, summarise_changes
-from bsc.changes.totals import Compared
+from bsc.changes.summary import Changes, ValueShift, summarise_changes
 from bsc.codes.frontier import COLUMNS
 from bsc.detection.change.comparison import Comparison, PairCodes
 from bsc.detection.change.pair import names_of_pair
+from bsc.detection.signals.history import Record
 from bsc.detection.signals.kinds import SIGNS, VALUES
-from bsc.detection.signals.saved_records import named_record, named_signals, read_record
 from bsc.detection.signals.shares import largest_shift, sign_shares, value_shares
 from bsc.detection.signals.tracker import Activity
 from bsc.stream.snapshot import Snapshot
 from bsc.summary.code import SnapshotFit
+from bsc.usual.peers import Mover
+from bsc.usual.totals import Compared
 from bsc.wording import shortened
 
 # A value of the watched column is cut to this length, to fit in a sentence.
 _LONGEST_VALUE = 60
-_SIGNAL_FIELDS = ("signals", "after_regrouping", "from_usual")
-_PLAIN_FIELDS = ("period", "rhythm_is_new", "recent_new_links", "clock_shift", *_SIGNAL_FIELDS)
+_SNAPSHOT_FIELDS = ("peers", "former")
+_PLAIN_FIELDS = {each.name for each in fields(Activity)} - {
+    "record",
+    "last",
+    "new_edges",
+    *_SNAPSHOT_FIELDS,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +52,11 @@ class WindowFit:
         """The window together with those that are usual for it. The first window has none."""
         return Compared(self.own.snapshot.whole, self.activity.peers)
 
+    @property
+    def teaches(self) -> bool:
+        """Whether it shows how far totals ordinarily stray. A fault would hide the next one."""
+        return bool(self.activity.peers) and self.activity.record.size.ordinary
+
     def changes(self, past: Sequence[Compared], directed: bool, by: str | None = None) -> Changes:
         """Its change summary. The groups are those that Φ compares it by; `by` names a column."""
         groups = None
@@ -59,7 +69,7 @@ class WindowFit:
     def _shift(self, by: str | None) -> ValueShift | None:
         if SIGNS.name in self.activity.record.far:
             _, *shares = largest_shift(*self.compared, sign_shares)
-            return ValueShift(NEGATIVE_AMOUNTS, *shares)
+            return ValueShift("", *shares)
         if VALUES.name in self.activity.record.far:
             value, *shares = largest_shift(*self.compared, value_shares)
             return ValueShift(f"{by} = {shortened(value, _LONGEST_VALUE) or '(blank)'}", *shares)
@@ -85,8 +95,9 @@ def encode(window: WindowFit) -> bytes:
             for each in window.comparisons
         ],
         "record": activity.record._asdict(),
-        "references": [each.index for each in (activity.last, *activity.peers) if each],
-        "activity": {name: getattr(activity, name) for name in _PLAIN_FIELDS},
+        "last": activity.last and activity.last.index,
+        **{name: [each.index for each in getattr(activity, name)] for name in _SNAPSHOT_FIELDS},
+        "activity": {name: getattr(activity, name) for name in sorted(_PLAIN_FIELDS)},
     }
     if activity.new_edges is not None:
         arrays.append(activity.new_edges.astype("<i4", copy=False))
@@ -100,8 +111,6 @@ class SavedFit:
     def __init__(self, content: bytes, snapshot: Snapshot) -> None:
         self._content, self._read = content, 4 + int.from_bytes(content[:4], "little")
         self._head = json.loads(content[4 : self._read].decode())
-        if "activity" not in self._head:
-            self._head |= _from_version_2(self._head)
         shapes, reference_k = self._head["own"]
         self.own = SnapshotFit(snapshot, *self._arrays(*shapes), reference_k)
 
@@ -114,14 +123,14 @@ class SavedFit:
             partitions, frontier = self._arrays(*shapes)
             codes = PairCodes(joint_k, frontier, *lengths)
             comparisons.append(Comparison(earlier[index], share, partitions, codes))
-        record = read_record(head["record"])
-        if not head["references"]:
-            return WindowFit(self.own, comparisons, Activity(record))
-        last, *peers = map(snapshot_at, head["references"])
-        plain = head["activity"] | {"recent_new_links": tuple(head["activity"]["recent_new_links"])}
-        new_edges = self._array("<i4", record.new_links)
-        activity = Activity(record, last, tuple(peers), new_edges=new_edges, **plain)
-        return WindowFit(self.own, comparisons, activity)
+        record = Record.from_json(head["record"])
+        parts = head["activity"] | {"recent_new_links": tuple(head["activity"]["recent_new_links"])}
+        parts["recovery"] = parts["recovery"] and Mover(*parts["recovery"])
+        if head["last"] is not None:
+            parts |= {name: tuple(map(snapshot_at, head[name])) for name in _SNAPSHOT_FIELDS}
+            parts["last"] = snapshot_at(head["last"])
+            parts["new_edges"] = self._array("<i4", record.new_links)
+        return WindowFit(self.own, comparisons, Activity(record, **parts))
 
     def _arrays(
         self, options: int, ks: list[int], nodes: int
@@ -133,11 +142,3 @@ class SavedFit:
         array = np.frombuffer(self._content, dtype, math.prod(shape), self._read)
         self._read += array.nbytes
         return array.reshape(shape)
-
-
-def _from_version_2(head: dict[str, Any]) -> dict[str, Any]:
-    recent, *signals = head["signals"]
-    activity = dict(zip(_SIGNAL_FIELDS, map(named_signals, signals), strict=True))
-    period, is_new = head["rhythm"]
-    plain = {"period": period, "rhythm_is_new": is_new, "recent_new_links": recent}
-    return {"record": named_record(head["record"]), "activity": activity | plain}

@@ -14,7 +14,6 @@ from scipy import sparse
 from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
 
 from bsc.detection.verdicts.control_limit import MAD_TO_SIGMA
-from bsc.detection.verdicts.judge import WARM_UP
 from bsc.engine.result import Result
 from bsc.errors import InputError
 from bsc.evaluation.baselines import Adjacency, Baseline, baselines_for
@@ -23,6 +22,7 @@ from bsc.reading import parse_time
 from bsc.stream.build import Stream
 from bsc.stream.snapshot import Snapshot
 from bsc.times.values import Time
+from bsc.usual.peers import WARM_UP
 from bsc.wording import counted, listing, quoted
 
 BSC, WITH_SIGNALS = "BSC", "BSC with signals"

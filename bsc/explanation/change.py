@@ -11,11 +11,11 @@ from bsc.detection.change.candidates import Candidate, by_partition, list_candid
 from bsc.detection.change.comparison import Comparison
 from bsc.detection.change.flips import FlipCells, common_rate, flip_frontiers, rank_flip_cells
 from bsc.detection.change.pair import Pair, make_pair, names_of_pair
-from bsc.explanation.change_sentence import describe, overall
 from bsc.summary.code import SnapshotFit
 from bsc.summary.evolution import moves, superedge_changes
 from bsc.summary.graph import Summary
 from bsc.summary.naming import Naming
+from bsc.words.regrouping import describe, overall
 
 
 @dataclass(frozen=True, eq=False)

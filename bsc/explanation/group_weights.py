@@ -8,7 +8,8 @@ import numpy as np
 from bsc.stream.build import Stream
 from bsc.stream.snapshot import Snapshot
 from bsc.summary.groups import Groups
-from bsc.wording import amount, pair_words
+from bsc.usual.totals import usual_of
+from bsc.wording import amount, capitalised, pair_words
 
 # More groups could not be told apart in a picture.
 MOST_GROUPS = 20
@@ -61,7 +62,7 @@ class Between(NamedTuple):
             if gaps[cell]
         ]
         words = "; ".join(clauses) or "much the same as usual"
-        return f"{words[0].upper()}{words[1:]}."
+        return f"{capitalised(words)}."
 
 
 class GroupWeights:
@@ -83,8 +84,10 @@ class GroupWeights:
     def at(self, row: int, peers: Sequence[int]) -> Between:
         """Against the rows that say what is usual then. Sizes count active nodes."""
         snapshot, *others = (self._stream.snapshots[each].whole for each in (row, *peers))
-        usual = np.median([self._table(peer) for peer in others or [snapshot]], 0)
-        return self._between([snapshot], usual)
+        if not others:
+            return self.over([row])
+        summed = np.sum(list(map(self._table, others)), axis=0)
+        return self._between([snapshot], usual_of(summed, len(others), snapshot.covered))
 
     def over(self, rows: Sequence[int]) -> Between:
         """A period's mean window, against nothing but itself."""

@@ -1,39 +1,31 @@
 """A run of flagged windows, or of empty ones, as one item."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import groupby
-from typing import Protocol
+from typing import Any, Protocol
 
 from bsc.changes.summary import Changes
-from bsc.detection.silence import Silence
+from bsc.detection.signals.tracker import Activity
+from bsc.detection.verdicts.runs import Run
 from bsc.detection.verdicts.step import Step
-from bsc.explanation.silence_words import ended_words
 from bsc.times.values import Time
+from bsc.usual.silence import Silence
 
 SILENCE = "silence"
 CONFIRMED, EXPECTED, DISMISSED = "confirmed", "expected", "dismissed"
-
-# The sentence describes an incident's first window, unless a later one is far more surprising or
-# has a plainly unusual volume, which a person sees first.
-_NEARLY_THE_PEAK = 2 / 3
-_PLAIN_VOLUME = 3.0
 
 
 class Explainer(Protocol):
     """Explains a row when asked, since that takes time."""
 
-    @property
-    def unit(self) -> str | None: ...
-
-    def sentence(self, position: int) -> str: ...
+    def incident_sentence(self, incident: "Incident") -> str: ...
 
     def changes_at(self, position: int) -> Changes | None: ...
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Incident:
     """A run of flagged windows, or a silence. `sentence` says what happened."""
 
@@ -49,12 +41,16 @@ class Incident:
     surprise: float
     """At its highest."""
     rows: range = field(repr=False)
-    """Empty for a silence."""
+    """From its first window to its last; empty for a silence."""
+    flagged: tuple[int, ...] = field(default=(), repr=False)
+    """Those of `rows` that are flagged. A fault that comes and goes has others between them."""
     lead: int = field(repr=False)
     """The row that the sentence describes; for a silence, the row that ends it."""
-    doubtful: bool = field(repr=False)
+    mover: str | None = field(default=None, repr=False)
+    """The node that moved by itself in that window, if one did."""
+    doubtful: bool = field(default=False, repr=False)
     """Whether that window has little past to go by, or is unfinished."""
-    _explainer: Explainer = field(repr=False, compare=False)
+    explainer: Explainer = field(repr=False, compare=False)
     status: str = ""
     """Empty, or the analyst's verdict: `confirmed`, `expected` or `dismissed`."""
     note: str = ""
@@ -78,53 +74,45 @@ class Incident:
     @cached_property
     def sentence(self) -> str:
         """What happened, in words. It is worked out on first use."""
-        if self.silence:
-            return ended_words(self.silence, self._explainer.unit)
-        return self._explainer.sentence(self.lead)
+        return self.explainer.incident_sentence(self)
+
+    @property
+    def lead_first(self) -> list[int]:
+        """Its flagged rows, starting with the one that the sentence describes."""
+        return sorted(self.flagged, key=lambda row: row != self.lead)
 
     @property
     def nodes(self) -> list[str]:
-        """The members of its change summary, strongest part first."""
-        if self.silence or not (changes := self._explainer.changes_at(self.lead)):
-            return []
-        if self.cause == "node" and not changes.parts:
-            # The flag says that one node stood out, even if that does not pay for a part.
-            return changes.nodes["node"][:1].tolist()
-        return changes.members
+        """The members of its windows' change summaries. Those of the sentence come first."""
+        summaries = filter(None, map(self.explainer.changes_at, self.lead_first))
+        return list(dict.fromkeys(node for each in summaries for node in each.members))
 
 
-def list_incidents(
+def incident_of(
+    run: Run,
+    flagged: Sequence[int],
     steps: Sequence[Step],
+    lead: int,
+    activity: Activity,
     explainer: Explainer,
-    unfinished: bool = False,
-    label_of: Callable[[int], str | None] = lambda _: None,
-) -> list[Incident]:
-    """The runs of flagged windows, in time order.
-
-    An `unfinished` last window is described only if it is the incident's only one. `label_of` gives
-    the expected period that a row lies in, if any.
-    """
-    incidents, whole = [], len(steps) - 1 if unfinished else len(steps)
-    for number, run in groupby(range(len(steps)), lambda row: steps[row].incident):
-        if number is None:
-            continue
-        first, *rest = run
-        rows = range(first, first + len(rest) + 1)
-        trusted = range(first, min(rows.stop, whole)) or rows
-        peak = max(steps[row].surprise for row in trusted)
-        near = [row for row in trusted if steps[row].surprise >= min(peak, _NEARLY_THE_PEAK * peak)]
-        lead = next((row for row in near if steps[row].volume >= _PLAIN_VOLUME), near[0])
-        span = steps[first].time, steps[rows[-1]].time
-        alarm, cause = any(steps[row].alarm for row in rows), str(steps[lead].cause)
-        doubtful = steps[lead].warmup or lead >= whole
-        label = _expected_label(steps[first : rows.stop], [label_of(row) for row in rows])
-        status, note = _status_and_note(label)
-        incidents.append(
-            Incident(
-                number, *span, cause, alarm, peak, rows, lead, doubtful, explainer, status, note
-            )
-        )
-    return incidents
+) -> Incident:
+    """A finished run. `flagged` are its rows; `lead` and `activity` are its worst window's."""
+    return Incident(
+        number=run.number,
+        start=steps[flagged[0]].time,
+        end=steps[flagged[-1]].time,
+        cause=str(steps[lead].cause),
+        alarm=run.alarm,
+        surprise=run.peak,
+        rows=range(flagged[0], flagged[-1] + 1),
+        flagged=tuple(flagged),
+        lead=lead,
+        mover=activity.record.standing.mover.node,
+        doubtful=steps[lead].warmup
+        or (activity.record.standing.excluded and lead == len(steps) - 1),
+        explainer=explainer,
+        **_expectation(run.label),
+    )
 
 
 def list_silences(
@@ -134,22 +122,23 @@ def list_silences(
     incidents = []
     for number, (row, silence) in enumerate(silences.items(), first_number):
         surprise = math.log1p(silence.windows * silence.habit.usual(silence.window).links)
-        details = SILENCE, False, surprise, range(row, row), row, False, explainer
-        verdict = _status_and_note(silence.label)
-        incidents.append(Incident(number, silence.start, silence.end, *details, *verdict, silence))
+        incidents.append(
+            Incident(
+                number=number,
+                start=silence.start,
+                end=silence.end,
+                cause=SILENCE,
+                alarm=False,
+                surprise=surprise,
+                rows=range(row, row),
+                lead=row,
+                explainer=explainer,
+                silence=silence,
+                **_expectation(silence.label),
+            )
+        )
     return incidents
 
 
-def _expected_label(steps: Sequence[Step], labels: Sequence[str | None]) -> str | None:
-    """An incident is expected if its windows are, but for a last one in which it fades.
-
-    The way back to normal is part of it. A fault that came before, or that goes on, is not.
-    """
-    *earlier, last = steps
-    if not labels[-1] and earlier and last.surprise <= max(step.surprise for step in earlier):
-        labels = labels[:-1]
-    return labels[0] if all(labels) else None
-
-
-def _status_and_note(label: str | None) -> tuple[str, str]:
-    return (EXPECTED, label) if label else ("", "")
+def _expectation(label: str | None) -> dict[str, Any]:
+    return {"status": EXPECTED, "note": label} if label else {}

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from bsc.changes.summary import Changes, Part
-from bsc.explanation.part_words import members_words
 from bsc.explanation.placed_rows import PlacedRows
 from bsc.explanation.telling_columns import could_explain
 from bsc.reading import Events
@@ -17,6 +16,7 @@ from bsc.reading.options import ROLES
 from bsc.reading.source_rows import SourceRows
 from bsc.summary.naming import Naming
 from bsc.wording import shortened
+from bsc.words.places import members_words
 
 _LEAST_DEPARTURE = 0.1
 """Of the usual weight, as for a part. A share of a smaller rise or fall would mean little."""

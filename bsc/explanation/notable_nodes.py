@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bsc.detection.verdicts.judge import WARM_UP
+from bsc.usual.peers import WARM_UP
 
 # A departure counts this much in the next window. So a run of them can score up to twice a single
 # one, while a node that is mildly off now and then gains nothing from the number of times.

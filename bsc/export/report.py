@@ -136,7 +136,7 @@ class Report:
         if stream.zone_words:
             facts += f" · {stream.zone_words}"
         plain = headlines.plain_length(stream)
-        tiles = headlines.headline_tiles(self.result, self.time, self.window, plain)
+        tiles = headlines.headline_tiles(self.shown, self.window, plain)
         parts = [title_html(self.title or self.stream_name, facts)]
         if stream.filter_words:
             filters = escape("; ".join(stream.filter_words))
@@ -261,21 +261,20 @@ class Report:
         )
 
     def _is_about_groups(self, incident: Incident) -> bool:
-        changes = self.result.changes_at(incident.lead)
-        return incident.cause == "groups" and not (changes and changes.has_culprits)
+        return self.shown.telling(incident.lead).is_about_groups
 
     def _evidence(self, rank: int, incident: Incident) -> str:
         """What a slide has no room for."""
         if incident.silence:
             return ""
-        row, naming = incident.lead, self.shown.naming
+        row = incident.lead
         heading = heading_html(f"More on incident {rank}", when_words(incident, self.time))
         if self._is_about_groups(incident):
             return _section(heading, self._picture(row)) + _section(self._gains_and_losses(row))
         parts = []
         # The picture shows weight, and cannot show which links are new.
         if incident.cause == "new_links" and (departure := self.result.departure(row)):
-            tables = signal_tables(departure, incident.cause, self.result, naming, _TABLE_ROWS)
+            tables = signal_tables(self.shown, row, departure, incident.cause, _TABLE_ROWS)
             parts.append(_pair(*tables))
         alarms = (each for each in (row, *incident.rows) if self.result.steps[each].alarm)
         if (regrouped := next(alarms, None)) is not None:
@@ -286,7 +285,7 @@ class Report:
         departure = self.result.departure(row)
         assert departure, "the first window is never flagged"
         heading = heading_html(*signals_heading(self.result, self.time, row))
-        return heading + signal_cards(self.result, row, departure, self.shown.naming)
+        return heading + signal_cards(self.shown, row, departure)
 
     def _picture(self, row: int) -> str:
         figure, note = self.shown.change_picture(row)

@@ -10,12 +10,13 @@ from bsc.changes.candidates import Partition
 from bsc.changes.periods import compare_periods
 from bsc.changes.summary import Changes
 from bsc.engine.fitted import FittedStream
-from bsc.explanation.incident_sentence import weight_words
-from bsc.explanation.period_sentence import THEN, period_sentence
+from bsc.explanation.account import period_clauses
 from bsc.figures.drawing.plot import Figure
 from bsc.figures.networks.change_figure import change_figure
 from bsc.figures.presentation import Presentation
 from bsc.summary.groups import Groups
+from bsc.words.amounts import BEFORE, weight_words
+from bsc.words.clauses import Voice
 
 # Cells between more groups than this would take long, and be too small to tell of.
 _MOST_GROUPS = 30
@@ -54,12 +55,14 @@ class PeriodComparison:
     @property
     def sentence(self) -> str:
         """What changed from one period to the other, in words."""
-        return period_sentence(self.changes, self.quantity, self.shown.naming)
+        naming = self.shown.naming
+        voice = Voice(self.quantity, naming, lambda: naming, then=BEFORE)
+        return voice.sentence(period_clauses(self.changes))
 
     @property
     def figure(self) -> Figure:
         """The same as boxes and bands."""
-        return change_figure(self.changes, self.shown.naming, THEN)
+        return change_figure(self.changes, self.shown.naming, BEFORE)
 
     def only_in(self, period: str, kind: str) -> pd.DataFrame:
         """The `Node`s or `Pair`s with weight only `now` or only `before`, heaviest first."""

@@ -10,8 +10,8 @@ import numpy as np
 from bsc.engine.result import Result
 from bsc.explanation.change import Explanation
 from bsc.explanation.group_weights import GroupWeights
-from bsc.explanation.incident_sentence import quantity_words
 from bsc.explanation.incidents import Incident
+from bsc.explanation.telling import Telling
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.plot import Figure
@@ -77,30 +77,31 @@ class Presentation:
         return self._by_row(explain)
 
     @cached_property
-    def sentence(self) -> Callable[[int], str]:
-        """Gives the sentence on what happened in a row, other than the first."""
+    def telling(self) -> Callable[[int], Telling]:
+        """Gives what happened in a row, other than the first."""
+        return self._by_row(
+            lambda row, **by: self.result.telling(
+                row, explanation=lambda: self.explanation(row), **by
+            )
+        )
 
-        def sentence(row: int, **by: Any) -> str:
-            def explanation() -> Explanation:
-                return self.explanation(row) or self.result.explain(self.time.times[row], **by)
-
-            return self.result.sentence_reusing(explanation, row, **by)
-
-        return self._by_row(sentence)
+    def sentence(self, row: int) -> str:
+        """What happened in a row, in a sentence."""
+        return self.telling(row).sentence()
 
     def incident_sentence(self, incident: Incident) -> str:
         """What happened in an incident, in a sentence."""
-        return incident.sentence if incident.silence else self.sentence(incident.lead)
+        lead = None if incident.silence else self.telling(incident.lead)
+        return self.result.incident_sentence(incident, lead)
 
     @cached_property
     def change_picture(self) -> Callable[[int], tuple[Figure, str]]:
         """What changed in a snapshot after the first, and a line on how to read that."""
 
         def draw(row: int) -> tuple[Figure, str]:
-            changes, departure = self.result.changes_at(row), self.result.departure(row)
-            assert changes and departure, "the first window has no past"
-            quantity = quantity_words(departure, self.result.unit)
-            return change_figure(changes, self.naming), change_note(changes, quantity)
+            told = self.telling(row)
+            figure = change_figure(told.changes, self.naming, told.then)
+            return figure, change_note(told.changes, told.voice.quantity)
 
         return lru_cache(_REMEMBERED)(draw)
 

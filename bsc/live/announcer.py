@@ -6,13 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from bsc.detection.silence import Silence
 from bsc.engine.online import Scored
-from bsc.explanation.expectation import expected_label
-from bsc.explanation.silence_words import ongoing_words
 from bsc.live.notifying.notification import Notification
-from bsc.times.calendar import Calendar
 from bsc.times.values import Time, plain_time
+from bsc.times.windows import Window
+from bsc.usual.silence import Silence
+from bsc.words.silences import ongoing_words
 
 # In hex digits: 128 bits, as in a UUID, so that two ids are never the same by chance.
 _ID_LENGTH = 32
@@ -29,9 +28,6 @@ class Announced:
     """The last active window, during a silence that has been announced."""
     last_silence: int | None = None
     """The last active window before the latest silence that was announced and is over."""
-    expected_window: int | None = None
-    expected_peak: float = 0.0
-    """The latest window that was held back as expected, and its incident's highest surprise."""
     pauses: dict[str, Any] = field(default_factory=dict)
     """The detector's `PauseLog`."""
 
@@ -39,8 +35,8 @@ class Announced:
 class Announcer:
     """Makes the notifications, and records them in `announced`."""
 
-    def __init__(self, calendar: Calendar, announced: Announced) -> None:
-        self._calendar, self._window, self.announced = calendar, calendar.window, announced
+    def __init__(self, window: Window, announced: Announced) -> None:
+        self._window, self.announced = window, announced
 
     def incident(self, scored: Scored, sentence: Callable[[], str] | None) -> list[Notification]:
         """The notification for an incident that starts in this window, if one does.
@@ -52,9 +48,10 @@ class Announcer:
         if not self.announced.stream:
             graph = snapshot.names.tolist(), snapshot.edges.tolist()
             self.announced.stream = _hash(str(self._window), snapshot.index, graph)
-        if step.incident in (None, self.announced.incident) or self._is_expected(scored):
+        run = scored.detail.run
+        if not run or run.label or run.number == self.announced.incident:
             return []
-        self.announced.incident = step.incident or 0
+        self.announced.incident = run.number
         details = {"incident": step.incident, "cause": step.cause, "alarm": bool(step.alarm)}
         return (
             [self._notification("incident", step.time, sentence(), **details)] if sentence else []
@@ -80,18 +77,6 @@ class Announcer:
         self.announced.silent_after, start = None, self._window.start(current)
         sentence = f"The silence is over: rows have come for the window at {plain_time(start)}."
         return self._notification("resumed", start, sentence)
-
-    def _is_expected(self, scored: Scored) -> bool:
-        """Whether a flagged window is expected, or is an expected incident fading just after."""
-        step, index, announced = scored.step, scored.fit.own.snapshot.index, self.announced
-        goes_on = announced.expected_window == index - 1
-        if expected_label(scored.fit.activity, self._calendar):
-            announced.expected_peak = max(
-                announced.expected_peak if goes_on else 0.0, float(step.surprise)
-            )
-            announced.expected_window = int(index)
-            return True
-        return goes_on and step.surprise <= announced.expected_peak
 
     def _notification(
         self, kind: str, time: Time, sentence: str, **details: object

@@ -10,14 +10,14 @@ from bsc.live.first_rows import Cutting, FirstRows, Reading
 from bsc.live.lateness import lateness_for, longest_likely_delay, parse_lateness
 from bsc.live.sources import CHUNK_BYTES, Chunk, FileSource, PipeSource
 from bsc.live.wall_clock import WallClock
-from bsc.live.windowing import Placement, Windower, placeable, span_of
+from bsc.live.windowing import Placement, Windower, placeable
 from bsc.reading import Events, ReadOptions
 from bsc.stream.build import check_min_weight, in_range, is_directed
 from bsc.stream.snapshot import Snapshot
 from bsc.stream.ties import check_ties, with_ties
 from bsc.times.own_zone import WrittenOffsets
 from bsc.times.values import plain_time
-from bsc.times.windows import as_time
+from bsc.times.windows import as_time, span_of
 from bsc.times.zones import known_zone
 from bsc.wording import counted, first_few
 

@@ -6,8 +6,7 @@ from bsc.codes.frontier import Frontiers
 from bsc.engine.online import Scored
 from bsc.engine.settings import FitSettings, ScoreSettings
 from bsc.explanation.change import explain
-from bsc.explanation.departure import Departure
-from bsc.explanation.incident_sentence import SentenceWriter
+from bsc.explanation.telling import Telling
 from bsc.live.first_rows import Reading
 from bsc.stream.build import unit_of
 from bsc.summary.graph import summarise
@@ -21,15 +20,16 @@ def sentence_for(
     """As in a batch, but groups go by their leading members, since steady groups look ahead."""
     fit, directed = scored.fit, reading.windower.directed
     by = None if (column := reading.layout.options.by) is None else str(column)
-    return SentenceWriter(
-        fit.changes(scored.past, directed, by).at_lambda(scoring.lam),
-        Departure(fit.own.snapshot.whole, fit.activity),
-        reading.windower.window,
-        scoring.unit or unit_of(reading.layout.options.weight),
-        naming=Naming,
-        regrouping=lambda: _regrouping(scored, directed, settings, scoring.lam),
+    return Telling(
+        step=scored.step,
+        activity=fit.activity,
+        changes=fit.changes(scored.past, directed, by).at_lambda(scoring.lam),
+        window=reading.windower.window,
+        unit=scoring.unit or unit_of(reading.layout.options.weight),
         names=Naming(),
-    ).sentence(scored.step, scored.step.time)
+        grouped=Naming,
+        regrouping=lambda: _regrouping(scored, directed, settings, scoring.lam),
+    ).sentence()
 
 
 def _regrouping(scored: Scored, directed: bool, settings: FitSettings, lam: float) -> str:

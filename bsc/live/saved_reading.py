@@ -8,8 +8,9 @@ import numpy as np
 
 from bsc.live.first_rows import Reading
 from bsc.live.sources import Bookmark
-from bsc.live.windowing import OpenWindow, Windower, span_of
+from bsc.live.windowing import OpenWindow, Windower
 from bsc.reading.incremental import Layout
+from bsc.stream.coverage import SLICES
 from bsc.times.windows import parse_window
 
 _PROGRESS = ("new_file", "line", "rows", "late_rows", "unreadable_rows", "arrived")
@@ -28,6 +29,7 @@ def written(bookmark: Bookmark | None, reading: Reading) -> dict[str, Any]:
         "zone": windower.window.zone,
         "open": [_plain(*each) for each in windower.open.items()],
         "out_of_step": list(windower.out_of_step),
+        "closed_slices": list(windower.closed_slices),
         "stream_time": windower.stream_time,
         "filtered_rows": reading.filtered_rows,
         **{name: getattr(windower, name) for name in _PLACE},
@@ -42,6 +44,7 @@ def read(feed: dict[str, Any], min_weight: float | None) -> tuple[Bookmark | Non
         min_weight=min_weight,
         open={each["index"]: _open_window(each) for each in feed["open"]},
         out_of_step=feed["out_of_step"],
+        closed_slices=feed.get("closed_slices", []),
         **{name: feed[name] for name in _PLACE},
     )
     if windower.current is not None:
@@ -53,26 +56,12 @@ def read(feed: dict[str, Any], min_weight: float | None) -> tuple[Bookmark | Non
     )
 
 
-def from_version_1(content: dict[str, Any]) -> dict[str, Any]:
-    """Only scored windows count as closed, which frees a state that one far row had carried off."""
-    feed = content["feed"]
-    current, edges = feed["open_index"], feed["open_edges"]
-    place: dict[str, Any] = {"current": current, "last_closed": None, "last_rows": 0, "open": []}
-    if current is not None:
-        start, _ = span_of(parse_window(feed["window"], feed["layout"]["dated"]), current)
-        counts = {"rows": len(edges), "rows_reported": 0}
-        place["open"] = [{"index": current, "newest": start, **counts, "edges": edges}]
-        if content["recent"]:
-            place["last_closed"] = min(content["recent"][-1]["index"], current - 1)
-    return feed | place | {"out_of_step": [], "arrived": None}
-
-
 def _plain(index: int, own: OpenWindow) -> dict[str, Any]:
     edges = [
         [source, target, weight] if value is None else [source, target, weight, value]
         for (source, target, _, value), weight in own.weights.items()
     ]
-    counts = {"rows": own.rows, "rows_reported": own.rows_reported}
+    counts = {"rows": own.rows, "rows_reported": own.rows_reported, "slices": list(own.slices)}
     keys = base64.b64encode(np.array(own.row_keys, _ROW_KEY).tobytes()).decode()
     return {"index": index, "newest": own.newest, **counts, "edges": edges, "row_keys": keys}
 
@@ -83,4 +72,5 @@ def _open_window(saved: dict[str, Any]) -> OpenWindow:
         for source, target, weight, *value in saved["edges"]
     }
     keys = np.frombuffer(base64.b64decode(saved.get("row_keys", "")), _ROW_KEY).tolist()
-    return OpenWindow(saved["newest"], saved["rows"], saved["rows_reported"], weights, keys)
+    slices = saved.get("slices", [0] * SLICES)
+    return OpenWindow(saved["newest"], saved["rows"], saved["rows_reported"], weights, keys, slices)

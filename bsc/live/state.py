@@ -16,10 +16,11 @@ from bsc.live.canonical_json import canonical, keyed, listed
 from bsc.live.first_rows import Reading
 from bsc.live.locks import despite_locks
 from bsc.live.notifying.notification import Notification
+from bsc.live.older_states import upgraded
 from bsc.live.sources import Bookmark
 
 FORMAT = "bsc-watch-state"
-VERSION = 3
+VERSION = 4
 _ENVELOPE = ("format", "version", "sha256")
 # The state holds node names and weights, so only its owner may read it.
 _OWNER_ONLY = 0o600
@@ -102,11 +103,7 @@ def _parse(document: dict[str, Any], path: Path) -> State:
     content = {key: document[key] for key in document if key not in _ENVELOPE}
     if document["format"] != FORMAT or document["sha256"] != _digest(canonical(content)):
         raise ValueError("checksum")
-    if document["version"] == 1:
-        content |= {"feed": saved_reading.from_version_1(content), "told": {}, "undelivered": []}
-        content |= saved_past.from_version_1(content)
-    if document["version"] <= 2:
-        content |= saved_past.from_version_2(content)
+    content = upgraded(content, document["version"])
     options = content["options"]
     bookmark, reading = saved_reading.read(content["feed"], options.get("min_weight"))
     past = saved_past.read(content, reading.windower.window)

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from bsc.errors import InputError
 from bsc.live.lateness import seconds_in
-from bsc.live.windowing import Windower, span_of
-from bsc.times.windows import DAY, SECOND, NumberWindow
+from bsc.live.windowing import Windower
+from bsc.times.windows import DAY, SECOND, NumberWindow, span_of
 from bsc.wording import quoted
 
 

@@ -7,12 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from bsc.detection.silence import Silence
-from bsc.detection.time_off import PauseLog
 from bsc.detection.verdicts.step import Step
 from bsc.engine.cache import FitCache
 from bsc.engine.online import Detector
-from bsc.explanation.silence_words import dated_words
 from bsc.live import saved_reading
 from bsc.live import state as saved
 from bsc.live.announcer import Announced, Announcer
@@ -28,6 +25,9 @@ from bsc.reading import ReadOptions
 from bsc.stream.build import unit_of
 from bsc.times.calendar import Calendar
 from bsc.times.periods import Period
+from bsc.usual.silence import Silence
+from bsc.usual.time_off import PauseLog
+from bsc.words.silences import dated_words
 
 
 class Watcher:
@@ -102,7 +102,7 @@ class Watcher:
         directed, window = reading.windower.directed, reading.windower.window
         self._detector = Detector(self.settings, self._scoring, directed, window, self._cache)
         self._detector.pauses.log = PauseLog(**announced.pauses)
-        self._announcer = Announcer(self._detector.calendar, announced)
+        self._announcer = Announcer(window, announced)
         suited = [each for each in self._dismissed if each.dated == reading.layout.dated]
         self._muted = Calendar(window, suited)
 

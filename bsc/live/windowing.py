@@ -3,7 +3,6 @@
 import math
 from bisect import bisect_left
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from itertools import repeat
 
 import numpy as np
@@ -11,9 +10,10 @@ import numpy as np
 from bsc.errors import InputError
 from bsc.reading import Events
 from bsc.reading.events import WatchedColumn
+from bsc.stream.coverage import SLICES, WINDOWS_CONSULTED, covered_share, slices_of
 from bsc.stream.cutting import cut, within
 from bsc.stream.snapshot import Snapshot
-from bsc.times.windows import SECOND, Window, as_element
+from bsc.times.windows import Window, as_element, in_seconds, span_of
 
 NEAR = 10
 """A single row moves the stream on by up to this many windows, besides the lateness."""
@@ -23,25 +23,8 @@ NEAR = 10
 _FEWEST_TO_JUMP, _MOST_TO_JUMP = 3, 100
 # These bound the memory that rows with wrong times can take.
 _MOST_WINDOWS_ASIDE, _MOST_ROWS_ASIDE = 100, 100_000
-# Every late or lagging row asks for the end of its window, which is slow to work out.
-_SPANS_KEPT = 4096
 # A row that a filter removes is kept as a self-loop: it moves the time on, and gives no edge.
 _NO_EDGE = "", "", False, None
-
-
-def _in_seconds(times: np.ndarray) -> np.ndarray:
-    """Dates count from 1970, and plain numbers are taken to be seconds already."""
-    if times.dtype.kind == "M":
-        return times.astype("datetime64[us]").view(np.int64) / SECOND
-    return times.astype(float)
-
-
-@lru_cache(maxsize=_SPANS_KEPT)
-def span_of(window: Window, index: int) -> tuple[float, float]:
-    """A window's start and end, in seconds."""
-    bounds = np.array([as_element(window.start(index)), as_element(window.end(index))])
-    start, end = _in_seconds(bounds).tolist()
-    return start, end
 
 
 def placeable(events: Events, window: Window) -> Events:
@@ -76,6 +59,8 @@ class OpenWindow:
     """
     row_keys: list[int] = field(default_factory=list)
     """Under `unique`, the key of each of its rows."""
+    slices: list[int] = field(default_factory=lambda: [0] * SLICES)
+    """The number of its edges' rows in each slice of its time."""
 
 
 @dataclass
@@ -114,6 +99,8 @@ class Windower:
     """The window of each row since the last that was in step."""
     stream_time: float | None = None
     """The latest time of a row that was in step, in seconds."""
+    closed_slices: list[list[int]] = field(default_factory=list)
+    """The `slices` of the latest closed windows, which show whether a last one is unfinished."""
     lateness: float = 0
     """In seconds. Change it with `wait_for`."""
     _next_closing: float = field(default=-math.inf, compare=False)
@@ -138,9 +125,11 @@ class Windower:
     def add(self, events: Events, reached: int | None = None) -> Placement:
         """`reached` is the window that a clock has come to. Rows near it are in step too."""
         outcome = Placement()
+        indices = self.window.indices(events.times)
         rows = zip(
-            self.window.indices(events.times).tolist(),
-            _in_seconds(events.times).tolist(),
+            indices.tolist(),
+            in_seconds(events.times).tolist(),
+            slices_of(events.times, indices, self.window).tolist(),
             events.names[events.sources],
             events.names[events.targets],
             repeat(1.0) if events.weights is None else events.weights.tolist(),
@@ -150,7 +139,7 @@ class Windower:
             strict=False,
         )
         for position, row in enumerate(rows):
-            index, time, source, target, weight, row_key, value, filtered_out = row
+            index, time, part, source, target, weight, row_key, value, filtered_out = row
             if row_key in self._seen:
                 outcome.repeats += 1
                 continue
@@ -168,6 +157,7 @@ class Windower:
             else:
                 key = source, target, weight < 0, value
                 own.weights[key] = own.weights.get(key, 0.0) + weight
+                own.slices[part] += source != target
             own.rows += 1
             if row_key is not None:
                 own.row_keys.append(row_key)
@@ -202,6 +192,9 @@ class Windower:
             self.current = max(index for index in self.open if index <= limit)
             self.out_of_step = [index for index in self.out_of_step if index > limit]
             outcome.closed = self.close_through(self.current)
+            if self.closed_slices and outcome.closed and outcome.closed[-1].index == self.current:
+                covered = covered_share(self.closed_slices[:-1], self.closed_slices[-1])
+                outcome.closed[-1] = replace(outcome.closed[-1], covered=covered)
             self._set_aside(outcome)
         return outcome
 
@@ -277,6 +270,8 @@ class Windower:
             if own.weights:
                 closed += self._snapshots(index, own)
                 self.last_closed, self.last_rows, own.weights = index, own.rows, {}
+                if any(own.slices):
+                    self.closed_slices = [*self.closed_slices[-WINDOWS_CONSULTED:], own.slices]
                 self._forget_keys(own)
         self.out_of_step = [index for index in self.out_of_step if index >= stop]
         return closed

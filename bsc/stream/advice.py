@@ -33,9 +33,6 @@ _SPAN_OF_SECONDS = 3 * 3600, 1e9
 _POWERS_TRIED = 9
 # Counting the edges of every window would cost as much as cutting the stream.
 _WINDOWS_SAMPLED = 9
-# A last window is unfinished if it lacks more than this share, and more than the usual gap between
-# times. That gap gets some slack, since a month of 31 days is 1.107 times one of 28.
-_MISSING_SHARE, _GAP_SLACK = 0.1, 1.11
 
 _CALENDAR = (
     *("100y", "10y", "5y", "1y", "3mo", "1mo", "1w", "1d", "6h", "3h", "1h", "30min", "15min"),
@@ -184,18 +181,3 @@ def _is_thin(events: Events, window: Window) -> bool:
     sample = numbers[np.linspace(0, len(numbers) - 1, _WINDOWS_SAMPLED).astype(int)]
     edges = np.median([len(np.unique(pairs[indices == number])) for number in sample])
     return bool(edges < WANTED_EDGES and 2 * edges < len(np.unique(pairs)))
-
-
-def is_unfinished(events: Events, line: Timeline, window: Window) -> bool:
-    """Whether the data stops well before its last window does."""
-    if isinstance(window, EachTime) or events.stepwise or len(line.times) < 2:
-        return False
-    index = int(window.indices(line.times[-1:])[0])
-    bounds = np.array([as_element(window.start(index)), as_element(window.end(index))])
-    start, end = _numeric(bounds).astype(float)
-    ticks = _numeric(line.times).astype(float)
-    if np.diff(window.indices(line.times)).all():
-        # With one time in each window, that time stands for the whole of it.
-        return False
-    usual_gap = float(np.median(np.diff(ticks)))
-    return bool(end - ticks[-1] > max(_GAP_SLACK * usual_gap, _MISSING_SHARE * (end - start)))

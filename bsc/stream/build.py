@@ -23,6 +23,7 @@ from bsc.reading.filters.conditions import filter_words
 from bsc.reading.sizes import within_memory
 from bsc.stream import advice
 from bsc.stream import warnings as stream_warnings
+from bsc.stream.coverage import covered_in_last
 from bsc.stream.cutting import RowCounts, cut, snapshot_from, within
 from bsc.stream.snapshot import Snapshot
 from bsc.stream.ties import check_ties, wants_strong_ties, with_ties
@@ -60,8 +61,6 @@ class Stream:
     last_time: Time
     usual_range: tuple[Time, Time]
     """From the start of the first window to the end of the last, outlying dates left out."""
-    unfinished: bool = False
-    """The data stops well before the last window ends."""
     suggested_window: str | None = None
     """A better `window=`, when snapshots are too few or too thin."""
     warnings: tuple[str, ...] = ()
@@ -92,6 +91,11 @@ class Stream:
         return isinstance(self.first_time, dt.datetime)
 
     @property
+    def unfinished(self) -> bool:
+        """Whether the data stops well before the last window ends."""
+        return self.snapshots[-1].covered < 1
+
+    @property
     def may_be_undirected(self) -> bool:
         """Whether it was read as directed, though the order of a row's nodes seems arbitrary."""
         return any(isinstance(each, stream_warnings.DoubtfulDirection) for each in self.warnings)
@@ -119,6 +123,8 @@ class Stream:
             digest.update(snapshot.weights.astype("<f8").tobytes())
             if snapshot.by_value or snapshot.negative:
                 digest.update(json.dumps([dict(snapshot.by_value), snapshot.negative]).encode())
+        if self.unfinished:
+            digest.update(f"covered {self.snapshots[-1].covered}".encode())
         return digest.hexdigest()
 
     def inspect(self) -> dict[str, Any]:
@@ -300,7 +306,11 @@ def build_stream(
         raise _no_edges(counts, min_weight, events)
     first, last = windows.indices(line.times[[0, -1]]).tolist()
     shortfall, suggestion = stream_warnings.shortfall(snapshots, chosen, line, windows)
-    unfinished = snapshots[-1].index == last and advice.is_unfinished(chosen, line, windows)
+    # Later rows that give no edge, such as those that a filter removes, show that time went on.
+    if snapshots[-1].index == last and (end or last == windows.index(events.last_time)):
+        covered = covered_in_last(chosen, windows)
+        snapshots = (*snapshots[:-1], replace(snapshots[-1], covered=covered))
+    unfinished = snapshots[-1].covered < 1
     crowded = wants_strong_ties(snapshots, directed)
     warnings = [
         *events.warnings,
@@ -322,7 +332,6 @@ def build_stream(
         events.first_time,
         events.last_time,
         (windows.start(first), windows.end(last)),
-        unfinished,
         suggestion,
         tuple(filter(None, warnings)),
         _reading(events),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -42,6 +43,13 @@ class Snapshot:
     """With `--by`, the weight of each value of that column, heaviest first."""
     negative: float = 0.0
     """How much of the weight came from rows with a negative weight."""
+    covered: float = 1.0
+    """If the data stops inside this window, the share of a window's rows that is due by then."""
+
+    @cached_property
+    def total(self) -> float:
+        """The weight of all its edges."""
+        return float(self.weights.sum())
 
     @property
     def whole(self) -> Snapshot:

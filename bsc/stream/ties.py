@@ -41,7 +41,7 @@ def with_ties(snapshot: Snapshot, directed: bool, ties: str | None) -> Snapshot:
         return snapshot
     links = snapshot.names, sources[strong], targets[strong], directed, weights[strong]
     cut = make_snapshot(snapshot.time, snapshot.index, *links)
-    return replace(cut, uncut=snapshot, by_value=snapshot.by_value, negative=snapshot.negative)
+    return replace(snapshot, names=cut.names, edges=cut.edges, weights=cut.weights, uncut=snapshot)
 
 
 def wants_strong_ties(snapshots: Sequence[Snapshot], directed: bool) -> bool:

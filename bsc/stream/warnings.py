@@ -142,7 +142,7 @@ def unfinished(line: advice.Timeline, last: Snapshot, zone: str | None) -> str:
     """The warning for a last window that the data does not fill."""
     return (
         f"The last window, from {plain_time(last.time)}, is unfinished: the data stops at "
-        f"{_written(line.times[-1], zone)}. That alone may make it look unusual."
+        f"{_written(line.times[-1], zone)}. It is compared with what is usual up to that point."
     )
 
 

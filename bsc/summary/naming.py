@@ -31,6 +31,7 @@ _SHORTEST_SHARED = 3
 _LONGEST_SHARED = 30
 # After a separator, or between a word and its number, as in leaf|12.
 _PREFIX_END = re.compile(r"(?<=[._:/\\-])(?=\w)|(?<=[^\W\d_])(?=\d+$)")
+_QUALIFIERS = re.compile(r"^mostly | \(part \d+\)$")
 _WORD = re.compile(r"[^\W\d_]+")
 
 
@@ -52,6 +53,11 @@ def shared_name(names: Sequence[str], everyone: Iterable[str] = ()) -> str | Non
     return max(
         distinctive, key=lambda pattern: ("*" in pattern, len(pattern), pattern), default=None
     )
+
+
+def plain_name(title: str) -> str:
+    """A block's name without what tells it from other blocks of the same group."""
+    return _QUALIFIERS.sub("", title)
 
 
 def _patterns(name: str) -> set[str]:

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from bsc.stream.snapshot import Snapshot
 from bsc.stream.ties import with_ties
+from bsc.usual.matrix import PairMatrix
 
 # Keeps a pair whose weight is zero in the sparse matrix.
 _LIGHTEST = 1e-12
@@ -29,15 +29,16 @@ class Pooled(NamedTuple):
 
 
 def pool(snapshots: Sequence[Snapshot]) -> Pooled:
-    codes, nodes = pd.factorize(np.concatenate([each.names for each in snapshots]), sort=True)
-    firsts = np.cumsum([0, *(len(each.names) for each in snapshots[:-1])])
-    ends = codes[np.concatenate([s.edges + n for s, n in zip(snapshots, firsts, strict=True)])]
-    weights = np.concatenate([each.weights for each in snapshots])
-    halves = (
-        sparse.csr_matrix((values, tuple(ends.T)), (len(nodes), len(nodes)))
-        for values in (np.ones(len(ends)), np.maximum(weights / (weights.max() or 1), _LIGHTEST))
+    matrix = PairMatrix(snapshots)
+    weights, shape = matrix.weights, (len(matrix.names), len(matrix.names))
+    summed = np.bincount(
+        weights.indices, np.maximum(weights.data / (weights.max() or 1), _LIGHTEST)
     )
-    return Pooled(np.asarray(nodes, object), *(half + half.T for half in halves))
+    halves = (
+        sparse.csr_matrix((values, tuple(matrix.ends.T)), shape, float)
+        for values in (matrix.presence, summed)
+    )
+    return Pooled(matrix.names, *(half + half.T for half in halves))
 
 
 def tie_rates(

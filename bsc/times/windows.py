@@ -8,6 +8,7 @@ import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -50,6 +51,8 @@ _EPOCH_MONTH = 1970 * 12
 _MAX_YEARS = 1000
 # Beyond this, floats no longer tell neighbouring windows apart.
 _MAX_FLOAT_INDEX = 2.0**50
+# In a live feed, every late row asks for the end of its window, which is slow to work out.
+_SPANS_KEPT = 4096
 
 
 def as_time(value: np.generic, zone: str | None = None) -> Time:
@@ -204,6 +207,21 @@ class EachTime(Window):
 
     def __str__(self) -> str:
         return EACH
+
+
+def in_seconds(times: np.ndarray) -> np.ndarray:
+    """Dates count from 1970, and plain numbers are taken to be seconds already."""
+    if times.dtype.kind == "M":
+        return times.astype("datetime64[us]").view(np.int64) / SECOND
+    return times.astype(float)
+
+
+@lru_cache(maxsize=_SPANS_KEPT)
+def span_of(window: Window, index: int) -> tuple[float, float]:
+    """A window's start and end, in seconds."""
+    bounds = np.array([as_element(window.start(index)), as_element(window.end(index))])
+    start, end = in_seconds(bounds).tolist()
+    return start, end
 
 
 def parse_window(

@@ -157,6 +157,9 @@ def test_irene_stops_the_flights_to_eight_east_coast_airports(data_dir):
     flights = bsc.read_stream(data_dir / "labelled/houston_flights2011/edges.csv.gz", window="1d")
     result = bsc.fit(flights).score(unit="flights")
     [irene] = [each for each in result.incidents if each.start == pd.Timestamp("2011-08-27")]
-    assert set(irene.nodes) == {"EWR", "BWI", "RDU", "LGA", "DCA", "ORF", "BOS", "RIC"}
-    assert irene.sentence.startswith("Flights at EWR, ")
-    assert irene.sentence.endswith("almost stopped: 1, usually 43. The rest was as usual.")
+    assert set(irene.nodes[:8]) == {"EWR", "BWI", "RDU", "LGA", "DCA", "ORF", "BOS", "RIC"}
+    assert irene.nodes[8:] == ["JFK"]
+    assert irene.sentence.startswith("On 27 August, the worst of 2 days, flights at EWR, ")
+    assert irene.sentence.endswith(
+        "almost stopped: 1, usually 43. In all: 21, usually 92. The rest was as usual."
+    )

@@ -27,21 +27,23 @@ def test_the_teams_story_is_found_and_a_large_lambda_prunes_it(seed):
     assert superedges[1] < 0.8 * superedges[0]
 
 
-def test_the_parcels_story_is_found_and_later_weekends_are_routine():
+def test_the_parcels_story_is_found_and_weekends_are_routine():
     demo = parcels()
     result = bsc.fit(demo.stream).score()
     assert result.fit.rhythm_words == "weekly"
-    late = [each for each in result.incidents if each.rows[0] >= 21]
-    assert [each.start for each in late] == [time for time, _ in demo.events]
-    assert late[0].sentence.startswith("Parcels at North hub, ")
+    found = result.incidents
+    assert [each.start for each in found] == [time for time, _ in demo.events]
+    assert found[0].sentence.startswith(
+        "On 19 February, the worst of 3 days, parcels at North hub, "
+    )
 
 
 def test_the_change_summaries_of_the_flights_name_what_was_planted():
     demo = flights()
     result = bsc.fit(demo.stream).score()
     assert result.fit.rhythm_words == "weekly"
-    late = [each for each in result.incidents if each.rows[0] >= 21]
-    assert [(each.start, each.end) for each in late] == [(time, time) for time, _ in demo.events]
+    found = result.incidents
+    assert [(each.start, each.end) for each in found] == [(time, time) for time, _ in demo.events]
     storm, strike, final = (
         [
             (set(part.nodes), set(part.partners), part.way, part.observed > part.usual)

@@ -13,7 +13,6 @@ from bsc.blocks import native
 from bsc.detection.signals.tracker import SignalTracker
 from bsc.engine import cache_keys, tasks
 from bsc.engine.cache import PARTITIONS, WINDOW, FitCache, cache_folder
-from bsc.engine.window_fit import SavedFit
 from tests import streams
 
 EDGES = streams.reshuffled(steps=4, at=2)
@@ -36,7 +35,9 @@ def searches(monkeypatch, tmp_path):
 def fitted(monkeypatch, searches):
     """Lists every window whose fit is not taken whole from the cache."""
     windows, real = [], SignalTracker.update
-    monkeypatch.setattr(SignalTracker, "update", lambda t, s: windows.append(s.index) or real(t, s))
+    monkeypatch.setattr(
+        SignalTracker, "update", lambda t, s, f: windows.append(s.index) or real(t, s, f)
+    )
     return windows
 
 
@@ -217,21 +218,7 @@ def test_partitions_cached_by_the_first_release_are_used(searches):
     pd.testing.assert_frame_equal(cached, table([TWO_TRIANGLES], k=2, cache=False))
 
 
-@pytest.mark.parametrize("version", [2, 3])
-def test_an_entry_of_a_whole_window_opens(tmp_path, version):
-    """It holds the second window of `TWO_TRIANGLES`, to which that adds the edge (0, 5)."""
-    shutil.copy(HERE / f"cache_entry_v{version}.bscp", tmp_path / f"{KEY}.bscp")
-    stream = streams.stream([TWO_TRIANGLES, [*TWO_TRIANGLES, (0, 5)]])
-    first, second = bsc.fit(stream, k="1-2", cache=False).windows
-    saved = SavedFit(FitCache(tmp_path).read(KEY, WINDOW), second.own.snapshot)
-    window = saved.whole({0: first.own}, stream.snapshots.__getitem__)
-    [comparison], activity = window.comparisons, window.activity
-    assert window.own.partitions[1].tolist() == [0] * 6
-    assert comparison.partitions[2].tolist() == [0, 0, 0, 1, 1, 1]
-    assert (comparison.earlier, comparison.share) == (first.own, 1)
-    np.testing.assert_allclose(window.own.frontier, second.own.frontier)
-    np.testing.assert_allclose(comparison.codes.frontier, second.comparisons[0].codes.frontier)
-    assert activity.record[:4] == (1, 8, 8, 1)
-    assert (activity.new_edges.tolist(), activity.peers) == ([2], (first.own.snapshot,))
-    assert activity.signals == pytest.approx(second.activity.signals)
-    assert activity.record.gaps["usual"] == pytest.approx(second.activity.record.gaps["usual"])
+def test_an_entry_of_an_older_format_is_fitted_again(tmp_path):
+    shutil.copy(HERE / "cache_entry_v3.bscp", tmp_path / f"{KEY}.bscp")
+    assert FitCache(tmp_path).read(KEY, 3) is not None
+    assert FitCache(tmp_path).read(KEY, WINDOW) is None

@@ -18,8 +18,8 @@ def test_a_run_of_flagged_windows_is_one_incident_told_in_the_data_s_units():
     totals = rows.groupby("time")["amount"].sum()
     now, usual = totals["2024-02-07"], totals[["2024-01-17", "2024-01-24", "2024-01-31"]].mean()
     assert incident.sentence.startswith(
-        f"Amount fell by {1 - now / usual:.0%} overall: {now}, "
-        f"against {usual:,.0f} on a usual Wednesday."
+        f"On 7 February, the worst of 2 days, amount fell by {1 - now / usual:.0%} overall: {now}, "
+        f"against {usual:,.0f} on a usual Wednesday. In all: {now + totals[AT]}, usually "
     )
     assert result.signals["incident"].eq(incident.number).sum() == 2
 
@@ -44,13 +44,3 @@ def test_the_fall_of_enron_s_mail_comes_first(data_dir):
     assert result.incidents[-1].sentence.startswith(
         "In March 2002, activity fell by 85% overall: 707,"
     )
-
-
-def test_an_unfinished_window_says_so_and_ranks_last():
-    rows = streams.weekly(days=7 * 12 + 2)
-    rows.loc[rows["time"].between("2024-03-04", "2024-03-10"), "weight"] *= 2
-    result = bsc.fit(bsc.read_stream(rows, window="1w")).score()
-    real, cut_short = result.ranked_incidents()
-    assert real.start == pd.Timestamp("2024-03-04")
-    assert cut_short.surprise > real.surprise
-    assert cut_short.sentence.startswith("The data stops inside this window.")

@@ -5,13 +5,14 @@ import pandas as pd
 import pytest
 
 from bsc.changes.summary import Part, summarise_changes
-from bsc.changes.totals import Compared
 from bsc.explanation.leading_value import LeadingValue, leading_value, other_columns
 from bsc.explanation.placed_rows import PlacedRows
 from bsc.reading import ReadOptions, read_events
 from bsc.reading.source_rows import read_source_rows
 from bsc.stream.build import build_stream
 from bsc.summary.naming import Naming
+from bsc.usual.totals import Compared
+from bsc.usual.where import Where
 
 LAST, USUAL_WINDOWS = 11, 4
 ROLES = ["source", "target", "time", "weight"]
@@ -117,7 +118,7 @@ def test_one_heavy_row_is_not_explained_by_the_values_that_it_happens_to_have():
 
 
 def test_the_sentence_sets_the_share_beside_the_usual_one():
-    part = Part(("db1",), (), "both", 0, 9, 9, 5)
+    part = Part(Where(("db1",)), 0, 9, 9, 5)
     assert (
         LeadingValue("status", "failure", 0.92, 0.03, True, None).sentence(Naming())
         == "92% of the rise has status = failure, against 3% of the usual."

@@ -7,11 +7,11 @@ import bsc
 from bsc.demos.streams import teams
 from bsc.explanation.chapters import chapters
 from bsc.explanation.lineage import Lineage
-from bsc.explanation.node_history import NodeHistory
 from bsc.figures.charts.node import parts_played
 from bsc.figures.period_comparison import PeriodComparison, period_changes
 from bsc.figures.presentation import Presentation
 from bsc.reading import NodeTable
+from bsc.usual.node_history import NodeHistory
 from tests import streams
 from tests.detection.signals.test_signals import AT, altered, scored, surge
 
@@ -92,7 +92,7 @@ def test_a_node_s_history_adds_up_and_names_its_incident():
     own = rows[(rows == "n007").any(axis=1)]
     assert [level.now for level in history.levels] == own.groupby("time")["weight"].sum().tolist()
     assert history.partners["weight"].sum() == own["weight"].sum()
-    parts = {each.lead: words for each, words in parts_played(result, "n007", history)}
+    parts = {row: words for _, row, words in parts_played(result, "n007", history)}
     assert parts[result.position(AT)].startswith("Rose to")
 
 

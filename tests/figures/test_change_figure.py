@@ -17,12 +17,18 @@ SPOKES = [f"s{number}" for number in range(10)]
 
 def changes_of(rows, *parts, directed=True):
     """A stand-in for `Changes`. Each part is its nodes and its partners."""
+    pairs = pd.DataFrame(rows, columns=["source", "target", "observed", "usual", "part"])
     return SimpleNamespace(
         directed=directed,
         widely_spread=not parts,
         shift=None,
-        pairs=pd.DataFrame(rows, columns=["source", "target", "observed", "usual", "part"]),
-        parts=[SimpleNamespace(nodes=nodes, partners=partners) for nodes, partners in parts],
+        pairs=pairs,
+        parts=[
+            SimpleNamespace(
+                nodes=nodes, partners=partners, pairs=pairs.index[pairs["part"] == place]
+            )
+            for place, (nodes, partners) in enumerate(parts)
+        ],
     )
 
 

@@ -47,7 +47,7 @@ def test_a_rise_and_a_fall_lead_and_are_told_apart(result):
 
 def test_a_node_s_incidents_are_those_that_name_it(result):
     history = history_of(result.fit, "n007")
-    parts = {each.lead: words for each, words in parts_played(result, "n007", history)}
+    parts = {row: words for _, row, words in parts_played(result, "n007", history)}
     assert set(parts) == {each.lead for each in result.incidents if "n007" in each.nodes}
     assert parts[BUSY].startswith("Rose to")
     figure = node_figure(history, TimeAxis(result.fit.stream), list(parts), "Calls")

@@ -12,6 +12,7 @@ from bsc.figures.charts.timeline import timeline_figure
 from bsc.figures.drawing.markup import Tile, tiles_html
 from bsc.figures.drawing.plot import ScoreScale
 from bsc.figures.panels.headlines import headline_tiles, strongest
+from bsc.figures.presentation import Presentation
 from tests.figures.test_plots import trace
 from tests.streams import frame, reshuffled, weekly
 
@@ -30,9 +31,7 @@ def time(fit):
 
 
 def tiles(result):
-    return {
-        each.label: each for each in headline_tiles(result, TimeAxis(result.fit.stream), "1", 1)
-    }
+    return {each.label: each for each in headline_tiles(Presentation.of(result), "1", 1)}
 
 
 def test_the_three_panels_touch_and_each_reports_every_window(fit, time):

@@ -37,6 +37,7 @@ def watch(path, receiver, monkeypatch, capsys):
 
 def test_each_incident_is_told_once_in_the_words_of_a_batch(path):
     rows = streams.weekly(days=41, outage=38)
+    rows.loc[rows["time"].between("2024-01-30", "2024-01-31"), "weight"] *= 3
     options = {"window": "1d", "directed": False}
     batch = bsc.fit(bsc.read_stream(rows, **options), k=2).score()
     append(path, rows.to_csv(index=False))

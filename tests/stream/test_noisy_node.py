@@ -11,7 +11,7 @@ def offered(rows):
     stream = bsc.read_stream(rows, window="1d")
     incidents = bsc.fit(stream, k=1, rhythm="none").score().ranked_incidents()
     assert incidents
-    return noisy_node(stream.snapshots, incidents)
+    return noisy_node(incidents)
 
 
 def test_a_node_behind_several_incidents_is_offered():

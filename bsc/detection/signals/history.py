@@ -3,16 +3,17 @@
 from collections import deque
 from collections.abc import Mapping, Sequence
 from itertools import islice
-from typing import NamedTuple, TypeVar
+from statistics import median
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from bsc.detection.signals.kinds import GAPS
+from bsc.usual.peers import Standing
+from bsc.usual.silence import Size
 
 HISTORY = 100
 """Every score is judged against this many before it, so older behaviour is forgotten."""
-LASTING = 5
-"""A departure that goes on for this many windows is taken as the new usual."""
 LAST, USUAL = "last", "usual"
 """The two references: the window before, and those that make what is usual."""
 
@@ -25,6 +26,8 @@ _ABOUT_ZERO = np.array([gap.about_zero for _, gap in _COLUMNS])
 _PRIORS = np.array([gap.prior_spread for _, gap in _COLUMNS])
 _CLIP, _CLIP_ROUNDS = 3, 2
 """A gap counts as at most this many spreads, so that one fault does not hide the next."""
+_LIGHTEST = 1e-150
+"""Keeps ratios finite where every weight is zero."""
 
 _Values = TypeVar("_Values", float, np.ndarray)
 Gaps = Mapping[str, Mapping[str, float]]
@@ -44,17 +47,32 @@ class Record(NamedTuple):
     """The first window has none."""
     far: Sequence[str] = ()
     """The gaps by which it lay far from the usual."""
-    run: int = 0
-    """How many windows in a row, ending with this one, have departed from the usual."""
+    standing: Standing = Standing()
     expected: bool = False
     """Whether it lies in a period that the analyst expects to be unusual."""
-    monthly: bool = False
-    """Whether it was judged by the same day of earlier months."""
+    recurring: int = 0
+    """`MONTHLY` or `FORTNIGHTLY`, if it was judged by such days that stood out before."""
+    first_time_off: bool = False
+    """Whether it differs only as the calendar says, in the stream's first night or weekend."""
 
     @property
-    def is_apart(self) -> bool:
-        """Whether it is expected or monthly, and so never part of the ordinary usual."""
-        return self.expected or self.monthly
+    def is_explained(self) -> bool:
+        """Whether its gaps have a known cause, and so say nothing of how the stream varies."""
+        return self.first_time_off or self.standing.follows_partial
+
+    @property
+    def size(self) -> Size:
+        standing = self.standing
+        return Size(self.links, self.total, not (standing.run or standing.excluded))
+
+    @classmethod
+    def from_json(cls, saved: Mapping[str, Any]) -> Self:
+        """The inverse of `_asdict`."""
+        record = cls(**saved)
+        standing = Standing.from_json(record.standing)
+        return record._replace(
+            rhythm=tuple(record.rhythm), far=tuple(record.far), standing=standing
+        )
 
 
 def spread_of(deviation: _Values, count: int, prior: _Values) -> _Values:
@@ -64,53 +82,45 @@ def spread_of(deviation: _Values, count: int, prior: _Values) -> _Values:
 
 
 class History:
-    """The latest `length` records, and which of their windows are no part of what is usual."""
+    """The latest `length` records."""
 
     def __init__(self, length: int) -> None:
         self.records: deque[Record] = deque(maxlen=length)
-        self.aside: set[int] = set()
-        """The windows that are kept out of the usual."""
-        self.apart: set[int] = set()
-        """Those of `aside` that stay so, even if they last or recur."""
         self._rows: deque[np.ndarray] = deque(maxlen=HISTORY)
 
     def add(self, record: Record) -> None:
-        if len(self.records) == self.records.maxlen:
-            self.aside.discard(self.records[0].window)
-            self.apart.discard(self.records[0].window)
         self.records.append(record)
-        gaps = [record.gaps[by][gap.name] for by, gap in _COLUMNS] if record.gaps else []
+        teaches = record.gaps and not (record.standing.excluded or record.is_explained)
+        gaps = [record.gaps[by][gap.name] for by, gap in _COLUMNS] if teaches else []
         self._rows.append(np.array(gaps))
-        if record.run or record.is_apart:
-            self.aside.add(record.window)
-        if record.is_apart:
-            self.apart.add(record.window)
-        if record.run >= LASTING:
-            run = islice(reversed(self.records), LASTING)
-            self.aside -= {each.window for each in run if not each.is_apart}
 
     @property
     def unit(self) -> float:
         """A typical link's weight."""
-        weights = sorted(each.total / each.links for each in self._latest)
-        return (weights[(len(weights) - 1) // 2] + weights[len(weights) // 2]) / 2
+        return max(median(each.total / each.links for each in self.latest), _LIGHTEST)
+
+    @property
+    def typical_total(self) -> float:
+        return max(median(each.total for each in self.latest), _LIGHTEST)
+
+    @property
+    def latest(self) -> list[Record]:
+        """The last `HISTORY` records, the latest first."""
+        return list(islice(reversed(self.records), HISTORY))
 
     def typical_gaps(self) -> dict[tuple[str, str], tuple[float, float]]:
         """The centre and spread of each gap, by its reference and name."""
-        latest = zip(self._latest, reversed(self._rows), strict=True)
-        rows = [row for record, row in latest if len(row) and not record.is_apart]
+        rows = [row for row in self._rows if len(row)]
         # With no past, a gap whose centre is unknown scores 0.
         centres, spreads = np.zeros(len(_COLUMNS)), np.where(_ABOUT_ZERO, _PRIORS, np.inf)
         if count := len(rows):
             past = np.sort(rows, axis=0)
             centres = np.where(_ABOUT_ZERO, 0, (past[(count - 1) // 2] + past[count // 2]) / 2)
-            clipped = deviations = np.abs(past - centres)
-            for _ in range(1 + _CLIP_ROUNDS):
-                spreads = spread_of(clipped.sum(axis=0) / count, count, _PRIORS)
+            deviations = np.abs(past - centres)
+            # The rounds start from the median, which a few enormous gaps cannot raise.
+            spreads = spread_of(np.median(deviations, axis=0), count, _PRIORS)
+            for _ in range(_CLIP_ROUNDS):
                 clipped = np.minimum(deviations, _CLIP * spreads)
+                spreads = spread_of(clipped.sum(axis=0) / count, count, _PRIORS)
         figures = zip(_COLUMNS, centres.tolist(), spreads.tolist(), strict=True)
         return {(by, gap.name): (centre, spread) for (by, gap), centre, spread in figures}
-
-    @property
-    def _latest(self) -> list[Record]:
-        return list(islice(reversed(self.records), HISTORY))

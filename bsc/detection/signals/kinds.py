@@ -9,8 +9,8 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from bsc.detection.signals.contrast import Contrast
 from bsc.detection.signals.shares import Shift
-from bsc.detection.signals.traffic import Contrast
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,8 @@ class Gap:
     """The most that it may score, given the scores of the gaps before it."""
     least: float = -math.inf
     """A lower score plays no part, so that a gap that is rarely of use adds no noise."""
+    pro_rata: bool = False
+    """Whether it can be judged from part of a window. Fewer rows alone would raise the others."""
 
 
 @dataclass(frozen=True)
@@ -36,8 +38,6 @@ class Signal:
     name: str
     """Its column, and its value of `cause`."""
     title: str
-    headline: str
-    """What it means that this signal leads."""
     gaps: tuple[Gap, ...] = ()
 
     def score(self, scores: Mapping[str, float]) -> float:
@@ -48,17 +48,22 @@ _VOLUME_SPREAD = 1 / 3
 """Until a stream shows otherwise, its volume is taken to vary by about a third."""
 
 
-def _size_gap(name: str, ratio: Callable[[Contrast], float]) -> Gap:
-    return Gap(name, lambda each: abs(math.log(ratio(each))), True, _VOLUME_SPREAD)
+def _size_gap(name: str, ratio: Callable[[Contrast], float], pro_rata: bool = False) -> Gap:
+    return Gap(
+        name,
+        lambda c: abs(math.log(ratio(c))) * c.steadiness,
+        True,
+        _VOLUME_SPREAD,
+        pro_rata=pro_rata,
+    )
 
 
 VOLUME = Signal(
     "volume",
     "Volume",
-    "the total was unusual",
     (
-        _size_gap("total", lambda each: each.total_ratio),
-        _size_gap("links", lambda each: each.now.links / each.usual_links),
+        _size_gap("total", lambda each: each.total_ratio, pro_rata=True),
+        _size_gap("links", lambda each: each.links / each.usual_links),
         _size_gap("heaviness", lambda each: each.heaviness_ratio),
     ),
 )
@@ -70,7 +75,7 @@ _NEVER_ALIKE, _NEVER_APART = 0.001, 0.02
 def _mix(each: Contrast) -> float:
     odds = (1 - each.cosine + _NEVER_ALIKE) / (each.cosine + _NEVER_APART)
     # Thin windows differ by chance, so the same cosine says more where there are more links.
-    return math.log(odds) + math.log(each.now.links + each.usual_links) / 2
+    return math.log(odds) + math.log(each.links + each.usual_links) / 2
 
 
 _SHARE_SPREAD = 0.05
@@ -83,32 +88,34 @@ def _share_gap(name: str, shift: Callable[[Contrast], Shift]) -> Gap:
     def ceiling(each: Contrast, _: object) -> float:
         return math.inf if abs(shift(each).share - shift(each).usual) >= _LEAST_SHIFT else 0
 
-    return Gap(name, lambda each: shift(each).gap, True, _SHARE_SPREAD, ceiling, _LEAST_SHIFT_SCORE)
+    return Gap(
+        name, lambda each: shift(each).gap, True, _SHARE_SPREAD, ceiling, _LEAST_SHIFT_SCORE, True
+    )
 
 
 PAIRS = Gap("mix", _mix)
 VALUES = _share_gap("values", lambda each: each.values)
 SIGNS = _share_gap("signs", lambda each: each.signs)
-MIX = Signal("mix", "Mix", "the mix of activity changed", (PAIRS, VALUES, SIGNS))
+MIX = Signal("mix", "Mix", (PAIRS, VALUES, SIGNS))
 
 
 def _node(each: Contrast) -> float:
-    return math.log1p((each.node_root - each.usual_node_root) ** 2 / each.unit)
+    root, usual_root = each.node_roots
+    return math.log1p((root - usual_root) ** 2 / each.unit)
 
 
 def _node_ceiling(each: Contrast, scores: Mapping[str, float]) -> float:
     """What happened to every node alike is a matter of volume."""
-    if not (each.node_root and each.usual_node_root):
+    root, usual_root = each.node_roots
+    if not (root and usual_root):
         return math.inf
-    own, whole = 2 * math.log(each.node_root / each.usual_node_root), math.log(each.total_ratio)
+    own, whole = 2 * math.log(root / usual_root), math.log(each.total_ratio)
     return VOLUME.score(scores) if abs(own - whole) < abs(whole) else math.inf
 
 
-NODE = Signal(
-    "node", "One node", "one node stood out", (Gap("node", _node, ceiling=_node_ceiling),)
-)
+NODE = Signal("node", "One node", (Gap("node", _node, ceiling=_node_ceiling, pro_rata=True),))
 
-GROUPS = Signal("groups", "Groups", "links between groups shifted")
+GROUPS = Signal("groups", "Groups")
 """It has no gaps: the judge scores it from Φ, which depends on λ."""
 
 _PRIOR_NEW, _PRIOR_LINKS = 0.5, 5
@@ -118,21 +125,22 @@ _LEAST_SHARE = 0.001
 
 
 def _new_links(each: Contrast) -> float:
-    share = (each.new_links + _PRIOR_NEW) / (each.known_links + _PRIOR_LINKS)
+    share = (each.novelty.new + _PRIOR_NEW) / (each.novelty.known + _PRIOR_LINKS)
     return math.log(share + _LEAST_SHARE)
 
 
 NEW_LINKS = Signal(
     "new_links",
     "New links",
-    "new links appeared",
     # A link or two is no surprise, even where there are usually none.
-    (Gap("new_links", _new_links, ceiling=lambda each, _: math.sqrt(each.new_links)),),
+    (Gap("new_links", _new_links, ceiling=lambda each, _: math.sqrt(each.novelty.new)),),
 )
 
 KINDS = {signal.name: signal for signal in (VOLUME, MIX, NODE, GROUPS, NEW_LINKS)}
 GAPS = tuple(gap for signal in KINDS.values() for gap in signal.gaps)
 
+NOTABLE = 2.0
+"""A signal this high is more than noise."""
 _LOWEST_SCORE = -1.0
 """Lower scores count as this, so that one very quiet signal cannot cancel a high one."""
 _SOFTENING = 2.0
@@ -142,6 +150,11 @@ _SOFTENING = 2.0
 def signal_scores(gap_scores: Mapping[str, float]) -> dict[str, float]:
     """The score of every signal that has gaps, from the gaps' scores."""
     return {name: kind.score(gap_scores) for name, kind in KINDS.items() if kind.gaps}
+
+
+def off_usual(signals: Mapping[str, float]) -> float:
+    """How far the total or a single node is from its reference, in standard deviations."""
+    return max(signals.get(each.name, 0.0) for each in (VOLUME, NODE))
 
 
 def lesser(signals: Mapping[str, float], others: Mapping[str, float]) -> dict[str, float]:

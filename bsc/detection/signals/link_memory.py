@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from bsc.detection.signals.traffic import Traffic
 from bsc.jit import Integers, IntegerTable, compiled
 from bsc.jit.tables import slot_of
+from bsc.usual.peers import FEWEST_KEPT
+from bsc.usual.totals import Keyed
 
-LINK_MEMORY = 60
+LINK_MEMORY = FEWEST_KEPT
 """A node or pair is known for this many snapshots after it was last seen."""
 _FULLEST = 0.75
 """A hash table that is fuller than this is slow to search."""
@@ -21,7 +22,7 @@ class LinkMemory:
         # A key never seen has 0, which must be long ago.
         self._clock = LINK_MEMORY
 
-    def add(self, now: Traffic) -> tuple[np.ndarray, int]:
+    def add(self, now: Keyed) -> tuple[np.ndarray, int]:
         """Which edges are new between known nodes, and how many edges known nodes have in all."""
         self._clock += 1
         keys, oldest = np.concatenate([now.nodes, now.pairs]), self._clock - LINK_MEMORY

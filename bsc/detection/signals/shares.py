@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from statistics import median
 from typing import NamedTuple
 
 from bsc.stream.snapshot import Snapshot
+from bsc.usual.totals import usual_of
 
 NEGATIVE = "negative"
 # Two shares that trade places have the same gap but for rounding, which must not pick between them.
@@ -41,13 +41,17 @@ def sign_shares(snapshot: Snapshot) -> Mapping[str, float]:
 def largest_shift(
     now: Snapshot, peers: Sequence[Snapshot], shares_of: Callable[[Snapshot], Mapping[str, float]]
 ) -> Shift:
-    """The share that is furthest from its median in `peers`.
+    """The share that is furthest from its usual in `peers`.
 
     Of two values that trade places, it is the one that rose.
     """
     own, others = shares_of(now), list(map(shares_of, peers))
     shifts = (
-        Shift(value, own.get(value, 0.0), median(each.get(value, 0.0) for each in others))
+        Shift(
+            value,
+            own.get(value, 0.0),
+            usual_of(sum(each.get(value, 0.0) for each in others), len(others)),
+        )
         for value in sorted({*own}.union(*others))
     )
     return max(

@@ -1,54 +1,50 @@
 """Measures the signals of each window, against the last window and against what is usual.
 
-A window's *peers* are the earlier windows that make its usual: those at the same phase of the
-rhythm, or else the latest ordinary ones. docs/signals.md describes the method.
+docs/signals.md describes the method, and docs/usual.md the choice of a window's peers.
 """
 
 from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
-from bsc.detection.signals.history import HISTORY, LAST, LASTING, USUAL, History, Record
-from bsc.detection.signals.kinds import GAPS, KINDS, PAIRS, lesser, signal_scores, surprise_of
-from bsc.detection.signals.link_memory import LINK_MEMORY, LinkMemory
-from bsc.detection.signals.months import Months, is_unmistakable
-from bsc.detection.signals.rhythm import (
-    CYCLES,
-    MONTHLY,
-    Series,
-    periods_to_try,
-    span_of,
-    windows_a_day,
+from bsc.detection.signals.contrast import Novelty, Scale, contrast_with
+from bsc.detection.signals.history import HISTORY, LAST, USUAL, History, Record
+from bsc.detection.signals.kinds import (
+    KINDS,
+    NOTABLE,
+    PAIRS,
+    lesser,
+    off_usual,
+    signal_scores,
+    surprise_of,
 )
-from bsc.detection.signals.traffic import Traffic, contrast_with
+from bsc.detection.signals.link_memory import LINK_MEMORY, LinkMemory
+from bsc.detection.signals.reference import Against, Reference, reference
 from bsc.stream.snapshot import Snapshot
 from bsc.times.calendar import Calendar
-from bsc.times.windows import ClockWindow
+from bsc.usual.peers import LASTING, RECENT, WARM_UP, Mover, PastWindows, Peers, Standing
+from bsc.usual.recurring import RecurringDays
+from bsc.usual.rhythm import Series, look_back, periods_to_try
+from bsc.usual.time_off import bulk_ratio, is_first_time_off, is_weekend
+from bsc.usual.totals import Keyed
 
 SIGNALS = tuple(KINDS)
 FAR = 3.0
 """A gap this many standard deviations from its centre is far off, by the three-sigma rule."""
-RECENT = 8
-"""Without a rhythm, a window's peers are this many of the latest ordinary snapshots."""
-DEPARTURE = 1.0
-"""A window with a higher surprise, not counting Φ, is kept out of what is usual. The level is
-fixed, so that a fit does not depend on λ or δ."""
-
-_PERIODS_KEPT = CYCLES + 1
-"""The extra period stands in for a window that is kept out of the usual."""
+_STILL_OFF = 0.5
+"""A departure goes on, flagged or not, while the surprise against the usual alone is above this."""
+_PARTIAL = 0.75
+"""A first window with less than this share of the second's weight may have begun late."""
+_BACK = 0.3
+"""With no more surprise than this against the usual alone, a window is plainly ordinary."""
 _TOTAL_STILL_OFF = math.log(1.25)
 """After a change of groups, a total that differs from the usual by a quarter is news in itself."""
-_FEWEST_TO_DEPART = 5
-"""Before this many windows, too little is known to keep one out of the usual."""
-_FEWEST_PEERS = 2
-"""One earlier window alone may have been an exception, so it does not say what is usual."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +55,10 @@ class Activity:
     last: Snapshot | None = None
     peers: tuple[Snapshot, ...] = ()
     """The snapshots that make what is usual, the latest first."""
+    former: tuple[Snapshot, ...] = ()
+    """For a departure, those that made the usual earlier on, to which it may be a return."""
     period: int = 0
-    """The number of windows between peers, or `MONTHLY`, or 0 if they are just the latest."""
+    """That of its `Peers`."""
     rhythm_is_new: bool = False
     new_edges: np.ndarray | None = None
     """The positions of the edges that link known nodes for the first time."""
@@ -74,61 +72,60 @@ class Activity:
     """The signals against the usual alone."""
     clock_shift: int = 0
     """What changes of the clocks add to the window's number, to give its phase."""
-
-
-class _Reference(NamedTuple):
-    """Earlier windows, and how the present one stands against them."""
-
-    peers: Sequence[Traffic]
-    period: int
-    gaps: dict[str, float]
-    scores: dict[str, float]
-
-    @property
-    def signals(self) -> dict[str, float]:
-        return signal_scores(self.scores)
+    phi_period: int = 0
+    """The period at which its Φ may be routine."""
+    phi_is_moot: bool = False
+    """Whether its links differ from the last window's for a known reason, so that Φ says nothing:
+    the first night or weekend begins or ends, or the window is unfinished."""
+    distance: float = 0.0
+    """That of its `Contrast` with the usual."""
+    recovery: Mover | None = None
+    """If it is ordinary and the window before was far off, what moved most on the way back."""
+    usual_total: float = 0.0
 
     @property
-    def surprise(self) -> float:
-        return surprise_of(self.signals)
+    def is_lull(self) -> bool:
+        """Whether the window's total weight is below its usual."""
+        return self.record.total < self.usual_total
 
 
 class SignalTracker:
     """Takes windows in time order, holding a bounded number of snapshots and records."""
 
     def __init__(self, rhythm: str | int, calendar: Calendar) -> None:
-        self._calendar, self._window = calendar, calendar.window
-        self._periods = periods_to_try(rhythm, self._window)
-        self._finds_rhythm = isinstance(rhythm, str)
+        self._calendar = calendar
+        self._periods = periods_to_try(rhythm, calendar.window)
+        self._finds_rhythm = rhythm in ("auto", "month")
+        self.past = PastWindows(calendar.window, self._periods, self._finds_rhythm)
         longest = max(self._periods, default=0)
-        self._reach = _PERIODS_KEPT * longest
-        """How many windows back a peer may lie."""
-        self._history = History(max(HISTORY, span_of(longest) + 1, self._reach + 1))
+        self._history = History(max(HISTORY, look_back(longest) + 1, self.past.reach + 1))
         self._series = Series(self._periods)
-        self._kept: dict[int, Snapshot] = {}
-        """The snapshots that may yet be peers, by window number, oldest first."""
-        self._window_at_tick: dict[int, int] = {}
-        self._traffic: dict[int, Traffic] = {}
+        self._keyed: dict[int, Keyed] = {}
         self._link_memory = LinkMemory()
         self._not_in_link_memory: deque[int] = deque(maxlen=LINK_MEMORY)
         """Recalled windows. Their links are read only when `update` needs them."""
-        daily = isinstance(self._window, ClockWindow) and (windows_a_day(self._window) or 0) >= 1
-        self._months = Months(rhythm == "month") if daily and rhythm in ("auto", "month") else None
+        self._stood_out: dict[int, Record] = {}
+        """The records of the recurring days, which may be older than all others."""
+        self._recurring = RecurringDays(rhythm == "month") if self.past.day else None
 
     @property
     def records(self) -> Sequence[Record]:
         """The numbers kept of recent windows, in time order. `recall` takes them back."""
-        return self._history.records
+        older = (record for window, record in sorted(self._stood_out.items()))
+        return [
+            *(each for each in older if each.window < self._history.records[0].window),
+            *self._history.records,
+        ]
 
     @property
     def snapshots(self) -> list[Snapshot]:
         """The snapshots that later windows can be compared with, in time order."""
-        held = self._monthly | self._kept
+        held = self._recurring_days | self.past.kept
         return [held[window] for window in sorted(held)]
 
     def snapshot_at(self, window: int) -> Snapshot:
         """The one of `snapshots` with this window number."""
-        return self._kept.get(window) or self._monthly[window]
+        return self.past.kept.get(window) or self._recurring_days[window]
 
     def recall(self, snapshots: Sequence[Snapshot], records: Iterable[Record]) -> None:
         """Resume from saved `snapshots` and `records`, as if `update` had just seen them."""
@@ -136,153 +133,217 @@ class SignalTracker:
         for record in by_window.values():
             self._add_record(record)
         for snapshot in snapshots:
-            # One that has outlived its record was kept for its place in the month.
-            own = by_window.get(snapshot.index)
-            if self._months and (not own or _may_recur_monthly(own)):
-                self._months.add(snapshot.whole)
-        for snapshot in snapshots[-max(self._reach + 1, LINK_MEMORY) :]:
-            self._add_snapshot(snapshot.whole)
+            if (own := by_window.get(snapshot.index)) and _may_recur(own):
+                self._hold(snapshot.whole, own)
+        for snapshot in snapshots[-max(self.past.reach + 1, LINK_MEMORY) :]:
+            self.past.keep(snapshot.whole)
             self._not_in_link_memory.append(snapshot.index)
 
-    def update(self, snapshot: Snapshot) -> Activity:
-        """Measure the next non-empty window, and then add it to the past."""
+    def update(self, snapshot: Snapshot, is_flagged: Callable[[Activity], bool]) -> Activity:
+        """Measure the next non-empty window, and then add it to the past.
+
+        `is_flagged` is asked once, since a flagged window is kept out of the usual.
+        """
         while self._not_in_link_memory:
-            self._link_memory.add(self._traffic_at(self._not_in_link_memory.popleft()))
-        now = Traffic.of(snapshot.whole)
+            self._link_memory.add(
+                self._with_keys(self.past.kept[self._not_in_link_memory.popleft()])
+            )
+        now = self._with_keys(snapshot.whole)
         new, known_links = self._link_memory.add(now)
         expected = self._calendar.label(snapshot.index) is not None
-        record = Record(snapshot.index, now.links, now.total, int(new.sum()), expected=expected)
-        activity = self._measure(now, record, new, known_links) if self._kept else Activity(record)
+        record = Record(
+            window=snapshot.index,
+            links=len(now.pairs),
+            total=now.snapshot.total,
+            new_links=int(new.sum()),
+            standing=Standing(excluded=expected or snapshot.covered < 1),
+            expected=expected,
+        )
+        if self.past.kept:
+            activity, against = self._measure(
+                now, record, new, Novelty(record.new_links, known_links)
+            )
+            activity = self._with_standing(activity, is_flagged(activity), against)
+        else:
+            # Until a working day shows otherwise, a weekend is taken to differ.
+            standing = record.standing._replace(
+                weekend=bool(self.past.week) and is_weekend(snapshot.time)
+            )
+            activity = Activity(record._replace(standing=standing), usual_total=record.total)
+            is_flagged(activity)
         self._add_record(activity.record)
-        self._add_snapshot(now.snapshot)
-        self._traffic[snapshot.index] = now
-        if self._months and _may_recur_monthly(activity.record):
-            self._months.add(now.snapshot)
+        self.past.keep(now.snapshot)
+        if _may_recur(activity.record):
+            self._hold(now.snapshot, activity.record)
+        if len(self._keyed) > 2 * len(self.past.kept):
+            self._keyed = {at: each for at, each in self._keyed.items() if at in self.past.kept}
         return activity
 
     @property
-    def _monthly(self) -> dict[int, Snapshot]:
-        return {each.index: each for each in self._months.snapshots} if self._months else {}
+    def _recurring_days(self) -> dict[int, Snapshot]:
+        return {each.index: each for each in self._recurring.snapshots} if self._recurring else {}
 
-    def _tick(self, window: int) -> int:
-        """A window's number by the local clock, so that 09:00 keeps its phase in summer time."""
-        return int(self._window.on_clock(np.array([window]))[0])
+    def _hold(self, snapshot: Snapshot, record: Record) -> None:
+        if self._recurring:
+            self._recurring.add(snapshot, record.standing.mover)
+            records = self._stood_out | {record.window: record}
+            self._stood_out = {window: records[window] for window in self._recurring_days}
 
     def _add_record(self, record: Record) -> None:
         mix = record.gaps[LAST][PAIRS.name] if record.gaps else math.nan
-        tick = self._tick(record.window)
+        tick = self.past.tick(record.window)
         # The hour that the clocks skip in spring is no empty window, so this one stands for it.
-        for each in range(min(self._tick(record.window - 1) + 1, tick), tick + 1):
+        for each in range(min(self.past.tick(record.window - 1) + 1, tick), tick + 1):
             self._series.add(each, record.total, mix)
         self._history.add(record)
+        self.past.note(record.window, record.standing)
 
-    def _add_snapshot(self, snapshot: Snapshot) -> None:
-        self._kept[snapshot.index] = snapshot
-        self._window_at_tick[self._tick(snapshot.index)] = snapshot.index
-        horizon = snapshot.index - self._reach
-        while len(self._kept) > LINK_MEMORY and (oldest := next(iter(self._kept))) < horizon:
-            del self._kept[oldest]
-            self._traffic.pop(oldest, None)
-            self._window_at_tick.pop(self._tick(oldest), None)
+    def _with_keys(self, snapshot: Snapshot) -> Keyed:
+        if snapshot.index not in self._keyed:
+            self._keyed[snapshot.index] = Keyed(snapshot)
+        return self._keyed[snapshot.index]
 
-    def _traffic_at(self, window: int) -> Traffic:
-        if window not in self._traffic:
-            self._traffic[window] = Traffic.of(self._kept[window])
-        return self._traffic[window]
-
-    def _measure(self, now: Traffic, record: Record, new: np.ndarray, known_links: int) -> Activity:
-        history, tick = self._history, self._tick(record.window)
+    def _measure(
+        self, now: Keyed, record: Record, new: np.ndarray, novelty: Novelty
+    ) -> tuple[Activity, Against]:
+        history, past, window = self._history, self.past, record.window
         before, unit, typical = history.records[-1], history.unit, history.typical_gaps()
 
-        def against(peers: Sequence[Traffic], kind: str, period: int = 0) -> _Reference:
-            contrast = contrast_with(peers, now, unit, record.new_links, known_links)
-            gaps = {gap.name: gap.measure(contrast) for gap in GAPS}
-            scores: dict[str, float] = {}
-            for gap in GAPS:
-                centre, spread = typical[kind, gap.name]
-                # Adding 0 turns −0 into 0.
-                score = (gaps[gap.name] - centre) / spread + 0
-                score = min(score, gap.ceiling(contrast, scores))
-                scores[gap.name] = score if score >= gap.least else -math.inf
-            return _Reference(peers, period, gaps, scores)
+        scale = Scale(unit, history.typical_total)
 
-        last = against([self._traffic_at(next(reversed(self._kept)))], LAST)
+        def against(peers: Peers, kind: str = USUAL) -> Reference:
+            contrast = contrast_with(
+                list(map(self._with_keys, peers.snapshots)), now, scale, novelty
+            )
+            return reference(peers, contrast, lambda gap: typical[kind, gap])
+
+        last = against(Peers([past.kept[before.window]]), LAST)
         rhythm = self._periods
         if self._finds_rhythm and rhythm:
-            mix = last.gaps[PAIRS.name]
-            rhythm = self._series.rhythm(tick, record.total, mix, unit, before.rhythm)
-        period, peers = self._peers_at_same_phase(tick, rhythm) or (0, self._latest_ordinary())
-        usual = against(list(map(self._traffic_at, peers)), USUAL, period)
-        time = now.snapshot.time
-        if self._months and (earlier := self._months.peers(time)):
-            monthly = against(list(map(Traffic.of, earlier)), USUAL, MONTHLY)
-            # Where a monthly event is certainly due, its absence is news too.
-            due = is_unmistakable(time) and len(earlier) >= _FEWEST_PEERS
-            if due or monthly.surprise < usual.surprise:
-                usual = monthly
+            figures = record.total / now.snapshot.covered, last.gaps[PAIRS.name], unit
+            rhythm = self._series.rhythm(past.tick(window), *figures, before.rhythm)
+        usual, weekend, first_time_off = self._usual_for(now, rhythm, against)
 
         nearer = lesser(usual.scores, last.scores)
-        # A window before a pause, or an expected or monthly one, says little about this one.
-        last_is_a_guide = before.window == record.window - 1 and not before.is_apart
+        # A window before a pause, or one that is nobody's peer, says little about this one.
+        last_is_a_guide = before.window == window - 1 and not (
+            before.standing.excluded or before.standing.weekend or before.first_time_off
+        )
         signals = signal_scores(_mean_scores(last, usual, before) if last_is_a_guide else nearer)
-        total_is_off = usual.gaps["total"] >= _TOTAL_STILL_OFF
+        after_regrouping = signals
+        if usual.gaps["total"] < _TOTAL_STILL_OFF:
+            after_regrouping = signal_scores(nearer)
+        from_usual = usual.signals
+        if first_time_off:
+            # What is left once the usual is scaled to this window's bulk, such as one node's flood.
+            peers = list(map(self._with_keys, usual.peers.snapshots))
+            scaled = Keyed(
+                replace(now.snapshot, covered=bulk_ratio(now, peers) * now.snapshot.covered)
+            )
+            contrast = contrast_with(peers, scaled, scale, novelty)
+            left = reference(usual.peers, contrast, lambda gap: typical[USUAL, gap])
+            signals = after_regrouping = from_usual = lesser(left.signals, usual.signals)
+        recurring = min(usual.peers.period, 0)
+        mover = usual.contrast.mover if off_usual(usual.signals) >= NOTABLE else Mover()
+        if recurring:
+            # It counts as one more of the days that it was judged by.
+            mover = self._stood_out[usual.peers.snapshots[0].index].standing.mover
         record = record._replace(
             rhythm=rhythm,
             gaps={LAST: last.gaps, USUAL: usual.gaps},
-            far=tuple(name for name, score in usual.scores.items() if score > FAR),
-            run=before.run + 1 if self._departs(signals, usual, before) else 0,
-            monthly=usual.period == MONTHLY,
+            far=tuple(name for name, z in usual.scores.items() if z > FAR and not first_time_off),
+            standing=Standing(
+                excluded=record.standing.excluded or bool(recurring),
+                weekend=weekend,
+                follows_partial=len(history.records) == 1
+                and before.total < _PARTIAL * record.total,
+                mover=mover,
+            ),
+            recurring=recurring,
+            first_time_off=first_time_off,
         )
-        return Activity(
+        ends_weekend = before.standing.weekend and not is_weekend(now.snapshot.time)
+        activity = Activity(
             record,
-            last=last.peers[0].snapshot,
-            peers=tuple(each.snapshot for each in usual.peers),
-            period=usual.period,
+            last=last.peers.snapshots[0],
+            peers=tuple(usual.peers.snapshots),
+            period=usual.peers.period,
             rhythm_is_new=bool(rhythm) and not any(each.rhythm for each in history.records),
             new_edges=new.nonzero()[0].astype(np.int32),
             recent_new_links=tuple(r.new_links for r in islice(reversed(history.records), RECENT)),
             signals=signals,
-            after_regrouping=signals if total_is_off else signal_scores(nearer),
-            from_usual=usual.signals,
-            clock_shift=tick - record.window,
+            after_regrouping=after_regrouping,
+            from_usual=from_usual,
+            clock_shift=past.tick(window) - window,
+            phi_period=past.week if ends_weekend else usual.peers.period,
+            phi_is_moot=first_time_off or before.first_time_off or now.snapshot.covered < 1,
+            recovery=last.contrast.mover
+            if before.far and surprise_of(from_usual) <= _BACK
+            else None,
+            usual_total=usual.contrast.window.total.usual,
+            distance=usual.contrast.distance,
+        )
+        return activity, against
+
+    def _with_standing(self, activity: Activity, flagged: bool, against: Against) -> Activity:
+        """A departure starts at a flagged window, and goes on until the stream is back to usual."""
+        record, before = activity.record, self._history.records[-1].standing
+        so_far = 0 if before.lasted else before.run
+        is_off = surprise_of(activity.from_usual) > _STILL_OFF
+        # In the warm-up nothing is flagged, yet a window that is far off must not make the usual.
+        early_fault = record.far and len(self._history.records) < WARM_UP
+        departs = flagged or early_fault or (so_far and is_off)
+        if not (departs or (is_off and self.past.has_changed)):
+            return activity
+        former = self.past.former(record.window, max(activity.period, 0))
+        undoes = is_off and self.past.has_changed and former.snapshots
+        standing = record.standing._replace(
+            returned=bool(undoes and against(former).surprise <= _STILL_OFF)
+        )
+        if self.past.is_in_first_week(record.window) and is_weekend(
+            self._calendar.window.start(record.window)
+        ):
+            # It may be the weekend that makes it differ, which the next one will show.
+            standing = standing._replace(weekend=True)
+        if departs and not standing.returned:
+            lasted = so_far + 1 >= max(LASTING, activity.period) and not standing.excluded
+            standing = standing._replace(run=so_far + 1, lasted=lasted)
+        return replace(
+            activity, record=record._replace(standing=standing), former=tuple(former.snapshots)
         )
 
-    def _departs(self, signals: Mapping[str, float], usual: _Reference, before: Record) -> bool:
-        """A departure starts with a surprise, and goes on until the stream is back at its usual."""
-        if len(self._history.records) < _FEWEST_TO_DEPART:
-            return False
-        if before.run:
-            return usual.surprise > DEPARTURE
-        if usual.period:
-            # A Saturday differs from its Friday, which is no surprise if other Saturdays did.
-            signals = lesser(signals, usual.signals)
-        return surprise_of(signals) > DEPARTURE
+    def _usual_for(
+        self, now: Keyed, rhythm: Sequence[int], against: Against
+    ) -> tuple[Reference, bool, bool]:
+        """The nearest of the possible usuals, and whether this is a weekend or a first time off."""
+        past, snapshot = self.past, now.snapshot
+        usual = against(past.peers(snapshot.index, rhythm))
+        window = snapshot.index
 
-    def _latest_ordinary(self) -> list[int]:
-        """The peers where there is no rhythm, the latest first."""
-        latest = list(islice(reversed(self._kept), LINK_MEMORY))
-        ordinary = [each for each in latest if each not in self._history.aside]
-        return (ordinary or latest)[:RECENT]
+        def moved() -> float:
+            return bulk_ratio(now, list(map(self._with_keys, usual.peers.snapshots)))
 
-    def _peers_at_same_phase(
-        self, tick: int, rhythm: Sequence[int]
-    ) -> tuple[int, list[int]] | None:
-        """The longest period that has enough peers, and those peers, the latest first."""
-        aside, apart = self._history.aside, self._history.apart
-        for period in reversed(rhythm):
-            ticks = (tick - cycle * period for cycle in range(1, _PERIODS_KEPT + 1))
-            found = (self._window_at_tick[each] for each in ticks if each in self._window_at_tick)
-            earlier = [each for each in found if each not in apart]
-            ordinary = [each for each in earlier if each not in aside]
-            # What departed twice at this phase belongs to the rhythm.
-            recurs = sum(each in aside for each in earlier[:CYCLES]) > 1
-            peers = earlier if recurs or len(ordinary) < _FEWEST_PEERS else ordinary
-            if len(peers) >= _FEWEST_PEERS:
-                return period, peers[:CYCLES]
-        return None
+        others = list(past.by_habit(window, usual.peers.period))
+        if (
+            past.week
+            and (by_calendar := list(past.by_calendar(window, usual.peers)))
+            and moved() != 1
+        ):
+            others += by_calendar
+        usual = min([usual, *map(against, others)], key=lambda each: each.surprise)
+        first_time_off = past.is_in_first_week(window) and is_first_time_off(
+            usual.contrast.window, usual.peers.period, moved()
+        )
+        like_weekends = all(past.is_time_off(each.index) for each in usual.peers.snapshots)
+        weekend = is_weekend(snapshot.time) and (first_time_off or like_weekends)
+        for recurrence in self._recurring.at(snapshot.time) if self._recurring else ():
+            other = against(Peers(recurrence.snapshots, recurrence.period))
+            if recurrence.due or other.surprise < usual.surprise:
+                usual = other
+        return usual, weekend, first_time_off
 
 
-def _mean_scores(last: _Reference, usual: _Reference, before: Record) -> dict[str, float]:
+def _mean_scores(last: Reference, usual: Reference, before: Record) -> dict[str, float]:
     """Each gap's mean score over the two references."""
     # Where the last window was itself far off, coming back to the usual is no surprise.
     lower = lesser(usual.scores, last.scores)
@@ -290,10 +351,12 @@ def _mean_scores(last: _Reference, usual: _Reference, before: Record) -> dict[st
     return {name: (score + from_last[name]) / 2 for name, score in usual.scores.items()}
 
 
-def _may_recur_monthly(record: Record) -> bool:
-    """Whether to keep this window as a peer for the same day of later months.
+def _may_recur(record: Record) -> bool:
+    """Whether to keep this window as a peer for the same day of later months and fortnights.
 
-    It must have stood out, and only briefly: a departure that lasts is no monthly event.
+    It must have stood out, and only briefly, or else have come as the earlier ones did.
     """
-    departed = (record.run or "total" in record.far) and record.run < LASTING
-    return not record.expected and bool(departed or record.monthly)
+    run = record.standing.run
+    if record.recurring:
+        return not (record.expected or run)
+    return not record.expected and bool(run or "total" in record.far) and run < LASTING

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from scipy.special import stdtrit
 
 from bsc.detection.signals.history import HISTORY, spread_of
-from bsc.detection.signals.rhythm import CYCLES
+from bsc.usual.rhythm import CYCLES
 
 # For a normal score, the standard deviation is this many median absolute deviations.
 MAD_TO_SIGMA = 1.4826

@@ -10,19 +10,20 @@ from typing import Any, NamedTuple
 
 from bsc.detection.change.threshold import LagScore, mix_lags
 from bsc.detection.signals.kinds import GROUPS, lesser, surprise_of
-from bsc.detection.signals.rhythm import CYCLES
-from bsc.detection.signals.tracker import FAR, RECENT, SIGNALS, Activity
+from bsc.detection.signals.tracker import FAR, SIGNALS, Activity
 from bsc.detection.verdicts.control_limit import History, Prior
-
-WARM_UP = 5
-"""The first few scores have too little past for a sound threshold. The last of them is the first
-that can be unusual."""
+from bsc.detection.verdicts.runs import Run, extended, passed
+from bsc.times.calendar import Calendar
+from bsc.usual.peers import RECENT, WARM_UP
+from bsc.usual.rhythm import CYCLES
 
 _LEAST_UNUSUAL = 0.55
 """No lower surprise is unusual. A very steady stream would otherwise flag a share δ of its windows
 for mere noise."""
 _LEAST_UNUSUAL_WITH_FEW_PEERS = 0.8
-"""The same while the usual rests on fewer periods than it will later, and so is less certain."""
+"""The same while the usual rests on fewer periods than it will later."""
+_LEAST_UNUSUAL_IN_FIRST_TIME_OFF = 1.0
+"""The same in the first night or weekend, of which only the size is allowed for."""
 _PHI_SCALE = 10
 """In nats: about the size of ε."""
 _PHI_PRIOR = Prior(spread=0.3, weight=2, centred=False, margin=1.0)
@@ -73,13 +74,16 @@ class Judge:
     the stream may turn out to have, in windows.
     """
 
-    def __init__(self, delta: float, adaptive: bool, longest_period: int = 0) -> None:
-        self.delta, self._adaptive = delta, adaptive
+    def __init__(
+        self, delta: float, adaptive: bool, calendar: Calendar, longest_period: int = 0
+    ) -> None:
+        self.delta, self._adaptive, self._calendar = delta, adaptive, calendar
         self._phis = History(_PHI_PRIOR, longest_period)
         self._surprises = History(_SURPRISE_PRIOR, longest_period)
         self._last_alarm: int | None = None
-        self._last_flagged: int | None = None
-        self._incidents = self._scored = 0
+        self.run: Run | None = None
+        """The latest incident, as far as it has come."""
+        self._scored = 0
         self._stale_for = 0
         """For how many more windows the usual still shows the groups as they were."""
         self._high_levels: list[float] = []
@@ -97,16 +101,22 @@ class Judge:
         # Φ gives the signal `groups`, the signals decide `unusual`, and that bears on Φ's alarm.
         if change:
             nats, strongest = mix_lags(change.lag_scores, self._last_alarm)
-            routine = self._phis.routine(tick, activity.period)
+            routine = self._phis.routine(tick, activity.phi_period)
             phi = _Phi(nats, routine, self._phis.beyond(phi_level(nats), routine))
             verdict = {"phi": nats, "epsilon": change.epsilon}
             verdict[GROUPS.name] = self._phis.standardise(phi.beyond_routine)
+            if activity.phi_is_moot:
+                verdict[GROUPS.name] = min(verdict[GROUPS.name], 0.0)
         if activity.signals:
             verdict |= self._judge_surprise(activity, tick, verdict.get(GROUPS.name, 0.0))
         if change:
             verdict |= self._judge_phi(phi, change, activity, tick, verdict.get("unusual", False))
         if verdict.get("alarm") or verdict.get("unusual"):
-            verdict["incident"] = self._incident_at(window)
+            figures = verdict.get("surprise", 0.0), verdict.get("alarm", False)
+            self.run = extended(self.run, activity, *figures, self._expected_label(activity))
+            verdict["incident"] = self.run.number
+        else:
+            self.run = passed(self.run, activity)
         return verdict, strongest
 
     def saved(self) -> dict[str, Any]:
@@ -115,8 +125,7 @@ class Judge:
             "phis": list(self._phis.entries.items()),
             "surprises": list(self._surprises.entries.items()),
             "last_alarm": self._last_alarm,
-            "last_flagged": self._last_flagged,
-            "incidents": self._incidents,
+            "run": self.run and self.run._asdict(),
             "settling": self._stale_for,  # The saved format fixes this key.
             "scored": self._scored,
             "high_levels": self._high_levels,
@@ -128,23 +137,29 @@ class Judge:
         for history, name in (self._phis, "phis"), (self._surprises, "surprises"):
             for window, entry in saved[name]:
                 history.add(window, *entry)
-        self._last_alarm, self._last_flagged = saved["last_alarm"], saved["last_flagged"]
-        self._incidents, self._stale_for = saved["incidents"], saved["settling"]
-        self._scored = saved["scored"]
+        self._last_alarm, self.run = (
+            saved["last_alarm"],
+            saved["run"] and Run.from_json(saved["run"]),
+        )
+        self._stale_for, self._scored = saved["settling"], saved["scored"]
         self._high_levels, self._was_unusual = saved["high_levels"], saved["was_unusual"]
 
-    def _incident_at(self, window: int) -> int:
-        """The number of a flagged window's incident. It is new unless the window before had one."""
-        if self._last_flagged != window - 1:
-            self._incidents += 1
-        self._last_flagged = window
-        return self._incidents
+    def _expected_label(self, activity: Activity) -> str | None:
+        """Its expected period or, if it was quiet, the holiday in whose long weekend it lies."""
+        calendar, window = self._calendar, activity.record.window
+        if not calendar:
+            return None
+        return calendar.label(window) or (
+            calendar.long_weekend(window) if activity.is_lull else None
+        )
 
     def _judge_phi(
         self, phi: _Phi, change: Change, activity: Activity, tick: int, unusual: bool
     ) -> dict[str, Any]:
         """Decide on the alarm, and then learn from this Φ."""
         threshold = self._phi_threshold(phi, change, unusual)
+        if self._adaptive and activity.phi_is_moot:
+            threshold = max(threshold, phi.nats)
         high = phi.nats > threshold
         if self._adaptive and high and len(self._high_levels) == _ALARMS_UNTIL_ROUTINE:
             threshold = max(threshold, _phi_at(min(self._high_levels) + _PHI_PRIOR.margin))
@@ -154,7 +169,7 @@ class Judge:
             self._last_alarm = activity.record.window
         if not activity.record.expected:
             level = phi_level(phi.nats)
-            self._phis.add(tick, level, phi.beyond_routine)
+            self._phis.add(tick, level, None if activity.phi_is_moot else phi.beyond_routine)
             self._high_levels = [*self._high_levels, level][-_ALARMS_UNTIL_ROUTINE:] if high else []
         return {"threshold": threshold, "alarm": alarm, "warmup": warmup}
 
@@ -165,7 +180,7 @@ class Judge:
         if not self._phis:
             too_much_turnover = change.turnover > _MOST_TURNOVER
             return max(change.epsilon, phi.nats) if too_much_turnover else change.epsilon
-        if self._phis.highest <= 0:
+        if max(self._phis.highest, phi.routine) <= 0:
             return change.epsilon
         # An alarm in a window that is unusual anyway flags no further window, so it gets all of δ.
         chance = self.delta if unusual else self.delta * _PHI_SHARE_OF_DELTA
@@ -193,8 +208,8 @@ class Judge:
         # passes, or that follows another unusual one, may show that the threshold is too low.
         clear_fault = excess > _SURPRISE_PRIOR.margin and not self._was_unusual
         if not activity.record.expected:
-            learned = None if clear_fault else min(unexplained, _HIGHEST_LEARNED)
-            self._surprises.add(tick, unexplained, learned)
+            level, unlearned = min(unexplained, _HIGHEST_LEARNED), activity.record.is_explained
+            self._surprises.add(tick, level, None if clear_fault or unlearned else level)
         self._scored, self._was_unusual = self._scored + 1, excess > 0
         return verdict
 
@@ -204,6 +219,8 @@ class Judge:
         chance = self.delta * (1 - _PHI_SHARE_OF_DELTA)
         few_peers = activity.period and len(activity.peers) < CYCLES
         least = _LEAST_UNUSUAL_WITH_FEW_PEERS if few_peers else _LEAST_UNUSUAL
+        if activity.record.first_time_off:
+            least = _LEAST_UNUSUAL_IN_FIRST_TIME_OFF
         return max(self._surprises.control_limit(chance, routine), least)
 
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from bsc.explanation.departure import Level
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.plot import Part, finite
+from bsc.usual.totals import Level
 from bsc.wording import amount
 
 # More marks than this are drawn smaller, or they would hide the line that they stand on.

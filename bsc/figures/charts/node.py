@@ -6,9 +6,7 @@ import numpy as np
 
 from bsc.engine.fitted import FittedStream
 from bsc.engine.result import Result
-from bsc.explanation.departure import Level
 from bsc.explanation.incidents import Incident
-from bsc.explanation.node_history import NodeHistory
 from bsc.figures.axis.marks import dot_marks, level_tip, marks_legend, usual_band
 from bsc.figures.axis.panels import compact_dates, margins, pointer_targets
 from bsc.figures.axis.time_axis import TimeAxis
@@ -16,7 +14,9 @@ from bsc.figures.charts.node_map import NAMES_WIDTH
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal
 from bsc.figures.drawing.plot import Figure, axis, figure, finite
-from bsc.wording import amount
+from bsc.usual.node_history import NodeHistory
+from bsc.usual.totals import Level
+from bsc.words.amounts import figures_words
 
 INCIDENTS_SEARCHED = 30
 """An incident's members take a while to find, so only the strongest are searched for a node."""
@@ -28,16 +28,24 @@ def history_of(fit: FittedStream, node: str) -> NodeHistory:
     return NodeHistory.of(node, snapshots, [fit.peers(row) for row in range(len(snapshots))])
 
 
-def parts_played(result: Result, node: str, history: NodeHistory) -> Iterator[tuple[Incident, str]]:
-    """Each incident that has the node as a member, strongest first, and words for its part."""
+def parts_played(
+    result: Result, node: str, history: NodeHistory
+) -> Iterator[tuple[Incident, int, str]]:
+    """Each incident that has the node as a member, strongest first, with its row and words."""
     for incident in result.ranked_incidents()[:INCIDENTS_SEARCHED]:
-        levels = history.levels[incident.rows.start : incident.rows.stop]
-        if any(level.now > 0 or level.high > 0 for level in levels) and node in incident.nodes:
-            yield incident, _part_words(history.levels[incident.lead])
+        active = (
+            row
+            for row in incident.lead_first
+            if history.levels[row].now or history.levels[row].high
+        )
+        for row in active:
+            if (changes := result.changes_at(row)) and node in changes.members:
+                yield incident, row, _part_words(history.levels[row])
+                break
 
 
 def _part_words(level: Level) -> str:
-    figures = f"{amount(level.now)}, usually {amount(level.usual)}"
+    figures = figures_words(level.now, level.usual)
     if not level.outside:
         return f"Its total stayed in its usual range: {figures}"
     return f"{'Rose' if level.now > level.usual else 'Fell'} to {figures}"

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Mapping
 
 from bsc.engine.result import Result
-from bsc.explanation.node_history import place_of
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal
 from bsc.figures.drawing.plot import Figure, axis, figure
 from bsc.figures.presentation import Presentation
+from bsc.usual.node_history import place_of
 from bsc.wording import shortened
 
 MOST_LANES = 8

@@ -49,7 +49,7 @@ def timeline_figure(result: Result, time: TimeAxis, events: KnownEvents = ()) ->
         row: each
         for each in result.incidents
         if each.expected or each.dismissed
-        for row in each.rows
+        for row in each.flagged
     }
     panels = (
         _change_score(steps, time, muted),

@@ -6,7 +6,6 @@ import numpy as np
 
 from bsc.engine.fitted import FittedStream
 from bsc.engine.result import Result
-from bsc.explanation.departure import Level
 from bsc.figures.axis.marks import level_tip, usual_band
 from bsc.figures.axis.panels import Panel
 from bsc.figures.axis.time_axis import TimeAxis
@@ -42,11 +41,7 @@ def weight_panel(
 def _drawn(
     fit: FittedStream, title: str, headroom: float, time: TimeAxis
 ) -> tuple[Panel, list[float | None]]:
-    totals = [window.activity.record.total for window in fit.windows]
-    levels = [
-        Level.of(now, [totals[peer] for peer in fit.peers(row)] or [np.nan])
-        for row, now in enumerate(totals)
-    ]
+    levels = [window.compared.total for window in fit.windows]
     now, _, low, high = np.array(levels).T
     scale = ScoreScale.of_weights(now[time.usual])
     heights = finite(scale(now))

@@ -10,9 +10,8 @@ from bsc.figures.drawing.plot import Figure, Part
 from bsc.figures.networks.change_graph import MOST_PARTS, Superedge, Supernode, change_graph
 from bsc.summary.naming import Naming
 from bsc.wording import first_few, rounded, shortened
+from bsc.words.amounts import LATELY, NEGATIVE_AMOUNTS, SLIGHT, USUALLY, factor_of, figures_words
 
-# Within this share of the usual, a weight is drawn in grey and called usual.
-_ABOUT_USUAL = 0.1
 # From this ratio up, "5-fold" reads better than "+400%".
 _SAID_AS_FOLD = 2
 # The lightest band keeps this share of the heaviest's thickness, so that its fill can be judged.
@@ -30,7 +29,7 @@ _TRENDS = {
 }
 
 
-def change_figure(changes: Changes, naming: Naming, then: str = "usually") -> Figure:
+def change_figure(changes: Changes, naming: Naming, then: str = USUALLY) -> Figure:
     """`then` is the word before the figure compared with, as in "1, usually 42"."""
     superedges = change_graph(changes, naming.groups or {})
     heaviest = max((max(_weights(edge)) for edge in superedges), default=0)
@@ -106,7 +105,10 @@ def _shift_band(changes: Changes, shift: ValueShift, heaviest: float, then: str)
     weights = shift.share * changes.observed, shift.usual * changes.usual
     left, right = (
         _box(each, Naming()) | {"id": None}
-        for each in (Supernode(title=shift.words, changed=True), Supernode(title="any nodes"))
+        for each in (
+            Supernode(title=shift.value or NEGATIVE_AMOUNTS, changed=True),
+            Supernode(title="any nodes"),
+        )
     )
     tip = f"{shift.share:.0%} of the total, {then} {shift.usual:.0%}"
     ends = {"kind": "part", "arrow": "", "left": left, "right": right, "tip": tip}
@@ -115,9 +117,7 @@ def _shift_band(changes: Changes, shift: ValueShift, heaviest: float, then: str)
 
 def _band(now: float, usual: float, heaviest: float, then: str) -> Part:
     """`now` and `usual` are thicknesses, from 0 to 1, in proportion to each other."""
-    trend = (
-        "usual" if abs(now - usual) <= _ABOUT_USUAL * usual else "rise" if now > usual else "fall"
-    )
+    trend = "usual" if factor_of(now, usual) < SLIGHT else "rise" if now > usual else "fall"
     mark, colour = _TRENDS[trend]
     larger = max(now, usual)
     scale = (_THINNEST + (1 - _THINNEST) * math.sqrt(larger / heaviest)) / larger if larger else 0
@@ -127,18 +127,14 @@ def _band(now: float, usual: float, heaviest: float, then: str) -> Part:
         "colour": colour,
         "now": round(now * scale, 3),
         "usual": round(usual * scale, 3),
-        "figures": _figures(now, usual, then),
-        "remark": "about the same" if trend == "usual" else _remark(now, usual),
+        "figures": figures_words(now, usual, then),
+        "remark": "about the same" if trend == "usual" else _remark(now, usual, then),
     }
 
 
-def _figures(now: float, usual: float, then: str) -> str:
-    return f"{rounded(now)}, {then} {rounded(usual)}"
-
-
-def _remark(now: float, usual: float) -> str:
+def _remark(now: float, usual: float, then: str) -> str:
     if not usual:
-        return "new"
+        return "back" if then == LATELY else "new"
     if not now:
         return "stopped"
     if now >= _SAID_AS_FOLD * usual:
@@ -154,7 +150,7 @@ def _tip(edge: Superedge, naming: Naming, directed: bool, then: str) -> str:
     link = " → " if directed else " – "
     lines = [
         link.join(shortened(naming.node(end), _LONGEST_NAME) for end in (pair.source, pair.target))
-        + f": {_figures(pair.observed, pair.usual, then)}"
+        + f": {figures_words(pair.observed, pair.usual, then)}"
         for pair in top.itertuples()
     ]
     if len(gaps) > len(lines):

@@ -47,14 +47,11 @@ EACH_OTHER = Supernode(title="each other")
 def change_graph(changes: Changes, groups: Mapping[str, str]) -> list[Superedge]:
     """The parts, strongest first, and then all the rest. With no part, groups take their place.
 
-    Only the parts beyond `MOST_PARTS` are left out; every other pair is in one superedge.
+    Only the parts beyond `MOST_PARTS` are left out; every other pair is in a superedge.
     """
     pairs = changes.pairs.assign(size=changes.pairs[["observed", "usual"]].max(axis=1))
     if not changes.widely_spread:
-        drawn = [
-            _of_part(part, pairs[pairs["part"] == place], groups)
-            for place, part in enumerate(changes.parts[:MOST_PARTS])
-        ]
+        drawn = [_of_part(p, pairs.iloc[p.pairs], groups) for p in changes.parts[:MOST_PARTS]]
         rest = pairs[pairs["part"] < 0]
     else:
         drawn = _between_groups(pairs, groups, changes.directed) or _of_heaviest_nodes(pairs)

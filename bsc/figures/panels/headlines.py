@@ -4,19 +4,18 @@ import math
 from collections import Counter
 from statistics import median_low
 
-from bsc.detection.signals.kinds import KINDS
 from bsc.engine.result import Result
 from bsc.explanation.incidents import DISMISSED, EXPECTED, Incident
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.drawing.labels import number, window_words
 from bsc.figures.drawing.markup import Tile
+from bsc.figures.presentation import Presentation
 from bsc.stream.build import Stream
 from bsc.summary.code import unsummarised_length
 from bsc.wording import counted, joined
 
 # A saving under half a percent would be shown as "0% shorter".
 _LEAST_SAVING = 0.005
-_CAUSES = {name: signal.headline for name, signal in KINDS.items()}
 _ABOUT_SNAPSHOTS = (
     "The stream is cut into windows of time, and each window's edges make one snapshot. With a "
     "weekly rhythm, a Saturday is compared with earlier Saturdays."
@@ -33,11 +32,12 @@ def plain_length(stream: Stream) -> float:
     return sum(unsummarised_length(each, stream.directed) for each in stream.snapshots)
 
 
-def headline_tiles(result: Result, time: TimeAxis, window: str, plain: float) -> list[Tile]:
+def headline_tiles(shown: Presentation, window: str, plain: float) -> list[Tile]:
     """The four figures at the top of the Overview. `plain` is the stream's `plain_length`."""
+    result = shown.result
     note = f"window: {window_words(window)}; rhythm: {result.fit.rhythm_words}"
     snapshots = Tile("Snapshots", f"{len(result.steps):,}", note, tooltip=_ABOUT_SNAPSHOTS)
-    return [snapshots, _incidents(result), _strongest(result, time), _compression(result, plain)]
+    return [snapshots, _incidents(result), _strongest(shown), _compression(result, plain)]
 
 
 def top_incident(result: Result, time: TimeAxis) -> Incident | None:
@@ -119,14 +119,15 @@ def _promise(result: Result) -> str:
     )
 
 
-def _strongest(result: Result, time: TimeAxis) -> Tile:
+def _strongest(shown: Presentation) -> Tile:
+    result, time = shown.result, shown.time
     row, incident = strongest(result, time), top_incident(result, time)
     if incident and incident.silence:
         # A whole span of hours would not fit the tile.
         when = time.label([time.times[incident.lead - 1], incident.start])[1]
         return Tile("Strongest change", when, "no activity at all", tooltip=_ABOUT_STRONGEST)
     if incident:
-        note = "the groups changed" if incident.alarm else _CAUSES[incident.cause]
+        note = shown.telling(row).headline
     elif math.isnan(result.steps[row].surprise):
         return Tile("Strongest change", "None", "nothing to compare")
     else:

@@ -7,13 +7,15 @@ from html import escape
 import pandas as pd
 
 from bsc.engine.result import Result
-from bsc.explanation.departure import Departure, Level
-from bsc.explanation.incident_sentence import quantity_words
+from bsc.explanation.account import new_links_level
+from bsc.explanation.telling import Telling
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.drawing.labels import number
 from bsc.figures.drawing.markup import heading_html, table_html
 from bsc.figures.panels.incidents import SIGNAL_TITLES
-from bsc.summary.naming import Naming
+from bsc.figures.presentation import Presentation
+from bsc.usual.departure import Departure
+from bsc.usual.totals import Level
 from bsc.wording import amount, counted, first_few, node_words, shortened
 
 # Signals count standard deviations. Below the first they are noise, and no figure is shown.
@@ -23,28 +25,28 @@ _SHOWN_FROM, _RAISED = 1.0, 2.0
 
 def signals_heading(result: Result, time: TimeAxis, row: int) -> tuple[str, str]:
     """The heading above `signal_cards`, and a note that names the usual windows."""
-    activity = result.fit.windows[row].activity
-    usual = f"the {counted(len(activity.peers), 'snapshot')} before"
-    if activity.period:
-        labels = [time.labels[peer] for peer in result.fit.peers(row)[::-1]]
+    peers = result.fit.peers(row)[::-1]
+    usual = f"{counted(len(peers), 'ordinary snapshot')} before"
+    if result.fit.windows[row].activity.period:
+        labels = [time.labels[peer] for peer in peers]
         usual = first_few(labels, len(labels))
     return f"Signals at {time.labels[row]}", f"dot: this snapshot; bar: the range of {usual}"
 
 
-def signal_cards(result: Result, row: int, departure: Departure, naming: Naming) -> str:
+def signal_cards(shown: Presentation, row: int, departure: Departure) -> str:
     """A card for each signal, with the window's value against its usual range."""
-    step, top = result.steps[row], departure.nodes.iloc[0]
-    quantity = quantity_words(departure, result.unit)
+    result, naming, told = shown.result, shown.naming, shown.telling(row)
+    step, quantity, top = told.step, told.voice.quantity, _told_first(departure, told).iloc[0]
     most_changed = node_words(shortened(naming.node(top["node"]), 24))
     peers = (result.steps[peer] for peer in result.fit.peers(row))
     scores = [peer.phi for peer in peers if not math.isnan(peer.phi)]
-    phi = Level.of(step.phi, scores) if scores else Level(step.phi, *[math.nan] * 3)
+    phi = Level.of(step.phi, scores)
     cards: dict[str, tuple[Level, str, Callable[[float], str]]] = {
         "volume": (departure.total, quantity, amount),
         "mix": (departure.moved, "on other pairs than usual", "{:.0%}".format),
         "node": (Level(*top[list(Level._fields)]), f"{quantity} at {most_changed}", amount),
         "groups": (phi, f"Φ; threshold {number(step.threshold)}", number),
-        "new_links": (departure.new_links, "between known nodes", amount),
+        "new_links": (new_links_level(told.activity), "between known nodes", amount),
     }
     boxes = []
     for signal, (level, meaning, written) in cards.items():
@@ -61,11 +63,12 @@ def signal_cards(result: Result, row: int, departure: Departure, naming: Naming)
 
 
 def signal_tables(
-    departure: Departure, signal: str, result: Result, naming: Naming, rows: int
+    shown: Presentation, row: int, departure: Departure, signal: str, rows: int
 ) -> tuple[str, str]:
     """The nodes and the pairs behind any signal but `groups`, whose tables are Φ's."""
-    quantity = quantity_words(departure, result.unit)
-    nodes, pairs, note = departure.nodes, departure.pairs, "furthest from usual"
+    result, naming, told = shown.result, shown.naming, shown.telling(row)
+    quantity, note = told.voice.quantity, "furthest from usual"
+    nodes, pairs = _told_first(departure, told), departure.pairs
     if signal == "volume":
         way = 1 if departure.total.now > departure.total.usual else -1
         nodes, pairs = (_by(each, way * (each["now"] - each["usual"])) for each in (nodes, pairs))
@@ -78,9 +81,15 @@ def signal_tables(
         gaps = (pairs["now"] - pairs["usual"] * departure.scale).abs()
         nodes = _by(nodes, nodes["node"].map(_summed_by_node(pairs, gaps)))
     else:
-        pairs = departure.new_pairs.merge(pairs.drop(columns="now"))
+        snapshot = departure.window.now
+        new = snapshot.names[snapshot.edges[told.activity.new_edges]]
+        pairs = pairs.merge(pd.DataFrame(new, columns=["source", "target"], dtype=object))
         counts = _summed_by_node(pairs, pd.Series(1, pairs.index))
         nodes, note = _by(nodes, nodes["node"].map(counts)), "with new links"
+    if signal == told.step.cause and signal != "node":
+        nodes = pd.concat(
+            [_told_first(departure, told).head(len(told.named)), nodes]
+        ).drop_duplicates("node")
     nodes, pairs = nodes.head(rows), pairs.head(rows)
 
     def name(node: str) -> str:
@@ -94,6 +103,12 @@ def signal_tables(
         heading_html("Pairs of the top node" if signal == "node" else f"Pairs {note}", quantity)
         + table_html(_levels("Pair", [name(u) + link + name(v) for u, v in ends], pairs), "None."),
     )
+
+
+def _told_first(departure: Departure, told: Telling) -> pd.DataFrame:
+    """The table of nodes, starting with those that the sentence names."""
+    places = {node: place for place, node in enumerate(told.named)}
+    return departure.nodes.sort_values("node", key=lambda nodes: nodes.map(places), kind="stable")
 
 
 def _summed_by_node(pairs: pd.DataFrame, values: pd.Series) -> pd.Series:

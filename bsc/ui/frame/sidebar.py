@@ -6,9 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from bsc.detection.signals.rhythm import candidate_periods, windows_a_day
 from bsc.engine.cache import open_cache
-from bsc.explanation.usual_words import rhythm_words
 from bsc.figures.drawing.labels import window_words
 from bsc.options import OPTIONS
 from bsc.reading import Upload
@@ -23,7 +21,9 @@ from bsc.ui.state.settings import DELTAS, LAMBDAS
 from bsc.ui.state.sources import Loaded, Source
 from bsc.ui.widgets import text
 from bsc.ui.widgets.controls import described, including, mirror, open_section, uploader
+from bsc.usual.rhythm import candidate_periods, windows_a_day
 from bsc.wording import counted, first_few
+from bsc.words.times import rhythm_words
 
 # A seed is a whole number of 32 bits.
 _LARGEST_SEED = 2**32 - 1

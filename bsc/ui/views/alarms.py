@@ -114,8 +114,8 @@ def what_changed(view: View) -> None:
     step, incident = view.result.steps[view.position], view.result.incident_at(view.position)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         text.heading(f"What changed at {view.time.labels[view.position]}")
-        if incident and len(incident.rows) > 1:
-            rows = {view.time.labels[row]: row for row in incident.rows}
+        if incident and len(incident.flagged) > 1:
+            rows = {view.time.labels[row]: row for row in incident.flagged}
             st.selectbox(
                 "Window of this incident",
                 rows,
@@ -155,7 +155,7 @@ def _groups(view: View) -> None:
         text.caption("At the chosen lag, there is no earlier snapshot to compare this one with.")
         return
     # The sentence above the picture often tells of the groups already.
-    if explanation.regrouping.casefold() not in view.shown.sentence(view.position).casefold():
+    if not view.shown.telling(view.position).is_about_groups:
         text.caption(explanation.sentence)
     _graphs(view, explanation)
     _evidence(explanation)
@@ -167,8 +167,7 @@ def _signals(view: View) -> None:
     if not (departure := view.result.departure(view.position)):
         return
     text.heading(*signals_heading(view.result, view.time, view.position))
-    naming = view.shown.naming
-    st.html(signal_cards(view.result, view.position, departure, naming))
+    st.html(signal_cards(view.shown, view.position, departure))
     chosen = _chosen_signal(view)
     st.segmented_control(
         "Signal to look into",
@@ -182,7 +181,7 @@ def _signals(view: View) -> None:
     if chosen == "groups":
         text.caption(f"Choose “{_GROUPS}” above to see how the groups changed.")
         return
-    tables = signal_tables(departure, chosen, view.result, naming, _TABLE_ROWS)
+    tables = signal_tables(view.shown, view.position, departure, chosen, _TABLE_ROWS)
     for column, table in zip(st.columns(2, gap="medium"), tables, strict=True):
         column.html(table)
 

@@ -45,7 +45,7 @@ def headlines(view: View) -> None:
     """The row of figures that sum up the stream."""
     session, stream = view.session, view.stream
     plain = session.remember("plain length", stream.digest, lambda: plain_length(stream))
-    parts = view.result, view.time, session.loaded.window, plain
+    parts = view.shown, session.loaded.window, plain
     text.tiles(session.remember("headlines", parts, lambda: headline_tiles(*parts)))
 
 

@@ -6,9 +6,8 @@ import numpy as np
 import streamlit as st
 
 from bsc.changes.summary import Changes
-from bsc.detection.silence import Silence
+from bsc.explanation.account import part_clause
 from bsc.explanation.leading_value import leading_value, other_columns
-from bsc.explanation.part_words import part_words
 from bsc.explanation.placed_rows import PlacedRows
 from bsc.figures.panels.incidents import span_words
 from bsc.ui.state.filters import filter_to
@@ -24,6 +23,7 @@ from bsc.ui.views.row_choices import (
 )
 from bsc.ui.views.rows_table import DataRows, rows_if_wanted, rows_table
 from bsc.ui.widgets import text
+from bsc.usual.silence import Silence
 
 _NONE_HERE = "No rows at that time. To see what is missing, choose a usual window under “When”."
 
@@ -77,9 +77,9 @@ def _which(view: View, changes: Changes | None, placed: PlacedRows) -> Choices:
     choices: Choices = {"All rows": every_row}
     if not changes:
         return choices
-    naming = view.shown.naming
+    voice = view.shown.telling(view.position).voice
     for number, part in enumerate(changes.parts, 1):
-        label = f"Part {number}: {part_words(part, changes, naming, lambda: naming)}"
+        label = f"Part {number}: {voice.clause(part_clause(part))}"
         choices[label] = partial(PlacedRows.in_part, part=part, changes=changes)
     gaps = (changes.pairs["observed"] - changes.pairs["usual"]).abs()
     pairs = changes.pairs.loc[gaps.nlargest(MOST_OFFERED).index]
@@ -101,7 +101,7 @@ def _when(view: View) -> Choices:
         usual = sorted(view.result.fit.peers(view.position), reverse=True)
     if incident and len(incident.rows) > 1:
         whole = f"The whole incident: {span_words(incident.rows, view.time)}"
-        periods = {whole: list(incident.rows)} | periods
+        periods = {whole: list(incident.flagged)} | periods
     periods |= {f"A usual window: {labels[row]}": [row] for row in usual}
     snapshots = view.stream.snapshots
     return {

@@ -86,7 +86,7 @@ def profile(view: View, node: str) -> None:
             _incidents_tile(len(parts), len(result.ranked_incidents())),
         ]
     )
-    figure = node_figure(history, view.time, [incident.lead for incident, _ in parts], unit)
+    figure = node_figure(history, view.time, [row for _, row, _ in parts], unit)
     description = "The node's activity against its usual range"
     selected = view.time.ends(view.position, view.position)
     show(figure, "node_activity", description, _CHART_HEIGHT, view.select, selected=selected)
@@ -105,8 +105,8 @@ def profile(view: View, node: str) -> None:
         note = "strongest first; choose one to see its cause" if parts else "none"
         text.heading("Incidents that it took part in", note)
         rows = {
-            each.lead: [f"{rank}", span_words(each.rows, view.time), cause_words(each), words]
-            for rank, (each, words) in enumerate(parts[:_INCIDENTS], 1)
+            row: [f"{rank}", span_words(each.rows, view.time), cause_words(each), words]
+            for rank, (each, row, words) in enumerate(parts[:_INCIDENTS], 1)
         }
 
         def explain(row: int) -> None:

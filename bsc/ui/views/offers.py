@@ -1,7 +1,5 @@
 """Buttons for what one click would make more readable."""
 
-from functools import partial
-
 import streamlit as st
 
 from bsc.explanation.noisy_node import noisy_node
@@ -46,11 +44,8 @@ def _offer_holidays(view: View) -> None:
 
 
 def _offer_leaving_out(view: View) -> None:
-    session, ranked = view.session, view.result.ranked_incidents()
-    # A move of λ or δ often leaves the same incidents, which need not be examined again.
-    key = view.stream.digest, [each.lead for each in ranked if not each.silence]
-    find = partial(noisy_node, view.stream.snapshots, ranked)
-    if noisy := session.remember("noisy_node", key, find):
+    session = view.session
+    if noisy := noisy_node(view.result.ranked_incidents()):
         words = f"{node_words(shortened(noisy.name, _LONGEST_NAME), True)} is behind"
         with st.container(width="content"):
             text.caption(f"{words} {counted(noisy.incidents, 'incident')}.")

@@ -61,8 +61,7 @@ def summary_graph(view: View) -> None:
     has_past = bool(view.result.fit.peers(view.position))
     choices = [_CHANGES, _SUPERNODES, _GROUPS] if has_past else [_SUPERNODES, _GROUPS]
     # Each kind of window remembers its own choice, so Play keeps turning to what changed.
-    changes = view.result.changes_at(view.position) if step.unusual else None
-    of_activity = changes and (not step.alarm or changes.has_culprits)
+    of_activity = step.flagged and not view.shown.telling(view.position).is_about_groups
     memory, default = ("activity_as", _CHANGES) if of_activity else ("summary_of", _SUPERNODES)
     choice = chosen[memory] if chosen.get(memory) in choices else default
     bar = st.container(key="summary_bar", horizontal=True, vertical_alignment="center", wrap=False)

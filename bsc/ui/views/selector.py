@@ -129,8 +129,8 @@ def _verdict(view: View) -> None:
         sentence = view.shown.sentence(view.position)
         caveat = " This is early in the stream, so it is less certain." if step.warmup else ""
         badge = f"{kind.title} at {label}"
-        if incident.rows[0] < incident.lead == view.position:
-            # The sentence names this window itself.
+        if incident.lead == view.position and len(incident.flagged) > 1:
+            sentence = view.shown.incident_sentence(incident)
             badge = f"{kind.title}, {when_words(incident, view.time)}"
         text.verdict(badge, sentence + caveat, kind.look)
     elif view.result.details[view.position].comparison is None:

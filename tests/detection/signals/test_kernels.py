@@ -1,13 +1,12 @@
 """The signals' compiled parts against their definitions, evaluated the slow way."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from bsc.detection.signals.history import LAST, USUAL, History, Record, spread_of
 from bsc.detection.signals.kinds import GAPS
 from bsc.detection.signals.link_memory import LINK_MEMORY, LinkMemory
-from bsc.detection.signals.traffic import Traffic, contrast
+from bsc.usual.totals import Keyed
 from tests import streams
 
 
@@ -18,24 +17,12 @@ def test_a_link_is_new_if_its_nodes_were_seen_of_late_and_it_was_not():
         pairs = list(map(tuple, snapshot.names[snapshot.edges]))
         known = {key for key, seen in last_seen.items() if step - seen <= LINK_MEMORY}
         among_known = [set(pair) <= known for pair in pairs]
-        new, count = memory.add(Traffic.of(snapshot))
+        new, count = memory.add(Keyed(snapshot))
         assert count == sum(among_known)
         assert new.tolist() == [set(pair) <= known and pair not in known for pair in pairs]
         last_seen |= dict.fromkeys([*snapshot.names, *pairs], step)
         new_links += new.sum()
     assert new_links > 100
-
-
-@pytest.mark.parametrize("peers", [1, 2, 3, 8])
-def test_a_window_is_held_against_its_peers_sum_and_median(peers):
-    rng = np.random.default_rng(peers)
-    sides = [pd.Series(rng.random(12), rng.permutation(20)[:12]) for _ in range(peers + 1)]
-    laid_out, table = pd.concat(sides), pd.concat(sides, axis=1).fillna(0).to_numpy()
-    given = laid_out.index.to_numpy(), laid_out.to_numpy(), 12
-    own, usual, middle = table[:, 0], table[:, 1:].sum(axis=1), np.median(table[:, 1:], axis=1)
-    top = np.abs(own - middle).argmax()
-    expected = own @ usual, usual @ usual, own[top], middle[top]
-    assert contrast(*given, *given, peers) == pytest.approx(expected)
 
 
 def history_of(mixes):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import bsc
-from bsc.detection.signals.rhythm import MONTHLY
+from bsc.usual.rhythm import MONTHLY
 from tests import streams
 from tests.live.helpers import Watching, append
 

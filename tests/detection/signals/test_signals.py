@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import bsc
-from bsc.detection.signals.rhythm import candidate_periods, find_rhythm
 from bsc.times.windows import parse_window
+from bsc.usual.rhythm import candidate_periods, find_rhythm
 from tests import streams
 
 HERE = Path(__file__).parent

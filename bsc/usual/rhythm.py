@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsc.jit import Floats, compiled
 from bsc.times.windows import DAY, SECOND, STEPS, ClockWindow, EachTime, NumberWindow, Window
 
 CYCLES = 3
 """A window is compared with those at the same phase of this many earlier periods."""
 
-MONTHLY = -1
-"""Stands for the period of a month, which has no fixed number of windows."""
+MONTHLY, FORTNIGHTLY = -1, -2
+"""Stand for the periods of days that recur by themselves, beside the rhythm of all other days."""
 
 # Windows at the same phase have to be kept, so a longer period is used only when asked for.
 _LONGEST_FOUND = 336
@@ -55,6 +54,14 @@ def windows_a_day(window: Window) -> float | None:
     return None
 
 
+def calendar_periods(window: Window) -> tuple[int, int]:
+    """A day and a week in windows, if these are dated and a day is a whole number of them."""
+    if not isinstance(window, ClockWindow) or DAY % window.microseconds:
+        return 0, 0
+    day = DAY // window.microseconds
+    return day, 7 * day if day <= _LONGEST_FOUND else 0
+
+
 def candidate_periods(window: Window) -> tuple[int, ...]:
     """A day and a week, in windows. Bare steps may be days or hours."""
     if isinstance(window, EachTime) or window == STEPS:
@@ -70,7 +77,7 @@ def periods_to_try(rhythm: str | int, window: Window) -> tuple[int, ...]:
     return () if rhythm == "none" else candidate_periods(window)
 
 
-def span_of(period: int) -> int:
+def look_back(period: int) -> int:
     """How many windows the search for a period looks back."""
     return max((CYCLES + 1) * period, _SHORTEST_SPAN)
 
@@ -80,7 +87,7 @@ class Series:
 
     def __init__(self, candidates: Sequence[int]) -> None:
         self._candidates = candidates
-        self._span = span_of(max(candidates, default=0))
+        self._span = look_back(max(candidates, default=0))
         self._rows = np.empty((0, 3))
 
     def add(self, tick: int, total: float, mix: float) -> None:
@@ -114,7 +121,7 @@ def find_rhythm(
     """
     found: list[int] = []
     for period in candidates:
-        level, turn = levels[-span_of(period) - 1 :], turnover[-span_of(period) - 1 :][1:]
+        level, turn = levels[-look_back(period) - 1 :], turnover[-look_back(period) - 1 :][1:]
         if len(turn) < 2 * period:
             break
         series = level[1:] - level[:-1], turn
@@ -128,35 +135,20 @@ def find_rhythm(
 
 def _excess_correlation(series: np.ndarray, period: int) -> float:
     """That at the period, less any at shorter lags: a shift or a trend correlates at all lags."""
-    lags = {period // 2, period // 2 + 1, max(period // 3, 2)} - {period}
-    elsewhere = sum(autocorrelation(series, lag) for lag in lags) / len(lags)
-    return max(autocorrelation(series, period) - max(elsewhere, 0), -_CLOSEST)
-
-
-@compiled
-def autocorrelation(series: Floats, period: int) -> float:
-    """Between the series and itself a period later, or 0 if it hardly varies."""
-    count, pairs = len(series), len(series) - period
-    mean = square = early_mean = late_mean = 0.0
-    for step in range(count):
-        mean += series[step]
-    roots = np.zeros(count)
-    for step in range(count):
-        centred = series[step] - mean / count
-        square += centred * centred
-        # Square roots keep two large incidents, a period apart, from passing for a rhythm.
-        roots[step] = math.copysign(math.sqrt(abs(centred)), centred)
-        early_mean += roots[step] / pairs if step < pairs else 0.0
-        late_mean += roots[step] / pairs if step >= period else 0.0
-    product = early_square = late_square = 0.0
-    for step in range(pairs):
-        early, late = roots[step] - early_mean, roots[step + period] - late_mean
-        product += early * late
-        early_square, late_square = early_square + early * early, late_square + late * late
-    scale = math.sqrt(early_square * late_square)
-    if square < _FAINTEST * _FAINTEST * count or scale <= _NO_SPREAD:
+    centred = series - series.mean()
+    if centred @ centred < _FAINTEST**2 * len(series):
         return 0.0
-    return max(min(product / scale, _CLOSEST), -_CLOSEST)
+    # Square roots keep two large incidents, a period apart, from passing for a rhythm.
+    roots = np.sign(centred) * np.sqrt(np.abs(centred))
+    lags = {period // 2, period // 2 + 1, max(period // 3, 2)} - {period}
+    elsewhere = sum(_autocorrelation(roots, lag) for lag in lags) / len(lags)
+    return max(_autocorrelation(roots, period) - max(elsewhere, 0), -_CLOSEST)
+
+
+def _autocorrelation(series: np.ndarray, lag: int) -> float:
+    early, late = (part - part.sum() / len(part) for part in (series[:-lag], series[lag:]))
+    scale = math.sqrt((early @ early) * (late @ late))
+    return max(min(early @ late / scale, _CLOSEST), -_CLOSEST) if scale > _NO_SPREAD else 0.0
 
 
 def _repeats(correlations: list[float], pairs: int, bar: _Bar) -> bool:

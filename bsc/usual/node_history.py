@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from bsc.explanation.departure import Level
 from bsc.stream.snapshot import Snapshot
+from bsc.usual.matrix import PairMatrix
+from bsc.usual.totals import Level
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,26 +30,20 @@ class NodeHistory:
         cls, node: str, snapshots: Sequence[Snapshot], peers: Sequence[Sequence[int]]
     ) -> NodeHistory:
         """`peers` holds, for each snapshot, the rows of those that say what is usual then."""
-        totals = np.zeros(len(snapshots))
-        weights: defaultdict[str, float] = defaultdict(float)
-        windows: Counter[str] = Counter()
-        for row, snapshot in enumerate(each.whole for each in snapshots):
-            if (place := place_of(node, snapshot.names)) is None:
-                continue
-            edges, ends = np.nonzero(snapshot.edges == place)
-            partners = snapshot.names[snapshot.edges[edges, 1 - ends]].tolist()
-            links = snapshot.weights[edges]
-            totals[row] = links.sum()
-            windows.update(set(partners))
-            for partner, weight in zip(partners, links.tolist(), strict=True):
-                weights[partner] += weight
+        matrix = PairMatrix([each.whole for each in snapshots])
+        pairs, ends = np.nonzero(matrix.ends == place_of(node, matrix.names))
+        own = matrix.weights[:, pairs].tocoo()
+        totals = own.sum(axis=1)
         levels = [
-            Level.of(now, [totals[row] for row in rows] or [np.nan])
-            for now, rows in zip(totals, peers, strict=True)
+            Level.of(now, totals[list(rows)].tolist(), snapshot.covered)
+            for now, rows, snapshot in zip(totals, peers, snapshots, strict=True)
         ]
-        rows = [(partner, weight, windows[partner]) for partner, weight in weights.items()]
-        rows.sort(key=lambda row: -row[1])
-        return cls(levels, pd.DataFrame(rows, columns=["node", "weight", "windows"]))
+        partners = pd.Series(matrix.names[matrix.ends[pairs, 1 - ends]][own.col], dtype=object)
+        links = pd.DataFrame({"node": partners, "weight": own.data, "windows": own.row})
+        table = links.groupby("node", as_index=False).agg({"weight": "sum", "windows": "nunique"})
+        return cls(
+            levels, table.sort_values("weight", ascending=False, kind="stable", ignore_index=True)
+        )
 
 
 def place_of(node: str, names: np.ndarray) -> int | None:

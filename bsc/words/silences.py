@@ -1,10 +1,10 @@
 """A silence in a sentence."""
 
-from bsc.detection.silence import Silence
-from bsc.explanation.usual_words import usual_words
 from bsc.times.values import plain_time
 from bsc.times.windows import DAY, SECOND, ClockWindow
+from bsc.usual.silence import Silence
 from bsc.wording import counted, rounded, shortened
+from bsc.words.times import peers_words
 
 _LONGEST_UNIT = 60
 _UNITS = {"day": DAY, "hour": 3600 * SECOND, "minute": 60 * SECOND, "second": SECOND}
@@ -53,4 +53,6 @@ def _length(silence: Silence) -> str:
 
 def _usual(silence: Silence) -> str:
     window, period = silence.habit.window, silence.habit.period
-    return usual_words(window, window.start(silence.window), period if period > 1 else 0)
+    if period == 1:
+        return "the usual"
+    return peers_words(window, window.start(silence.window), period) or "the usual at that time"

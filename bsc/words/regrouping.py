@@ -3,6 +3,7 @@
 import pandas as pd
 
 from bsc.summary.graph import Summary
+from bsc.summary.naming import plain_name
 from bsc.wording import pair_words, set_off
 
 # Two fits of one structure differ by a few nodes. A move, arrival or departure is mentioned
@@ -92,10 +93,14 @@ def _membership_stories(
         who = f"{_count(count)} ({first})" if count == 1 else _count(count)
         # The target's later name may already include the newcomers.
         destination = was.get(target) if target != source else None
+        # Two supernodes that are named after one group would read as a move to the same place.
+        if kind != "split" and plain_name(destination or now[target]) == plain_name(was[source]):
+            kind = "within"
         story = {
             "split": f"{who} split off from {was[source]}",
             "merge": f"{who} of {was[source]} merged into {destination or now[target]}",
             "move": f"{who} left {was[source]} for {destination or now[target]}",
+            "within": f"{who} regrouped within {plain_name(was[source])}",
         }[kind]
         stories.append((float(share), story))
     return stories

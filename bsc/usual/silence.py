@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsc.detection.signals.rhythm import CYCLES, windows_a_day
-from bsc.detection.signals.tracker import RECENT, Record
-from bsc.detection.time_off import CLEARLY_LONGER, PauseLog
-from bsc.detection.verdicts.judge import WARM_UP
 from bsc.times.calendar import Calendar
 from bsc.times.values import Time
 from bsc.times.windows import Window
+from bsc.usual.peers import RECENT, WARM_UP
+from bsc.usual.rhythm import CYCLES, windows_a_day
+from bsc.usual.time_off import CLEARLY_LONGER, PauseLog
+from bsc.usual.totals import usual_of
 
 # A detector holds at least this many windows, so a resumed watch knows what a batch does.
 _REMEMBERED = 100
@@ -43,6 +43,8 @@ class Size(NamedTuple):
 
     links: float
     total: float
+    ordinary: bool = True
+    """Whether it may be a peer."""
 
 
 @dataclass(frozen=True)
@@ -85,15 +87,15 @@ class Pauses:
         self._rhythm: Sequence[int] = ()
         self.log = PauseLog()
 
-    def add(self, record: Record) -> Silence | None:
+    def add(self, index: int, size: Size, rhythm: Sequence[int]) -> Silence | None:
         """Gives the silence that this window ends, if any."""
-        index = int(record.window)
+        index = int(index)
         if silence := self.ended_by(index):
             remembered = [each for each in self.log.silences if each in self._sizes]
             self.log.silences = [*remembered, silence.last_active]
         if self._sizes:
             self.log.note(self._pause_before(index), self._calendar.window)
-        self.recall({index: Size(record.links, record.total)}, record.rhythm)
+        self.recall({index: size}, rhythm)
         return silence
 
     def recall(self, sizes: Mapping[int, Size], rhythm: Sequence[int]) -> None:
@@ -152,8 +154,10 @@ class Habit:
         [phase] = self.window.on_clock(np.array([index])) % self.period
         if phase not in self._due_phases:
             return Size(0, 0)
-        peers = self._sizes[self._on_clock % self.period == phase]
-        return Size(*np.median(peers[-(CYCLES if self.period > 1 else RECENT) :], axis=0).tolist())
+        alike = self._sizes[self._on_clock % self.period == phase]
+        ordinary = alike[alike[:, 2] > 0]
+        peers = (ordinary if len(ordinary) else alike)[-(CYCLES if self.period > 1 else RECENT) :]
+        return Size(*usual_of(peers[:, :2].sum(axis=0), len(peers)).tolist())
 
     def silence(self, stop: int, ongoing: bool = False) -> Silence | None:
         """If all windows after the last active one and before `stop` are empty."""

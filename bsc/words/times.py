@@ -5,12 +5,22 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from bsc.detection.signals.rhythm import MONTHLY, windows_a_day
 from bsc.times.values import Time, plain_time
 from bsc.times.windows import MonthWindow, Window
+from bsc.usual.rhythm import MONTHLY, windows_a_day
+from bsc.wording import counted
 
 _CYCLES = {1: "day", 7: "week"}
-_ADVERBS = {"day": "daily", "week": "weekly", "month": "monthly"}
+_ADVERBS = {"day": "daily", "week": "weekly", "month": "monthly", "fortnight": "fortnightly"}
+_WINDOW_NAMES = {
+    "1s": "second",
+    "1min": "minute",
+    "1h": "hour",
+    "1d": "day",
+    "1w": "week",
+    "1mo": "month",
+    "1y": "year",
+}
 
 
 def rhythm_words(window: Window, periods: Sequence[int]) -> str:
@@ -19,18 +29,21 @@ def rhythm_words(window: Window, periods: Sequence[int]) -> str:
     return " and ".join(words) or "none"
 
 
-def usual_words(window: Window, time: Time, period: int) -> str:
-    """What follows "below", as in "a usual Friday"."""
-    if not period:
-        return "the usual"
-    if period == MONTHLY:
-        return "the usual at this point of the month"
-    if not (cycle := _cycle(window, period)):
-        return "the usual at this point of the cycle"
-    if not isinstance(time, pd.Timestamp):
-        return f"the usual for this time of the {cycle}"
-    day = time.day_name() if cycle == "week" else "day"
+def peers_words(window: Window, time: Time, period: int, peers: Sequence[Time] = ()) -> str | None:
+    """A window's peers by the calendar, as in "a usual Friday", if they have such a name."""
+    cycle = _cycle(window, period)
+    if cycle not in ("day", "week") or not isinstance(time, pd.Timestamp):
+        return None
+    day = "day"
+    if cycle == "week":
+        alike = all(pd.Timestamp(each).weekday() == time.weekday() for each in peers)
+        day = time.day_name() if alike else "weekend day"
     return f"a usual {day}" + (f" at {time:%H:%M}" if windows_a_day(window) != 1 else "")
+
+
+def windows_words(window: Window, count: int) -> str:
+    """So many windows, as in "3 days" if they are days, or else "3 windows"."""
+    return counted(count, _WINDOW_NAMES.get(str(window), "window"))
 
 
 def when_words(window: Window, time: Time, since: Time) -> str:
@@ -47,7 +60,9 @@ def when_words(window: Window, time: Time, since: Time) -> str:
 
 
 def _cycle(window: Window, period: int) -> str:
-    if period == MONTHLY:
-        return "month"
+    if not period:
+        return ""
+    if period < 0:
+        return "month" if period == MONTHLY else "fortnight"
     a_day = windows_a_day(window) or 0
     return next((name for days, name in _CYCLES.items() if math.isclose(days * a_day, period)), "")

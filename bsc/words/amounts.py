@@ -1,0 +1,51 @@
+"""A weight beside its usual, in words."""
+
+import math
+
+from bsc.wording import rounded, shortened
+
+USUALLY, BEFORE, LATELY = "usually", "before", "lately"
+"""The word before the figure compared with: in an incident, for two periods, and for a return."""
+NEGATIVE_AMOUNTS = "negative amounts"
+SLIGHT = 1.1
+"""Within this factor, a weight is described as unchanged."""
+ALMOST_NONE = 0.1
+"""With at most this share of its usual weight, something has "almost stopped"."""
+
+_SEVERAL_TIMES, _SURGE = 2, 10
+"""From these ratios on, a rise is described as a multiple, and then as a surge."""
+_LONGEST_UNIT = 60
+
+
+def weight_words(weighted: bool, unit: str | None) -> str:
+    """What the weights add up to, as it stands inside a sentence."""
+    if unit and unit != "weight":
+        return shortened(unit, _LONGEST_UNIT)
+    if not weighted:
+        return "links"
+    return "traffic" if unit else "activity"
+
+
+def went_words(observed: float, usual: float) -> str:
+    """As in "almost stopped" or "rose by 40%". The verbs suit a subject of either number."""
+    if not usual:
+        return "began"
+    ratio = observed / usual
+    if ratio <= ALMOST_NONE:
+        return "almost stopped" if observed else "stopped"
+    if ratio >= _SURGE:
+        return "surged"
+    if ratio >= _SEVERAL_TIMES:
+        return f"rose {rounded(ratio)}-fold"
+    return f"{'rose' if ratio > 1 else 'fell'} by {abs(ratio - 1):.0%}"
+
+
+def figures_words(observed: float, usual: float, then: str = USUALLY) -> str:
+    """As in "1, usually 43"."""
+    return f"{rounded(observed)}, {then} {rounded(usual) if usual else 'none'}"
+
+
+def factor_of(one: float, other: float) -> float:
+    """How many times the larger is the smaller."""
+    small, large = sorted((one, other))
+    return large / small if small else math.inf if large else 1.0

@@ -1,0 +1,58 @@
+"""Nodes, and the pairs between them, in words."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from bsc.summary.naming import Naming
+from bsc.usual.where import BOTH, RECEIVED, SENT, Where
+from bsc.wording import node_words, set_off, shortened
+
+NAMES_LISTED = 3
+_LONGEST_NAME = 60
+_LONGEST_LIST = 60
+"""In characters. Fewer names are listed where they are long."""
+_PREPOSITIONS = {BOTH: "at", SENT: "from", RECEIVED: "to"}
+
+
+def where_words(where: Where, names: Naming, grouped: Callable[[], Naming]) -> str:
+    """As in "at EWR, BWI and 6 more". `grouped` also knows the groups, which takes time."""
+    if where.between_groups:
+        return _between_groups(where, grouped())
+    nodes = members_words(where.nodes, names)
+    if not where.partners:
+        return f"{_PREPOSITIONS[where.way]} {nodes}"
+    partners = members_words(where.partners, names)
+    if where.way == BOTH:
+        if len(where.partners) > 1:
+            return f"connecting {nodes} with {partners}"
+        return f"between {nodes} and {partners}"
+    return f"from {nodes} to {partners}" if where.way == SENT else f"from {partners} to {nodes}"
+
+
+def members_words(nodes: Sequence[str], names: Naming) -> str:
+    """The first few by name. A last one is named too, as "and 1 more" would be no shorter."""
+    listed = [shortened(names.node(each), _LONGEST_NAME) for each in nodes[: NAMES_LISTED + 1]]
+    if len(nodes) > len(listed):
+        listed.pop()
+    while len(listed) > 1 and sum(map(len, listed)) > _LONGEST_LIST:
+        listed.pop()
+    if len(nodes) == 1:
+        return node_words(listed[0])
+    more = len(nodes) - len(listed)
+    *first, last = [*listed, f"{more:,} more"] if more else listed
+    words = f"{', '.join(first)} and {last}"
+    return f"nodes {words}" if listed[0].isdigit() else words
+
+
+def _between_groups(where: Where, naming: Naming) -> str:
+    if where.nodes == where.partners:
+        return f"among {members_words(where.nodes, naming)}"
+    nodes = np.array([*where.nodes, *where.partners], object)
+    sides = np.repeat([0, 1], [len(where.nodes), len(where.partners)])
+    # Nearly level, so that the nodes keep their order and neither side is named "the core".
+    standing = np.linspace(1.1, 1, len(nodes))
+    one, other = sorted(naming.blocks(nodes, sides, standing), key=len)
+    if one in other:  # Two halves of one group are told apart by their members.
+        one, other = Naming(naming.names).blocks(nodes, sides, standing)
+    return f"between {set_off(one)} and {set_off(other)}"
