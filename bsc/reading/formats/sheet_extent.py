@@ -68,10 +68,12 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
-def ods_merges(data: bytes) -> dict[int, list[Merge]]:
-    """By the sheet's place in the workbook."""
+def ods_merges(data: bytes) -> dict[int, list[Merge]] | None:
+    """By the sheet's place in the workbook, or `None` if this is not an ods file."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        xml = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
+        if "content.xml" not in archive.namelist():
+            return None
+        xml = archive.read("content.xml")
     merges: dict[int, list[Merge]] = {}
     if _ROWS_SPANNED.search(xml):
         for tag, sheet, rows, columns in _ods_cells(xml):

@@ -54,14 +54,15 @@ def _sheets(data: bytes, wanted: str | None) -> tuple[list[str], set[str], dict[
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
         hidden = {e.name for e in book.sheets_metadata if e.visible != SheetVisibleEnum.Visible}
-        in_ods, sheets = {} if data.startswith(_OLD_EXCEL) else ods_merges(data), {}
+        in_ods, sheets = None if data.startswith(_OLD_EXCEL) else ods_merges(data), {}
         for name in chosen_sheets(names, wanted, hidden):
-            sheet = book.get_sheet_by_name(name)
-            merges = sheet.merged_cell_ranges or in_ods.get(names.index(name), [])
+            # calamine raises an error if it is asked for an ods file's merged cells.
+            sheet = book.get_sheet_by_name(name, load_merged_cells=in_ods is None)
+            merges = sheet.merged_cell_ranges if in_ods is None else in_ods.get(names.index(name))
             grid = sheet.to_python(skip_empty_area=False)
             del sheet
             sheets[name] = _filled_rows(grid)
-            _fill_down(sheets[name], merges)
+            _fill_down(sheets[name], merges or [])
         return names, hidden, sheets
     except InputError:
         raise
