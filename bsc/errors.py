@@ -33,21 +33,32 @@ class Message(str):
     The remedy names options in braces, as in "Set {separator}, or {directed:false}.", and `worded`
     writes them as flags, keywords or controls. The plain `str` has them as Python keywords. Put
     users' text only in the cause, where braces mean nothing.
+
+    Code tells messages apart by their `kind`, never by their words. One that is given no kind is
+    alike only to those with the same cause.
     """
 
     cause: str
     remedy: str
+    kind: str
 
-    def __new__(cls, cause: str, remedy: str = "") -> Message:
+    def __new__(cls, cause: str, remedy: str = "", *, kind: str = "") -> Message:
         if isinstance(cause, Message):
-            remedy, cause = f"{cause.remedy} {remedy}".strip(), cause.cause
+            remedy, kind = f"{cause.remedy} {remedy}".strip(), kind or cause.kind
+            cause = cause.cause
         message = super().__new__(cls, _spelled(cause, remedy, as_keyword))
-        message.cause, message.remedy = cause, remedy
+        message.cause, message.remedy, message.kind = cause, remedy, kind or cause
         return message
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The options to which the remedy gives a value, as in `{"directed": False}`."""
+        fields = Formatter().parse(self.remedy)
+        return {name: OPTIONS[name].parse(value) for _, name, value, _ in fields if name and value}
 
     def after(self, opening: str) -> Message:
         """The same message with `opening` put in front of its cause."""
-        return Message(f"{opening} {self.cause}", self.remedy)
+        return Message(f"{opening} {self.cause}", self.remedy, kind=self.kind)
 
 
 class InputError(ValueError):

@@ -7,9 +7,10 @@ from bsc.ui.views import compare, periods
 from bsc.ui.widgets import text
 from bsc.ui.widgets.controls import switch
 
+PERIODS = "Two periods"
 NOTES = {
     "Known events": "How well BSC and other detectors find events that you know about.",
-    "Two periods": "What changed from one period to another.",
+    PERIODS: "What changed from one period to another.",
 }
 
 view = open_view("Compare")
@@ -19,7 +20,7 @@ with st.container(horizontal=True, vertical_alignment="center", wrap=False):
 with title:
     text.title("Compare", NOTES[chosen])
 
-if chosen == "Two periods":
+if chosen == PERIODS:
     periods.two_periods(view)
 else:
     evaluation = compare.evaluation_of(view)

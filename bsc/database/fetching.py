@@ -85,7 +85,5 @@ def _check_limits(rows: int, columns: int, size: int) -> None:
         # The reader makes a copy as text.
         check_memory(size)
     except InputError as error:
-        cause = error.message.cause.partition(". ")[0].rstrip(".")
-        raise DatabaseError(
-            f"{cause}. Ask for a shorter period with WHERE, or for fewer columns."
-        ) from None
+        remedy = "Ask for a shorter period with WHERE, or for fewer columns."
+        raise DatabaseError(error.message.cause, remedy) from None

@@ -1,6 +1,5 @@
 """From a source of bytes to closed windows, with every lost row reported."""
 
-import re
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -23,8 +22,6 @@ from bsc.wording import counted, first_few
 
 # A quoted value may span a few lines. With more than this, its closing quote is probably missing.
 _LINES_HELD_WITHOUT_WARNING = 20
-# Warnings that begin with the same few words are taken to be of one kind.
-_WORDS_OF_A_KIND = 3
 _OFFSETS_NAMED = 3
 
 
@@ -182,7 +179,8 @@ class Feed:
         elif size or not self._held_since:
             self._held_since = self._now()
         elif layout.count_lines(data[:whole]) > _LINES_HELD_WITHOUT_WARNING:
-            self._say_once(f"Line {reading.line} opens a quote. Later rows wait for it to close.")
+            cause = f"Line {reading.line} opens a quote. Later rows wait for it to close."
+            self._say_once(Message(cause, kind="open_quote"))
         return size
 
     def _place(self, reading: Reading, readable: Events) -> list[Snapshot]:
@@ -199,7 +197,7 @@ class Feed:
         if len(readable) > lost + len(outcome.late) + outcome.repeats:
             reading.arrived = self._now()
         if outcome.repeats:
-            self._say_once("Some rows repeat earlier ones. Each counts once.")
+            self._say_once(Message("Some rows repeat earlier ones. Each counts once."))
         if readable.offsets:
             self._note_offsets(readable.offsets, windower.window.zone)
         if self.cutting.directed is None and not windower.directed and is_directed(events):
@@ -223,11 +221,11 @@ class Feed:
         # A place is asked for, since the offset of the rows so far changes when the clocks do.
         remedy = "For local days and hours, set {timezone} to the place, such as Europe/Berlin."
         if zone is None and not self.offsets.all_utc:
-            cause = f"The times carry an offset from UTC ({listed}), but windows"
-            self._say_once(Message(f"{cause} are cut and times are shown in UTC.", remedy))
+            cause = f"The times carry an offset from UTC ({listed}), but windows are cut and"
+            self._say_once(Message(f"{cause} times are shown in UTC.", remedy, kind="offsets"))
         elif zone in names and len(names) > 1:
             cause = f"The offset has changed ({listed}), but windows are still cut"
-            self._say_once(Message(f"{cause} at {zone}.", remedy))
+            self._say_once(Message(f"{cause} at {zone}.", remedy, kind="offset_changed"))
 
     def _report_late(self, reading: Reading, events: Events, outcome: Placement) -> None:
         window, last_closed = reading.windower.window, reading.windower.last_closed or 0
@@ -274,12 +272,11 @@ class Feed:
                 f"({reading.unreadable_rows:,} so far), first at {events.skipped[0]}."
             )
         for doubt in events.warnings:
-            if not doubt.startswith("Skipped"):
+            if doubt.kind != "skipped_rows":  # Those were counted just above.
                 self._say_once(doubt)
 
-    def _say_once(self, message: str) -> None:
+    def _say_once(self, message: Message) -> None:
         """Once for each kind, whatever values it quotes, so that what was said stays bounded."""
-        words = re.findall(r"[A-Za-z]+", re.sub(r"'.*'", "", message))
-        if (kind := " ".join(words[:_WORDS_OF_A_KIND])) not in self._said:
-            self._said.add(kind)
+        if message.kind not in self._said:
+            self._said.add(message.kind)
             self._warn(message)

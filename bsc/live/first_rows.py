@@ -58,7 +58,7 @@ class FirstRows:
 
     options: ReadOptions
     cutting: Cutting
-    say_once: Callable[[str], object]
+    say_once: Callable[[Message], object]
 
     def infer(self, data: bytes, final: bool, full: bool, quiet: bool) -> Reading | None:
         """How to read this data, or `None` if it is better to wait for more rows.
@@ -92,7 +92,8 @@ class FirstRows:
             directed = is_directed(everything)
         if self.cutting.window is None or self.cutting.directed is None:
             kind = "directed" if directed else "undirected"
-            self.say_once(f"Inferred from the first rows: window {window}, {kind}.")
+            cause = f"Inferred from the first rows: window {window}, {kind}."
+            self.say_once(Message(cause, kind="inferred"))
         return Reading(layout, Windower(window, directed, self.cutting.min_weight))
 
     def recognise(self, reading: Reading, chunk: Chunk, final: bool) -> bool:
@@ -124,7 +125,7 @@ class FirstRows:
         except NoRowLeft as error:
             if final:
                 raise
-            self.say_once(error.message.after("In the first rows:"))
+            self.say_once(Message(error.message.after("In the first rows:"), kind="no_row_left"))
         except ColumnError:
             # A whole file is refused for many unreadable rows. A feed reports them and goes on.
             return

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from bsc.errors import Message
 from bsc.reading.events import Events
 from bsc.times.zones import as_ticks, from_wall_clock, known_zone
 from bsc.wording import counted
@@ -30,10 +31,11 @@ def on_zone_clock(events: Events, zone: object, previous: int | None = None) -> 
         )
         ends = np.maximum(np.where(early < times, late, early), times)
     if twice := int((first < last).sum()):
-        warnings += (
+        cause = (
             f"The clocks of {name} went back and showed the time of {counted(twice, 'row')} twice. "
-            "Each was given the moment nearer to the row before it.",
+            "Each was given the moment nearer to the row before it."
         )
+        warnings += (Message(cause, kind="clocks_went_back"),)
     return replace(
         events, times=times, ends=ends, zone=name, without_offset=False, warnings=warnings
     )

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from bsc.errors import Message
 from bsc.reading.doubts import Doubt
 from bsc.reading.options import ReadOptions
 from bsc.times.own_zone import WrittenOffsets
@@ -86,7 +87,7 @@ class Events:
     guesses: ReadOptions = field(default_factory=ReadOptions)
     """The options in effect, inferred or given. Those that do not apply stay `None`."""
     sheets: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     guessed_ends: Doubt | None = None
     """Which columns were taken, if their names left it open. If doubtful, also in `warnings`."""
     rows_without_partner: int = 0

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from bsc.errors import InputError
+from bsc.errors import InputError, Message
 from bsc.reading.assembly import assemble
 from bsc.reading.cells.times import known_format
 from bsc.reading.errors import ColumnError
@@ -107,10 +107,11 @@ def events_of(table: Table, options: ReadOptions, strict: bool = True) -> Events
     if roles.time == NONE and len(table.files) > 1:
         order = listing([table.files[place] for place in np.argsort(times, kind="stable")], 3)
         unit = "one snapshot" if len(set(times)) == len(times) else "part of its folder's snapshot"
-        doubts.append(
+        cause = (
             f"There is no time column, so each of {counted(len(times), 'file')} is {unit}, "
             f"in the order {order}."
         )
+        doubts.append(Message(cause, kind="time"))
     elif roles.time == NONE and options.time is None and not table.stepwise:
         raise table.error(
             "There is no time column, so this is a single snapshot.",

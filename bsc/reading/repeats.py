@@ -22,12 +22,6 @@ _BEYOND_CHANCE = 2
 _MOST_LIKELY_REMOVED = 0.8
 
 
-class RepeatsAcrossFiles(Message):
-    """A warning that files overlap, with the value of `unique` that removes the copies."""
-
-    unique: str
-
-
 def without_repeats(table: Table, roles: ReadOptions, file_times: np.ndarray) -> Table:
     """The first of each set of rows that are the same by `roles.unique`."""
     assert roles.unique is not None
@@ -46,12 +40,13 @@ def without_repeats(table: Table, roles: ReadOptions, file_times: np.ndarray) ->
             f"Left out {removed:,} of {counted(len(table), 'row')}, as they repeat a value of "
             f"{quoted(column)}.",
             "Check that {unique} names a column with an id for each row.",
+            kind="many_repeats",
         )
         table = replace(table, warnings=(*table.warnings, doubt))
     return table.take(np.flatnonzero(kept)) if removed else table
 
 
-def repeats_across_files(table: Table, roles: ReadOptions) -> RepeatsAcrossFiles | None:
+def repeats_across_files(table: Table, roles: ReadOptions) -> Message | None:
     """A warning if files overlap. Files that each are a snapshot share pairs by design."""
     if len(table.files) < 2 or roles.time == NONE:
         return None
@@ -108,11 +103,10 @@ def _repeated_ids(
     return copies if copies == repeats else 0
 
 
-def _warning(count: int, how: str, unique: str) -> RepeatsAcrossFiles:
-    warning = RepeatsAcrossFiles(
+def _warning(count: int, how: str, unique: str) -> Message:
+    return Message(
         f"The files overlap: {counted(count, 'row')} {'repeats' if count == 1 else 'repeat'} "
         f"across files, {how}. Every copy is counted, which can look like an incident.",
         f"Set {{unique:{unique}}} to count each row once.",
+        kind="overlap",
     )
-    warning.unique = unique
-    return warning

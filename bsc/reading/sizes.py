@@ -28,7 +28,7 @@ def check_size(rows: int, columns: int) -> None:
         (rows * columns, limits.MAX_CELLS, "cells", "Drop the columns that are not needed"),
     ):
         if count > limit:
-            raise InputError(f"The data has more than the limit of {limit:,} {what}. {remedy}.")
+            raise InputError(f"The data has more than the limit of {limit:,} {what}.", f"{remedy}.")
     check_memory(rows * ROW_BYTES)
 
 

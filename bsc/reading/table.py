@@ -13,6 +13,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from bsc.errors import Message
 from bsc.options import OPTIONS
 from bsc.reading.columns import PADDING, Fetch, rearranged, selected, stored, trimmed
 from bsc.reading.errors import ColumnError
@@ -58,7 +59,7 @@ class Table:
     zones: dict[str, str] = field(default_factory=dict)
     """The time zone of each typed column that has one."""
     sheets: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     earlier_cells: dict[str, list[str]] = field(default_factory=dict)
     """For a piece of a growing file, some first cells of each id column, so all are read alike."""
     origins: np.ndarray | None = None

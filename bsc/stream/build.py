@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from bsc.errors import InputError, explains_unknown_keywords
+from bsc.errors import InputError, Message, explains_unknown_keywords
 from bsc.options import READING
 from bsc.reading import NONE, ColumnError, Events, NodeTable, ReadOptions, parse_time, read_events
 from bsc.reading.cells.times import last_instant
@@ -64,7 +64,7 @@ class Stream:
     """The data stops well before the last window ends."""
     suggested_window: str | None = None
     """A better `window=`, when snapshots are too few or too thin."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     reading: dict[str, Any] = field(default_factory=dict, repr=False)
     """The part of `inspect` that describes the file."""
     unit: str | None = None
@@ -94,7 +94,7 @@ class Stream:
     @property
     def may_be_undirected(self) -> bool:
         """Whether it was read as directed, though the order of a row's nodes seems arbitrary."""
-        return any(isinstance(each, stream_warnings.DoubtfulDirection) for each in self.warnings)
+        return any(each.kind == "direction" for each in self.warnings)
 
     @property
     def zone_words(self) -> str:
@@ -340,7 +340,7 @@ def build_stream(
 def with_strong_ties(stream: Stream) -> Stream:
     """What `ties="strong"` would have given, without cutting the rows again."""
     snapshots = tuple(with_ties(each, stream.directed, "strong") for each in stream.snapshots)
-    warnings = tuple(each for each in stream.warnings if each != stream_warnings.NEARLY_COMPLETE)
+    warnings = tuple(each for each in stream.warnings if each.kind != "nearly_complete")
     return replace(stream, snapshots=snapshots, warnings=warnings, ties="strong")
 
 

@@ -24,16 +24,13 @@ _LONGEST_SCAN_SECONDS = 300
 NEARLY_COMPLETE = Message(
     "Most pairs are linked in every window, so the links alone show few groups.",
     "Set {ties:strong} to keep the pairs that weigh more than their nodes' totals predict.",
+    kind="nearly_complete",
 )
-
-
-class DoubtfulDirection(Message):
-    """The order of a row's two nodes may mean nothing."""
 
 
 def shortfall(
     snapshots: Sequence[Snapshot], events: Events, line: advice.Timeline, window: Window
-) -> tuple[str | None, str | None]:
+) -> tuple[Message | None, str | None]:
     """A warning if alarms are hardly possible, and a window that would help."""
     count, edges = len(snapshots), np.median([len(snapshot.edges) for snapshot in snapshots])
     if count == 1:
@@ -53,11 +50,11 @@ def shortfall(
             others = len(np.unique(better.indices(line.times)))
         helps = advice.FEWEST_SNAPSHOTS <= others < count if wider else others > count
         if helps and str(better) != str(window):
-            return f"{problem} Try the window {better}.", str(better)
-    return problem, None
+            return Message(f"{problem} Try the window {better}."), str(better)
+    return Message(problem), None
 
 
-def other_offsets(events: Events) -> str | None:
+def other_offsets(events: Events) -> Message | None:
     """A warning if times have local offsets, but are cut in UTC because no zone was given."""
     offsets = events.offsets
     if events.zone or offsets is None or offsets.all_utc:
@@ -74,7 +71,7 @@ def other_offsets(events: Events) -> str | None:
     return Message(f"{found}, but windows are cut and times are shown in UTC.", remedy)
 
 
-def outliers(line: advice.Timeline, zone: str | None) -> str | None:
+def outliers(line: advice.Timeline, zone: str | None) -> Message | None:
     """A warning if some times lie far from the rest."""
     if not line.outlying_rows:
         return None
@@ -88,7 +85,7 @@ def outliers(line: advice.Timeline, zone: str | None) -> str | None:
     )
 
 
-def light_weights(events: Events, min_weight: float | None) -> str | None:
+def light_weights(events: Events, min_weight: float | None) -> Message | None:
     """A warning if some weights are zero or negative."""
     if events.weights is None or not (light := int((events.weights <= 0).sum())):
         return None
@@ -98,7 +95,7 @@ def light_weights(events: Events, min_weight: float | None) -> str | None:
     return Message(f"Zero or negative weight in {counted(light, 'row')}.", rule)
 
 
-def doubtful_direction(snapshots: Sequence[Snapshot], events: Events) -> str | None:
+def doubtful_direction(snapshots: Sequence[Snapshot], events: Events) -> Message | None:
     """A warning if a stream that was guessed to be directed does not look it."""
     edges = returned = 0
     for snapshot in snapshots[:: len(snapshots) // _SAMPLED_SNAPSHOTS + 1]:
@@ -115,8 +112,10 @@ def doubtful_direction(snapshots: Sequence[Snapshot], events: Events) -> str | N
         reason = "contacts that sensors record at regular times may be written in either order"
     else:
         return None
-    return DoubtfulDirection(
-        f"Read as directed, though {reason}.", "Set {directed:false} if direction means nothing."
+    return Message(
+        f"Read as directed, though {reason}.",
+        "Set {directed:false} if direction means nothing.",
+        kind="direction",
     )
 
 
@@ -129,18 +128,19 @@ def _are_scans(events: Events) -> bool:
     return bool(1 < seconds <= _LONGEST_SCAN_SECONDS and seconds != 60)
 
 
-def bare_width(window: object, events: Events) -> str | None:
+def bare_width(window: object, events: Events) -> Message | None:
     """A warning if dates are cut by a bare number, which the user may not have meant as seconds."""
     unit = events.guesses.time_format
     bare = str(window).replace(".", "", 1).isdecimal()
     if not (bare and events.dated) or unit == "epoch-s":
         return None
-    return f"The times are dates, so the window {window} is in seconds. Add a unit, as in 1h or 1d."
+    cause = f"The times are dates, so the window {window} is in seconds."
+    return Message(cause, "Add a unit, as in 1h or 1d.")
 
 
-def unfinished(line: advice.Timeline, last: Snapshot, zone: str | None) -> str:
+def unfinished(line: advice.Timeline, last: Snapshot, zone: str | None) -> Message:
     """The warning for a last window that the data does not fill."""
-    return (
+    return Message(
         f"The last window, from {plain_time(last.time)}, is unfinished: the data stops at "
         f"{_written(line.times[-1], zone)}. That alone may make it look unusual."
     )

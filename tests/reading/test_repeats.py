@@ -8,7 +8,6 @@ from bsc import read_stream
 from bsc.errors import InputError
 from bsc.reading import ReadOptions, Upload
 from bsc.reading.incremental import infer_layout
-from bsc.reading.repeats import RepeatsAcrossFiles
 
 
 def log(rows=600, nodes=30, step="7min"):
@@ -25,7 +24,7 @@ def files(*frames):
 
 def overlap_warnings(data, **options):
     warnings = read_stream(data, **options).warnings
-    return [each for each in warnings if isinstance(each, RepeatsAcrossFiles)]
+    return [each for each in warnings if each.kind == "overlap"]
 
 
 @pytest.mark.parametrize("unique", ["event_id", "rows"])
@@ -33,7 +32,7 @@ def test_an_overlap_is_counted_and_its_remedy_gives_the_original(unique):
     rows = log() if unique == "event_id" else log().drop(columns="event_id")
     parts = files(rows[:350], rows[300:500], rows[340:])
     [warning] = overlap_warnings(parts)
-    assert "210 rows repeat" in warning and warning.unique == unique
+    assert "210 rows repeat" in warning and warning.settings == {"unique": unique}
     mended = read_stream(parts, unique=unique)
     assert mended.digest == read_stream(files(rows)).digest
     assert mended.inspect()["accounting"]["duplicates"] == 210 and mended.counts.total == 810
@@ -42,7 +41,7 @@ def test_an_overlap_is_counted_and_its_remedy_gives_the_original(unique):
 
 def test_ids_are_found_though_each_export_has_its_own_stamp():
     parts = files(log()[:350].assign(batch="first"), log()[300:].assign(batch="second"))
-    assert [each.unique for each in overlap_warnings(parts)] == ["event_id"]
+    assert [each.settings for each in overlap_warnings(parts)] == [{"unique": "event_id"}]
 
 
 def test_a_snapshot_a_file_repeats_nothing():

@@ -19,7 +19,7 @@ _GAP = 0.16
 def comparison_figure(evaluation: Evaluation, time: TimeAxis, events: KnownEvents) -> Figure:
     """A strip per method, since their scores share no unit."""
     methods = list(evaluation.scores)
-    traces, layout = [], {}
+    traces, alarms, layout = [], [], {}
     shapes, notes = event_marks(time, events)
     traces += [event_key()] if notes else []
     for order, method in enumerate(methods):
@@ -27,12 +27,12 @@ def comparison_figure(evaluation: Evaluation, time: TimeAxis, events: KnownEvent
         top, bottom = ((len(methods) - order - edge) / (len(methods) - _GAP) for edge in (_GAP, 1))
         strip, settings = _strip(evaluation, method, time)
         traces += [{"showlegend": not order} | trace | {"yaxis": f"y{suffix}"} for trace in strip]
+        alarms.append(traces[-1])
         layout[f"yaxis{suffix}"] = axis(domain=[bottom, top], showgrid=False) | settings
         notes.append(_name(method, (top + bottom) / 2))
         shapes.append(_backdrop(bottom, top))
     # Plotly leaves an empty trace out of the legend, and the first method may have no alarm.
-    alarms = (trace for trace in traces if trace["name"] == "Alarm" and trace["x"])
-    if first := next(alarms, None):
+    if first := next((trace for trace in alarms if trace["x"]), None):
         first["showlegend"] = True
     return figure(
         traces,
@@ -45,6 +45,7 @@ def comparison_figure(evaluation: Evaluation, time: TimeAxis, events: KnownEvent
 
 
 def _strip(evaluation: Evaluation, method: str, time: TimeAxis) -> tuple[list[Part], Part]:
+    """A method's traces, with its alarms last, and the settings of their axis."""
     scores, limits = evaluation.scores[method].to_numpy(), evaluation.thresholds[method].to_numpy()
     known = limits[np.isfinite(limits)]
     usual = float(np.median(known)) if len(known) and method == BSC else 0

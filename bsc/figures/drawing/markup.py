@@ -69,15 +69,15 @@ def key_html(title: str, lines: Mapping[str, tuple[str, bool]]) -> str:
     return f'<div class="bsc-key"><b>{escape(title)}</b>{"".join(entries)}</div>'
 
 
-def table_html(table: pd.DataFrame, if_empty: str = "") -> str:
-    """A short table. A column of evidence is also drawn as bars."""
+def table_html(table: pd.DataFrame, if_empty: str = "", bars: str | None = None) -> str:
+    """A short table. The column named `bars` is also drawn as bars."""
     if table.empty:
         return caption_html(if_empty)
     head = "".join(
         f"<th{' class=bsc-number' if is_numeric_dtype(cells) else ''}>{escape(name)}</th>"
         for name, cells in table.items()
     )
-    columns = [_cells(cells, name.startswith("Evidence")) for name, cells in table.items()]
+    columns = [_cells(cells, name == bars) for name, cells in table.items()]
     body = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
     return f'<div class="bsc-table"><table><thead><tr>{head}</tr></thead>{body}</table></div>'
 

@@ -27,9 +27,9 @@ def change_tables(explanation: Explanation, rows: int) -> ChangeTables:
     """The groups, nodes and moves behind a change, with at most `rows` rows each."""
     return ChangeTables(
         heading_html("Links that changed most", "counted before and after")
-        + table_html(_cells(explanation, rows), "No pair of groups stands out."),
+        + table_html(_cells(explanation, rows), "No pair of groups stands out.", bars=EVIDENCE),
         heading_html("Nodes most responsible", "links gained and lost")
-        + table_html(_nodes(explanation, rows), "No node stands out."),
+        + table_html(_nodes(explanation, rows), "No node stands out.", bars=EVIDENCE),
         heading_html("Who moved where", "between supernodes")
         + table_html(_moves(explanation, rows), "Every node stayed with its supernode."),
     )

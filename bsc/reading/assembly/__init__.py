@@ -10,7 +10,7 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from bsc.errors import InputError
+from bsc.errors import InputError, Message
 from bsc.reading.assembly.ends import Ends
 from bsc.reading.assembly.node_table import NodeColumns, node_table_in
 from bsc.reading.assembly.removals import are_additions, lifetimes
@@ -133,17 +133,20 @@ def _holds_timesets(table: Table, name: str) -> bool:
     return are_timesets(trimmed(table.column(name, rows)))
 
 
-def _weights(table: Table, name: str, wanted: np.ndarray, warnings: list[str]) -> np.ndarray | None:
+def _weights(
+    table: Table, name: str, wanted: np.ndarray, warnings: list[Message]
+) -> np.ndarray | None:
     if name == NONE:
         return None
     codes, values = distinct(table.column(name))
     parsed, readable = parse_numbers(values, table.stated.separator == ";")
     missing = np.flatnonzero(~readable[codes] & wanted)
     if len(missing):
-        warnings.append(
+        cause = (
             f"No number in {quoted(name)} in {counted(len(missing), 'row')}, first at line "
             f"{table.lines[missing[0]]}. Such a row has weight 1."
         )
+        warnings.append(Message(cause, kind="missing_weights"))
     return np.where(readable, parsed, 1.0)[codes]
 
 

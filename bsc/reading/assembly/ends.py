@@ -54,10 +54,11 @@ class Ends:
         # UTF-8 sorts in code-point order.
         names = pa.concat_arrays([side.names for side in self._sides]).unique().sort()
         if len(rounded := names.filter(matches(names, r"^\d(\.\d{1,9})?E\+\d\d$"))):
-            self._skips.warnings.append(
+            cause = (
                 f"Ids such as {quoted(rounded[0].as_py())} were rounded by a spreadsheet, so "
-                "different nodes may have merged. Export them as text."
+                "different nodes may have merged."
             )
+            self._skips.warnings.append(Message(cause, "Export them as text.", kind="rounded_ids"))
         if self._roles.split is None:
             self._warn_of_lists(names)
         rows, places = self._crossed(readable) if self.listed else (readable, (0, 0))
@@ -85,7 +86,8 @@ class Ends:
             pieces = pa.array(re.split(r"\s*[;|]\s*", name)[:_CHECKED_NAMES]).unique()
             if pc.sum(pc.is_in(names, pieces)).as_py() == len(pieces):
                 cause = f"{quoted(name)} is read as one node, though its parts are nodes too."
-                self._skips.warnings.append(Message(cause, "If it is a list, set {split}."))
+                remedy = "If it is a list, set {split}."
+                self._skips.warnings.append(Message(cause, remedy, kind="lists"))
                 return
 
     def _crossed(self, readable: np.ndarray) -> tuple[np.ndarray, tuple[np.ndarray, np.ndarray]]:

@@ -38,7 +38,7 @@ def lifetimes(
     spans: Spans,
     added: np.ndarray,
     directed: bool | None,
-    warnings: list[str],
+    warnings: list[Message],
 ) -> Spans:
     """Each addition lasts until just before its pair is next removed, or else to the end."""
     times = spans.starts
@@ -58,7 +58,9 @@ def lifetimes(
     )
     if unused := removal_rows - _used(removals):
         cause += f" Left out {counted(unused, 'removal')} of an edge that was not there."
-    warnings.append(Message(cause, "Set {until:none} to take every row as an edge."))
+    warnings.append(
+        Message(cause, "Set {until:none} to take every row as an edge.", kind="removals")
+    )
     if (removals >= 0).all():
         return replace(spans, starts=starts, ends=times[removals], open_ends=True)
     just_before = np.maximum(times[removals] - smallest_step(times), starts)

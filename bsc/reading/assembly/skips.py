@@ -31,7 +31,7 @@ class Skips:
     def __init__(self, table: Table, shown: Table) -> None:
         """`shown` is the table as the user knows it, with all its columns."""
         self.table, self.shown = table, shown
-        self.warnings: list[str] = []
+        self.warnings: list[Message] = []
         self.placeholders: list[str] = []
         self.without_partner = 0
         self._codes = np.zeros(len(table), np.int8)
@@ -83,7 +83,8 @@ class Skips:
                 f"({'; '.join(map(str, listed[:_EXPLAINED]))}).",
                 "Correct them, or check {source}, {target}, {time}, {time_format} and {separator}.",
             )
-        self.warnings.append(f"Skipped {counted(count, 'unreadable row')} ({_examples(listed)}).")
+        cause = f"Skipped {counted(count, 'unreadable row')} ({_examples(listed)})."
+        self.warnings.append(Message(cause, kind="skipped_rows"))
 
     def _report_incomplete(self, listed: list[SkippedRow], strict: bool) -> None:
         marks = remedy = ""
@@ -96,7 +97,8 @@ class Skips:
                 f"Check {{source}} and {{target}}. {remedy}",
             )
         cause = f"Skipped {counted(self.without_partner, 'row')} without a partner"
-        self.warnings.append(Message(f"{cause} ({_examples(listed)}).{marks}", remedy))
+        cause += f" ({_examples(listed)}).{marks}"
+        self.warnings.append(Message(cause, remedy, kind="skipped_rows"))
 
 
 def _examples(listed: list[SkippedRow]) -> str:

@@ -34,6 +34,7 @@ _NOT_YET = r"(?i)^(na|nat|nan|null|none|present|ongoing|9999-12-31.*)$"
 _MAYBE_EXCEL = Message(
     "The times were read as plain numbers.",
     f"If they are Excel dates, set {{time_format:{EXCEL}}}.",
+    kind="maybe_excel",
 )
 
 

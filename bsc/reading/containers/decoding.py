@@ -67,9 +67,9 @@ def marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def decode(data: bytes, encoding: str | None) -> tuple[bytes, str, list[str]]:
+def decode(data: bytes, encoding: str | None) -> tuple[bytes, str, list[Message]]:
     """The text as UTF-8, the encoding that it was in, and any warnings."""
-    doubts: list[str] = []
+    doubts: list[Message] = []
     encoding = encoding or marked_encoding(data)
     if encoding is None:
         if _is_binary(data[:_SAMPLE]):
@@ -84,7 +84,8 @@ def decode(data: bytes, encoding: str | None) -> tuple[bytes, str, list[str]]:
     if not (codec_name(encoding) == "utf-8" and _is_utf8(data)):
         data = _transcode(data, encoding)
         if codec_name(encoding) == "utf-8" or "\ufffd".encode() in data:
-            doubts.append(Message(f"Some bytes are not valid {encoding}.", _IF_GARBLED))
+            cause = f"Some bytes are not valid {encoding}."
+            doubts.append(Message(cause, _IF_GARBLED, kind="invalid_bytes"))
     data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if b"\r" in data:
         # Python's csv writer on Windows doubles the carriage return.
@@ -170,7 +171,7 @@ def _is_everyday(sample: bytes, page: str) -> bool:
     return everyday > _EVERYDAY_SHARE * len(characters)
 
 
-def _which_encoding(sample: bytes, encoding: str, rivals: list[str]) -> str:
+def _which_encoding(sample: bytes, encoding: str, rivals: list[str]) -> Message:
     fields = sample.split(b"\n")[:3]
     readings = [
         Reading(
@@ -184,6 +185,5 @@ def _which_encoding(sample: bytes, encoding: str, rivals: list[str]) -> str:
     cause = (
         f"The text is not UTF-8 and was read as {encoding}, as in {quoted(readings[0].sample[0])}"
     )
-    if not rivals:
-        return Message(f"{cause}.", _IF_GARBLED)
-    return Doubt(f"{cause}{others}.", _IF_GARBLED).asking("Which names look right?", readings)
+    warning = Message(f"{cause}{others}.", _IF_GARBLED, kind="encoding")
+    return Doubt(warning).asking("Which names look right?", readings) if rivals else warning

@@ -114,7 +114,7 @@ def _commonest(codes: np.ndarray, cells: pa.Array) -> str:
 
 def _absent_values(
     events: Events, condition: Condition, codes: np.ndarray, cells: pa.Array
-) -> list[str]:
+) -> list[Message]:
     """Warn of values that no row has, since a misspelt one would silently keep the wrong rows."""
     if condition.orders or (condition.comparison == "=" and len(condition.values) == 1):
         return []
@@ -127,7 +127,7 @@ def _absent_values(
     if not absent:
         return []
     cause = f"No row has {listing(absent)} in {quoted(condition.column)}."
-    return [Message(f"{cause} {_commonest(codes, cells)}", "Check {where}.")]
+    return [Message(f"{cause} {_commonest(codes, cells)}", "Check {where}.", kind="absent_values")]
 
 
 def _nodes(events: Events) -> list[str]:
@@ -140,7 +140,7 @@ def _at_nodes_left_out(events: Events) -> np.ndarray:
     return named[events.sources] | named[events.targets]
 
 
-def _absent_nodes(events: Events) -> list[str]:
+def _absent_nodes(events: Events) -> list[Message]:
     """Warn of nodes in `without` that do not occur. It is no error: an export may lack a node."""
     names = set(events.names) if events.guesses.without else set()
     if not (absent := [name for name in _nodes(events) if name not in names]):
@@ -151,7 +151,7 @@ def _absent_nodes(events: Events) -> list[str]:
     near = near or difflib.get_close_matches(absent[0], events.names[:_NAMES_COMPARED].tolist(), 1)
     hint = f" Did you mean {quoted(near[0])}?" if near else ""
     cause = f"There is no node {listing(absent, _VALUES_LISTED)} to leave out.{hint}"
-    return [Message(cause, "Check {without}.")]
+    return [Message(cause, "Check {without}.", kind="absent_nodes")]
 
 
 def _without_unused_names(events: Events) -> Events:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bsc.errors import InputError
+from bsc.errors import InputError, Message
 from bsc.reading.containers.files import DAMAGE, natural_key
 from bsc.reading.formats.joining import concatenate, with_steps
 from bsc.reading.formats.matrices import array_table, is_matrix
@@ -29,7 +29,7 @@ def read(data: bytes, options: ReadOptions) -> Table:
     return replace(with_steps(table) if len(arrays) > 1 else table, warnings=tuple(warnings))
 
 
-def _arrays(data: bytes) -> tuple[dict[str, Any], list[str]]:
+def _arrays(data: bytes) -> tuple[dict[str, Any], list[Message]]:
     """The arrays of an .npy or .npz file in natural order, and a warning about any left out."""
     try:
         loaded = np.load(io.BytesIO(data), allow_pickle=False)
@@ -51,7 +51,8 @@ def _arrays(data: bytes) -> tuple[dict[str, Any], list[str]]:
             "stack of shape (steps, nodes, nodes), or one matrix for each step."
         )
     unused = [key for key in arrays if key not in used]
-    return used, [f"Left out the arrays {listing(unused)}."] if unused else []
+    cause = f"Left out the arrays {listing(unused)}."
+    return used, [Message(cause, kind="arrays_left_out")] if unused else []
 
 
 def _load_sparse(data: bytes) -> Any:

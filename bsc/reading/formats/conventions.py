@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+from bsc.errors import Message
 from bsc.reading.inference.profiles import profiles
 from bsc.reading.options import NONE
 from bsc.reading.table import Table
@@ -12,8 +13,9 @@ from bsc.reading.table import Table
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b\s*(\w*)")
 _MATRIX_MARKET = re.compile(r"%%MatrixMarket\s+matrix\s+coordinate\s+\w+\s+(\S+)", re.I)
 _DIRECTION = re.compile(r"^[#%].*?\b(un)?directed\b(?!\s*[:=]\s*(?:false|no|0))", re.I)
-_TWO_SIDES = (
-    "The file is bipartite and numbers its sides separately, so names start with left or right."
+_TWO_SIDES = Message(
+    "The file is bipartite and numbers its sides separately, so names start with left or right.",
+    kind="sides",
 )
 
 

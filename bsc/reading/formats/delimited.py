@@ -79,6 +79,7 @@ def split_rows(text: bytes, dialect: Dialect, line: int, start: int = 0) -> Tabl
     warning = Message(
         f"Skipped {counted(commented_rows, 'comment line')} shaped like data.",
         "If they are rows, set {comments:none}.",
+        kind="commented_rows",
     )
     return Table(
         dialect.names,
@@ -110,7 +111,7 @@ def _which_separator(dialect: Dialect, lines: list[str]) -> Doubt:
         for mark in (dialect.separator, str(dialect.rival))
     ]
     cause = f"The separator was taken to be {readings[0].label}, but {readings[1].label} also fits."
-    return Doubt(cause, "Set {separator} if it is wrong.").asking(
+    return Doubt(cause, "Set {separator} if it is wrong.", kind="separator").asking(
         "What separates the fields?", readings
     )
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
+from bsc.errors import Message
 from bsc.reading.formats.xml_graphs import Document, Record, root_of
 from bsc.reading.options import ReadOptions
 from bsc.reading.table import Table
@@ -22,10 +23,8 @@ def read(text: bytes, options: ReadOptions) -> Table:
     document = _GraphMl()
     table = document.table(text)
     if document.hyperedges:
-        warning = (
-            f"Left out {counted(document.hyperedges, 'hyperedge')}. Give each pair an edge of its "
-            "own."
-        )
+        cause = f"Left out {counted(document.hyperedges, 'hyperedge')}."
+        warning = Message(cause, "Give each pair an edge of its own.", kind="hyperedges")
         table = replace(table, warnings=(warning,))
     return table if document.graphs > 1 else table.without([_STEP])
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from bsc.errors import InputError
+from bsc.errors import InputError, Message
 from bsc.reading.columns import rearranged, stacked
 from bsc.reading.formats.header import is_value
 from bsc.reading.inference.file_times import name_pattern
@@ -60,9 +60,10 @@ def join_files(files: Sequence[tuple[str, Table | InputError]]) -> Table:
             left_out.append(name)
     joined = concatenate(kept, main)
     if left_out:
-        warning = (
+        warning = Message(
             f"Left out {counted(len(left_out), 'file')} without the columns of "
-            f"{quoted(main_name)}: {listing(left_out, 10)}."
+            f"{quoted(main_name)}: {listing(left_out, 10)}.",
+            kind="files_left_out",
         )
         joined = replace(joined, warnings=(*joined.warnings, warning))
     return joined

@@ -52,7 +52,8 @@ def with_periods_as_rows(table: Table, options: ReadOptions) -> Table:
         return table
     note = Message(
         f"The columns from {quoted(min(periods, key=table.names.index))} on are periods. Each cell "
-        "that is not zero or empty is an edge, with that weight."
+        "that is not zero or empty is an edge, with that weight.",
+        kind="period_columns",
     )
     long = table.without(periods).take(np.concatenate(rows)[order])
     long = long.with_column(

@@ -25,7 +25,7 @@ def chosen_sheets(
 
 def best_sheet(
     shapes: Mapping[str, tuple[Sequence[str], int]], hidden: Collection[str] = ()
-) -> tuple[str, tuple[str, ...]]:
+) -> tuple[str, tuple[Message, ...]]:
     """The largest visible sheet with a source and a target, and any warning about the choice."""
     paired = {name: rows > 0 and names_a_pair(columns) for name, (columns, rows) in shapes.items()}
     tables = {name for name, (columns, rows) in shapes.items() if rows and len(columns) > 1}
@@ -33,7 +33,7 @@ def best_sheet(
     best = max(shapes, key=lambda name: (paired[name], name in visible, shapes[name][1]))
     if best in hidden and visible:
         cause = f"The hidden sheet {quoted(best)} was read. No visible one has a source and target."
-        return best, (Message(cause, "Choose another with {sheet}."),)
+        return best, (Message(cause, "Choose another with {sheet}.", kind="sheet"),)
     alike = [
         name
         for name, (columns, rows) in shapes.items()
@@ -42,5 +42,6 @@ def best_sheet(
     warning = Message(
         f"Only the sheet {quoted(best)} was read; {listing(alike)} look alike.",
         "Choose one with {sheet}, or put all rows on one sheet.",
+        kind="sheet",
     )
     return best, (warning,) if alike else ()

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from bsc import limits
-from bsc.errors import InputError
+from bsc.errors import InputError, Message
 from bsc.reading.columns import stacked, stored, text_column
 from bsc.reading.containers.sqlite_log import DATABASE_MARK, JOURNAL_MODE, WITHOUT_LOG, keeps_log
 from bsc.reading.formats.frames import cell_text
@@ -50,7 +50,7 @@ def recognises(data: bytes) -> bool:
 
 def read(data: bytes, options: ReadOptions) -> Table:
     check_memory(PARSING_COPIES * len(data))
-    missing = (_LOG_MISSING,) if keeps_log(data) else ()
+    missing = (Message(_LOG_MISSING, kind="missing_log"),) if keeps_log(data) else ()
     try:
         with closing(sqlite3.connect(":memory:")) as database:
             _load(database, data)

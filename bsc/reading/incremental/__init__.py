@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from bsc.errors import InputError
+from bsc.errors import InputError, Message
 from bsc.reading.assembly import assemble
 from bsc.reading.clocks import on_zone_clock
 from bsc.reading.containers.decoding import codec_name, decode, marked_encoding
@@ -52,7 +52,7 @@ class Layout:
     first_ids: dict[str, list[str]] = field(default_factory=dict)
     last_tick: int | None = None
     """Under a time zone, the last row's time, which places rows in an hour that clocks repeat."""
-    pending_warnings: tuple[str, ...] = field(default=(), compare=False)
+    pending_warnings: tuple[Message, ...] = field(default=(), compare=False)
     """What was guessed about source and target, to warn of with the first rows. It is not saved."""
 
     def whole_lines(self, data: bytes, ended: bool = False) -> int:

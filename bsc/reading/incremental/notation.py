@@ -9,6 +9,7 @@ from dataclasses import replace
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from bsc.errors import Message
 from bsc.reading.cells.numbers import comma_lead, in_plain_notation
 from bsc.reading.cells.times import NUMERIC_FORMATS
 from bsc.reading.columns import distinct, matches
@@ -40,9 +41,10 @@ def with_steady_notation(
             plain = pc.replace_substring(plain, ",", _INERT_COMMA)
             table = table.with_column(name, pa.chunked_array([plain.take(codes)]))
         elif table.stated.separator != ";" and (unclear := _with_commas(values)):
-            doubt = (
+            doubt = Message(
                 f"The comma in {quoted(unclear[0])} is taken to mark thousands, until a number "
-                "shows that it is a decimal one."
+                "shows that it is a decimal one.",
+                kind="commas",
             )
             table = replace(table, warnings=(*table.warnings, doubt))
     return table, known

@@ -131,7 +131,7 @@ def _guess(
         cause += f", although {flaw.words}"
     if others and doubtful:
         cause += f"{'. Instead,' if flaw else ', but'} {', or '.join(others)} could be meant"
-    warning = Message(f"{cause}.", "Set {source} and {target} if this is wrong.")
+    warning = Message(f"{cause}.", "Set {source} and {target} if this is wrong.", kind="ends")
     question = "Which columns hold the source and the target?"
     doubtful = doubtful and bool(flaw or others)
     return Guess(readings[taken], warning, question, readings, sizes, doubtful)

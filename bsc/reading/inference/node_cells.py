@@ -50,12 +50,12 @@ def find_split(ends: Pair) -> Guess:
         question = f"Does {quoted(lists[0])} list several nodes?"
         if sum(piece in nodes for piece in every) >= needed * len(every):
             cause = f"Cells such as {quoted(lists[0])} list several nodes, and each makes an edge."
-            warning = Message(cause, "Set {split:none} if they are single names.")
+            warning = Message(cause, "Set {split:none} if they are single names.", kind="lists")
             return Guess({"split": split}, warning)
         recur = len(set(every)) < len(every) / 2 and len(set(map(len, pieces))) > 1
         if recur and split != BLANKS:
             cause = f"{quoted(lists[0])} looks like several nodes but is read as one."
-            warning = Message(cause, "Set {split} to the character between them.")
+            warning = Message(cause, "Set {split} to the character between them.", kind="lists")
             return Guess({}, warning, question, dict(reversed(readings.items())))
     return Guess()
 
@@ -83,6 +83,7 @@ def find_missing(ends: Pair) -> Guess:
     warning = Message(
         f"The busy node {listing(sorted(hubs - gaps))} may be a placeholder for a missing value.",
         "If so, list it in {missing}.",
+        kind="placeholders",
     )
     return Guess(
         {"missing": ",".join(sorted(gaps))} if gaps else {}, warning if hubs - gaps else None
@@ -140,12 +141,12 @@ def _two_sided(ends: Pair, sure: bool) -> Guess:
             f"Read as two-sided: {columns} share ids but seem to number different things, so names "
             f"start with {quoted(left)} or {quoted(right)}."
         )
-        warning = Message(cause, "Set {two_sided:false} if equal ids are one node.")
+        warning = Message(cause, "Set {two_sided:false} if equal ids are one node.", kind="sides")
         return Guess({"two_sided": True}, warning)
     cause = (
         f"Equal ids in {columns} were read as one node, but the columns may number "
         "different things, such as users and films."
     )
-    warning = Message(cause, "If so, set {two_sided:true}.")
+    warning = Message(cause, "If so, set {two_sided:true}.", kind="sides")
     question = "Are sources and targets different kinds of node?"
     return Guess({}, warning, question, dict(reversed(readings.items())))

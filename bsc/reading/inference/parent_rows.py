@@ -60,6 +60,7 @@ def _linking(table: Table, owner: str, pointer: str) -> Table:
         f"Rows point at a parent row by {quoted(pointer)}, so edges go from {quoted(source)} to "
         f"{quoted(target)}.",
         "Set {source} and {target} if this is wrong.",
+        kind="ends",
     )
     stated = replace(table.stated, source=source, target=target)
     return replace(table, stated=stated, warnings=(*table.warnings, warning))

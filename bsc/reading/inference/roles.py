@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bsc.errors import Message
 from bsc.reading.doubts import Doubt, Reading
 from bsc.reading.inference.end_columns import find_ends
 from bsc.reading.inference.guess import Guess
@@ -24,7 +25,7 @@ from bsc.reading.table import BOUNDS, Table
 class Inferred(NamedTuple):
     roles: ReadOptions
     """With every role set to a column's name or `NONE`."""
-    warnings: list[str]
+    warnings: list[Message]
     node_columns: dict[str, tuple[str, str]]
     """The columns that give both ends a `name` or a `group`."""
     guessed_ends: Doubt | None
@@ -101,7 +102,7 @@ def _fixed_roles(table: Table, options: ReadOptions) -> dict[str, Any]:
     return roles
 
 
-def _warning(guess: Guess, table: Table, roles: ReadOptions, rows: np.ndarray) -> str:
+def _warning(guess: Guess, table: Table, roles: ReadOptions, rows: np.ndarray) -> Message:
     """A guess's warning, with sample edges for each reading if there is a choice to offer."""
     assert guess.warning
     if len(guess.readings) < 2 and not guess.sizes:

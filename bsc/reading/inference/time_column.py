@@ -77,7 +77,7 @@ def find_time(table: Table, free: list[Profile], time_format: str | None) -> Gue
         remedy += " With {time:none}, each file is one snapshot."
         if not rivals:
             readings["Each file is a snapshot"] = {"time": NONE}
-    warning = Message(f"The time was taken from {quoted(time)}, but {doubt}.", remedy)
+    warning = Message(f"The time was taken from {quoted(time)}, but {doubt}.", remedy, kind="time")
     return Guess({"time": time}, warning, "Which column holds the time?", readings)
 
 

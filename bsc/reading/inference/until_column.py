@@ -49,11 +49,11 @@ def find_until(table: Table, time: Profile | None, free: list[Profile], time_is_
         cause = (
             f"Each row counts at {quoted(start.name)} only, but {quoted(end.name)} may be its end."
         )
-        return Guess(brief, Message(cause, "If so, set {until} to that column."))
+        return Guess(brief, Message(cause, "If so, set {until} to that column.", kind="until"))
     if table.named:
         return Guess(lasting)
     cause = f"Each edge was taken to last from {quoted(start.name)} until {quoted(end.name)}."
-    warning = Message(cause, "Set {time} and {until} if this is wrong.")
+    warning = Message(cause, "Set {time} and {until} if this is wrong.", kind="until")
     return Guess(lasting, warning, question, readings)
 
 
@@ -89,7 +89,7 @@ def find_changes(table: Table, roles: dict[str, str], free: list[Profile]) -> Gu
             return Guess({"until": column.name})
         if not signs or ("-" in marks and not table.named):
             cause = f"Every row is an edge, though {quoted(column.name)} may mark some as removals."
-            return Guess({}, Message(cause, "If so, set {until} to that column."))
+            return Guess({}, Message(cause, "If so, set {until} to that column.", kind="until"))
     return Guess()
 
 

@@ -31,7 +31,8 @@ def find_weight(table: Table, free: list[Profile], ends: Pair, time: Profile | N
     readings = {"Count the rows": {"weight": NONE}}
     readings |= {f"Add up {quoted(name)}": {"weight": name} for name in amounts}
     cause = f"Each row counts as 1, but the weight could be taken from {listing(amounts)}."
-    warning = Message(cause, "Set {weight} to follow the amounts, or {weight:none} to count rows.")
+    remedy = "Set {weight} to follow the amounts, or {weight:none} to count rows."
+    warning = Message(cause, remedy, kind="weight")
     return Guess({"weight": NONE}, warning, "Does a column hold the weight?", readings)
 
 

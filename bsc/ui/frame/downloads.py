@@ -92,7 +92,7 @@ def _command_note(session: Session) -> str:
 
 def _report(view: View, command: str) -> Report:
     loaded, source = view.session.loaded, view.session.loaded.source
-    notes = list(view.stream.warnings)
+    notes: list[str] = list(view.stream.warnings)
     if source.demo:
         notes.append(f"{source.demo.description} The dashboard's Export menu saves it as a file.")
     if loaded.live:

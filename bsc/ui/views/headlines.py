@@ -4,7 +4,6 @@ import streamlit as st
 
 from bsc.figures.drawing.labels import window_words
 from bsc.figures.panels.headlines import headline_tiles, plain_length, shortfall
-from bsc.reading.repeats import RepeatsAcrossFiles
 from bsc.ui.frame.shell import link_to
 from bsc.ui.state.session import Session
 from bsc.ui.view import View
@@ -61,12 +60,12 @@ def _count_repeats_once(session: Session) -> None:
     """The remedy for files that overlap, if they do."""
     loaded = session.loaded
     for warning in loaded.stream.warnings:
-        if isinstance(warning, RepeatsAcrossFiles):
+        if warning.kind == "overlap":
             st.button(
                 "Files overlap: count each row once",
                 icon=":material/content_copy:",
                 on_click=session.open,
-                args=(loaded.source, loaded.options | {"unique": warning.unique}),
+                args=(loaded.source, loaded.options | warning.settings),
             )
 
 
