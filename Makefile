@@ -6,14 +6,20 @@ BIN = $(VENV)/bin
 # Unlike -c, these also hold for the tools that build BSC. Newer pips read the second for those.
 INSTALL = PIP_CONSTRAINT=$(CONSTRAINTS) PIP_BUILD_CONSTRAINT=$(CONSTRAINTS) \
 	$(BIN)/python -m pip install --quiet --prefer-binary
+PYTEST = $(BIN)/python -m pytest -n 2 --dist loadfile
+# Without bytecode, every process that a test starts would parse BSC anew.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint constraints
+.PHONY: run test test-all lint constraints
 
 run: $(VENV)/.has-app
 	$(BIN)/bsc dashboard $(ARGS)
 
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+	$(PYTEST) -m 'not slow' $(ARGS)
+
+test-all: $(VENV)/.has-test
+	$(PYTEST) $(ARGS)
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
@@ -37,6 +43,7 @@ $(VENV)/.has-app: pyproject.toml requirements.txt $(CONSTRAINTS) | $(BIN)/python
 	$(INSTALL) -e .
 	touch $@
 
+# Compiling every module of every package would double the time that this takes.
 $(VENV)/.has-%: pyproject.toml requirements.txt $(CONSTRAINTS) | $(BIN)/python
-	$(INSTALL) -e '.[$*]'
+	$(INSTALL) --no-compile -e '.[$*]'
 	touch $@

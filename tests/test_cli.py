@@ -190,12 +190,14 @@ def test_the_dashboard_is_handed_only_what_was_given(edges):
     assert (entry_script().parent / ".streamlit" / "config.toml").exists()
 
 
+@pytest.mark.slow
 def test_watch_closes_the_last_window_at_the_end_of_standard_input():
     done = subprocess.run([*BSC, "watch", "-"], input=TEXT[:-1], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert [json.loads(line) for line in done.stdout.splitlines()] == batch_rows()
 
 
+@pytest.mark.slow
 def test_watch_prints_a_window_while_the_pipe_is_still_open():
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([*BSC, "watch", "-"], text=True, **pipes) as watch:
@@ -206,6 +208,7 @@ def test_watch_prints_a_window_while_the_pipe_is_still_open():
         assert json.loads(watch.stdout.read()) == batch_rows()[1]
 
 
+@pytest.mark.slow
 def test_watch_loses_no_window_to_kills(tmp_path):
     path = tmp_path / "edges.csv"
     command = [*BSC, "watch", str(path), "--state", str(tmp_path / "state"), "--no-cache"]

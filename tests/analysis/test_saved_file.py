@@ -80,6 +80,7 @@ def run(tmp_path, capsys):
     return run
 
 
+@pytest.mark.slow
 def test_incidents_carry_the_verdict_and_flags_override_the_settings(run):
     *_, row = json.loads(run("incidents", "--format", "json"))
     assert (row["status"], row["note"]) == ("confirmed", VERDICT["note"])
@@ -89,6 +90,7 @@ def test_incidents_carry_the_verdict_and_flags_override_the_settings(run):
     assert table.endswith(",confirmed,'=Switch <b>failed</b>\n")
 
 
+@pytest.mark.slow
 def test_an_expected_verdict_acts_as_an_expected_period(run, tmp_path):
     periods = tmp_path / "periods.csv"
     periods.write_text("2024-01-31,2024-01-31,Planned\n")

@@ -38,6 +38,7 @@ def test_only_weighted_baselines_see_a_change_of_weight():
     assert tops["Edge count"] not in (20, 21)
 
 
+@pytest.mark.slow
 def test_the_trials_run_on_a_labelled_folder(tmp_path, monkeypatch):
     monkeypatch.setattr(public, "FOLDER", tmp_path)
     (folder := tmp_path / "blocks").mkdir()

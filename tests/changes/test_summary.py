@@ -109,6 +109,7 @@ def test_neither_the_weights_scale_nor_later_windows_matter():
 
 
 @pytest.mark.parametrize("generator", [generators.steady, generators.hubs, generators.sparse])
+@pytest.mark.slow
 def test_a_steady_stream_seldom_has_a_part(generator):
     result = bsc.fit(generator(0, steps=41).stream, k="2,3,4").score(lam=0.1)
     assert sum(bool(result.changes_at(row).parts) for row in range(1, 41)) <= 4

@@ -107,6 +107,7 @@ def test_a_second_fit_is_read_whole_and_is_the_same(fitted, options):
 
 
 @pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.slow
 def test_only_windows_without_an_entry_are_fitted_and_signals_carry_on(fitted, workers):
     stream = bsc.read_stream(streams.weekly(days=80, nodes=16), weight="weight")
     first = bsc.fit(stream, k=2, workers=1)

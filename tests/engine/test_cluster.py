@@ -14,6 +14,7 @@ from bsc.engine import cluster
 from tests import streams
 
 distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.slow
 
 STREAM = streams.stream(streams.reshuffled(steps=30))
 

@@ -44,6 +44,7 @@ def test_signals_and_rhythm_are_the_same_online():
     assert steps[38].unusual
 
 
+@pytest.mark.slow
 def test_memory_stops_growing_though_every_node_is_new():
     monitor, sizes = bsc.Monitor(lag="1,4", k=1), {}
     for t in range(1000, 1400):

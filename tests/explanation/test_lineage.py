@@ -34,6 +34,7 @@ def events(chances, seed=0):
 
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("thinning", [1, 0.1, 0.03])
+@pytest.mark.slow
 def test_refitting_noise_is_no_event_even_in_thin_streams_with_hubs(thinning, seed):
     pull = np.random.default_rng(seed).pareto(1.5, 150) + 1 if thinning < 1 else np.ones(150)
     assert events([thinning * USUAL * np.outer(pull, pull) / pull.mean() ** 2] * 12, seed) == [
@@ -42,12 +43,14 @@ def test_refitting_noise_is_no_event_even_in_thin_streams_with_hubs(thinning, se
     ]
 
 
+@pytest.mark.slow
 def test_a_merge_is_reported_only_if_it_lasts():
     merged = streams.densities(np.minimum(BLOCKS, 1), 0.3, 0.03)
     assert events([USUAL] * 4 + [merged] * 8) == [[[4, "merge"]], [[1, "merge"]]]
     assert events([USUAL] * 5 + [merged] + [USUAL] * 6) == [[], []]
 
 
+@pytest.mark.slow
 def test_a_group_that_falls_silent_ends():
     silent = USUAL * np.outer(BLOCKS > 0, BLOCKS > 0)
     assert events([USUAL] * 8 + [silent] * 4) == [[[8, "end"]], [[2, "end"]]]

@@ -115,6 +115,7 @@ def test_distinct_times_get_distinct_labels(step):
     assert len(set(time_labels(list(pd.date_range("2020-01-01", periods=70, freq=step))))) == 70
 
 
+@pytest.mark.slow
 def test_figures_need_no_streamlit():
     code = (
         "import importlib, pkgutil, sys, bsc.figures as f\n"

@@ -110,6 +110,7 @@ def test_a_change_to_a_kernel_in_another_file_is_noticed(start):
     ],
     ids=["empty", "half", "garbage", "one bit"],
 )
+@pytest.mark.slow
 def test_a_damaged_file_is_compiled_again_once(start, folder, compiled_names, pattern, damage):
     works(start())
     [path] = folder.rglob(pattern)
@@ -169,6 +170,7 @@ def test_a_negative_index_counts_from_the_end(start):
 
 
 @pytest.mark.parametrize("call", ["entry_at(np.ones(9), {} + 7)", "lanes_at(np.ones((1, 9)), {})"])
+@pytest.mark.slow
 def test_bounds_are_checked_when_asked_for_even_after_an_unchecked_run(start, tmp_path, call):
     start()
     code = f"import numpy as np; from caller import *; print({call.format(1)})"
@@ -178,6 +180,7 @@ def test_bounds_are_checked_when_asked_for_even_after_an_unchecked_run(start, tm
     assert "IndexError" in checked.stderr
 
 
+@pytest.mark.slow
 def test_a_fit_from_the_cache_imports_no_numba(tmp_path):
     code = """if True:
         import sys, bsc, pandas as pd

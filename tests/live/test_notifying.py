@@ -50,6 +50,7 @@ def test_each_incident_is_told_once_in_the_words_of_a_batch(path):
 
 
 @pytest.mark.parametrize("printed", [7, 8, 9])
+@pytest.mark.slow
 def test_a_kill_neither_repeats_nor_loses_an_incident_and_keeps_its_id(path, tmp_path, printed):
     append(path, TEXT)
     unbroken = Watching(path, notifying=True)
@@ -129,6 +130,7 @@ def test_a_url_in_the_wrong_place_is_neither_used_nor_printed(receiver, capsys, 
     assert receiver.requests == []
 
 
+@pytest.mark.slow
 def test_an_incident_survives_a_kill_in_the_middle_of_its_delivery(path, tmp_path, receiver):
     append(path, TEXT)
     state = tmp_path / "state"

@@ -68,6 +68,7 @@ def test_the_commands_name_an_outage(path, tmp_path, capsys):
 
 
 @pytest.mark.parametrize("zone", [None, "Europe/Berlin"])
+@pytest.mark.slow
 def test_nights_and_weekends_are_no_silence_but_a_missed_working_day_is(path, zone):
     hours = pd.date_range("2024-03-11", "2024-04-13", freq="h", tz=zone)
     ends = 16 + np.random.default_rng(0).integers(2, size=367)[hours.day_of_year]
@@ -120,6 +121,7 @@ def test_a_state_keeps_the_periods_and_not_their_file_and_they_may_change(path, 
     assert watching(path, state, expected="none").watcher.settings.expected == ()
 
 
+@pytest.mark.slow
 def test_the_country_is_offered_whose_holidays_were_empty_and_none_for_other_days(tmp_path):
     year = pd.date_range("2023-01-03", "2023-12-31")
     holidays = ["2023-02-20", "2023-05-29", "2023-09-04", "2023-11-23", "2023-12-25"]
@@ -136,6 +138,7 @@ def test_earlier_outages_do_not_hide_the_next(path):
     assert len(silences(scored(written(path, DAYS.drop(empty))))) == 4
 
 
+@pytest.mark.slow
 def test_with_windows_too_short_for_a_rhythm_nights_are_still_told_from_an_outage(path, tmp_path):
     times = pd.date_range("2024-01-01", "2024-01-05", freq="4min")
     times = times[(times.hour >= 8) & (times.hour < 16)]

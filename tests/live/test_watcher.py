@@ -46,6 +46,7 @@ def reordered(text):
 @pytest.mark.parametrize(
     "new_file", [lambda rows: HEADER + rows, str, lambda rows: reordered(HEADER + rows)]
 )
+@pytest.mark.slow
 def test_truncation_and_rotation_lose_nothing(path, closed_rows, how, new_file):
     append(path, HEADER + "".join(WINDOWS[:2]))
     watching = Watching(path)
@@ -76,6 +77,7 @@ def test_weights_add_up_across_writes(path):
 
 
 @pytest.mark.parametrize("printed", range(1, 10))
+@pytest.mark.slow
 def test_a_kill_repeats_at_most_the_last_window(path, tmp_path, printed):
     state = tmp_path / "state.json"
     append(path, HEADER + "".join(WINDOWS[:5]) + WINDOWS[5][:95])

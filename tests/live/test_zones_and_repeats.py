@@ -30,6 +30,7 @@ def fed_in_pieces(feeding, rows, rng):
 @pytest.mark.parametrize("with_offset", [True, False])
 @pytest.mark.parametrize("window", ["1h", "1d"])
 @pytest.mark.parametrize("day", ["2024-03-30", "2024-10-26"])
+@pytest.mark.slow
 def test_a_change_of_the_clocks_gives_the_batch_windows(path, day, window, with_offset):
     options = {"window": window, "timezone": BERLIN, "start": f"{day} 03:00"}
     feeding = Feeding(path, **options)

@@ -73,6 +73,7 @@ def cases():
     yield text.encode(), f"limit of {limits.MAX_CELLS:,} cells"
 
 
+@pytest.mark.slow
 def test_no_file_aborts_the_process_or_ends_in_a_traceback(tmp_path):
     paths, expected = [], []
     for number, (data, message) in enumerate(cases()):

@@ -45,6 +45,7 @@ def damaged(data, rng):
 
 
 @pytest.mark.parametrize("kind", WRITERS)
+@pytest.mark.slow
 def test_damage_yields_a_stream_or_the_products_own_error(kind):
     rng, data = random.Random(kind), WRITERS[kind](rows_for(kind, 1))
     for _ in range(20):

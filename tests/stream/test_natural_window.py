@@ -40,6 +40,7 @@ def window_of(data):
         (("365D", 15_000, 3), "1d"),
     ],
 )
+@pytest.mark.slow
 def test_the_unit_follows_the_span_the_spacing_and_how_full_a_window_is(rows, window):
     assert window_of(rows_over(*rows)) == window
 

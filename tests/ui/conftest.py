@@ -1,6 +1,8 @@
 import json
+from unittest.mock import Mock
 
 import pytest
+from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 
 from tests.browser.helpers import ROOT
@@ -10,6 +12,8 @@ from tests.ui.helpers import App
 @pytest.fixture
 def start(monkeypatch, tmp_path):
     """Runs a page without a browser, on a CSV text given to the command line or on the demo."""
+    # Each AppTest would search every installed package for components. BSC registers its own.
+    monkeypatch.setattr(BidiComponentManager, "discover_and_register_components", Mock())
 
     def run(page="dashboard.py", csv=None, query=None, follow=False, **options):
         files = []

@@ -29,6 +29,7 @@ def share():
     return first_launch.share_compiling.__wrapped__()
 
 
+@pytest.mark.slow
 def test_the_other_process_leaves_its_code_for_this_one(fresh):
     assert not fresh.is_compiled()
     share().join()

@@ -22,6 +22,7 @@ ODD_STREAMS = {
 
 
 @pytest.mark.parametrize("csv", ODD_STREAMS.values(), ids=ODD_STREAMS)
+@pytest.mark.slow
 def test_every_page_copes_with_a_degenerate_stream(start, csv):
     app = start(csv=csv)
     for name, page in PAGES.items():
@@ -29,7 +30,7 @@ def test_every_page_copes_with_a_degenerate_stream(start, csv):
         assert app.session.loaded.source.title == "stream.csv"
 
 
-@pytest.mark.parametrize("demo", ["teams", "paper"])
+@pytest.mark.parametrize("demo", ["teams", pytest.param("paper", marks=pytest.mark.slow)])
 def test_a_demo_is_labelled_and_its_true_changes_are_hit(start, demo):
     app = start(query={"data": demo})
     assert "Generated data" in app.text()
@@ -68,6 +69,7 @@ def test_sliders_and_a_second_visitor_reuse_the_fit(start, monkeypatch):
     assert fits == [None, (2, 3)]
 
 
+@pytest.mark.slow
 def test_large_uploads_that_differ_in_one_row_are_told_apart(start):
     app, rows = start(PAGES["Data"]), ["a,b,1\n"] * 120_000
     for name in ("c", "d"):

@@ -67,6 +67,7 @@ def test_sides_are_set_on_the_form_and_kept_in_the_link(data_page):
     assert data_page.session.query()["two_sided"] == "true"
 
 
+@pytest.mark.slow
 def test_another_process_gives_back_doubts_and_errors_whole():
     [doubt] = read_safely(PACKED, partial(read_events, PACKED)).warnings
     assert len(doubt.readings) == 2 and "{source}" in doubt.remedy

@@ -41,6 +41,7 @@ def fit_of(edge_lists, directed=False, **options):
 @pytest.mark.parametrize(
     ("shape", "count_volume"), [*((shape, False) for shape in SUM_GRAPHS), ("directed hub", True)]
 )
+@pytest.mark.slow
 def test_mean_of_exp_phi_over_all_flip_directions_is_at_most_one(shape, count_volume):
     directed, kept, flips = SUM_GRAPHS[shape]
     patterns = np.array(list(itertools.product([False, True], repeat=len(flips))))

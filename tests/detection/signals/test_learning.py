@@ -90,6 +90,7 @@ def payroll(payday, weekend=1.0, missed=None):
 
 @pytest.mark.parametrize("rhythm", ["auto", "month"])
 @pytest.mark.parametrize("payday", PAYDAYS)
+@pytest.mark.slow
 def test_a_payroll_run_is_routine_from_its_third_or_fourth_month(payday, rhythm):
     steps = scored(payroll(PAYDAYS[payday]), STRICT, rhythm=rhythm).steps
     runs = [step for step in steps[5:] if PAYDAYS[payday](step.time)]
@@ -97,6 +98,7 @@ def test_a_payroll_run_is_routine_from_its_third_or_fourth_month(payday, rhythm)
     assert not any(step.flagged for step in steps if step.time >= runs[2].time)
 
 
+@pytest.mark.slow
 def test_a_month_goes_with_a_week_and_a_missed_payroll_is_an_incident():
     missed = pd.Timestamp("2024-08-01")
     result = scored(payroll(PAYDAYS["the 1st"], weekend=0.3, missed=missed), rhythm="month")
@@ -106,6 +108,7 @@ def test_a_month_goes_with_a_week_and_a_missed_payroll_is_an_incident():
     assert result.fit.periods == (7,)
 
 
+@pytest.mark.slow
 def test_a_day_in_mid_month_is_routine_only_when_a_month_is_asked_for():
     rows = payroll(lambda day: day.day == 15)
     by_itself, asked = (scored(rows, STRICT, rhythm=each).steps for each in ("auto", "month"))
@@ -113,6 +116,7 @@ def test_a_day_in_mid_month_is_routine_only_when_a_month_is_asked_for():
     assert [step.flagged for step in asked if step.time.day == 15] == [True] + [False] * 7
 
 
+@pytest.mark.slow
 def test_a_restarted_watch_remembers_the_months(tmp_path):
     rows = payroll(PAYDAYS["the 1st"]).query("time < '2024-06-05'")
     path, state = tmp_path / "live.csv", tmp_path / "state"
@@ -133,6 +137,7 @@ def test_an_expected_period_teaches_nothing_however_long_it_is():
     assert not result.steps[51].flagged
 
 
+@pytest.mark.slow
 def test_a_change_of_the_clocks_moves_no_rhythm():
     hours = pd.date_range("2024-03-18", "2024-04-04", freq="h", tz="Europe/Berlin")
     rng = np.random.default_rng(0)

@@ -137,6 +137,7 @@ def test_a_bad_option_is_named(option):
         events_in(CLEAN, **option)
 
 
+@pytest.mark.slow
 def test_a_wide_file_is_converted_only_in_the_columns_in_use(monkeypatch):
     extra = "".join(f",x{place}" for place in range(30))
     rows = ["{a},{b},{step}" + ",0.5" * 30, '{a},{b},{step},"two\nlines"' + ",0.5" * 29]
