@@ -2,13 +2,14 @@
 
 That form is the length of a JSON head in four bytes, the head, and then the arrays that it gives
 the shapes of: frontiers as little-endian doubles, labels as bytes, new edges as 32-bit positions.
-Other windows are named by their numbers.
+Other windows go by their numbers and nodes by their positions, so that no name is saved.
 """
 
 import json
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -34,6 +35,7 @@ _PLAIN_FIELDS = {each.name for each in fields(Activity)} - {
     "record",
     "last",
     "new_edges",
+    "recovery",
     *_SNAPSHOT_FIELDS,
 }
 
@@ -84,7 +86,13 @@ def encode(window: WindowFit) -> bytes:
         arrays.extend([frontier.astype("<f8", copy=False), *partitions.values()])
         return [len(frontier), list(partitions), len(arrays[-1])]
 
-    own, activity = window.own, window.activity
+    own, activity, record = window.own, window.activity, window.activity.record
+    names = _names_around(own.snapshot, activity)
+
+    def by_position(mover: Mover) -> Any:
+        return None if mover.node is None else names.tolist().index(mover.node), mover.rose
+
+    standing = record.standing._replace(mover=by_position(record.standing.mover))
     head = {
         "own": [shapes(own.partitions, own.frontier), own.reference_k],
         "comparisons": [
@@ -94,10 +102,11 @@ def encode(window: WindowFit) -> bytes:
             ]
             for each in window.comparisons
         ],
-        "record": activity.record._asdict(),
+        "record": record._replace(standing=standing)._asdict(),
         "last": activity.last and activity.last.index,
         **{name: [each.index for each in getattr(activity, name)] for name in _SNAPSHOT_FIELDS},
         "activity": {name: getattr(activity, name) for name in sorted(_PLAIN_FIELDS)},
+        "recovery": activity.recovery and by_position(activity.recovery),
     }
     if activity.new_edges is not None:
         arrays.append(activity.new_edges.astype("<i4", copy=False))
@@ -125,12 +134,21 @@ class SavedFit:
             comparisons.append(Comparison(earlier[index], share, partitions, codes))
         record = Record.from_json(head["record"])
         parts = head["activity"] | {"recent_new_links": tuple(head["activity"]["recent_new_links"])}
-        parts["recovery"] = parts["recovery"] and Mover(*parts["recovery"])
-        if head["last"] is not None:
-            parts |= {name: tuple(map(snapshot_at, head[name])) for name in _SNAPSHOT_FIELDS}
-            parts["last"] = snapshot_at(head["last"])
-            parts["new_edges"] = self._array("<i4", record.new_links)
-        return WindowFit(self.own, comparisons, Activity(record, **parts))
+        if head["last"] is None:
+            return WindowFit(self.own, comparisons, Activity(record, **parts))
+        parts |= {name: tuple(map(snapshot_at, head[name])) for name in _SNAPSHOT_FIELDS}
+        new_edges = self._array("<i4", record.new_links)
+        activity = Activity(record, snapshot_at(head["last"]), new_edges=new_edges, **parts)
+        names = _names_around(self.own.snapshot, activity)
+
+        def by_name(saved: Sequence[Any]) -> Mover:
+            return Mover(None if saved[0] is None else names[saved[0]], saved[1])
+
+        record = record._replace(
+            standing=record.standing._replace(mover=by_name(record.standing.mover))
+        )
+        recovery = head["recovery"] and by_name(head["recovery"])
+        return WindowFit(self.own, comparisons, replace(activity, record=record, recovery=recovery))
 
     def _arrays(
         self, options: int, ks: list[int], nodes: int
@@ -142,3 +160,9 @@ class SavedFit:
         array = np.frombuffer(self._content, dtype, math.prod(shape), self._read)
         self._read += array.nbytes
         return array.reshape(shape)
+
+
+def _names_around(snapshot: Snapshot, activity: Activity) -> np.ndarray:
+    """The nodes of a window and of those that it is compared with. Its movers are among them."""
+    windows = filter(None, (snapshot.whole, activity.last, *activity.peers))
+    return np.concatenate([each.names for each in windows])

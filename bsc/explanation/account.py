@@ -20,6 +20,8 @@ _NOTICEABLE, _STRIKING = 1.25, 2.0
 _NOTICED_VOLUME = 1.0
 """With this volume signal, even a slight change of the total stands out."""
 _NOTICEABLE_SHARE = 0.05
+_MANY_NODES = 20
+"""A part with more nodes says less to a reader than a total that moved noticeably."""
 _PLACES_NAMED = 2
 _SECOND_PART = 1 / 3
 """A second part is told only if it saves this share of what the first does."""
@@ -78,7 +80,7 @@ def _is_noticeable(total: Level, volume: float) -> bool:
 
 def _whole_leads(changes: Changes) -> bool:
     """Whether the weight outside the leading part moved more than that part did."""
-    if changes.widely_spread:
+    if changes.widely_spread or len(changes.parts[0].nodes) > _MANY_NODES:
         return True
     in_part = changes.parts[0].observed - changes.parts[0].usual
     return abs(changes.observed - changes.usual - in_part) > abs(in_part)

@@ -12,7 +12,7 @@ from bsc.stream.snapshot import Snapshot
 
 # A large odd multiplier, so that two pairs hardly ever share a key.
 _PAIR_MIXER = 0x1E3779B97F4A7C15
-_BULK = 0.9
+_BULK_QUANTILE = 0.75
 
 _Figures = TypeVar("_Figures", float, np.ndarray)
 
@@ -101,9 +101,11 @@ class Keyed:
 
     @cached_property
     def bulk(self) -> float:
-        """The total weight, with no link counting for more than one in ten does."""
+        """The total weight, with the heaviest quarter of the links cut down to the next."""
         weights = self.snapshot.weights
-        return float(np.minimum(weights, np.quantile(weights, _BULK, method="lower")).sum())
+        return float(
+            np.minimum(weights, np.quantile(weights, _BULK_QUANTILE, method="lower")).sum()
+        )
 
 
 Tally: TypeAlias = Callable[[Keyed], tuple[np.ndarray, np.ndarray]]

@@ -62,8 +62,8 @@ def test_quoted_sentences_are_true(sentences, name, days):
 def test_the_quoted_incident_is_printed(output):
     incidents = json.loads(output("incidents", "--format", "json"))
     quoted = json.loads(first_block("docs/cli.md", "json"))
-    assert len(incidents) == 4
-    assert incidents[1] == quoted | {"surprise": pytest.approx(quoted["surprise"], abs=0.005)}
+    assert len(incidents) == 3
+    assert incidents[0] == quoted | {"surprise": pytest.approx(quoted["surprise"], abs=0.005)}
 
 
 def test_the_quoted_scores_are_printed(output):

@@ -14,6 +14,7 @@ from bsc.detection.signals.tracker import SignalTracker
 from bsc.engine import cache_keys, tasks
 from bsc.engine.cache import PARTITIONS, WINDOW, FitCache, cache_folder
 from tests import streams
+from tests.usual.traffic import OAK, daily, oak_times
 
 EDGES = streams.reshuffled(steps=4, at=2)
 KEY = "0" * 64
@@ -223,3 +224,15 @@ def test_an_entry_of_an_older_format_is_fitted_again(tmp_path):
     shutil.copy(HERE / "cache_entry_v3.bscp", tmp_path / f"{KEY}.bscp")
     assert FitCache(tmp_path).read(KEY, 3) is not None
     assert FitCache(tmp_path).read(KEY, WINDOW) is None
+
+
+def test_an_entry_holds_no_name_and_still_gives_the_node_that_moved(fitted):
+    stream = bsc.read_stream(daily(oak_times({12: 30}), 15, 0), window="1d")
+    first = bsc.fit(stream, k=1)
+    assert not any(OAK.encode() in entry.read_bytes() for entry in entries(WINDOW))
+    fitted.clear()
+    again = bsc.fit(stream, k=1)
+    assert (fitted, again.score().incident_at(12).mover) == ([], OAK)
+    assert [each.activity.recovery for each in again.windows] == [
+        each.activity.recovery for each in first.windows
+    ]

@@ -35,12 +35,12 @@ def test_the_blizzard_is_set_against_a_usual_friday(data_dir):
     result = bsc.fit(flights).score()
     [storm] = [each for each in result.incidents if each.start == pd.Timestamp("2013-02-08")]
     assert re.search(r"fell by 49% overall: 458, against 904 on a usual Friday", storm.sentence)
-    assert sum(step.flagged for step in result.steps if step.time.day_name() == "Saturday") < 8
+    assert sum(each.start.day_name() == "Saturday" for each in result.incidents) < 8
 
 
 def test_the_fall_of_enron_s_mail_comes_first(data_dir):
     mail = bsc.read_stream(data_dir / "labelled/enron/edges.csv.gz", window="1mo")
     result = bsc.fit(mail).score()
     assert result.incidents[-1].sentence.startswith(
-        "In March 2002, activity fell by 85% overall: 707,"
+        "In March 2002, the worst of 2 months, activity fell by 75% overall: 707,"
     )

@@ -73,7 +73,7 @@ def test_names_come_from_the_node_table_and_bare_numbers_are_called_nodes():
     rows = [("7", "9", 8.0, 0.0, 0), ("8", "9", 8.0, 0.0, 0)]
     [band] = bands_of(changes_of(rows, (("7", "8"), ()), directed=False), names={"9": "Ann"})
     assert (band["left"]["names"], band["right"]["names"]) == (["nodes 7", "8"], ["Ann"])
-    assert (band["arrow"], band["tip"].splitlines()[0]) == ("", "7 – Ann: 8, usually 0")
+    assert (band["arrow"], band["tip"].splitlines()[0]) == ("", "7 – Ann: 8, usually none")
 
 
 def test_a_part_within_a_set_is_with_each_other_and_periods_can_be_compared():

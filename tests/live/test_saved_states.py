@@ -20,8 +20,8 @@ def ring(day, weight):
     return "".join(f"n{n}\tn{(n + 1) % 6}\t{weight}\t2024-05-{day:02d}\n" for n in range(6))
 
 
-# What the watch that saved state_v2.json had read: a surge, and then a row dated far ahead.
-READ_BY_VERSION_2 = (
+# What each watch from version 2 on had read: a surge, and then a row dated far ahead.
+ALREADY_READ = (
     "source\ttarget\tweight\ttime\n"
     + "".join(ring(day, "90,5" if day == 8 else "1,5") for day in range(1, 10))
     + "n0\tn3\t1\t2042-05-09\nn0\tn3\t1\t2024-05-09\n"
@@ -53,9 +53,10 @@ def test_a_state_of_format_1_that_a_far_row_had_carried_off_comes_back(path, tmp
     assert Watching(path, state).catch_up()[-1]["time"] == "2024-05-08T00:00:00"
 
 
-def test_a_state_of_format_2_resumes_as_if_it_had_never_stopped(path, tmp_path):
-    append(path, READ_BY_VERSION_2 + "".join(ring(day, "1,500") for day in range(10, 13)))
-    watching = Watching(path, fixture(2, tmp_path), notifying=True)
+@pytest.mark.parametrize("version", [2, 3, 4])
+def test_a_later_state_resumes_as_if_it_had_never_stopped(path, tmp_path, version):
+    append(path, ALREADY_READ + "".join(ring(day, "1,500") for day in range(10, 13)))
+    watching = Watching(path, fixture(version, tmp_path), notifying=True)
     steps = [(step.time, step.edges, step.volume) for step in watching.steps()]
     batch = bsc.fit(bsc.read_stream(path, window="1d", directed=False), k=1).score()
     assert steps == [(s.time, s.edges, pytest.approx(s.volume)) for s in batch.steps[8:11]]

@@ -65,8 +65,8 @@ class Contrast(NamedTuple):
         """How far the window is from its usual: the whole, or the few nodes that are furthest."""
         gaps = np.abs(np.sqrt(self.nodes.observed) - np.sqrt(self.nodes.usual))
         total = self.window.total
-        # Every link has two ends, so the whole counts twice.
-        whole = abs(math.sqrt(2 * total.now) - math.sqrt(2 * total.usual))
+        # The whole counts double, since a person notices the total first.
+        whole = 2 * abs(math.sqrt(total.now) - math.sqrt(total.usual))
         return max(float(np.linalg.norm(gaps, 4)), whole)
 
     @property

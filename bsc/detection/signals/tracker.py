@@ -246,8 +246,8 @@ class SignalTracker:
         recurring = min(usual.peers.period, 0)
         mover = usual.contrast.mover if off_usual(usual.signals) >= NOTABLE else Mover()
         if recurring:
-            # It counts as one more of the days that it was judged by.
-            mover = self._stood_out[usual.peers.snapshots[0].index].standing.mover
+            # What sets it apart from ordinary days, which later such days must have in common.
+            mover = last.contrast.mover
         record = record._replace(
             rhythm=rhythm,
             gaps={LAST: last.gaps, USUAL: usual.gaps},

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple, Self
 
 from bsc.detection.signals.kinds import NOTABLE, off_usual
-from bsc.detection.signals.tracker import FAR, Activity
+from bsc.detection.signals.tracker import Activity
 from bsc.usual.peers import Mover
 
 # In windows that are not flagged. One node's fault is one incident across a short break, and across
@@ -108,6 +108,6 @@ def _is_worse(activity: Activity, surprise: float, run: Run) -> bool:
     """Whether this window tells the incident better than its lead so far."""
     if activity.record.standing.returned or activity.recovery:
         return False
-    if off_usual(activity.from_usual) >= FAR:
+    if off_usual(activity.from_usual) >= NOTABLE:
         return activity.distance > _FURTHER * run.lead_distance
     return surprise > _MORE_SURPRISING * run.lead_surprise

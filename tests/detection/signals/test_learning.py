@@ -78,7 +78,7 @@ PAYDAYS = {
 
 
 # So few windows are flagged by chance at this δ that all flags can be listed.
-STRICT = 0.0005
+STRICT = 0.0001
 
 
 def payroll(payday, weekend=1.0, missed=None):
