@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from bsc.errors import InputError
     from bsc.explanation.change import Explanation
     from bsc.explanation.incidents import Incident
+    from bsc.findings.finding import Finding
+    from bsc.findings.stories import Story, story
     from bsc.stream.build import Stream, read_stream
     from bsc.summary.graph import Summary
 
@@ -21,30 +23,36 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Explanation",
+    "Finding",
     "Fit",
     "Incident",
     "InputError",
     "Monitor",
     "Result",
     "Step",
+    "Story",
     "Stream",
     "Summary",
     "fit",
     "read_stream",
+    "story",
 ]
 
 _HOMES = {
     "Explanation": "bsc.explanation.change",
+    "Finding": "bsc.findings.finding",
     "Fit": "bsc.engine.batch",
     "Incident": "bsc.explanation.incidents",
     "InputError": "bsc.errors",
     "Monitor": "bsc.engine.monitor",
     "Result": "bsc.engine.result",
     "Step": "bsc.detection.verdicts.step",
+    "Story": "bsc.findings.stories",
     "Stream": "bsc.stream.build",
     "Summary": "bsc.summary.graph",
     "fit": "bsc.engine.batch",
     "read_stream": "bsc.stream.build",
+    "story": "bsc.findings.stories",
 }
 
 

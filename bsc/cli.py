@@ -21,6 +21,7 @@ from bsc.commands import (
     inspect,
     nodes,
     report,
+    story,
     watch,
 )
 from bsc.commands.console import GuardedOutput, ReaderLeft, say
@@ -28,7 +29,19 @@ from bsc.commands.secret_urls import parse_without_quoting_urls
 from bsc.errors import InputError, as_flag, worded
 from bsc.options import OPTIONS
 
-_COMMANDS = (dashboard, detect, incidents, nodes, groups, inspect, evaluate, report, watch, cache)
+_COMMANDS = (
+    dashboard,
+    story,
+    detect,
+    incidents,
+    nodes,
+    groups,
+    inspect,
+    evaluate,
+    report,
+    watch,
+    cache,
+)
 # Exit codes. The last two are the shell's: 128 plus the number of SIGINT or SIGPIPE.
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
 

@@ -9,14 +9,16 @@ from bsc.database.fetching import fetch_rows
 from bsc.errors import as_flag, worded
 from bsc.options import CUTTING, READING
 from bsc.stream.build import Stream, read_stream
+from bsc.stream.defaults import read_by_default
 
 
-def load_stream(arguments: Namespace) -> Stream:
+def load_stream(arguments: Namespace, as_the_dashboard: bool = False) -> Stream:
     if query := named_query(arguments):
         data = fetch_rows(query)
     else:
         data = arguments.files if len(arguments.files) > 1 else arguments.files[0]
-    stream = read_stream(data, **given(arguments, READING, CUTTING))
+    options = given(arguments, READING, CUTTING)
+    stream = read_by_default(data, options) if as_the_dashboard else read_stream(data, **options)
     if stream.guessed_ends and stream.guessed_ends not in stream.warnings:
         say(worded(stream.guessed_ends, as_flag))
     for warning in stream.warnings:

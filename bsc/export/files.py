@@ -14,6 +14,7 @@ import pandas as pd
 from bsc.database.query import Query
 from bsc.engine.result import Result
 from bsc.figures.presentation import Presentation
+from bsc.findings.stories import Story
 from bsc.options import OPTIONS
 from bsc.times.values import plain_time
 
@@ -103,6 +104,17 @@ def incident_table(shown: Presentation) -> pd.DataFrame:
         for each in shown.result.incidents
     ]
     return pd.DataFrame(rows, columns=[*_DOWNLOADED_INCIDENT_COLUMNS, "nodes", "status", "note"])
+
+
+def story_table(story: Story) -> pd.DataFrame:
+    """A row per finding, with times as `bsc incidents` prints them."""
+    times = {
+        "start": [plain_time(each.start) for each in story.findings],
+        "end": [None if each.end is None else plain_time(each.end) for each in story.findings],
+    }
+    return story.table.assign(
+        **{name: pd.Series(each, dtype=object) for name, each in times.items()}
+    )
 
 
 def incidents_csv(shown: Presentation) -> bytes:

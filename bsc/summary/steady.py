@@ -110,13 +110,13 @@ def _consensus(
     last, *seeds = np.random.SeedSequence(seed).generate_state(count + 1).tolist()
     links = graph.tocoo(copy=True)
     if count > 1:
-        found = np.array([_leiden(graph, resolution, each) for each in seeds])
+        found = np.array([leiden(graph, resolution, each) for each in seeds])
         kept_inside = (found[:, links.row] == found[:, links.col]).mean(axis=0)
         links.data *= kept_inside + _ALWAYS_CUT_SHARE
-    return _leiden(links.tocsr(), resolution, last)
+    return leiden(links.tocsr(), resolution, last)
 
 
-def _leiden(graph: sparse.csr_matrix, resolution: float, seed: int) -> np.ndarray:
+def leiden(graph: sparse.csr_matrix, resolution: float, seed: int) -> np.ndarray:
     """Each node's group after one run of the Leiden algorithm, which maximises modularity."""
     nodes = graph.shape[0]
     _, group_of = leiden_csr(

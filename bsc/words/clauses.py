@@ -79,8 +79,12 @@ class Voice:
     def sentence(self, clauses: Iterable[Clause], opening: str = "") -> str:
         """`opening` says when, as in "On 4 February"."""
         first, *others = map(self.clause, clauses)
-        first = f"{opening}, {first}" if opening else first
-        return " ".join(f"{capitalised(each)}." for each in (first, *others))
+        return self.say(f"{opening}, {first}" if opening else first, *others)
+
+    @staticmethod
+    def say(*statements: str) -> str:
+        """Each as a sentence of its own."""
+        return " ".join(f"{capitalised(each)}." for each in statements)
 
     def headline(self, clause: Clause) -> str:
         """A leading clause without its figures, as in "flights at Oslo stopped"."""
@@ -99,7 +103,7 @@ class Voice:
         way = "rose" if observed > usual else "fell"
         match subject:
             case Subject.WEIGHT if where.nodes:
-                return f"{self._weight_at(where)} {went}", figures
+                return f"{self.weight_at(where)} {went}", figures
             case Subject.WEIGHT:
                 if self.peers:
                     figures = f"{rounded(observed)}, against {rounded(usual)} on {self.peers}"
@@ -108,7 +112,7 @@ class Voice:
                 return f"{self.quantity} {went} overall", figures
             case Subject.RETURN:
                 figures = figures_words(observed, usual, LATELY)
-                return f"{self._weight_at(where)} returned to the earlier level", figures
+                return f"{self.weight_at(where)} returned to the earlier level", figures
             case Subject.IN_ALL:
                 return "in all", figures
             case Subject.REST | Subject.TOTAL:
@@ -140,7 +144,8 @@ class Voice:
             case Subject.SMALLER:
                 return f"{counted(int(observed), 'smaller change')} came with it", ""
 
-    def _weight_at(self, where: Where) -> str:
+    def weight_at(self, where: Where) -> str:
+        """As in "flights at Oslo"."""
         if not where.nodes:
             return self.quantity
         return f"{self.quantity} {where_words(where, self.names, self.grouped)}"

@@ -43,7 +43,12 @@ def peers_words(window: Window, time: Time, period: int, peers: Sequence[Time] =
 
 def windows_words(window: Window, count: int) -> str:
     """So many windows, as in "3 days" if they are days, or else "3 windows"."""
-    return counted(count, _WINDOW_NAMES.get(str(window), "window"))
+    return counted(count, window_name(window))
+
+
+def window_name(window: Window) -> str:
+    """As in "day", or else just "window"."""
+    return _WINDOW_NAMES.get(str(window), "window")
 
 
 def when_words(window: Window, time: Time, since: Time) -> str:

@@ -18,15 +18,13 @@ from bsc.figures.axis.time_axis import KnownEvents, counts_seconds
 from bsc.options import CUTTING
 from bsc.reading import Events, NodeTable, ReadOptions, Upload, read_events
 from bsc.reading.cells.dates import ISO
-from bsc.reading.clocks import on_zone_clock
 from bsc.reading.filters import filtered
 from bsc.reading.options import ROLES
 from bsc.reading.read import opened
 from bsc.reading.side_tables import placed_events
-from bsc.reading.sizes import within_memory
 from bsc.reading.source_rows import NoRows, SourceRows, lined_up, read_cells
-from bsc.stream.build import Stream, build_stream, chosen_rows, reading_options, with_strong_ties
-from bsc.stream.natural_window import natural_window
+from bsc.stream.build import Stream, reading_options
+from bsc.stream.defaults import cut_by_default, own_zone, window_by_default
 from bsc.times.windows import as_element
 from bsc.ui.state.fetched_rows import FetchedRows, latest_rows
 from bsc.ui.state.followed_file import FollowedFile, NothingYet, follow
@@ -155,11 +153,6 @@ class Loaded:
         return None if table.names or table.groups else own
 
 
-def own_zone(events: Events) -> str | None:
-    """The time zone that the data says it is in, other than UTC."""
-    return events.offsets.zone if events.offsets else None
-
-
 def with_changes(options: Options, changes: Options) -> Options:
     """The options after `changes`, with those reset that no longer make sense."""
     return (
@@ -238,11 +231,11 @@ def load(source: Source, options: Options, earlier: Loaded | None, waiting: Prog
         cutting.setdefault("window", str(source.demo.stream.window))
     elif "window" not in cutting:
         period = cutting.get("timezone"), cutting.get("start"), cutting.get("end")
-        choose = partial(_natural_window, events, *period)
+        choose = partial(window_by_default, events, *period)
         cutting["window"] = MEMORY.get(("window", key, period), lambda _: choose(), waiting)
     # In a fixed order, so that a link that names the window finds the stream already cut.
     cut_key = "stream", key, repr(sorted(cutting.items()))
-    stream = MEMORY.get(cut_key, lambda _: _cut(events, cutting), waiting)
+    stream = MEMORY.get(cut_key, lambda _: cut_by_default(events, cutting), waiting)
     return Loaded(source, options, stream, events)
 
 
@@ -305,16 +298,6 @@ def _read_cells(source: Source, reading: ReadOptions, progress: Progress) -> pa.
         return read_cells(source.fetched.table, reading)
     read = partial(read_cells, list(source.files), reading)
     return read_safely(source.files, read, partial(progress, 0, 0))
-
-
-@within_memory()
-def _natural_window(events: Events, zone: object, start: object, end: object) -> str:
-    return str(natural_window(chosen_rows(on_zone_clock(events, zone), start, end)))
-
-
-def _cut(events: Events, cutting: Options) -> Stream:
-    stream = build_stream(events, **cutting)
-    return with_strong_ties(stream) if stream.crowded and "ties" not in cutting else stream
 
 
 def _events_of(stream: Stream) -> Events:

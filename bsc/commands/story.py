@@ -1,0 +1,43 @@
+"""Print what happened in the whole stream: a row for each finding, the most important first."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+from bsc.commands import analysis, options
+from bsc.commands.console import say
+from bsc.errors import InputError
+
+_SCORING, _CALENDAR = ("lam", "delta", "unit"), ("rhythm", "holidays", "expected")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_files(parser)
+    meaning = "List only this many findings. Default: all that --lambda and --delta keep."
+    parser.add_argument("--top", metavar="N", type=int, help=meaning)
+    options.add_format(parser)
+    options.add_node_table(parser)
+    options.add_reading(parser)
+    options.add(parser.add_argument_group("how the story is told"), *_SCORING, *_CALENDAR)
+
+
+def run(arguments: Namespace) -> None:
+    from bsc.commands.loading import load_stream
+    from bsc.engine.settings import fit_settings, score_settings
+    from bsc.export.files import story_table, table_csv, table_json
+    from bsc.findings.search import search
+    from bsc.findings.stories import story_of
+
+    if arguments.top is not None and arguments.top < 1:
+        raise InputError(f"--top must be 1 or more, not {arguments.top}.")
+    settings = fit_settings(
+        **options.given(arguments, _CALENDAR) | analysis.expected_option(arguments)
+    )
+    scoring = score_settings(**options.given(arguments, _SCORING))
+    nodes = analysis.node_table(arguments)
+    stream = load_stream(arguments, as_the_dashboard=True)
+    calendar = settings.calendar_for(stream.window)
+    told = story_of(search(stream, settings.rhythm), scoring, calendar, nodes.names)
+    if told.shortfall:
+        say(told.shortfall)
+    table = story_table(told)[: arguments.top]
+    sys.stdout.write(table_json(table) if arguments.format == "json" else table_csv(table))

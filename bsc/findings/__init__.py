@@ -1,0 +1,1 @@
+"""The story of a stream: a few findings, each of which pays for being stated. See docs/story.md."""

@@ -1,0 +1,122 @@
+"""`groups`: the paper's Φ between the lasting ties before a date and those after it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from bsc.findings.claim import KIND_PRICE, LEAST_SAVING, Claim, onset
+from bsc.findings.grid import Grid, mean_of
+from bsc.findings.material import Material
+from bsc.findings.tie_change import TieChange, tie_change
+from bsc.findings.ties import RECURS, SIDE, Ties, peaks
+from bsc.stream.snapshot import Snapshot, make_snapshot
+from bsc.usual.where import Where
+from bsc.wording import counted
+from bsc.words.clauses import Voice
+from bsc.words.dates import Dates
+from bsc.words.places import members_words
+
+# Where groups change all the time, a change must pass this many times the median Φ.
+_TIMES_THE_MEDIAN = 3
+# Bounds the time that one date takes.
+_MOST_NODES = 1500
+# Fewer changed ties than this cannot reach ε, since each adds at most ln 2 to Φ.
+_FEWEST_FLIPS = 20
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Groups(Claim):
+    """`where` holds the two sets of nodes whose ties changed most. `evidence` is Φ."""
+
+    kind = "groups"
+    adds_up = False
+    ties: tuple[Snapshot, Snapshot]
+    """The lasting ties before and after, without direction."""
+    counts: tuple[int, int]
+    """How many of those lie between the two sets."""
+
+    @property
+    def moved(self) -> float:
+        # A regrouping concerns all that its nodes do, and not only what passes between the sets.
+        return self.concerned
+
+    concerned: float
+
+    def sentence(self, grid: Grid, voice: Voice, dates: Dates) -> str:
+        was, now = self.counts
+        one, other = (members_words(each, voice.names) for each in self.where[:2])
+        if self.where.nodes == self.where.partners:
+            sets, between = one, "among them"
+        else:
+            sets, between = f"one has {one}, and the other {other}", "between the two"
+        ties = f"lasting ties {between} {'rose' if now > was else 'fell'} from {was:,} to {now:,}"
+        return voice.say(f"{dates.since(self.span(grid)[0])}, {self.headline(voice)}: {sets}", ties)
+
+    def headline(self, voice: Voice) -> str:
+        (was, now), nodes = self.counts, counted(len(self.nodes), "node")
+        if self.where.nodes == self.where.partners:
+            return f"{nodes} {'formed a group' if now > was else 'stopped being a group'}"
+        return f"two groups of {nodes} in all {'came together' if now > was else 'drew apart'}"
+
+
+def find(material: Material, earlier: list[Claim]) -> list[Claim]:
+    ties = material.ties
+    graphs = {date: _lasting_ties(ties, date) for date in ties.dates}
+    changes = {date: tie_change(*pair) for date, pair in graphs.items() if pair}
+    scores = np.zeros(ties.counts.shape[0])
+    for date, change in changes.items():
+        scores[date] = change.phi
+    if not changes:
+        return earlier
+    # Dates that share no step with the strongest show how much the groups ordinarily change.
+    others = [scores[date] for date in ties.dates if abs(date - scores.argmax()) >= SIDE]
+    cost = math.log(len(ties.dates)) + _TIMES_THE_MEDIAN * max(float(np.median(others or [0])), 0)
+    dates = [
+        each
+        for each in peaks(scores, cost + KIND_PRICE + LEAST_SAVING)
+        if scores[each] > changes[each].epsilon
+    ]
+    return [*earlier, *(_claim(ties, date, graphs[date], changes[date], cost) for date in dates)]
+
+
+def _lasting_ties(ties: Ties, date: int) -> tuple[Snapshot, Snapshot] | None:
+    """Before a date and after it, among the nodes that have ties on both sides."""
+    sides = [each >= RECURS for each in ties.pooled(date, steps=True)]
+    degrees = np.minimum(*map(ties.by_node, sides))
+    kept = degrees > np.sort(np.append(degrees, np.zeros(_MOST_NODES + 1)))[-_MOST_NODES - 1]
+    before, after = (each & kept[ties.ends].all(axis=1) for each in sides)
+    if np.count_nonzero(before != after) < _FEWEST_FLIPS or not (before.any() and after.any()):
+        return None
+    grid, starts = ties.grid, [each.start for each in ties.sides(date)]
+    was, now = (
+        make_snapshot(grid.time(at), grid.indices[at], grid.names, *ties.ends[each].T, False)
+        for at, each in zip(starts, (before, after), strict=True)
+    )
+    return was, now
+
+
+def _claim(
+    ties: Ties, date: int, graphs: tuple[Snapshot, Snapshot], change: TieChange, cost: float
+) -> Groups:
+    grid, where = ties.grid, Where(change.one, change.other)
+    was, now = (int(where.holds(each.names, each.edges).sum()) for each in graphs)
+    before, after = ties.sides(date)
+    held = where.holds(grid.names, ties.ends)
+    between, others = (ties.linked @ each.astype(float) for each in (held, ~held))
+    shares = [between[each].sum() / (others[each].sum() or 1) for each in (before, after)]
+    start = onset((between - others * sum(shares) / 2) * np.sign(now - was), ties.near(date))
+    during, series = range(start, len(grid)), grid.series(where)
+    before = range(max(start - len(before), 0), start)
+    return Groups(
+        during=during,
+        before=before,
+        where=where,
+        usual=mean_of(series, before),
+        observed=mean_of(series, during),
+        evidence=change.phi,
+        cost=cost,
+        ties=graphs,
+        counts=(was, now),
+        concerned=mean_of(grid.series(Where((*change.one, *change.other))), during),
+    )

@@ -1,0 +1,114 @@
+"""One thing is one finding: nodes that moved together are joined, and their partners left out."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bsc.findings.claim import AnyClaim, Claim
+from bsc.findings.grid import Grid, mean_of
+from bsc.usual.where import Where
+
+SLACK = 2
+"""Changes that begin within this many windows of each other may be one."""
+
+# A change is explained by other nodes if this share of it lies on the pairs that touch them.
+_EXPLAINED = 0.6
+# On a scale from −1 for a stop to 1 for a start, changes this close are told together.
+_ALIKE = 0.25
+# A node's change is part of the whole's unless it is this much nearer to a stop or a start.
+_BEYOND_THE_WHOLE = 0.4
+
+
+def joined(
+    grid: Grid, claims: Sequence[AnyClaim], slack: Callable[[AnyClaim], int] = lambda _: SLACK
+) -> list[AnyClaim]:
+    """Claims of one kind, each about the whole or about one node, as the fewest that tell them."""
+    told: list[list[AnyClaim]] = []
+    starting: dict[int, list[list[AnyClaim]]] = {}
+    wholes = [each for each in claims if not each.nodes]
+    for claim in sorted((each for each in claims if each.nodes), key=lambda each: -each.moved):
+        start, reach = claim.during[0], slack(claim)
+        near = [
+            group
+            for at in range(start - reach, start + reach + 1)
+            for group in starting.get(at, ())
+        ]
+        near = [group for group in near if group[0].rose == claim.rose]
+        if is_explained(
+            grid, claim, [node for group in near for each in group for node in each.nodes]
+        ):
+            continue
+        alike = (
+            group
+            for group in near
+            if abs(group[0].during[-1] - claim.during[-1]) <= reach
+            and abs(change(group[0]) - change(claim)) <= _ALIKE
+        )
+        if group := next(alike, None):
+            group.append(claim)
+        else:
+            told.append([claim])
+            starting.setdefault(start, []).append(told[-1])
+    found = [_as_one(grid, group) for group in told]
+    for whole in wholes:
+        near = [
+            each
+            for each in found
+            if each.nodes
+            and each.rose == whole.rose
+            and abs(each.during[0] - whole.during[0]) <= 2 * slack(whole)
+        ]
+        apart = [each for each in near if abs(change(each)) > abs(change(whole)) + _ALIKE / 2]
+        if not is_explained(grid, whole, [node for each in apart for node in each.nodes]):
+            within = [
+                each
+                for each in near
+                if abs(change(each)) < min(abs(change(whole)) + _BEYOND_THE_WHOLE, 1)
+            ]
+            found = [*(each for each in found if each not in within), whole]
+    return found
+
+
+def change(claim: Claim) -> float:
+    """From −1 for a stop to 1 for a start."""
+    return (claim.observed - claim.usual) / (max(claim.observed, claim.usual) or 1)
+
+
+def is_explained(grid: Grid, claim: Claim, nodes: Sequence[str]) -> bool:
+    """Whether most of a claim's change lies on the pairs that touch these other nodes."""
+    if not nodes:
+        return False
+    pairs = grid.pairs_of(grid.places(nodes))
+    if claim.nodes:
+        pairs = np.intersect1d(pairs, grid.pairs_of(grid.places(claim.nodes)))
+    theirs = grid.weight_of(pairs)
+    moved = mean_of(theirs, claim.during) - mean_of(theirs, claim.before)
+    return moved / (claim.observed - claim.usual) >= _EXPLAINED
+
+
+def _as_one(grid: Grid, group: list[AnyClaim]) -> AnyClaim:
+    """With the dates of its heaviest node, and the evidence of its most certain."""
+    if len(group) == 1:
+        return group[0]
+    where, best = (
+        Where(tuple(each.nodes[0] for each in group)),
+        max(group, key=lambda each: each.saving),
+    )
+    series, first = grid.series(where), group[0]
+    usual, observed = mean_of(series, first.before), mean_of(series, first.during)
+    return replace(
+        first, where=where, usual=usual, observed=observed, evidence=best.evidence, cost=best.cost
+    )
+
+
+def without(grid: Grid, claim: AnyClaim, nodes: Sequence[str]) -> AnyClaim | None:
+    """A claim less those of its nodes that another finding tells of; `None` if none is left."""
+    left = tuple(each for each in claim.nodes if each not in nodes)
+    if len(left) == len(claim.nodes):
+        return claim
+    if not left:
+        return None
+    series = grid.series(Where(left))
+    usual, observed = mean_of(series, claim.before), mean_of(series, claim.during)
+    return replace(claim, where=Where(left), usual=usual, observed=observed)

@@ -1,0 +1,173 @@
+"""Cutting each series into levels.
+
+A weight is modelled as its level times an *exposure*, with a variance in proportion to its mean.
+The total's exposure is the rhythm. A node's also holds the total, so it is cut only where its
+share changes.
+"""
+
+import math
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+from scipy.special import xlogy
+
+from bsc.findings.claim import KIND_PRICE, LEAST_SAVING
+from bsc.findings.series import LEAST_NOISE, TOTAL, Series
+from bsc.words.amounts import factor_of
+
+P = lambda n, d: float(os.environ.get(n, d))
+SHORTEST = 5
+"""A level lasts at least this many windows."""
+
+# The largest differences between neighbours are the changes themselves, so this share is left out.
+# What remains of a normal difference's square has this mean.
+_TRIMMED, _MEAN_AFTER_TRIMMING = 0.1, 0.62
+# A series with no noise at all would make any change infinitely certain.
+_LEAST_DISPERSION = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Cuttable:
+    """One series, ready to be cut."""
+
+    column: int
+    weights: np.ndarray
+    exposure: np.ndarray
+    dispersion: float
+    """The weights' variance over their mean."""
+    freedom: float
+    """How many windows that rests on."""
+    cost: float
+    """The nats that it takes to name this series and a date."""
+
+    def rate(self, first: int, stop: int) -> float:
+        return float(self.weights[first:stop].sum() / self.exposure[first:stop].sum())
+
+    def evidence(self, first: int, stop: int) -> np.ndarray:
+        """For a cut at each position from `first + 1` on, between two levels that span this range."""
+        weights, exposure = (np.cumsum(each[first:stop]) for each in (self.weights, self.exposure))
+        sides = (
+            weights[:-1],
+            exposure[:-1],
+            weights[-1] - weights[:-1],
+            exposure[-1] - exposure[:-1],
+        )
+        return _tempered(_gain(*sides) / self.dispersion, self.freedom)
+
+    def evidence_at(self, first: int, cut: int, stop: int) -> float:
+        return float(self.evidence(first, stop)[cut - first - 1])
+
+    def settled(self, cuts: list[int], least_factor: float = 1) -> list[int]:
+        """The bounds of its levels, once each cut is in its best place and those that do not pay are gone."""
+        bounds = [0, *cuts, len(self.weights)]
+        worth = [self._placed(bounds, place, least_factor) for place in range(1, len(bounds) - 1)]
+        while worth and min(worth) <= self.cost + KIND_PRICE + LEAST_SAVING:
+            weakest = int(np.argmin(worth))
+            del worth[weakest], bounds[weakest + 1]
+            for place in range(max(weakest, 1), min(weakest + 2, len(bounds) - 1)):
+                worth[place - 1] = self._placed(bounds, place, least_factor)
+        return bounds
+
+    def _placed(self, bounds: list[int], place: int, least_factor: float) -> float:
+        """Move a cut to its best position, and give its evidence. Too slight a step has next to none."""
+        first, stop = bounds[place - 1], bounds[place + 1]
+        evidence = self.evidence(first, stop)[SHORTEST - 1 : stop - first - SHORTEST]
+        cut = bounds[place] = first + SHORTEST + int(evidence.argmax())
+        factor = factor_of(self.rate(first, cut), self.rate(cut, stop))
+        return float(evidence.max()) if factor >= least_factor else math.log(factor)
+
+
+def levels_of(series: Series) -> Iterator[tuple[Cuttable, list[int]]]:
+    """Each series that has more than one level, with the bounds of its levels."""
+    weights, count = series.clipped, len(series.grid)
+    if count < 2 * SHORTEST:
+        return
+    whole = weights[:, TOTAL] / series.profile[:, TOTAL]
+    exposure = (
+        series.profile * np.maximum(whole, whole.mean() / 1000)[:, None] / (whole.mean() or 1)
+    )
+    exposure[:, TOTAL] = series.profile[:, TOTAL]
+    exposure = np.maximum(exposure, np.finfo(float).eps)
+    sums = [np.vstack([np.zeros(len(each.T)), each.cumsum(axis=0)]) for each in (weights, exposure)]
+    present = np.maximum((weights > 0).sum(axis=0), 1)
+    least = np.maximum(
+        _LEAST_DISPERSION * series.grid.unit, LEAST_NOISE**2 * weights.sum(axis=0) / present
+    )
+    # Real series wander, which only the differences between longer blocks show.
+    dispersion = np.max(
+        [least, _dispersion(*sums, 1), P("WB", 1) * _dispersion(*sums, int(P("BL", 3)))], axis=0
+    )
+    freedom = present * P("FR", 1) + 2.0
+    costs = np.full(len(present), math.log(count / SHORTEST * max(len(series.nodes), 1)))
+    costs[TOTAL] = math.log(count)
+    scan = _tempered(_scan(*sums) / dispersion, freedom)
+    for column in np.flatnonzero(scan.max(axis=0) > costs / 2).tolist():
+        figures = (float(each[column]) for each in (dispersion, freedom, costs))
+        own = Cuttable(column, weights[:, column], exposure[:, column], *figures)
+        if len(bounds := own.settled(_peaks(scan[:, column], own.cost / 2))) > 2:
+            yield own, bounds
+
+
+def _gain(one: np.ndarray, its: np.ndarray, other: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """The log-likelihood that two rates have over one, given two weights and their exposures."""
+    one, other = np.maximum(one, 0), np.maximum(other, 0)
+    common = (one + other) / (its + others)
+    ratios = (
+        np.divide(y, e * common, out=np.ones_like(y), where=e * common > 0)
+        for y, e in ((one, its), (other, others))
+    )
+    return np.maximum(xlogy(one, next(ratios)) + xlogy(other, next(ratios)), 0)
+
+
+def _tempered(nats: np.ndarray, freedom: np.ndarray | float) -> np.ndarray:
+    """Student's tail in place of the normal one, since the dispersion is only an estimate."""
+    return freedom / 2 * np.log1p(2 * nats / freedom)
+
+
+def _neighbours(
+    weights: np.ndarray, exposure: np.ndarray, cuts: np.ndarray, reach: int
+) -> np.ndarray:
+    """The `_gain` of each cut, between up to `reach` windows on either side. Both tables are running sums."""
+    first, stop = np.maximum(cuts - reach, 0), np.minimum(cuts + reach, len(weights) - 1)
+    sides = (
+        each[b] - each[a] for a, b in ((first, cuts), (cuts, stop)) for each in (weights, exposure)
+    )
+    return _gain(*sides)
+
+
+def _dispersion(weights: np.ndarray, exposure: np.ndarray, block: int) -> np.ndarray:
+    """From the differences between neighbouring blocks of windows that have any weight."""
+    cuts = np.arange(block, len(weights) - block)
+    live = weights[cuts + block] > weights[cuts - block]
+    squares = np.sort(
+        np.where(live, 2 * _neighbours(weights, exposure, cuts, block), np.inf), axis=0
+    )
+    kept = np.arange(len(cuts))[:, None] < (1 - _TRIMMED) * live.sum(axis=0)
+    return (
+        np.where(kept, squares, 0).sum(axis=0)
+        / np.maximum(kept.sum(axis=0), 1)
+        / _MEAN_AFTER_TRIMMING
+    )
+
+
+def _scan(weights: np.ndarray, exposure: np.ndarray) -> np.ndarray:
+    """The most that a cut at each position gains, over reaches that grow threefold."""
+    scan, reach = np.zeros_like(weights), SHORTEST
+    cuts = np.arange(SHORTEST, len(weights) - SHORTEST)
+    while reach < 3 * len(weights) / 2:
+        scan[cuts] = np.maximum(scan[cuts], _neighbours(weights, exposure, cuts, reach))
+        reach *= 3
+    return scan
+
+
+def _peaks(scan: np.ndarray, least: float) -> list[int]:
+    """The positions that pass `least` and are the highest within the shortest level of them."""
+    highest = maximum_filter1d(scan, 2 * SHORTEST - 1)
+    peaks: list[int] = []
+    for position in np.flatnonzero((scan == highest) & (scan > least)).tolist():
+        if not peaks or position - peaks[-1] >= SHORTEST:
+            peaks.append(position)
+    return peaks

@@ -1,0 +1,132 @@
+"""`links`: nodes that had never dealt with each other began to, and kept it up."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from bsc.findings.claim import Claim, paying
+from bsc.findings.grid import Grid, mean_of
+from bsc.findings.levels import P
+from bsc.findings.material import Material
+from bsc.findings.ties import RECURS, SIDE, Ties
+from bsc.wording import counted, rounded
+from bsc.words.clauses import Voice
+from bsc.words.dates import Dates
+from bsc.words.places import members_words
+
+_FEWEST_LINKS = 2
+# In nats: a link is tried only if it is this much rarer than one among all the nodes.
+_LEAST_RARITY = P("LR", 2.0)
+# A link is rare by how few others like it appear within this many steps.
+_AROUND = 2 * SIDE
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Links(Claim):
+    """Its figures are those of the new pairs alone."""
+
+    kind = "links"
+    pairs: tuple[tuple[str, str], ...]
+
+    @property
+    def is_ring(self) -> bool:
+        ends = [node for pair in self.pairs for node in pair]
+        return all(ends.count(node) == 2 for node in self.nodes)
+
+    @property
+    def moved(self) -> float:
+        return self.concerned
+
+    concerned: float
+    """The weight of all its nodes' pairs in one window. A ring matters by who is in it."""
+
+    def sentence(self, grid: Grid, voice: Voice, dates: Dates) -> str:
+        pairs = counted(len(self.pairs), "pair")
+        figures = f"{pairs} that had never been linked had {rounded(self.observed)} {dates.each}"
+        return voice.say(f"{self.period(grid, dates)}, {self.headline(voice)}: {figures}")
+
+    def headline(self, voice: Voice) -> str:
+        nodes = members_words(self.nodes, voice.names)
+        return f"{nodes} formed {'a ring' if self.is_ring else 'new links'}"
+
+
+def find(material: Material, earlier: list[Claim]) -> list[Claim]:
+    ties = material.ties
+    if not ties.dates:
+        return earlier
+    by_pair = ties.counts.tocsc()
+    by_pair.sort_indices()
+    seen = np.flatnonzero(np.diff(by_pair.indptr))
+    born = np.full(len(ties.ends), -1)
+    born[seen] = by_pair.indices[by_pair.indptr[seen]]
+    strength, strangers = np.zeros(len(born)), np.zeros(ties.counts.shape[0])
+    known = np.zeros_like(strangers)
+    for date in ties.dates:
+        before, after = ties.pooled(date, steps=True)
+        # A newcomer's links are all new, which is a shift and no change of who deals with whom.
+        active = ties.by_node(before) >= RECURS
+        among = active[ties.ends].all(axis=1)
+        lasting = (born == date) & among & (after >= RECURS)
+        strength[lasting] = ties.pooled(date)[1][lasting]
+        known[date] = active.sum()
+        strangers[date] = math.comb(int(known[date]), 2) - np.count_nonzero(among & (born < date))
+    found: list[Claim] = []
+    for date in ties.dates:
+        around = (np.abs(born - date) <= _AROUND) & (strength > 0)
+        # Links that begin together may be first seen a step apart.
+        fresh = around & np.isin(born, (date, date + 1))
+        chances = strangers[max(date - _AROUND, 0) : date + _AROUND + 1].sum()
+        if fresh.any() and known[date] > 1:
+            others = np.sort(strength[around & ~fresh])
+            as_strong = len(others) - np.searchsorted(others, strength[fresh])
+            rarity = np.log(max(chances, 1) / (as_strong + 1) / 2)
+            found += _sets(ties, np.flatnonzero(fresh), rarity, math.log(known[date]))
+    told = list(earlier)
+    for claim in sorted(paying(found), key=lambda each: -each.saving):
+        near = ties.near(claim.during[0] // ties.step)
+        if not any(each.during[0] in near and _covers(each, claim) for each in told):
+            told.append(claim)
+    return told
+
+
+def _covers(other: Claim, claim: Claim) -> bool:
+    """Whether another finding tells of nodes that most of the new links touch."""
+    assert isinstance(claim, Links)
+    return 2 * sum(not set(pair).isdisjoint(other.nodes) for pair in claim.pairs) > len(claim.pairs)
+
+
+def _sets(ties: Ties, pairs: np.ndarray, rarity: np.ndarray, naming: float) -> list[Claim]:
+    """The connected sets of new links. `naming` is the nats that it takes to name one node."""
+    grid, rare = ties.grid, rarity > naming + _LEAST_RARITY
+    pairs, rarity, size = pairs[rare], rarity[rare], len(grid.names)
+    graph = sparse.csr_array((np.ones(len(pairs)), tuple(ties.ends[pairs].T)), (size, size))
+    labels = connected_components(graph, directed=False)[1][ties.ends[pairs, 0]]
+    claims: list[Claim] = []
+    for label in np.flatnonzero(np.bincount(labels) >= _FEWEST_LINKS):
+        own = pairs[labels == label]
+        nodes, degrees = np.unique(ties.ends[own], return_counts=True)
+        nodes = nodes[np.argsort(-degrees, kind="stable")]
+        touched = grid.pairs_of(nodes)
+        new = np.isin(np.sort(grid.ends[touched], axis=1) @ [size, 1], ties.ends[own] @ [size, 1])
+        series = grid.weight_of(touched[new])
+        active = np.flatnonzero(ties.linked[:, own].sum(axis=1))
+        over = active[-1] < len(grid) - 2 * ties.step
+        during = range(active[0], active[-1] + 1 if over else len(grid))
+        before = range(max(active[0] - SIDE * ties.step, 0), active[0])
+        claims.append(
+            Links(
+                during=during,
+                before=before,
+                where=grid.where(nodes),
+                usual=mean_of(series, before),
+                observed=mean_of(series, during),
+                evidence=float(rarity[labels == label].sum()),
+                cost=len(nodes) * naming + math.log(len(ties.dates)),
+                pairs=tuple(map(tuple, grid.names[ties.ends[own]].tolist())),
+                concerned=mean_of(grid.weight_of(touched), during),
+            )
+        )
+    return claims

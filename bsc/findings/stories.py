@@ -1,0 +1,158 @@
+"""From a search's claims to a story, for any λ and δ."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from bsc.engine.settings import Periods, ScoreSettings, fit_settings, score_settings
+from bsc.errors import explains_unknown_keywords
+from bsc.explanation.incidents import EXPECTED
+from bsc.findings.claim import Claim
+from bsc.findings.finding import COLUMNS, Finding
+from bsc.findings.grid import Grid
+from bsc.findings.ranking import kept
+from bsc.findings.search import FEWEST_WINDOWS, Search, search
+from bsc.stream.advice import FEWEST_EDGES
+from bsc.stream.build import Stream
+from bsc.stream.defaults import read_by_default
+from bsc.summary.naming import Naming
+from bsc.times.calendar import Calendar
+from bsc.times.values import Time
+from bsc.wording import counted
+from bsc.words.amounts import weight_words
+from bsc.words.clauses import Voice
+from bsc.words.dates import Dates
+
+
+@dataclass(frozen=True, eq=False)
+class Story:
+    """What happened in a stream: a short list of findings. `bsc.story` makes it."""
+
+    findings: list[Finding]
+    """The most important first. Those that are expected or dismissed come last."""
+    grid: Grid = field(repr=False)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each finding, with the columns of `bsc story`."""
+        rows = [[getattr(each, name) for name in COLUMNS] for each in self.findings]
+        return pd.DataFrame(rows, columns=COLUMNS).astype({"impact": float})
+
+    @property
+    def shortfall(self) -> str | None:
+        """Why there is no finding, or why there may be too few, and which window would do."""
+        stream, windows = self.grid.stream, len(self.grid)
+        edges = int(np.median([len(each.whole.edges) for each in stream.snapshots]))
+        if windows < FEWEST_WINDOWS:
+            cause = f"With {counted(windows, 'whole window')}, the stream is too short for a story."
+            cause, way = f"{cause} It takes {FEWEST_WINDOWS}.", "a narrower window"
+        elif edges < FEWEST_EDGES and not self.findings:
+            cause = f"A typical window has {counted(edges, 'edge')}, which is too thin for a story."
+            way = "a wider window"
+        else:
+            return (
+                None
+                if self.findings
+                else "No finding: nothing departs from the usual by more than chance would."
+            )
+        better = stream.suggested_window
+        return f"{cause} Try {f'the window {better}' if better else way}."
+
+    def judged(self, verdict: Callable[[Finding], Finding]) -> Story:
+        """The same story with a status and a note on its findings, and so in a new order."""
+        findings = sorted(
+            map(verdict, self.findings), key=lambda each: (each.dismissed, each.expected)
+        )
+        return replace(
+            self, findings=[replace(each, rank=rank) for rank, each in enumerate(findings, 1)]
+        )
+
+    def __repr__(self) -> str:
+        return f"<Story: {counted(len(self.findings), 'finding')}>"
+
+
+@explains_unknown_keywords
+def story(
+    stream: object,
+    *,
+    lam: float = 1.0,
+    delta: float = 0.05,
+    rhythm: str | int = "auto",
+    holidays: str | Sequence[str] | None = None,
+    expected: Periods | None = None,
+    unit: str | None = None,
+) -> Story:
+    """Tell what happened in a whole stream. It needs no fit.
+
+    Args:
+        stream: What `read_stream` returned, or anything that it takes. Such data is cut into the
+            windows that the dashboard would choose.
+        lam: λ, the price of a finding. A larger value gives a shorter story.
+        delta: δ, the aim for the chance that a stream with no change has any finding.
+        rhythm, holidays, expected: As in `fit`.
+        unit: What sentences call the weight, as in "flights". The default is its column's name.
+
+    >>> import bsc
+    >>> import networkx as nx
+    >>> small, large = nx.complete_graph(10), nx.complete_graph(20)
+    >>> [(each.kind, each.start) for each in bsc.story([small] * 12 + [large] * 12).findings]
+    [('shift', 12)]
+    """
+    settings = fit_settings(rhythm=rhythm, holidays=holidays, expected=expected)
+    scoring = score_settings(lam=lam, delta=delta, unit=unit)
+    stream = stream if isinstance(stream, Stream) else read_by_default(stream, {})
+    calendar = settings.calendar_for(stream.window)
+    return story_of(search(stream, settings.rhythm), scoring, calendar)
+
+
+def story_of(
+    found: Search,
+    scoring: ScoreSettings,
+    calendar: Calendar,
+    names: Mapping[str, str] | None = None,
+    label: Callable[[Time], str] | None = None,
+) -> Story:
+    """This is quick. `names` are the nodes' display names, and `label` is as in `Dates`."""
+    grid = found.grid
+    weighted = bool((grid.by_pair.data != 1).any())
+    voice = Voice(weight_words(weighted, scoring.unit or grid.stream.unit), Naming(names))
+    dates = Dates(grid.stream, label)
+    findings = []
+    for rank, claim in enumerate(kept(found, scoring.lam, scoring.delta), 1):
+        (start, last), expected = claim.span(grid), _expected_label(claim, grid, calendar)
+        findings.append(
+            Finding(
+                rank=rank,
+                kind=claim.kind,
+                start=start,
+                end=None if claim.lasts(grid) else last,
+                last=last,
+                nodes=list(claim.nodes),
+                usual=claim.usual,
+                observed=claim.observed,
+                impact=(claim.observed - claim.usual) * claim.windows if claim.adds_up else None,
+                evidence=claim.evidence,
+                sentence=claim.sentence(grid, voice, dates),
+                headline=claim.headline(voice),
+                status=EXPECTED if expected else "",
+                note=expected or "",
+                claim=claim,
+            )
+        )
+    return Story(findings, grid).judged(lambda each: each)
+
+
+def _expected_label(claim: Claim, grid: Grid, calendar: Calendar) -> str | None:
+    """The expected period that holds a claim's first, middle and last window, if one does."""
+    if not calendar:
+        return None
+    first, last = map(grid.window.index, claim.span(grid))
+    labels = [
+        calendar.label(each) or (None if claim.rose else calendar.long_weekend(each))
+        for each in (first, (first + last) // 2, last)
+    ]
+    return labels[0] if all(labels) else None

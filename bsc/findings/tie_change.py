@@ -1,0 +1,112 @@
+"""Φ between two graphs of ties, with no compiled kernel.
+
+The code lengths are those of docs/method.md. Only the search differs: Leiden's method gives the
+partition of the sum graph, and the flips' leading eigenvectors give the sets that changed.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import eigsh
+
+from bsc.codes.bernoulli import length_at_rate, nml_length
+from bsc.codes.cells import block_count, cell_count, cell_keys
+from bsc.codes.luckiness import luckiness_length
+from bsc.detection.change.candidates import refine
+from bsc.detection.change.flips import common_rate, joint_length
+from bsc.detection.change.pair import Pair, make_pair, names_of_pair
+from bsc.detection.change.threshold import epsilon
+from bsc.options import OPTIONS
+from bsc.stream.snapshot import Snapshot
+from bsc.summary.code import REFERENCE_LAMBDA
+from bsc.summary.steady import leiden
+
+# A node belongs to a set if its entry in the eigenvector is this share of a large one.
+_MEMBERSHIP, _LARGE = (0.2, 0.4), 0.97
+
+
+class TieChange(NamedTuple):
+    phi: float
+    epsilon: float
+    one: tuple[str, ...]
+    other: tuple[str, ...]
+    """The two sets of nodes between which the flips lean most, those with most flips first."""
+
+
+def tie_change(before: Snapshot, after: Snapshot) -> TieChange:
+    """The graphs have no direction."""
+    pair = make_pair(before, after, directed=False)
+    nodes, rate = pair.sum_graph.nodes, common_rate(pair, count_volume=False)
+    joint = leiden(_symmetric(pair.sum_graph.edges, pair.sum_graph.counts, nodes), 1.0, 0)
+    # What the sum graph alone decides is free. What looks at the flips pays for its description.
+    options = [(joint, 0.0)]
+    for marks in _markings(pair, rate):
+        options.append((marks, refine(joint, marks)[1]))
+    lengths = np.array([flips_length(pair, labels, rate) + price for labels, price in options])
+    separate = -np.logaddexp.reduce(-lengths) + math.log(len(options))
+    [least] = epsilon(
+        [nodes],
+        [block_count(joint)],
+        False,
+        REFERENCE_LAMBDA,
+        OPTIONS["delta"].default,
+        "conditional",
+    )
+    sets = _leaning_most(pair, options[lengths.argmin()][0], rate)
+    names = names_of_pair(before, after)
+    one, other = (tuple(names[each].tolist()) for each in sets)
+    return TieChange(joint_length(pair, count_volume=False) - separate, float(least), one, other)
+
+
+def flips_length(pair: Pair, labels: np.ndarray, rate: float) -> float:
+    """The nats for the flips' directions, if the cells that gain most by it have their own rate."""
+    _, gains, flips, savings = _cells(pair, labels, rate)
+    order = np.argsort(-savings, kind="stable")
+    gains, flips = np.append(0, gains[order]), np.append(0, flips[order])
+    own = np.cumsum(list(map(nml_length, gains, flips)))
+    rest = list(map(nml_length, gains.sum() - gains.cumsum(), flips.sum() - flips.cumsum()))
+    marks = luckiness_length(
+        np.arange(len(own)), cell_count(block_count(labels), False), REFERENCE_LAMBDA
+    )
+    return float((own + rest + marks).min())
+
+
+def _cells(pair: Pair, labels: np.ndarray, rate: float) -> tuple[np.ndarray, ...]:
+    """The key of each cell that has flips, its gains and flips, and what its own rate saves."""
+    keys, cells = np.unique(cell_keys(pair.flips, labels, False), return_inverse=True)
+    gains, flips = np.bincount(cells, pair.gained), np.bincount(cells)
+    savings = [
+        length_at_rate(m, n, rate) - nml_length(m, n) for m, n in zip(gains, flips, strict=True)
+    ]
+    return keys, gains, flips, np.array(savings)
+
+
+def _markings(pair: Pair, rate: float) -> list[np.ndarray]:
+    """Ways to mark each node as in neither set (0), in one (1) or in the other (2)."""
+    nodes = pair.sum_graph.nodes
+    leaning = _symmetric(pair.flips, pair.gained - rate, nodes)
+    if not leaning.data.any():
+        return []
+    vectors = eigsh(leaning, 2, which="BE", v0=np.sin(np.arange(nodes) + 1.0), tol=1e-3)[1].T
+    return [
+        np.where(np.abs(vector) > share * np.quantile(np.abs(vector), _LARGE), 1 + (vector < 0), 0)
+        for vector in vectors
+        for share in _MEMBERSHIP
+    ]
+
+
+def _leaning_most(pair: Pair, labels: np.ndarray, rate: float) -> list[np.ndarray]:
+    keys, _, _, savings = _cells(pair, labels, rate)
+    key = keys[savings.argmax()]
+    flips = np.bincount(
+        pair.flips[cell_keys(pair.flips, labels, False) == key].ravel(), minlength=len(labels)
+    )
+    order = np.argsort(-flips, kind="stable")[: np.count_nonzero(flips)]
+    return [order[labels[order] == block] for block in divmod(key, block_count(labels))]
+
+
+def _symmetric(ends: np.ndarray, values: np.ndarray, nodes: int) -> sparse.csr_matrix:
+    half = sparse.csr_matrix((values, tuple(ends.T)), (nodes, nodes), float)
+    return half + half.T

@@ -1,0 +1,84 @@
+"""A whole stream's rhythm, found with hindsight, so that even its first weekend is ordinary."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from bsc.times.windows import Window
+from bsc.usual.rhythm import calendar_periods, periods_to_try
+from bsc.usual.time_off import is_weekend
+
+# The level around a window is the median of this many, once the rhythm is taken out.
+_SMOOTHED_OVER = 15
+# Added before a logarithm is taken, as a share of a busy window, so that an empty one stays finite.
+_FLOOR, _BUSY = 0.02, 0.75
+# In nats. A rhythm must shorten the description of the totals by this much for each of its phases.
+_PHASE_PRICE = 2.0
+# No stream is taken to be steadier than this, in the logarithm of its totals.
+_LEAST_GAP = 0.005
+_WORKING_DAY = -1
+
+
+class Phases(NamedTuple):
+    """Which windows are alike by the clock, and how busy such windows are."""
+
+    labels: np.ndarray
+    """The same number for windows at the same phase."""
+    profile: np.ndarray
+    """Each window's usual total, as a share of the mean."""
+    period: int
+    """In windows; 0 for no rhythm."""
+
+
+def phases_of(totals: np.ndarray, indices: np.ndarray, window: Window, rhythm: str | int) -> Phases:
+    """The rhythm that describes these totals best. `indices` are their windows' numbers."""
+    floor = _FLOOR * np.quantile(totals, _BUSY) or totals.mean() or 1
+    logs = np.log(totals + floor)
+    fits = [
+        (_fitted(logs, labels), labels, period) for labels, period in _ways(indices, window, rhythm)
+    ]
+    (_, effects, level), labels, period = min(fits, key=lambda each: each[0][0])
+    profile = np.maximum(np.exp(effects + level) - floor, floor / 10)
+    return Phases(labels, profile / profile.mean(), period)
+
+
+def medians_by(labels: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """For each row of `values`, the median of the rows that have its label."""
+    medians, order = np.empty_like(values), np.argsort(labels, kind="stable")
+    for rows in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
+        medians[rows] = np.median(values[rows], axis=0)
+    return medians
+
+
+def _ways(
+    indices: np.ndarray, window: Window, rhythm: str | int
+) -> Iterator[tuple[np.ndarray, int]]:
+    """Each way to sort the windows into phases, with its period."""
+    ticks = window.on_clock(indices)
+    if isinstance(rhythm, int):
+        yield ticks % rhythm, rhythm
+        return
+    yield np.zeros_like(ticks), 0
+    for period in periods_to_try(rhythm, window):
+        if len(ticks) >= 2 * period:
+            yield ticks % period, period
+    day, week = calendar_periods(window)
+    if week and rhythm != "none":
+        # Working days are often alike, and a short stream cannot afford a phase for each.
+        weekend = np.array([is_weekend(window.start(each)) for each in indices])
+        yield np.where(weekend, ticks % week, _WORKING_DAY - ticks % day), week
+
+
+def _fitted(logs: np.ndarray, labels: np.ndarray) -> tuple[float, np.ndarray, float]:
+    """The nats that the totals then take, each window's effect of its phase, and the mean level."""
+    effects = medians_by(labels, logs) - np.median(logs)
+    for _ in range(2):
+        level = median_filter(logs - effects, _SMOOTHED_OVER, mode="reflect")
+        effects = medians_by(labels, logs - level)
+    gaps = np.abs(logs - level - effects)
+    # One overflowed row must not decide it.
+    spread = np.minimum(gaps, 1).mean() + _LEAST_GAP
+    length = len(logs) * np.log(spread) + _PHASE_PRICE * len(np.unique(labels))
+    return float(length), effects, float(np.median(level))
