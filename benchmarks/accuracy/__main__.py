@@ -15,6 +15,7 @@ from benchmarks.accuracy import (
     planted,
     power,
     scenarios,
+    story,
 )
 from benchmarks.accuracy.page import Skipped, with_figures
 from benchmarks.accuracy.trials import open_trials
@@ -28,6 +29,7 @@ SECTIONS = {
     "planted": planted.figures,
     "naming": naming.figures,
     "false-parts": naming.quiet_figures,
+    "story": story.figures,
     "groups": groups.figures,
     "scenarios": scenarios.figures,
     "blind-spots": blind_spots.figures,

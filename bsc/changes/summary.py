@@ -22,7 +22,7 @@ ALL_PARTS, LEADING_PART = 0.1, 1e6
 """The λ up to which every part is kept, and that from which only the leading one is."""
 _FAR = 0.2
 """Of the usual total: a change that anyone would notice."""
-_TRIFLE = 0.1
+TRIFLE = 0.1
 """A part with a smaller share of the weight by which the whole moved does not account for it."""
 
 
@@ -96,7 +96,7 @@ class Changes:
     def widely_spread(self) -> bool:
         """Whether there is no part, or the total moved so far that every part is a trifle."""
         whole = abs(self.observed - self.usual)
-        trifles = (abs(part.observed - part.usual) < _TRIFLE * whole for part in self.parts)
+        trifles = (abs(part.observed - part.usual) < TRIFLE * whole for part in self.parts)
         return not self.parts or (whole >= LEAST_CHANGE * self.usual and all(trifles))
 
     @property
@@ -118,6 +118,11 @@ class Changes:
         """The nodes of the parts, strongest part first."""
         nodes = (node for part in self.parts for node in (*part.nodes, *part.partners))
         return list(dict.fromkeys(nodes))
+
+    @property
+    def culprits(self) -> list[str]:
+        """The `members`, unless they are all trifles beside a change of the whole."""
+        return [] if self.widely_spread else self.members
 
     @cached_property
     def nodes(self) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -29,6 +30,7 @@ from bsc.summary.graph import Summary, code_lengths, summarise
 from bsc.summary.naming import Naming
 from bsc.times.values import Time, plain_time
 from bsc.usual.departure import Departure
+from bsc.usual.peers import Mover
 from bsc.usual.rhythm import windows_a_day
 from bsc.words.silences import ended_words
 
@@ -251,12 +253,25 @@ class Result:
         """A sentence on what happened in any window but the first. See `summary` for the rest."""
         return self.telling(position, names, groups).sentence()
 
-    def incident_sentence(self, incident: Incident, lead: Telling | None = None) -> str:
-        """An incident as a whole. `lead` is the `telling` of its worst window, if at hand."""
+    def incident_sentence(
+        self, incident: Incident, telling: Callable[[int], Telling] | None = None
+    ) -> str:
+        """An incident as a whole. The caller may have its own `telling` of each row."""
         if incident.silence:
             return ended_words(incident.silence, self.unit)
-        windows = [self.fit.windows[row].compared for row in incident.rows]
-        return (lead or self.telling(incident.lead)).sentence(windows)
+        windows, telling = self.fit.windows, telling or self.telling
+        movers = {row: windows[row].activity.record.standing.mover for row in incident.flagged}
+        others = [row for row in movers if movers[row] not in (movers[incident.lead], Mover())]
+        besides = max(others, key=lambda row: windows[row].activity.distance, default=None)
+        standings = (
+            windows[row].activity.record.standing for row in range(incident.lead, len(windows))
+        )
+        lasted = any(each.lasted for each in takewhile(lambda each: each.run, standings))
+        return telling(incident.lead).of_incident(
+            [windows[row].compared for row in incident.rows],
+            None if besides is None else telling(besides),
+            lasted,
+        )
 
     def telling(
         self,

@@ -5,7 +5,7 @@ The sentence, the tile and the choice of picture all come from these clauses, so
 
 import numpy as np
 
-from bsc.changes.summary import Changes, Part
+from bsc.changes.summary import TRIFLE, Changes, Part
 from bsc.detection.signals.tracker import Activity
 from bsc.detection.verdicts.step import Step
 from bsc.usual.departure import Departure
@@ -33,6 +33,8 @@ def window_clauses(step: Step, activity: Activity, changes: Changes) -> list[Cla
     """For any window but the first."""
     clauses = _of_the_weights(step, activity, changes)
     clauses = [_as_return(each, activity, changes.window) for each in clauses]
+    if clauses[0].subject is Subject.RETURN and not clauses[0].where.nodes:
+        clauses = clauses[:1]
     if not (shift := changes.shift):
         return clauses
     share = Clause(Subject.SHARE, Where(), shift.share, shift.usual, shift.value)
@@ -91,12 +93,14 @@ def _whole(changes: Changes) -> Clause:
 
 
 def _whole_first(changes: Changes) -> list[Clause]:
-    """Then comes the part that accounts for most of the whole's move."""
+    """Then comes the strongest part that helps to account for the whole's move."""
     if changes.widely_spread:
         return [_whole(changes), Clause(Subject.SPREAD)]
     whole = changes.observed - changes.usual
-    part = max(changes.parts, key=lambda each: max((each.observed - each.usual) * whole, 0))
-    return [_whole(changes), part_clause(part)]
+    telling = (
+        each for each in changes.parts if (each.observed - each.usual) * whole >= TRIFLE * whole**2
+    )
+    return [_whole(changes), part_clause(next(telling, changes.parts[0]))]
 
 
 def _part_first(changes: Changes) -> list[Clause]:
@@ -141,7 +145,7 @@ def _without_parts(step: Step, activity: Activity, changes: Changes) -> Clause:
         return Clause(Subject.LINKS, Where(), *links[:2])
     if step.cause != "volume" and not (total.outside and factor >= SLIGHT):
         moved = Departure(window).moved
-        if moved.now >= max(moved.high, moved.usual + _NOTICEABLE_SHARE):
+        if moved.now >= max(moved.high, moved.usual + _NOTICEABLE_SHARE, moved.usual * _NOTICEABLE):
             return Clause(Subject.MOVED, Where(), *moved[:2])
     return _whole(changes)
 

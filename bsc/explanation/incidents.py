@@ -85,7 +85,7 @@ class Incident:
     def nodes(self) -> list[str]:
         """The members of its windows' change summaries. Those of its worst window come first."""
         summaries = filter(None, map(self.explainer.changes_at, self.lead_first))
-        return list(dict.fromkeys(node for each in summaries for node in each.members))
+        return list(dict.fromkeys(node for each in summaries for node in each.culprits))
 
 
 def incident_of(

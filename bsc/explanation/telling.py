@@ -15,6 +15,9 @@ from bsc.words.amounts import LATELY, SLIGHT, USUALLY, factor_of, weight_words
 from bsc.words.clauses import Clause, Subject, Voice
 from bsc.words.times import peers_words, when_words, windows_words
 
+_NEWS = (Subject.WEIGHT, Subject.SHARE)
+"""What a second window of an incident must have, to be mentioned."""
+
 
 @dataclass(frozen=True)
 class Telling:
@@ -54,8 +57,9 @@ class Telling:
 
     @property
     def named(self) -> list[str]:
-        """The nodes that its clauses are about."""
-        return list(dict.fromkeys(node for each in self.clauses for node in each.where.nodes))
+        """The nodes that its clauses are about, unless it is first of all about the whole."""
+        clauses = self.clauses if self.clauses[0].where.nodes else []
+        return list(dict.fromkeys(node for each in clauses for node in each.where.nodes))
 
     @property
     def then(self) -> str:
@@ -68,26 +72,64 @@ class Telling:
         """The leading clause without its figures."""
         return self.voice.headline(self.clauses[0])
 
-    def sentence(self, incident: Sequence[Compared] = ()) -> str:
-        """With the windows of the `incident` that this one leads, it tells of them all."""
-        lead, *others = self.clauses
-        opening = ""
-        if len(incident) > 1:
-            opening = when_words(self.window, self.step.time, incident[0].now.time)
-            if lead.subject is Subject.WEIGHT:
-                levels = [each.level(lead.where.weight_in) for each in incident]
-                which = (
-                    "the worst"
-                    if _is_worst(self.changes.window.level(lead.where.weight_in), levels)
-                    else "one"
+    def sentence(self) -> str:
+        """Of this window alone."""
+        return self._with_caveat(self.voice.sentence(self.clauses))
+
+    def of_incident(
+        self, windows: Sequence[Compared], besides: "Telling | None", lasted: bool
+    ) -> str:
+        """Of the incident with these windows, which this one leads.
+
+        `besides` is one of them in which something else happened. If the change `lasted`, it went
+        on after them.
+        """
+        (lead, *others), voice, start = self.clauses, self.voice, windows[0].now.time
+        said, when = (
+            voice.clause(lead),
+            [when_words(self.window, self.step.time, start)] * (len(windows) > 1),
+        )
+        if lead.subject is Subject.WEIGHT and len(windows) > 1:
+            own = self.changes.window.level(lead.where.weight_in)
+            levels = _moving_alike(own, [each.level(lead.where.weight_in) for each in windows])
+            if len(levels) > 1:
+                length = windows_words(self.window, len(levels))
+                when.append(
+                    f"the worst of {length}" if _is_worst(own, levels) else f"in a run of {length}"
                 )
-                opening += f", {which} of {windows_words(self.window, len(levels))}"
                 sums = sum(each.now for each in levels), sum(each.usual for each in levels)
-                others.insert(0, Clause(Subject.IN_ALL, lead.where, *sums))
-        words = self.voice.sentence([lead, *others], opening)
+                said += f" ({voice.clause(Clause(Subject.IN_ALL, lead.where, *sums))})"
+        after = list(map(voice.clause, others))
+        if besides and besides.clauses[0].subject in _NEWS and _differ(lead, besides.clauses[0]):
+            then = when_words(self.window, besides.step.time, start)
+            after = [f"{then}, {besides.voice.clause(besides.clauses[0])}"]
+        elif lasted:
+            after = [*after[:1], voice.clause(Clause(Subject.LASTED))]
+        return self._with_caveat(voice.say(", ".join([*when, said]), *after))
+
+    def _with_caveat(self, words: str) -> str:
         if self.changes.window.now.covered < 1:
             return f"{words} The data stops inside this window, so the usual is pro rata."
         return words
+
+
+def _differ(one: Clause, other: Clause) -> bool:
+    """Whether they tell of other nodes, or of opposite moves."""
+    opposite = (one.observed > one.usual) != (other.observed > other.usual)
+    return opposite or bool(
+        other.where.nodes and set(one.where.nodes).isdisjoint(other.where.nodes)
+    )
+
+
+def _moving_alike(lead: Level, levels: list[Level]) -> list[Level]:
+    """From the first level that moved the way that `lead` did, to the last."""
+    alike = [
+        place
+        for place, each in enumerate(levels)
+        if (each.now > each.usual) == (lead.now > lead.usual)
+        and factor_of(each.now, each.usual) >= SLIGHT
+    ]
+    return levels[alike[0] : alike[-1] + 1] if alike else []
 
 
 def _is_worst(lead: Level, levels: Sequence[Level]) -> bool:

@@ -91,8 +91,7 @@ class Presentation:
 
     def incident_sentence(self, incident: Incident) -> str:
         """What happened in an incident, in a sentence."""
-        lead = None if incident.silence else self.telling(incident.lead)
-        return self.result.incident_sentence(incident, lead)
+        return self.result.incident_sentence(incident, self.telling)
 
     @cached_property
     def change_picture(self) -> Callable[[int], tuple[Figure, str]]:

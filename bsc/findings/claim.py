@@ -8,7 +8,7 @@ import numpy as np
 
 from bsc.findings.grid import Grid
 from bsc.times.values import Time
-from bsc.usual.where import Where
+from bsc.usual.where import WHOLE, Where
 from bsc.words.clauses import Voice
 from bsc.words.dates import Dates
 
@@ -31,7 +31,7 @@ class Claim:
     """The positions on the grid at which it holds, in order."""
     before: Sequence[int]
     """Those that make its usual."""
-    where: Where = Where()
+    where: Where = WHOLE
     usual: float
     observed: float
     """The weight of `where` in one window, before and during."""

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from scipy.ndimage import binary_opening
 
 from bsc.stream.build import Stream
 from bsc.times.calendar import Calendar
@@ -22,10 +23,12 @@ from bsc.usual.where import Where
 _MOST_EMPTY = 5
 # A first window with less than this share of what is due has probably begun late.
 _WHOLE_FIRST = 0.75
+# A long pause is so many empty windows in a row, each usually with this share of the mean or more.
+_LONG_PAUSE, _DUE = 5, 0.3
 
 
 class Grid:
-    """A *position* counts its windows. Empty ones count too, but not those of a silence.
+    """A *position* counts its windows. Empty ones count too, but not those of a long pause.
 
     Nor does a first or last window that the data does not fill, or one at an outlying time.
     """
@@ -50,7 +53,9 @@ class Grid:
 
         phases = phases_at(indices)
         self.silences = self._silences(phases.period, rhythm)
-        kept = np.ones(len(indices), bool)
+        # A pause that is neither a silence nor part of the rhythm, such as the only night, is no level.
+        unexplained = ~np.isin(indices, filled) & (phases.profile > _DUE)
+        kept = ~binary_opening(unexplained, np.ones(_LONG_PAUSE, bool))
         for silence in self.silences:
             kept &= (indices < silence.first) | (indices > silence.last)
         start = totals.reindex(indices[:RECENT], fill_value=0).to_numpy() / phases.profile[:RECENT]
@@ -113,7 +118,8 @@ class Grid:
         if not where.nodes:
             return self.total
         pairs = self.pairs_of(self.places(where.nodes))
-        return self.weight_of(pairs[where.holds(self.names, self.ends[pairs])])
+        nodes, ends = np.unique(self.ends[pairs], return_inverse=True)
+        return self.weight_of(pairs[where.holds(self.names[nodes], ends.reshape(-1, 2))])
 
     def peers(self, position: int, ordinary: np.ndarray) -> np.ndarray:
         """The nearest `ordinary` positions at the same phase, on both sides of this one."""

@@ -8,6 +8,7 @@ import numpy as np
 from bsc.findings.claim import AnyClaim, Claim
 from bsc.findings.grid import Grid, mean_of
 from bsc.usual.where import Where
+from bsc.words.amounts import factor_of
 
 SLACK = 2
 """Changes that begin within this many windows of each other may be one."""
@@ -16,8 +17,8 @@ SLACK = 2
 _EXPLAINED = 0.6
 # On a scale from −1 for a stop to 1 for a start, changes this close are told together.
 _ALIKE = 0.25
-# A node's change is part of the whole's unless it is this much nearer to a stop or a start.
-_BEYOND_THE_WHOLE = 0.4
+# A node's change is part of the whole's, unless it is this many times as large, or its square.
+_BEYOND_THE_WHOLE = 1.4
 
 
 def joined(
@@ -27,7 +28,9 @@ def joined(
     told: list[list[AnyClaim]] = []
     starting: dict[int, list[list[AnyClaim]]] = {}
     wholes = [each for each in claims if not each.nodes]
-    for claim in sorted((each for each in claims if each.nodes), key=lambda each: -each.moved):
+    for claim in sorted(
+        (each for each in claims if each.nodes), key=lambda each: -each.moved * abs(change(each))
+    ):
         start, reach = claim.during[0], slack(claim)
         near = [
             group
@@ -61,11 +64,7 @@ def joined(
         ]
         apart = [each for each in near if abs(change(each)) > abs(change(whole)) + _ALIKE / 2]
         if not is_explained(grid, whole, [node for each in apart for node in each.nodes]):
-            within = [
-                each
-                for each in near
-                if abs(change(each)) < min(abs(change(whole)) + _BEYOND_THE_WHOLE, 1)
-            ]
+            within = [each for each in near if _is_part_of(each, whole)]
             found = [*(each for each in found if each not in within), whole]
     return found
 
@@ -85,6 +84,11 @@ def is_explained(grid: Grid, claim: Claim, nodes: Sequence[str]) -> bool:
     theirs = grid.weight_of(pairs)
     moved = mean_of(theirs, claim.during) - mean_of(theirs, claim.before)
     return moved / (claim.observed - claim.usual) >= _EXPLAINED
+
+
+def _is_part_of(claim: Claim, whole: Claim) -> bool:
+    factor = factor_of(whole.observed, whole.usual)
+    return factor_of(claim.observed, claim.usual) < max(_BEYOND_THE_WHOLE * factor, factor**2)
 
 
 def _as_one(grid: Grid, group: list[AnyClaim]) -> AnyClaim:

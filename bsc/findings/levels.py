@@ -24,9 +24,10 @@ SHORTEST = 5
 
 # The largest differences between neighbours are the changes themselves, so this share is left out.
 # What remains of a normal difference's square has this mean.
-_TRIMMED, _MEAN_AFTER_TRIMMING = 0.1, 0.62
+_TRIMMED, _MEAN_AFTER_TRIMMING = P("TR", 0.1), P("TM", 0.62)
 # A series with no noise at all would make any change infinitely certain.
 _LEAST_DISPERSION = 0.1
+_LEAST_EXPOSURE = 0.001
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,20 +87,23 @@ def levels_of(series: Series) -> Iterator[tuple[Cuttable, list[int]]]:
     if count < 2 * SHORTEST:
         return
     whole = weights[:, TOTAL] / series.profile[:, TOTAL]
-    exposure = (
-        series.profile * np.maximum(whole, whole.mean() / 1000)[:, None] / (whole.mean() or 1)
-    )
-    exposure[:, TOTAL] = series.profile[:, TOTAL]
-    exposure = np.maximum(exposure, np.finfo(float).eps)
-    sums = [np.vstack([np.zeros(len(each.T)), each.cumsum(axis=0)]) for each in (weights, exposure)]
+    following = series.profile * np.maximum(whole / (whole.mean() or 1), _LEAST_EXPOSURE)[:, None]
+    following[:, TOTAL] = series.profile[:, TOTAL]
     present = np.maximum((weights > 0).sum(axis=0), 1)
     least = np.maximum(
         _LEAST_DISPERSION * series.grid.unit, LEAST_NOISE**2 * weights.sum(axis=0) / present
     )
-    # Real series wander, which only the differences between longer blocks show.
-    dispersion = np.max(
-        [least, _dispersion(*sums, 1), P("WB", 1) * _dispersion(*sums, int(P("BL", 3)))], axis=0
+    # Some nodes move with the total and some keep their own pace. Each is taken as fits it best.
+    with_total, alone = (
+        np.maximum(least, _dispersion(_running(weights), _running(each)))
+        for each in (following, series.profile)
     )
+    follows = with_total < P("AL", 1.0) * alone
+    exposure, dispersion = (
+        np.where(follows, following, series.profile),
+        np.where(follows, with_total, alone),
+    )
+    sums = _running(weights), _running(exposure)
     freedom = present * P("FR", 1) + 2.0
     costs = np.full(len(present), math.log(count / SHORTEST * max(len(series.nodes), 1)))
     costs[TOTAL] = math.log(count)
@@ -138,7 +142,20 @@ def _neighbours(
     return _gain(*sides)
 
 
-def _dispersion(weights: np.ndarray, exposure: np.ndarray, block: int) -> np.ndarray:
+def _running(table: np.ndarray) -> np.ndarray:
+    """The sums of its first 0, 1, 2 and so on rows."""
+    return np.vstack([np.zeros(table.shape[1]), table.cumsum(axis=0)])
+
+
+def _dispersion(weights: np.ndarray, exposure: np.ndarray) -> np.ndarray:
+    """Real series wander, which only the differences between longer blocks show."""
+    return np.maximum(
+        _between_blocks(weights, exposure, 1),
+        P("WB", 1) * _between_blocks(weights, exposure, int(P("BL", 3))),
+    )
+
+
+def _between_blocks(weights: np.ndarray, exposure: np.ndarray, block: int) -> np.ndarray:
     """From the differences between neighbouring blocks of windows that have any weight."""
     cuts = np.arange(block, len(weights) - block)
     live = weights[cuts + block] > weights[cuts - block]

@@ -41,7 +41,7 @@ class Links(Claim):
         return self.concerned
 
     concerned: float
-    """The weight of all its nodes' pairs in one window. A ring matters by who is in it."""
+    """Its nodes' weight in one window, going by the median one. A ring matters by who is in it."""
 
     def sentence(self, grid: Grid, voice: Voice, dates: Dates) -> str:
         pairs = counted(len(self.pairs), "pair")
@@ -126,7 +126,8 @@ def _sets(ties: Ties, pairs: np.ndarray, rarity: np.ndarray, naming: float) -> l
                 evidence=float(rarity[labels == label].sum()),
                 cost=len(nodes) * naming + math.log(len(ties.dates)),
                 pairs=tuple(map(tuple, grid.names[ties.ends[own]].tolist())),
-                concerned=mean_of(grid.weight_of(touched), during),
+                concerned=len(nodes)
+                * float(np.median(grid.by_node[:, nodes].toarray()[during].mean(axis=0))),
             )
         )
     return claims

@@ -1,18 +1,17 @@
 """`replaced`: one node stopped as another started, with mostly the same contacts."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, partial
 
 import numpy as np
-import pandas as pd
 
-from bsc.findings.claim import Claim
+from bsc.findings.claim import Claim, paying
 from bsc.findings.grid import Grid, mean_of
 from bsc.findings.joining import SLACK, without
 from bsc.findings.material import Material
 from bsc.findings.shift import Shift
-from bsc.usual.where import Where
+from bsc.findings.ties import SIDE, Ties
 from bsc.wording import counted
 from bsc.words.clauses import Voice
 from bsc.words.dates import Dates
@@ -20,9 +19,12 @@ from bsc.words.places import members_words
 
 # A node that keeps at most this share of its weight has handed over.
 _LEFT_OVER = 0.4
-# Of the contacts of each, by how often they were linked.
-_SHARED = 0.5
-_FEWEST_SHARED = 2
+# The cosine between the two nodes' contacts. What it lacks to 1 is at most this share of what the
+# next most alike node lacks.
+_ALIKE, _CLEARLY = 0.5, 0.7
+_FEWEST_SHARED = 3
+# Bounds the time, in a stream whose nodes come and go by the hundred.
+_SHIFTS_TRIED = 100
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -52,68 +54,65 @@ class Replaced(Claim):
 
 
 def find(material: Material, earlier: list[Claim]) -> list[Claim]:
-    """Each replaces the two nodes' shifts."""
-    grid, ties = material.grid, material.ties
-    moves = [(each, node) for each in earlier if isinstance(each, Shift) for node in each.nodes]
-    stops = [(each, node) for each, node in moves if each.observed <= _LEFT_OVER * each.usual]
-    starts = [(each, node) for each, node in moves if each.usual <= _LEFT_OVER * each.observed]
-    popularity = ties.by_node(np.ones(len(ties.ends))) / len(grid.names)
-    contacts = cache(partial(_contacts, material))
-    found = []
-    for stop, old in stops:
-        for start, new in starts:
-            if old == new or abs(start.during[0] - stop.during[0]) > max(ties.step, SLACK):
-                continue
-            had, has = contacts(old, stop.before), contacts(new, start.during)
-            shared = sorted(had.keys() & has.keys(), key=lambda each: -had[each] - has[each])
-            if len(shared) < _FEWEST_SHARED or any(
-                sum(side[each] for each in shared) < _SHARED * sum(side.values())
-                for side in (had, has)
-            ):
-                continue
-            # Sharing a hub that everybody has proves nothing.
-            if -np.log(popularity[shared]).sum() < math.log(len(grid.names)):
-                continue
-            series = [grid.series(Where((each,))) for each in (old, new)]
-            found.append(
-                Replaced(
-                    during=start.during,
-                    before=stop.before,
-                    where=Where((new, old)),
-                    usual=mean_of(series[0], stop.before),
-                    observed=mean_of(series[1], start.during),
-                    evidence=stop.evidence
-                    + start.evidence
-                    - float(np.log(popularity[shared]).sum()),
-                    cost=stop.cost + start.cost,
-                    shared=tuple(grid.names[shared].tolist()),
-                )
-            )
-    taken: list[Replaced] = []
-    for claim in sorted(found, key=lambda each: -len(each.shared)):
-        if not any(set(claim.nodes) & set(each.nodes) for each in taken):
-            taken.append(claim)
-    left = (
-        without(
-            grid,
-            each,
-            [
-                node
-                for claim in taken
-                if abs(claim.during[0] - each.during[0]) <= max(ties.step, SLACK)
-                for node in claim.nodes
-            ],
+    """A shift that stops or starts a node gives the date. The other node is found by its contacts."""
+    found: list[Replaced] = []
+    shifts = (each for each in earlier if isinstance(each, Shift) and each.nodes)
+    for shift in sorted(shifts, key=lambda each: -each.saving)[:_SHIFTS_TRIED]:
+        if min(shift.observed, shift.usual) <= _LEFT_OVER * max(shift.observed, shift.usual):
+            untold = [node for node in shift.nodes if not any(node in each.nodes for each in found)]
+            found += paying(list(_replacements(material.ties, shift, untold)))
+    told = []
+    for claim in earlier:
+        near = (
+            each
+            for each in found
+            if abs(each.during[0] - claim.during[0]) <= max(material.ties.step, SLACK)
         )
-        for each in earlier
-    )
-    return [*filter(None, left), *taken]
+        told.append(without(material.grid, claim, [node for each in near for node in each.nodes]))
+    return [*filter(None, told), *found]
 
 
-def _contacts(material: Material, node: str, positions: range) -> dict[int, float]:
-    """At how many of these positions the node was linked to each other one."""
-    grid = material.grid
-    [place] = grid.places([node])
-    pairs = grid.pairs_of([place])
-    counts = grid.by_pair[:, pairs][positions.start : positions.stop].sign().sum(axis=0)
-    others = grid.ends[pairs].sum(axis=1) - place
-    return dict(pd.Series(counts, others)[counts > 0].groupby(level=0).sum().items())
+def _replacements(ties: Ties, shift: Shift, nodes: list[str]) -> Iterator[Replaced]:
+    grid, reach = ties.grid, 2 * SIDE * ties.step
+    before, after = shift.before[-reach:], shift.during[:reach]
+    was, now = ties.contacts(before), ties.contacts(after)
+    # The node itself is seen on one side of the date, and the one that is sought on the other.
+    own, others = (now, was) if shift.rose else (was, now)
+    sizes = np.sqrt(others.power(2).sum(axis=1))
+    for node in grid.places(nodes).tolist():
+        contacts = own[[node]].toarray()[0]
+        likeness = others @ contacts / np.maximum(sizes * np.linalg.norm(contacts), 1e-9)
+        likeness[node] = 0
+        second, other = np.argsort(likeness, kind="stable")[-2:].tolist()
+        # In a league or a small team everyone has the same contacts, and so likeness proves nothing.
+        if (
+            likeness[other] < _ALIKE
+            or 1 - likeness[other] >= _CLEARLY * (1 - likeness[second]) - 1e-9
+        ):
+            continue
+        shared = np.minimum(contacts, others[[other]].toarray()[0])
+        shared = np.argsort(-shared, kind="stable")[: np.count_nonzero(shared)]
+        new, old = (node, other) if shift.rose else (other, node)
+        figures = [
+            [mean_of(grid.series(grid.where([each])), side) for side in (before, after)]
+            for each in (old, new)
+        ]
+        (old_before, old_after), (new_before, new_after) = figures
+        if (
+            len(shared) < _FEWEST_SHARED
+            or old_after > _LEFT_OVER * old_before
+            or new_before > _LEFT_OVER * new_after
+        ):
+            continue
+        # Each shared contact is evidence by how few nodes have it.
+        by_chance = np.log(others.sign().sum(axis=0)[shared] / np.count_nonzero(sizes)).sum()
+        yield Replaced(
+            during=shift.during,
+            before=before,
+            where=grid.where([new, old]),
+            usual=old_before,
+            observed=mean_of(grid.series(grid.where([new])), shift.during),
+            evidence=shift.evidence - float(by_chance),
+            cost=shift.cost + math.log(len(grid.names)),
+            shared=tuple(grid.names[shared].tolist()),
+        )

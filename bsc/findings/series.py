@@ -81,11 +81,11 @@ class Series:
 
     @cached_property
     def beside(self) -> tuple[np.ndarray, np.ndarray]:
-        """The level just before each position, and just after it. At an end, one stands for both."""
+        """The level just before each position, and just after it. At the end, both are before."""
         positions, reach, last = np.arange(len(self.grid)), _MEDIAN_OF // 2 + 1, len(self.grid) - 1
         before, after = positions - reach, positions + reach
-        sides = np.where(before < 0, after, before), np.where(after > last, before, after)
-        return self.level[sides[0].clip(0, last)], self.level[sides[1].clip(0, last)]
+        after = np.where(after > last, before, after)
+        return self.level[before.clip(0, last)], self.level[after.clip(0, last)]
 
     @cached_property
     def clipped(self) -> np.ndarray:

@@ -1,12 +1,14 @@
 """`shift`: the whole, or some nodes, moved to another level and stayed there."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
+
+import numpy as np
 
 from bsc.findings.claim import Claim, paying
 from bsc.findings.grid import Grid, mean_of
-from bsc.findings.joining import joined
+from bsc.findings.joining import SLACK, joined
 from bsc.findings.levels import SHORTEST, Cuttable, P
 from bsc.findings.material import Material
 from bsc.findings.series import TOTAL
@@ -21,6 +23,10 @@ from bsc.words.dates import Dates
 _LEAST_FACTOR, _LEAST_OF_THE_TOTAL = P("LF", 1.4), 1.25
 # A level that lasts no longer than this, between two steps the same way, is part of one move.
 _ON_THE_WAY = 3 * SHORTEST
+# A level within this factor of the earlier one is back at it.
+_BACK = 1.3
+# A window is a flood if it has this many times the weight of a busy one, and of its own level.
+_FLOOD, _BUSY = 10, 0.9
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -28,7 +34,7 @@ class Shift(Claim):
     kind = "shift"
     returns: bool = False
     """Whether the earlier level holds again after it."""
-    former: range | None = None
+    former: Sequence[int] | None = None
     """If it goes part of the way back, the positions of the level that it goes back towards."""
 
     def sentence(self, grid: Grid, voice: Voice, dates: Dates) -> str:
@@ -69,7 +75,7 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
                 shift.during[0] in each.during and shift.rose == each.rose for each in slopes
             )
         ]
-    return [*earlier, *joined(material.grid, paying(shifts))]
+    return [*earlier, *_with_returns(material.grid, joined(material.grid, paying(shifts)))]
 
 
 def _without_stages(own: Cuttable, bounds: list[int]) -> list[int]:
@@ -87,43 +93,61 @@ def _without_stages(own: Cuttable, bounds: list[int]) -> list[int]:
 def _shifts(
     grid: Grid, own: Cuttable, bounds: list[int], where: Where, whole: list[int]
 ) -> Iterator[Shift]:
-    """One for each step, except those that end a shift. `whole` holds the bounds of the total's levels."""
+    """One for each step. `whole` holds the bounds of the total's levels."""
     series, levels = grid.series(where), [range(*each) for each in pairwise(bounds)]
-    rates = [own.rate(each.start, each.stop) for each in levels]
-    returned, previous = False, None
-    for place, during in enumerate(levels[1:], 1):
-        if returned:
-            returned, previous = False, None
-            continue
-        was, now = rates[place - 1], rates[place]
+    # One overflowed row would make the mean of a whole level.
+    ordinary = series <= _FLOOD * np.maximum(own.weights, np.quantile(own.weights, _BUSY))
+    for earlier, level in pairwise(levels):
         # What a node had before the whole last changed says little about it.
-        since = max(each for each in (0, *whole) if each <= during.start - SHORTEST)
-        before = range(max(levels[place - 1].start, since), during.start)
-        usual, observed = mean_of(series, before), mean_of(series, during)
-        # A share may change while the weight stays as it was, and that is no news.
-        if (observed > usual) != (now > was) or factor_of(observed, usual) < _LEAST_OF_THE_TOTAL:
-            previous = None
+        since = max(each for each in (earlier.start, *whole) if each <= level.start - SHORTEST)
+        before = [each for each in range(since, level.start) if ordinary[each]]
+        if not before or not ordinary[level].any():
             continue
-        returned = place + 1 < len(rates) and _is_back(was, now, rates[place + 1])
-        partly = (
-            previous
-            and not returned
-            and previous.rose != (now > was)
-            and (observed > previous.usual) == previous.rose
-        )
-        previous = Shift(
-            during=during,
-            before=before,
-            where=where,
-            usual=usual,
-            observed=observed,
-            evidence=own.evidence_at(levels[place - 1].start, during.start, during.stop),
-            cost=own.cost,
-            returns=returned,
-            former=previous.before if partly and observed > ALMOST_NONE * usual else None,
-        )
-        yield previous
+        usual, observed = mean_of(series, before), mean_of(series, level)
+        rose = own.rate(level.start, level.stop) > own.rate(earlier.start, earlier.stop)
+        if not rose:
+            observed = mean_of(series, np.array(level)[ordinary[level]])
+        # A share may change while the weight stays as it was, and that is no news.
+        if (observed > usual) == rose and factor_of(observed, usual) >= _LEAST_OF_THE_TOTAL:
+            evidence = own.evidence_at(earlier.start, level.start, level.stop)
+            figures = {"usual": usual, "observed": observed, "evidence": evidence, "cost": own.cost}
+            yield Shift(during=level, before=before, where=where, **figures)
 
 
-def _is_back(was: float, during: float, after: float) -> bool:
-    return factor_of(was, after) < P("BK", 1.3) or max(was, after) <= ALMOST_NONE * during
+def _with_returns(grid: Grid, shifts: list[Shift]) -> list[Shift]:
+    """A fall and its return are one finding, with an end."""
+    told: list[Shift] = []
+    for shift in sorted(shifts, key=lambda each: each.during[0]):
+        place = next((at for at, each in enumerate(told) if _undoes(shift, each)), None)
+        if place is None:
+            told.append(shift)
+            continue
+        first = told[place]
+        series = grid.series(first.where)
+        after = mean_of(series, shift.during)
+        if (
+            factor_of(after, first.usual) < _BACK
+            or max(after, first.usual) <= ALMOST_NONE * first.observed
+        ):
+            told[place] = replace(first, returns=True)
+        else:
+            partly = (after > first.usual) == first.rose and after > ALMOST_NONE * first.observed
+            told.append(
+                replace(
+                    shift, former=first.before if partly and shift.nodes == first.nodes else None
+                )
+            )
+    return told
+
+
+def _undoes(later: Shift, first: Shift) -> bool:
+    """Whether it moves the same nodes back. A node that came and stayed for long, and then left, is two."""
+    if (
+        later.rose == first.rose
+        or first.returns
+        or abs(later.during[0] - first.during[-1] - 1) > SLACK
+    ):
+        return False
+    shared = len(set(later.nodes) & set(first.nodes))
+    same = later.nodes == first.nodes or 2 * shared > max(len(later.nodes), len(first.nodes))
+    return same and (later.rose or first.windows <= max(first.during[0], _ON_THE_WAY))

@@ -1,6 +1,7 @@
 """Who deals with whom, in *steps* of several windows. A change of partners is faint in one window."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -70,6 +71,17 @@ class Ties:
         """Each pair's count before a date and from it on; or, with `steps`, how many steps link it."""
         table = self._present if steps else self.counts
         return table[date - SIDE : date].sum(axis=0), table[date : date + SIDE].sum(axis=0)
+
+    def contacts(self, positions: Sequence[int]) -> sparse.csr_array:
+        """For every two nodes, the root of how many of these positions link them."""
+        counts = self._by_position[positions[0] : positions[-1] + 1].sum(axis=0)
+        pairs, size = np.flatnonzero(counts), len(self.grid.names)
+        half = sparse.csr_array((np.sqrt(counts[pairs]), tuple(self.ends[pairs].T)), (size, size))
+        return half + half.T
+
+    @cached_property
+    def _by_position(self) -> sparse.csr_array:
+        return self.linked.tocsr()
 
     def by_node(self, values: np.ndarray) -> np.ndarray:
         """A value for each pair, added up at both its nodes."""

@@ -1,7 +1,7 @@
 """`trend`: a series that rose or fell steadily, and so is no staircase of shifts."""
 
 from dataclasses import dataclass
-from itertools import combinations, groupby, pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -50,9 +50,8 @@ class Trend(Claim):
 def find(material: Material, earlier: list[Claim]) -> list[Claim]:
     trends = []
     for own, bounds in material.levels:
-        rates = [own.rate(*each) for each in pairwise(bounds)]
-        for _, run in groupby(range(1, len(rates)), lambda cut: rates[cut] > rates[cut - 1]):
-            cuts = list(run)
+        rises = np.diff([own.rate(*each) for each in pairwise(bounds)]) > 0
+        for cuts in np.split(np.arange(len(rises)) + 1, np.flatnonzero(np.diff(rises)) + 1):
             if trend := _as_trend(material, own, bounds[cuts[0] - 1 : cuts[-1] + 2]):
                 trends.append(trend)
     return [*earlier, *joined(material.grid, trends, lambda each: each.windows // 4)]
@@ -85,9 +84,10 @@ def _as_trend(material: Material, own: Cuttable, bounds: list[int]) -> Trend | N
         np.repeat([own.rate(*each) ** 0.5 for each in pairwise(bounds)], np.diff(bounds))
     )
     during = range(int(starts[slopes.argmin(), 0]), int(ends[slopes.argmin(), 0]) + 1)
-    if len(during) < _SHORTEST_SLOPE or slopes.min() > steps + _STEP_PRICE * (len(bounds) - 4):
+    if len(during) < _SHORTEST_SLOPE or slopes.min() > steps + _STEP_PRICE * (len(bounds) - 5):
         return None
     where = Where() if own.column == TOTAL else grid.where([material.series.node(own.column)])
+    whole = grid.total / grid.phases.profile
     # Whole periods, so that the rhythm does not tilt the figures.
     period = grid.phases.period if 0 < 3 * grid.phases.period <= len(during) else 1
     reach = period * max(round(_END_SHARE * len(during) / period), 1)
@@ -96,6 +96,14 @@ def _as_trend(material: Material, own: Cuttable, bounds: list[int]) -> Trend | N
     rose = own.rate(*bounds[-2:]) > own.rate(*bounds[:2])
     if factor_of(usual, reached) < _LEAST_FACTOR or not rose == (reached > usual) == (
         observed > usual
+    ):
+        return None
+    # A node that only drifted with everything else is no news.
+    with_the_whole = usual * mean_of(whole, ending) / (mean_of(whole, beginning) or 1)
+    if (
+        where.nodes
+        and factor_of(usual, with_the_whole) ** 2 > factor_of(usual, reached)
+        and rose == (with_the_whole > usual)
     ):
         return None
     evidence = float(own.evidence(first, stop).max())

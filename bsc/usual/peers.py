@@ -29,6 +29,9 @@ _PERIODS_KEPT = CYCLES + 1
 """The extra period stands in for a window that is kept out of the usual."""
 _FEWEST_PEERS = 2
 """One earlier window alone may have been an exception, so it does not make a rhythm's usual."""
+_WEEKEND_DAYS = 2
+_SHARE_THAT_DIFFERS = 0.2
+"""Weekends differ if this share of their windows do. Their nights are like any other."""
 _STRAY_DEVIATIONS, _LEAST_STRAY = 5, 0.25
 """A total is a stray if it is this many median deviations from the others, and a quarter off."""
 
@@ -90,6 +93,8 @@ class PastWindows:
         self._window_at_tick: dict[int, int] = {}
         self._standings: dict[int, Standing] = {}
         self._departed: set[int] = set()
+        self._at_weekends: set[int] = set()
+        self._weekends_differ = False
         self._changes: list[int] = []
         """The first window of each change that has lasted and has not been undone."""
 
@@ -103,9 +108,14 @@ class PastWindows:
         horizon = snapshot.index - self.reach
         while len(self.kept) > FEWEST_KEPT and (oldest := next(iter(self.kept))) < horizon:
             del self.kept[oldest]
+            self._at_weekends.discard(oldest)
             self._window_at_tick.pop(self.tick(oldest), None)
         oldest = next(iter(self.kept))
         self._changes = [each for each in self._changes if each > oldest]
+        if self.week and is_weekend(snapshot.time):
+            self._at_weekends.add(snapshot.index)
+        marks = [self._standings.get(each, Standing()).weekend for each in self._at_weekends]
+        self._weekends_differ = sum(marks) > _SHARE_THAT_DIFFERS * len(marks)
 
     def note(self, window: int, standing: Standing) -> None:
         """Take in how the next window stood."""
@@ -134,47 +144,49 @@ class PastWindows:
                 return self._as_peers(changed, period)
             if len(ordinary) >= _FEWEST_PEERS:
                 return self._as_peers(ordinary, period)
-            if habit := next(self.by_habit(window, period), None):
-                return habit
         latest = list(islice(reversed(self.kept), FEWEST_KEPT))
-        ordinary = self._ordinary(self._for_any_day(latest))
+        ordinary = self._ordinary(self._eligible(latest, window, 0))
         changed = [each for each in ordinary if since is None or each >= since]
         return self._as_peers(changed or ordinary or latest, 0)
 
-    def by_habit(self, window: int, period: int) -> Iterator[Peers]:
-        """If two of the last three Mondays were unusual alike, that may be normal for a Monday."""
-        earlier = self._at_phase(window, period)[:CYCLES] if period else []
-        departed = [each for each in earlier if each in self._departed]
-        if len(alike := most_alike(departed, lambda each: self._standings[each].mover)) > 1:
-            yield self._as_peers(alike, period)
+    def by_rhythm(self, window: int, rhythm: Sequence[int], found: Peers) -> Iterator[Peers]:
+        """Other windows that the rhythm may make usual, besides those `found`."""
+        for period in (each for each in rhythm if each >= found.period):
+            earlier = self._at_phase(window, period)
+            # If two of the last three Mondays were unusual alike, that may be normal for a Monday.
+            departed = [each for each in earlier[:CYCLES] if each in self._departed]
+            if len(alike := most_alike(departed, lambda each: self._standings[each].mover)) > 1:
+                yield self._as_peers(alike, period)
+            # One window at the right phase may still be a better guide than several at others.
+            if period > found.period:
+                yield from self._any_of(earlier, period)
 
     def by_calendar(self, window: int, found: Peers) -> Iterator[Peers]:
         """The same time on earlier days and weekends, until the rhythm has `found` enough peers."""
-        if self.is_in_first_week(window) and self.day > max(found.period, 1):
+        if self.day > max(found.period, 1):
             yield from self._any_of(self._at_phase(window, self.day), self.day)
         settled = found.period >= self.week and len(found.snapshots) >= CYCLES
-        if settled or not is_weekend(self._window.start(window)):
-            return
-        days = self._for_any_day(self._steps_back(window, self.day, 7 * CYCLES), self.week)
-        weekends = [each for each in days if is_weekend(self.kept[each].time)]
-        # Weekends that were like working days show that the calendar does not matter here.
-        for earlier in self._at_phase(window, self.week), weekends:
-            if 2 * sum(map(self.is_time_off, earlier[:CYCLES])) >= len(earlier[:CYCLES]):
-                yield from self._any_of(earlier, self.week)
+        if self._weekends_differ and not settled and is_weekend(self._window.start(window)):
+            days = self._eligible(self._steps_back(window, self.day, 7 * CYCLES), window, self.week)
+            yield from self._any_of(self._at_phase(window, self.week), self.week)
+            yield from self._any_of([each for each in days if each in self._at_weekends], self.week)
+
+    def on_working_days(self, window: int) -> Sequence[Snapshot]:
+        """The same time on the latest working days, which shows whether a weekend differs."""
+        days = [
+            each for each in self._steps_back(window, self.day, 7) if each not in self._at_weekends
+        ]
+        return self._as_peers(self._ordinary(days) or days, self.day).snapshots
 
     def is_in_first_week(self, window: int) -> bool:
         """Whether the calendar is still the only guide to nights and weekends."""
         return window - next(iter(self.kept), window) < self.week
 
-    def is_time_off(self, window: int) -> bool:
-        """Whether a kept window lies in a weekend that differs from the working days."""
-        return self._standings.get(window, Standing()).weekend
-
     def former(self, window: int, period: int) -> Peers:
         """What was usual before the latest lasting change; without one, longest ago."""
         tick, step = self.tick(window), max(period, 1)
         alike = [self._window_at_tick[at] for at in self._window_at_tick if (tick - at) % step == 0]
-        earlier = self._ordinary(self._for_any_day(sorted(alike, reverse=True), period))
+        earlier = self._ordinary(self._eligible(sorted(alike, reverse=True), window, period))
         if self._changes:
             return self._as_peers([each for each in earlier if each < self._changes[-1]], period)
         return self._as_peers(earlier[-(CYCLES if period else RECENT) :], period)
@@ -185,7 +197,11 @@ class PastWindows:
         return bool(self._changes)
 
     def _at_phase(self, window: int, period: int) -> list[int]:
-        return self._for_any_day(self._steps_back(window, period, _PERIODS_KEPT), period)
+        # Going back day by day may have to pass over a weekend.
+        steps = _PERIODS_KEPT + _WEEKEND_DAYS * (period == self.day)
+        return self._eligible(self._steps_back(window, period, steps), window, period)[
+            :_PERIODS_KEPT
+        ]
 
     def _steps_back(self, window: int, step: int, count: int) -> Iterator[int]:
         """The kept windows that lie whole steps before this one on the clock, the latest first."""
@@ -193,14 +209,15 @@ class PastWindows:
         ticks = range(tick - step, tick - step * count - 1, -step)
         return (self._window_at_tick[each] for each in ticks if each in self._window_at_tick)
 
-    def _for_any_day(self, windows: Iterable[int], period: int = 0) -> list[int]:
-        """Those that can be peers. A quiet weekend is a peer only of other weekends."""
-        standings = ((each, self._standings.get(each, Standing())) for each in windows)
-        return [
-            each
-            for each, standing in standings
-            if not standing.excluded and (period == self.week or not standing.weekend)
-        ]
+    def _eligible(self, windows: Iterable[int], peer_of: int, period: int) -> list[int]:
+        """Those that can be its peers. A weekend that differs is a peer only week by week."""
+        standings = {each: self._standings.get(each, Standing()) for each in windows}
+        eligible = [each for each, standing in standings.items() if not standing.excluded]
+        if period == self.week:
+            return eligible
+        if self._weekends_differ and not is_weekend(self._window.start(peer_of)):
+            return [each for each in eligible if each not in self._at_weekends]
+        return [each for each in eligible if not standings[each].weekend]
 
     def _ordinary(self, windows: Iterable[int]) -> list[int]:
         return [each for each in windows if each not in self._departed]

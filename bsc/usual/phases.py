@@ -10,7 +10,7 @@ from bsc.times.windows import Window
 from bsc.usual.rhythm import calendar_periods, periods_to_try
 from bsc.usual.time_off import is_weekend
 
-# The level around a window is the median of this many, once the rhythm is taken out.
+# The level around a window is the median of at least this many, once the rhythm is taken out.
 _SMOOTHED_OVER = 15
 # Added before a logarithm is taken, as a share of a busy window, so that an empty one stays finite.
 _FLOOR, _BUSY = 0.02, 0.75
@@ -36,9 +36,10 @@ def phases_of(totals: np.ndarray, indices: np.ndarray, window: Window, rhythm: s
     """The rhythm that describes these totals best. `indices` are their windows' numbers."""
     floor = _FLOOR * np.quantile(totals, _BUSY) or totals.mean() or 1
     logs = np.log(totals + floor)
-    fits = [
-        (_fitted(logs, labels), labels, period) for labels, period in _ways(indices, window, rhythm)
-    ]
+    ways = list(_ways(indices, window, rhythm))
+    # Over less than a period, the level would follow the rhythm and hide it.
+    reach = max(_SMOOTHED_OVER, *(period | 1 for _, period in ways))
+    fits = [(_fitted(logs, labels, reach), labels, period) for labels, period in ways]
     (_, effects, level), labels, period = min(fits, key=lambda each: each[0][0])
     profile = np.maximum(np.exp(effects + level) - floor, floor / 10)
     return Phases(labels, profile / profile.mean(), period)
@@ -71,11 +72,11 @@ def _ways(
         yield np.where(weekend, ticks % week, _WORKING_DAY - ticks % day), week
 
 
-def _fitted(logs: np.ndarray, labels: np.ndarray) -> tuple[float, np.ndarray, float]:
+def _fitted(logs: np.ndarray, labels: np.ndarray, reach: int) -> tuple[float, np.ndarray, float]:
     """The nats that the totals then take, each window's effect of its phase, and the mean level."""
     effects = medians_by(labels, logs) - np.median(logs)
     for _ in range(2):
-        level = median_filter(logs - effects, _SMOOTHED_OVER, mode="reflect")
+        level = median_filter(logs - effects, reach, mode="reflect")
         effects = medians_by(labels, logs - level)
     gaps = np.abs(logs - level - effects)
     # One overflowed row must not decide it.

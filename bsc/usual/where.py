@@ -37,3 +37,6 @@ class Where(NamedTuple):
 
     def weight_in(self, snapshot: Snapshot) -> float:
         return float(snapshot.weights[self.holds(snapshot.names, snapshot.edges)].sum())
+
+
+WHOLE = Where()

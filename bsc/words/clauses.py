@@ -48,6 +48,8 @@ class Subject(Enum):
     """The change of groups behind Φ, which has figures of its own."""
     SPREAD = auto()
     """No figure: no part stands out."""
+    LASTED = auto()
+    """No figure: the change went on for so long that it became the usual."""
     SMALLER = auto()
     """The number of parts that go untold."""
 
@@ -76,10 +78,8 @@ class Voice:
     peers: str | None = None
     """The peers by the calendar, as in "a usual Friday", if they have such a name."""
 
-    def sentence(self, clauses: Iterable[Clause], opening: str = "") -> str:
-        """`opening` says when, as in "On 4 February"."""
-        first, *others = map(self.clause, clauses)
-        return self.say(f"{opening}, {first}" if opening else first, *others)
+    def sentence(self, clauses: Iterable[Clause]) -> str:
+        return self.say(*map(self.clause, clauses))
 
     @staticmethod
     def say(*statements: str) -> str:
@@ -114,7 +114,7 @@ class Voice:
                 figures = figures_words(observed, usual, LATELY)
                 return f"{self.weight_at(where)} returned to the earlier level", figures
             case Subject.IN_ALL:
-                return "in all", figures
+                return f"in all {figures}", ""
             case Subject.REST | Subject.TOTAL:
                 went = f"was {as_ever}" if unchanged else went
                 return f"the {'rest' if subject is Subject.REST else 'total'} {went}", ""
@@ -141,6 +141,8 @@ class Voice:
                 return words[:1].lower() + words[1:].removesuffix("."), ""
             case Subject.SPREAD:
                 return "the change was widely spread", ""
+            case Subject.LASTED:
+                return "the change lasted, and became the usual", ""
             case Subject.SMALLER:
                 return f"{counted(int(observed), 'smaller change')} came with it", ""
 

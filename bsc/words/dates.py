@@ -12,7 +12,7 @@ from bsc.words.times import window_name, windows_words
 
 
 class Dates:
-    """Words a window's start with just the precision that it needs, and the year only if that varies."""
+    """Words a window's start as precisely as it needs, with the year only if that varies."""
 
     def __init__(self, stream: Stream, label: Callable[[Time], str] | None = None) -> None:
         """`label` words the times of a stream that has no dates."""

@@ -19,7 +19,7 @@ def test_a_run_of_flagged_windows_is_one_incident_told_in_the_data_s_units():
     now, usual = totals["2024-02-07"], totals[["2024-01-17", "2024-01-24", "2024-01-31"]].mean()
     assert incident.sentence.startswith(
         f"On 7 February, the worst of 2 days, amount fell by {1 - now / usual:.0%} overall: {now}, "
-        f"against {usual:,.0f} on a usual Wednesday. In all: {now + totals[AT]}, usually "
+        f"against {usual:,.0f} on a usual Wednesday (in all {now + totals[AT]}, usually "
     )
     assert result.signals["incident"].eq(incident.number).sum() == 2
 
@@ -42,5 +42,5 @@ def test_the_fall_of_enron_s_mail_comes_first(data_dir):
     mail = bsc.read_stream(data_dir / "labelled/enron/edges.csv.gz", window="1mo")
     result = bsc.fit(mail).score()
     assert result.incidents[-1].sentence.startswith(
-        "In March 2002, the worst of 2 months, activity fell by 75% overall: 707,"
+        "In March 2002, activity fell by 75% overall: 707,"
     )

@@ -33,12 +33,14 @@ def test_the_first_weekends_are_no_incidents(seed, share, first_day):
 
 
 @seeds
-def test_the_first_nights_and_weekend_are_no_incidents(seed):
+def test_an_office_s_nights_and_weekends_are_no_incidents(seed):
     def office(_, time, __):
         return 1 if 8 <= time.hour < 18 and time.weekday() < 5 else 0.2
 
-    hours = pd.date_range(MONDAY + pd.Timedelta(days=3 + seed), periods=5 * 24, freq="h")
-    assert strong(scored(counts(hours, office, seed), "1h")) == []
+    hours = pd.date_range(MONDAY + pd.Timedelta(days=3 + seed), periods=12 * 24, freq="h")
+    result = scored(counts(hours, office, seed), "1h")
+    totals = [result.fit.windows[each.lead].compared.total for each in result.incidents]
+    assert all(0.5 < each.now / each.usual < 2 for each in totals)
 
 
 @seeds

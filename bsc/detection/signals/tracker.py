@@ -32,7 +32,7 @@ from bsc.usual.peers import LASTING, RECENT, WARM_UP, Mover, PastWindows, Peers,
 from bsc.usual.recurring import RecurringDays
 from bsc.usual.rhythm import Series, look_back, periods_to_try
 from bsc.usual.time_off import bulk_ratio, is_first_time_off, is_weekend
-from bsc.usual.totals import Keyed
+from bsc.usual.totals import Compared, Keyed
 
 SIGNALS = tuple(KINDS)
 FAR = 3.0
@@ -246,8 +246,11 @@ class SignalTracker:
         recurring = min(usual.peers.period, 0)
         mover = usual.contrast.mover if off_usual(usual.signals) >= NOTABLE else Mover()
         if recurring:
-            # What sets it apart from ordinary days, which later such days must have in common.
-            mover = last.contrast.mover
+            # What sets it apart from ordinary days, which later such days must have in common. A
+            # node that fell may be absent here, so that is taken from the last window.
+            mover = against(past.peers(window, rhythm)).contrast.mover
+            if not mover.rose:
+                mover = last.contrast.mover
         record = record._replace(
             rhythm=rhythm,
             gaps={LAST: last.gaps, USUAL: usual.gaps},
@@ -278,7 +281,10 @@ class SignalTracker:
             phi_period=past.week if ends_weekend else usual.peers.period,
             phi_is_moot=first_time_off or before.first_time_off or now.snapshot.covered < 1,
             recovery=last.contrast.mover
-            if before.far and surprise_of(from_usual) <= _BACK
+            if before.standing.run
+            and before.far
+            and not recurring
+            and surprise_of(from_usual) <= _BACK
             else None,
             usual_total=usual.contrast.window.total.usual,
             distance=usual.contrast.distance,
@@ -317,25 +323,27 @@ class SignalTracker:
     ) -> tuple[Reference, bool, bool]:
         """The nearest of the possible usuals, and whether this is a weekend or a first time off."""
         past, snapshot = self.past, now.snapshot
-        usual = against(past.peers(snapshot.index, rhythm))
         window = snapshot.index
-
-        def moved() -> float:
-            return bulk_ratio(now, list(map(self._with_keys, usual.peers.snapshots)))
-
-        others = list(past.by_habit(window, usual.peers.period))
-        if (
-            past.week
-            and (by_calendar := list(past.by_calendar(window, usual.peers)))
-            and moved() != 1
-        ):
-            others += by_calendar
-        usual = min([usual, *map(against, others)], key=lambda each: each.surprise)
-        first_time_off = past.is_in_first_week(window) and is_first_time_off(
-            usual.contrast.window, usual.peers.period, moved()
+        found = past.peers(window, rhythm)
+        others, in_first_week = (
+            list(past.by_rhythm(window, rhythm, found)),
+            past.is_in_first_week(window),
         )
-        like_weekends = all(past.is_time_off(each.index) for each in usual.peers.snapshots)
-        weekend = is_weekend(snapshot.time) and (first_time_off or like_weekends)
+
+        def ratio_to(peers: Sequence[Snapshot]) -> float:
+            return bulk_ratio(now, list(map(self._with_keys, peers)))
+
+        by_calendar = list(past.by_calendar(window, found)) if past.week else []
+        ratio = ratio_to(found.snapshots) if by_calendar or in_first_week else 1
+        others += by_calendar if ratio != 1 else []
+        usual = min(map(against, [found, *others]), key=lambda each: each.surprise)
+        compared = Compared(snapshot, tuple(found.snapshots))
+        first_time_off = in_first_week and is_first_time_off(compared, usual.peers.period, ratio)
+        weekend = bool(past.week) and is_weekend(snapshot.time)
+        if weekend and not first_time_off and usual.peers.period != past.week:
+            # Until a working day shows otherwise, a weekend is taken to differ.
+            working = past.on_working_days(window)
+            weekend = not working or ratio_to(working) != 1
         for recurrence in self._recurring.at(snapshot.time) if self._recurring else ():
             other = against(Peers(recurrence.snapshots, recurrence.period))
             if recurrence.due or other.surprise < usual.surprise:

@@ -36,8 +36,8 @@ class Run(NamedTuple):
     lead_distance: float = 0.0
     mover: Mover = Mover()
     """That of its last window."""
-    holding: bool = False
-    """Whether that mover has been off its usual in every window since."""
+    holds_until: int | None = None
+    """The latest window up to which that change has been in force without a break."""
     breaks: int = 0
     """How often the same mover has come back soon, counting the incidents just before."""
 
@@ -50,9 +50,8 @@ class Run(NamedTuple):
 
 def passed(run: Run | None, activity: Activity) -> Run | None:
     """The latest incident, after a window that is not flagged."""
-    if run and run.holding:
-        same = activity.record.standing.mover == run.mover
-        return run._replace(holding=same and off_usual(activity.from_usual) >= NOTABLE)
+    if run and _still_holds(run, activity):
+        return run._replace(holds_until=activity.record.window)
     return run
 
 
@@ -74,7 +73,7 @@ def extended(
         lead=window,
         lead_surprise=surprise,
         lead_distance=activity.distance,
-        holding=True,
+        holds_until=window,
         mover=activity.record.standing.mover,
     )
     if not run:
@@ -84,8 +83,9 @@ def extended(
     recurs = same and run.mover.node is not None and pause <= _LONG_BREAK
     breaks = run.breaks + 1 if recurs else 0
     # A lasting change is not flagged in every window, but it departs from the usual in all of them.
-    lasts = same and run.holding and activity.record.standing.run > pause + 1
-    if pause and not (lasts or (recurs and (run.breaks or pause <= _SHORT_BREAK))):
+    lasts = run.label == label and _still_holds(run, activity)
+    goes_on = not pause or lasts or (recurs and (run.breaks or pause <= _SHORT_BREAK))
+    if activity.record.standing.returned or not goes_on:
         return fresh._replace(breaks=breaks)
     # An incident is expected if its windows are. A fault that came before, or that goes on, is not.
     fading = not label and not run.fading and surprise <= run.peak
@@ -99,14 +99,22 @@ def extended(
         fading=fading,
         alarm=run.alarm or alarm,
         mover=activity.record.standing.mover,
-        holding=True,
+        holds_until=window,
         breaks=breaks if pause else run.breaks,
     )
 
 
+def _still_holds(run: Run, activity: Activity) -> bool:
+    """Where several nodes are off at once, they take turns as the mover, so any node will do."""
+    mover = activity.record.standing.mover
+    alike = mover == run.mover or None not in (mover.node, run.mover.node)
+    is_next = run.holds_until == activity.record.window - 1
+    return is_next and alike and off_usual(activity.from_usual) >= NOTABLE
+
+
 def _is_worse(activity: Activity, surprise: float, run: Run) -> bool:
     """Whether this window tells the incident better than its lead so far."""
-    if activity.record.standing.returned or activity.recovery:
+    if activity.recovery:
         return False
     if off_usual(activity.from_usual) >= NOTABLE:
         return activity.distance > _FURTHER * run.lead_distance

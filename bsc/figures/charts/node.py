@@ -39,7 +39,7 @@ def parts_played(
             if history.levels[row].now or history.levels[row].high
         )
         for row in active:
-            if (changes := result.changes_at(row)) and node in changes.members:
+            if (changes := result.changes_at(row)) and node in changes.culprits:
                 yield incident, row, _part_words(history.levels[row])
                 break
 

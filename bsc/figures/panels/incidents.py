@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from bsc.detection.signals.kinds import KINDS
+from bsc.detection.signals.kinds import KINDS, NODE, VOLUME
 from bsc.explanation.incidents import CONFIRMED, Incident
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.drawing import palette
@@ -66,7 +66,9 @@ def cause_words(incident: Incident) -> str:
 def _marked_cause(incident: Incident) -> str:
     if incident.silence:
         return f"{SILENT.mark} {incident.cause}"
-    cause = SIGNAL_TITLES[incident.cause].lower()
+    # A hub that only moved with the whole can give `node` the highest score.
+    with_the_whole = incident.cause == NODE.name and incident.mover is None
+    cause = SIGNAL_TITLES[VOLUME.name if with_the_whole else incident.cause].lower()
     if incident.alarm:
         cause = "groups" if incident.cause == "groups" else f"groups, {cause}"
         return f"{ALARM.mark} {cause}"

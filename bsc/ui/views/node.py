@@ -105,7 +105,12 @@ def profile(view: View, node: str) -> None:
         note = "strongest first; choose one to see its cause" if parts else "none"
         text.heading("Incidents that it took part in", note)
         rows = {
-            row: [f"{rank}", span_words(each.rows, view.time), cause_words(each), words]
+            row: [
+                f"{rank}",
+                span_words(each.rows, view.time),
+                cause_words(each),
+                f"{words}, at {view.time.labels[row]}" if len(each.rows) > 1 else words,
+            ]
             for rank, (each, row, words) in enumerate(parts[:_INCIDENTS], 1)
         }
 
