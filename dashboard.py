@@ -7,8 +7,10 @@ from bsc.ui.widgets.components import preload_plotly, send_now
 # At launch the imports below take seconds, which the browser can put to use.
 preload_plotly()
 
-from bsc.ui.page import open_view, view_before_frame  # noqa: E402
-from bsc.ui.views import headlines, overview, selector  # noqa: E402
+from bsc.ui.frame.shell import open_frame  # noqa: E402
+from bsc.ui.page import view_before_frame, view_in  # noqa: E402
+from bsc.ui.story_view import story_view  # noqa: E402
+from bsc.ui.views import headlines, offers, overview, selector, story  # noqa: E402
 
 top, chart = st.container(), st.container()
 # After a slider's move the timeline goes first. The browser draws it while the rest is worked out.
@@ -17,8 +19,13 @@ if early := view_before_frame("Overview"):
         overview.timeline(early)
     send_now()
 with top:
-    view = open_view("Overview")
-    headlines.stream_title(view.session, view)
+    frame = open_frame("Overview")
+    beside_title = headlines.stream_title(frame.session)
+    told = story_view(frame.session)
+    story.top_findings(told)
+    view = view_in(frame, meanwhile=lambda: story.chart_while_fitting(told))
+    with beside_title:
+        offers.incident_offers(view)
     headlines.headlines(view)
     headlines.advice(view)
 if not early:
@@ -26,7 +33,7 @@ if not early:
         overview.timeline(view)
 
 selector.snapshot_selector(view)
-selector.transport(view)
+selector.transport(view, told)
 
 left, right = st.columns([3, 2], gap="medium")
 with left:

@@ -10,7 +10,7 @@ from bsc.reading import NodeTable
 from bsc.times.periods import Period
 from bsc.times.values import Time
 
-FORMAT, VERSION = "bsc-analysis", 1
+FORMAT, VERSION = "bsc-analysis", 2
 
 # Room for the names and groups of about 100,000 nodes. Parsing can take 30 times as much memory.
 MAX_BYTES = 8 * 1024**2
@@ -34,7 +34,7 @@ class Analysis:
 
     title: str = ""
     notes: str = ""
-    """On the whole stream. Those on an incident are in its verdict."""
+    """On the whole stream. Those on an incident or a finding are in its verdict."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     """Some of `SETTINGS`, by their Python names."""
     verdicts: tuple[Verdict, ...] = ()

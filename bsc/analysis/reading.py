@@ -21,7 +21,7 @@ from bsc.analysis.contents import (
 )
 from bsc.engine.settings import fit_settings, score_settings
 from bsc.errors import InputError
-from bsc.explanation.verdicts import STATUSES, Verdict
+from bsc.explanation.verdicts import INCIDENT, KINDS, MOST_NODES, STATUSES, Verdict
 from bsc.options import FITTING, OPTIONS, SCORING, Option
 from bsc.reading import NodeTable
 from bsc.times.periods import MAX_PERIODS, checked_period, expected_periods
@@ -148,15 +148,21 @@ def _setting(option: Option, value: object) -> object:
 
 
 def _verdicts(document: dict[str, Any]) -> Iterator[Verdict]:
-    for at, (start, end, status, note) in _entries(
+    """Those of version 1 have no nodes and no kind: they were all given on incidents."""
+    for at, (start, end, status, note, nodes, kind) in _entries(
         document, "verdicts", Verdict._fields, MAX_VERDICTS
     ):
         if status not in ("", *STATUSES):
             raise InputError(
                 f"{at} has the status {quoted(status)}. Use {', '.join(STATUSES)}, or none."
             )
-        period = checked_period(at, (start, end))
-        yield Verdict(period.start, period.end, status, _prose(note, f"{at}'s note"))
+        if kind not in ("", *KINDS):
+            raise InputError(f"{at} has the kind {quoted(kind)}. Use {', '.join(KINDS)}, or none.")
+        if len(_of_kind(nodes or [], list, f"{at}'s nodes")) > MOST_NODES:
+            raise InputError(f"{at} has more than {MOST_NODES} nodes. Keep the strongest.")
+        period, note = checked_period(at, (start, end)), _prose(note, f"{at}'s note")
+        ids = tuple(_text(each, f"{at}'s node") for each in nodes or ())
+        yield Verdict(period.start, period.end, status, note, ids, kind or INCIDENT)
 
 
 def _known_events(document: dict[str, Any]) -> Iterator[tuple[Time, str]]:

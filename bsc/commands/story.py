@@ -4,7 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from bsc.commands import analysis, options
-from bsc.commands.console import say
+from bsc.commands.console import say, warn
 from bsc.errors import InputError
 
 _SCORING, _CALENDAR = ("lam", "delta", "unit"), ("rhythm", "holidays", "expected")
@@ -21,9 +21,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
+    from bsc.analysis.judging import judged
     from bsc.commands.loading import load_stream
     from bsc.engine.settings import fit_settings, score_settings
+    from bsc.explanation.verdicts import VerdictsOnStream
     from bsc.export.files import story_table, table_csv, table_json
+    from bsc.figures.axis.time_axis import TimeAxis, counts_seconds
     from bsc.findings.search import search
     from bsc.findings.stories import story_of
 
@@ -36,7 +39,12 @@ def run(arguments: Namespace) -> None:
     nodes = analysis.node_table(arguments)
     stream = load_stream(arguments, as_the_dashboard=True)
     calendar = settings.calendar_for(stream.window)
-    told = story_of(search(stream, settings.rhythm), scoring, calendar, nodes.names)
+    time = TimeAxis(stream, counts_seconds(stream, arguments.window))
+    verdicts = VerdictsOnStream(analysis.saved_analysis(arguments).verdicts, stream)
+    if verdicts.misfit_words:
+        warn(verdicts.misfit_words)
+    found = search(stream, settings.rhythm)
+    told = judged(story_of(found, scoring, calendar, nodes.names, time.name), verdicts)
     if told.shortfall:
         say(told.shortfall)
     table = story_table(told)[: arguments.top]

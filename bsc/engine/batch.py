@@ -146,12 +146,8 @@ def fit_onward(
     scheduler: str | None = None,
     cache: bool = True,
     progress: Callable[[int, int], object] | None = None,
-    on_window: Callable[[WindowFit], object] | None = None,
 ) -> Fit:
-    """Fit a stream whose first windows are `done` already, with these same settings.
-
-    `on_window` gets each further window as it is finished, in order of time.
-    """
+    """Fit a stream whose first windows are `done` already, with these same settings."""
     # A calendar that does not suit the stream is refused before the slow part.
     settings.calendar_for(stream.window)
     fitter = Fitter(settings, stream.directed, stream.window, open_cache(cache))
@@ -174,14 +170,6 @@ def fit_onward(
     ):
         for window in fitter.fit(stream.snapshots[len(done) :], executor, ahead):
             windows.append(window)
-            if on_window:
-                on_window(window)
             if progress:
                 progress(len(windows), len(stream.snapshots))
     return Fit(stream, settings, windows)
-
-
-def fit_so_far(stream: Stream, settings: FitSettings, windows: Sequence[WindowFit]) -> Fit:
-    """The fit of a stream's first windows. Their scores are final, as none looks ahead."""
-    snapshots = stream.snapshots[: len(windows)]
-    return Fit(replace(stream, snapshots=snapshots), settings, windows)

@@ -13,6 +13,7 @@ from bsc.reading import Events
 from bsc.reading.clocks import on_zone_clock
 from bsc.stream.build import Stream, in_range
 from bsc.stream.cutting import rows_by_window
+from bsc.usual.where import Where
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +65,11 @@ class PlacedRows:
         """Where direction does not count, the rows that run the other way are included."""
         wanted = self._keys(self.names.get_indexer(sources), self.names.get_indexer(targets))
         return self._only(np.isin(self._own_keys(), wanted))
+
+    def within(self, where: Where) -> PlacedRows:
+        """Only the rows on the pairs that `where` names."""
+        ends = self.table[["source", "target"]].to_numpy()
+        return self._only(where.holds(self.names.to_numpy(), ends))
 
     def in_part(self, part: Part, changes: Changes) -> PlacedRows:
         """Only the rows on the pairs of this part of `changes`."""

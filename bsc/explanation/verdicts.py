@@ -1,13 +1,13 @@
-"""What an analyst decided about a stretch of time, and the incidents that this applies to.
+"""What an analyst decided about a stretch of time and its nodes, and what that applies to.
 
-A verdict names times and not an incident, because incidents are renumbered, split and joined
-whenever δ, the window or a filter changes.
+A verdict names times and nodes, because incidents and findings are renumbered, split and joined
+whenever λ, δ, the window or a filter changes.
 """
 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,10 +21,19 @@ from bsc.times.zones import UTC
 from bsc.wording import counted
 
 STATUSES = (CONFIRMED, EXPECTED, DISMISSED)
+INCIDENT, PASSING, LASTING = KINDS = ("incident", "passing", "lasting")
+"""What a verdict was given on: an incident, a finding of one unbroken event, or any other."""
+MOST_NODES = 50
+"""A verdict keeps so many of its nodes, the strongest."""
+
+# A monitor may notice a lasting change this many windows before or after its first.
+_ONSET_REACH = 2
+# So many of a window's most unusual nodes stand for it even if λ keeps no part.
+_LEADING_NODES = 5
 
 
 class Verdict(NamedTuple):
-    """An analyst's status and note for a stretch of time."""
+    """An analyst's status and note for a stretch of time and its nodes."""
 
     start: str
     end: str
@@ -32,20 +41,39 @@ class Verdict(NamedTuple):
     status: str
     """One of `STATUSES`, or empty for a note alone."""
     note: str = ""
+    nodes: tuple[str, ...] = ()
+    """Empty for the whole graph."""
+    kind: str = INCIDENT
+    """One of `KINDS`."""
 
     @property
     def period(self) -> Period:
         """Without the note, which must stay out of fits: they are shared, and saved to disk."""
         return Period(self.start, self.end, UNLABELLED)
 
+    @property
+    def covers_its_period(self) -> bool:
+        """Whether it speaks for all that happened in its time."""
+        return self.kind == INCIDENT or (self.kind == PASSING and not self.nodes)
+
+
+class Subject(NamedTuple):
+    """A finding, as far as a verdict concerns it."""
+
+    start: Time
+    end: Time
+    """The start of its last window."""
+    nodes: tuple[str, ...]
+    kind: str
+
 
 def periods_marked(status: str, verdicts: Iterable[Verdict]) -> tuple[Period, ...]:
-    """The periods of the verdicts that have this status."""
-    return tuple(each.period for each in verdicts if each.status == status)
+    """The periods that verdicts with this status cover whole."""
+    return tuple(e.period for e in verdicts if e.status == status and e.covers_its_period)
 
 
 class VerdictsOnStream:
-    """Verdicts laid over a stream's time axis. Each applies to every incident that it overlaps."""
+    """Verdicts laid over a stream's time axis. A lasting change counts only where it begins."""
 
     def __init__(self, verdicts: Iterable[Verdict], stream: Stream) -> None:
         self.all, self._stream = tuple(verdicts), stream
@@ -69,49 +97,84 @@ class VerdictsOnStream:
             f"and this stream has {own}."
         )
 
-    def on(self, incident: Incident) -> list[Verdict]:
-        """The verdicts whose times overlap this incident."""
+    def on(self, subject: Incident | Subject) -> list[Verdict]:
+        """The verdicts that belong to this incident or finding."""
         if not self._spans:
             return []
-        start, end = Period(*self._times_of(incident), "").span(self._zone)
-        if self._stream.dated:
-            return [each for each, first, stop in self._spans if first < end and start < stop]
-        return [each for each, first, last in self._spans if first <= end and start <= last]
+        whole = self._span(subject.start, subject.end)
+        lasting = isinstance(subject, Subject) and subject.kind == LASTING
+        near = self._span(subject.start, subject.start if lasting else subject.end, _ONSET_REACH)
+        found = []
+        for each, first, stop in self._spans:
+            if each.kind == LASTING:
+                meets = near[0] <= first and self._overlap((first, stop), near)
+            else:
+                meets = self._overlap((first, stop), near if lasting else whole)
+            if meets and _shares_nodes(each, subject):
+                found.append(each)
+        return found
 
     def applied_to(self, incident: Incident) -> Incident:
-        """With its status and note. Only the calendar, which knows the periods, says `expected`."""
+        """With its status and note. For a whole period, only the calendar says `expected`."""
         if not (verdicts := self.on(incident)):
             return incident
-        given = {each.status for each in verdicts}
-        # Where a wider window joins the two, a confirmed incident must not be muted.
-        status = next((each for each in (CONFIRMED, DISMISSED) if each in given), incident.status)
-        label = incident.note if status == EXPECTED else ""
+        direct = [e for e in verdicts if e.status != EXPECTED or not e.covers_its_period]
+        status = leading_status(direct) or incident.status
+        label = (incident.note or UNLABELLED) if status == EXPECTED else ""
         return replace(incident, status=status, note=joined_notes(verdicts) or label)
 
     def changed(
-        self, incident: Incident, status: str, note: str, incidents: Sequence[Incident]
+        self,
+        subject: Incident | Subject,
+        status: str,
+        note: str,
+        others: Sequence[Incident | Subject],
     ) -> tuple[Verdict, ...]:
-        """All verdicts, with a new one for this incident. Neither status nor note removes it.
+        """All verdicts, with a new one for this subject. Neither status nor note removes it.
 
-        Those among `incidents` that shared the old verdict keep it.
+        Those among `others`, its fellows in a list, that shared the old verdict keep it.
         """
-        old = self.on(incident)
+        old = self.on(subject)
         kept = [each for each in self.all if each not in old]
-        for other in incidents:
-            if old and other.number != incident.number:
-                shared = (each for each in self.on(other) if each in old)
-                kept += [Verdict(*self._times_of(other), each.status, each.note) for each in shared]
+        # One that came from the other list is edited where it is, so that both still show it.
+        own = [each for each in old if (each.kind == INCIDENT) == isinstance(subject, Incident)]
+        for other in others:
+            if own and other != subject:
+                shared = (each for each in self.on(other) if each in own)
+                kept += [self._verdict(other, each.status, each.note) for each in shared]
         if status or note:
-            kept.append(Verdict(*self._times_of(incident), status, note))
+            kept += [each._replace(status=status, note=note) for each in old if each not in own]
+            if own or not old:
+                kept.append(self._verdict(subject, status, note))
         return tuple(sorted(kept, key=lambda each: (each.period.dated, each.period.span())))
 
-    def _times_of(self, incident: Incident) -> tuple[str, str]:
-        window, end = self._stream.window, incident.end
+    def _verdict(self, subject: Incident | Subject, status: str, note: str) -> Verdict:
+        times = self._times_of(subject.start, subject.end)
+        if isinstance(subject, Subject):
+            return Verdict(*times, status, note, subject.nodes, subject.kind)
+        return Verdict(*times, status, note, _nodes_of(subject)[:MOST_NODES])
+
+    def _overlap(self, one: tuple[Any, Any], other: tuple[Any, Any]) -> bool:
+        if self._stream.dated:
+            return one[0] < other[1] and other[0] < one[1]
+        return one[0] <= other[1] and other[0] <= one[1]
+
+    def _span(self, start: Time, end: Time, reach: int = 0) -> tuple[Any, Any]:
+        """As `Period.span` gives it, widened by `reach` windows on both sides."""
+        if reach:
+            window = self._stream.window
+            lowest, highest = (self._stream.snapshots[row].index for row in (0, -1))
+            start = window.start(max(window.index(start) - reach, lowest))
+            end = window.start(min(window.index(end) + reach, highest))
+        return Period(*self._times_of(start, end), "").span(self._zone)
+
+    def _times_of(self, start: Time, last: Time) -> tuple[str, str]:
+        window, end = self._stream.window, last
         if not isinstance(window, EachTime):
             end = window.end(window.index(end))
             if not isinstance(end, pd.Timestamp):
-                end = _just_before(end, incident.end)
-        return self._written(incident.start), self._written(end)
+                end = _just_before(end, last)
+        return self._written(start), self._written(end)
 
     def _written(self, time: Time) -> str:
         """With an offset if the data's times are absolute, so as to outlive a change of zone."""
@@ -127,6 +190,30 @@ class VerdictsOnStream:
 def joined_notes(verdicts: Iterable[Verdict]) -> str:
     """The verdicts' distinct notes, one a line."""
     return "\n".join(dict.fromkeys(each.note for each in verdicts if each.note))
+
+
+def leading_status(verdicts: Iterable[Verdict]) -> str:
+    """Where a wider window joins several, what was confirmed must not be muted."""
+    given = {each.status for each in verdicts}
+    return next((each for each in (CONFIRMED, DISMISSED, EXPECTED) if each in given), "")
+
+
+def _shares_nodes(verdict: Verdict, subject: Incident | Subject) -> bool:
+    """Whether a verdict at the subject's time is also about its nodes."""
+    own = set(verdict.nodes)
+    if isinstance(subject, Incident):
+        return verdict.kind == INCIDENT or not own or not own.isdisjoint(_nodes_of(subject))
+    shared = len(own.intersection(subject.nodes))
+    if verdict.kind == INCIDENT:
+        return bool(shared) or not subject.nodes or (not own and subject.kind == PASSING)
+    # Findings can begin together and have a node in common, so it takes half of them.
+    return verdict.kind == subject.kind and 2 * shared >= max(len(own), len(subject.nodes))
+
+
+def _nodes_of(incident: Incident) -> tuple[str, ...]:
+    changes = None if incident.silence else incident.explainer.changes_at(incident.lead)
+    leading = changes.nodes["node"].head(_LEADING_NODES).tolist() if changes else []
+    return tuple(dict.fromkeys([*leading, *incident.nodes]))
 
 
 def _just_before(end: float, start: Time) -> float:

@@ -200,10 +200,10 @@ class Report:
         """A change of δ, window or filter can take away the incident that a note was about."""
         verdicts = self.result.verdicts
         placed = {verdict for each in self.result.incidents for verdict in verdicts.on(each)}
-        if not (others := [each for each in verdicts.all if each.note and each not in placed]):
+        if not (others := [e[:4] for e in verdicts.all if e.note and e not in placed]):
             return ""
         table = pd.DataFrame(others, columns=["From", "To", "Verdict", "Note"])
-        note = "these are about times at which the present settings find no incident"
+        note = "these are about findings, or times at which the present settings find no incident"
         return _section(heading_html("Other notes", note), table_html(table))
 
     def _method(self) -> str:

@@ -1,11 +1,16 @@
 """The calls that start a page."""
 
+from collections.abc import Callable
+
 from bsc.ui.frame.announcements import announce
 from bsc.ui.frame.downloads import download_menu
 from bsc.ui.frame.shell import Frame, open_frame
 from bsc.ui.no_lookups import prevent_address_lookups
 from bsc.ui.state.session import Session, existing_session
-from bsc.ui.view import View, rescored_view, strongest_time, view_of
+from bsc.ui.view import View, keep_fit_going, rescored_view, strongest_time, view_of
+
+# So long may a fit go on for a visitor who is on a page that needs none, or has left from there.
+_READING_SECONDS = 300
 
 # For `streamlit run`, which runs none of our code before a page is opened.
 prevent_address_lookups()
@@ -16,8 +21,14 @@ def open_view(page: str, on_an_alarm: bool = False) -> View:
 
     With `on_an_alarm`, a selection outside any incident gives way to the strongest.
     """
-    frame = open_frame(page)
-    view = _announced(frame)
+    return view_in(open_frame(page), on_an_alarm)
+
+
+def view_in(
+    frame: Frame, on_an_alarm: bool = False, meanwhile: Callable[[], object] | None = None
+) -> View:
+    """The same for a frame that is drawn already. For `meanwhile`, see `view_of`."""
+    view = _announced(frame, meanwhile)
     if on_an_alarm and not view.incident:
         view = view.at(strongest_time(view.result, view.time))
     with frame.tools:
@@ -39,11 +50,13 @@ def open_page(page: str) -> Session:
     frame = open_frame(page)
     if frame.session.loaded.live:
         _announced(frame)
+    else:
+        keep_fit_going(frame.session, _READING_SECONDS)
     return frame.session
 
 
-def _announced(frame: Frame) -> View:
-    view = view_of(frame.session)
+def _announced(frame: Frame, meanwhile: Callable[[], object] | None = None) -> View:
+    view = view_of(frame.session, meanwhile)
     if view.session.loaded.live:
         with frame.news:
             announce(view)

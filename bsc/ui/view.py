@@ -1,7 +1,7 @@
 """The loaded stream as the pages show it: fitted, scored, and with one snapshot selected."""
 
 from bisect import bisect_right
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import asdict, dataclass, replace
 
 import streamlit as st
@@ -11,7 +11,6 @@ from bsc.engine.batch import Fit, fit_onward
 from bsc.engine.fit_memory import memory_errors_explained
 from bsc.engine.result import Result
 from bsc.engine.settings import FitSettings
-from bsc.engine.window_fit import WindowFit
 from bsc.errors import InputError
 from bsc.explanation.incidents import Incident
 from bsc.figures.axis.time_axis import TimeAxis
@@ -22,10 +21,10 @@ from bsc.jit import compile_progress
 from bsc.stream.build import Stream
 from bsc.summary.groups import Groups, given_groups, steady_groups
 from bsc.times.values import Time
-from bsc.ui.early_timeline import EarlyTimeline
 from bsc.ui.state.first_launch import share_compiling
 from bsc.ui.state.memory import MEMORY, Progress
 from bsc.ui.state.session import Session
+from bsc.ui.story_view import searched, time_axis, told
 from bsc.ui.widgets import text
 from bsc.ui.widgets.controls import progress_bar, share_done
 
@@ -82,24 +81,46 @@ class View:
         return replace(self, position=position, silence=self.result.silence_at(moment))
 
 
-def view_of(session: Session) -> View:
-    """Fit and score the loaded stream, if that is not done yet."""
+def view_of(session: Session, meanwhile: Callable[[], object] | None = None) -> View:
+    """Fit and score the loaded stream, if that is not done yet.
+
+    `meanwhile` draws what stands in for the page if the fit takes time.
+    """
     key, refusal = _fit_key(session), None
-    with progress_bar(fit_status, fit_share) as waiting:
+    keep_fit_going(session, 0)
+    searched(session)
+    bars, stand_in, drawn = st.container(key="fitting"), st.empty(), False
+    with bars, progress_bar(fit_status, fit_share) as update:
+
+        def waiting(done: int, total: int) -> None:
+            nonlocal drawn
+            if meanwhile and not drawn:
+                drawn = True
+                with stand_in.container():
+                    meanwhile()
+            update(done, total)
+
         # Caught in here, so that the bar is taken away as usual.
         try:
             with memory_errors_explained():
-                early = EarlyTimeline(session)
-                fitted, ring = session.remember("fit", key, lambda: _fit(session, waiting, early))
+                fitted, ring = session.remember("fit", key, lambda: _fit(session, waiting))
         except InputError as error:
             refusal = error.message
     if refusal:
         text.notice("error", refusal, "The stream could not be analysed.")
         st.stop()
-    early.complete(fitted.windows)
-    view = _scored(session, fitted, ring, _groups(session, _time_axis(session)))
-    early.clear()
+    with bars:
+        view = _scored(session, fitted, ring, _groups(session, time_axis(session)))
+    if drawn:
+        stand_in.empty()
     return view
+
+
+def keep_fit_going(session: Session, seconds: float) -> None:
+    """A fit that is under way goes on while the visitor reads a page that does not wait for it."""
+    key = "fit", session.loaded.stream.digest, session.fit_settings
+    MEMORY.want_for(session.recall("kept going"), 0)
+    MEMORY.want_for(session.remember("kept going", key, lambda: key), seconds)
 
 
 def rescored_view(session: Session) -> View | None:
@@ -117,13 +138,8 @@ def _fit_key(session: Session) -> Hashable:
     return session.loaded.stream.digest, session.fit_settings
 
 
-def _time_axis(session: Session) -> TimeAxis:
-    parts = session.loaded.stream, session.loaded.in_seconds
-    return session.remember("time", parts, lambda: TimeAxis(*parts))
-
-
 def _scored(session: Session, fitted: Fit, ring: Ring, groups: Groups) -> View:
-    key, scoring, time = _fit_key(session), session.method.for_score, _time_axis(session)
+    key, scoring, time = _fit_key(session), session.method.for_score, time_axis(session)
     scores = session.remember("scores", (key, scoring), lambda: fitted.score(**asdict(scoring)))
     verdicts = session.verdicts
     result = session.remember("result", (scores, verdicts), lambda: scores.with_verdicts(verdicts))
@@ -171,9 +187,11 @@ def period_rows(session: Session, time: TimeAxis, name: str) -> list[int]:
 
 
 def _first_selection(session: Session, result: Result, time: TimeAxis) -> Time:
-    """A demo tells its story from the first event; other streams open on their strongest change."""
+    """Where the first finding starts; failing that, a demo's first event or the top incident."""
     if session.loaded.live:
         return time.times[-1]
+    if finding := told(session, session.recall("search")).finding:
+        return finding.start
     if session.loaded.source.demo and (events := time.in_view(session.loaded.known_events)):
         return events[0][0]
     return strongest_time(result, time)
@@ -184,7 +202,7 @@ def strongest_time(result: Result, time: TimeAxis) -> Time:
     return top.start if top and top.silence else time.times[strongest(result, time)]
 
 
-def _fit(session: Session, waiting: Progress, early: EarlyTimeline) -> tuple[Fit, Ring]:
+def _fit(session: Session, waiting: Progress) -> tuple[Fit, Ring]:
     """One fit for all visitors. A followed stream that has grown fits only its new windows."""
     stream, settings = session.loaded.stream, session.fit_settings
     running = session.launch.given("workers", "scheduler", "cache")
@@ -197,22 +215,12 @@ def _fit(session: Session, waiting: Progress, early: EarlyTimeline) -> tuple[Fit
             fitted = earlier.with_signals_for(settings)
         else:
             share_compiling()
-            finished: list[WindowFit] = []
-            MEMORY.share_so_far(key, finished)
-            fitted = fit_onward(
-                stream, settings, done, **running, progress=progress, on_window=finished.append
-            )
+            fitted = fit_onward(stream, settings, done, **running, progress=progress)
         return fitted, Ring(fitted.identities.numbers)
-
-    def show_progress(count: int, total: int) -> None:
-        waiting(count, total)
-        # A followed stream that grows has its own timeline on the page already.
-        if not done:
-            early.update(MEMORY.so_far(key) or ())
 
     if earlier and done:
         MEMORY.forget(("fit", earlier.stream.digest, settings))
-    return MEMORY.get(key, work, show_progress)
+    return MEMORY.get(key, work, waiting)
 
 
 def _continues(earlier: Fit, stream: Stream, settings: FitSettings) -> bool:

@@ -15,6 +15,8 @@ from pathlib import Path
 
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
+from bsc.ui.frame.shell import TOP_BAR
+
 ROOT = Path(__file__).parents[2]
 CHROMIUM_FLAGS = [
     "--disable-gpu",
@@ -142,8 +144,12 @@ class Dashboard:
         self.settle()
 
     def go(self, name):
+        holder = self.page.locator(".st-key-navigation")
+        if (entry := next(each for each in TOP_BAR if name in TOP_BAR[each])) != name:
+            holder.get_by_role("button", name=entry).click()
+            holder = self.page.get_by_test_id("stPopoverBody")
         with self.rerun():
-            self.page.locator(".st-key-navigation").get_by_role("link", name=name).click()
+            holder.get_by_role("link", name=name).click()
         self.page.wait_for_selector(f".st-key-here_{name}")
         self.settle()
 

@@ -96,6 +96,10 @@ class TimeAxis:
         clocked = [", ".join(clock(time)) for time in times]
         return clocked if len(set(clocked)) == len(set(times)) else time_labels(times)
 
+    def name(self, time: Time) -> str:
+        """One time in words, as in "Day 2, 12:00"."""
+        return self.label([time])[0]
+
     @cached_property
     def stops(self) -> list[tuple[str, float]]:
         """A label and a row for each window, so that a slider keeps pace with the axis.

@@ -54,6 +54,8 @@ async function drawPlot(element, figure, onPick) {
   layout.font = { color: ink, family: font, size: 13 };
   layout.hoverlabel = { bgcolor: paper, bordercolor: "#8591a1", font: layout.font, align: "left" };
   for (const trace of data.filter((each) => each.meta === "ink")) trace.line.color = trace.marker.color = ink;
+  // A label that can be picked hides the lines that pass behind it.
+  for (const label of layout.annotations?.filter((each) => each.pick) ?? []) label.bgcolor = paper;
   const config = { displayModeBar: false, showTips: false, typesetMath: false, doubleClick: "reset" };
   element.bscPick = onPick;
   // Plotly resets a zoom to the first range it ever drew, so another stream needs a new plot.
@@ -70,6 +72,7 @@ async function drawPlot(element, figure, onPick) {
     const value = clickedValue(element, click);
     if (value != null) element.bscPick?.(value);
   });
+  element.on("plotly_clickannotation", ({ annotation }) => annotation.pick && element.bscPick?.(annotation.pick));
   element.on("plotly_selected", (selection) => {
     const values = (selection?.points ?? []).map((point) => point.customdata).filter((each) => each != null);
     if (!values.length) return;

@@ -32,12 +32,18 @@ def plain_length(stream: Stream) -> float:
     return sum(unsummarised_length(each, stream.directed) for each in stream.snapshots)
 
 
-def headline_tiles(shown: Presentation, window: str, plain: float) -> list[Tile]:
-    """The four figures at the top of the Overview. `plain` is the stream's `plain_length`."""
+def stream_tiles(shown: Presentation, window: str, plain: float) -> list[Tile]:
+    """The figures below the Overview's findings. `plain` is the stream's `plain_length`."""
     result = shown.result
     note = f"window: {window_words(window)}; rhythm: {result.fit.rhythm_words}"
     snapshots = Tile("Snapshots", f"{len(result.steps):,}", note, tooltip=_ABOUT_SNAPSHOTS)
-    return [snapshots, _incidents(result), _strongest(shown), _compression(result, plain)]
+    return [snapshots, _incidents(result), _compression(result, plain)]
+
+
+def headline_tiles(shown: Presentation, window: str, plain: float) -> list[Tile]:
+    """The same with the strongest incident, for the report."""
+    *counts, compression = stream_tiles(shown, window, plain)
+    return [*counts, _strongest(shown), compression]
 
 
 def top_incident(result: Result, time: TimeAxis) -> Incident | None:

@@ -31,6 +31,7 @@ from bsc.ui.widgets.controls import progress_bar
 
 PAGES = {
     "Overview": "dashboard.py",
+    "Story": "pages/Story.py",
     "Alarms": "pages/Alarms.py",
     "Groups": "pages/Groups.py",
     "Evolution": "pages/Evolution.py",
@@ -39,6 +40,15 @@ PAGES = {
     "Compare": "pages/Compare.py",
     "Data": "pages/Data.py",
 }
+TOP_BAR = {
+    "Overview": ("Overview",),
+    "Story": ("Story",),
+    "Alarms": ("Alarms",),
+    "Network": ("Groups", "Evolution", "Node"),
+    "Evaluate": ("Balance", "Compare"),
+    "Data": ("Data",),
+}
+"""Its entries, each with its pages. One with several opens a menu."""
 
 _HERE = Path(__file__).parent
 _SHEETS = "".join(
@@ -100,9 +110,13 @@ def link_to(session: Session, page: str, label: str) -> None:
 
 
 def _navigation(session: Session, page: str) -> DeltaGenerator:
-    for name in PAGES:
-        with st.container(key=f"here_{name}", width="content") if name == page else nullcontext():
-            link_to(session, name, name)
+    for entry, names in TOP_BAR.items():
+        with st.container(key=f"here_{page}", width="content") if page in names else nullcontext():
+            # A key for each page, so that the menu is closed when the next one opens.
+            key = f"menu_{entry}_{page}"
+            with st.popover(entry, type="tertiary", key=key) if len(names) > 1 else nullcontext():
+                for name in names:
+                    link_to(session, name, name)
     st.space("stretch")
     filter_menu(session)
     tools = st.container(key="tools", width="content")

@@ -42,7 +42,6 @@ class _Job:
     waiting: int = 0
     last_wanted: float = 0.0
     progress: tuple[int, int] = (0, 0)
-    so_far: Any = None
 
 
 class Memory:
@@ -73,16 +72,11 @@ class Memory:
                 job.waiting -= 1
                 job.last_wanted = time.monotonic()
 
-    def share_so_far(self, key: Hashable, value: object) -> None:
-        """For work under way: what it has finished, for all who wait for it."""
+    def want_for(self, key: Hashable, seconds: float) -> None:
+        """Let any work under way for a key go on for this long, even if nobody waits for it."""
         with self._lock:
             if job := self._jobs.get(key):
-                job.so_far = value
-
-    def so_far(self, key: Hashable) -> Any:
-        """What the work under way for a key has shared, or `None`."""
-        with self._lock:
-            return self._jobs[key].so_far if key in self._jobs else None
+                job.last_wanted = time.monotonic() + seconds
 
     def put(self, key: Hashable, value: object) -> None:
         """Keep a value, unless it alone exceeds the limit. Others may be dropped for it."""

@@ -66,6 +66,8 @@ class Session:
     attempt: Attempt | None = None
     moment: Time | str | None = None
     """A time in the selected snapshot; `None` leaves the choice to the view."""
+    finding: str | None = None
+    """The selected one, as a link names it."""
     node: str | None = None
     """The one that the Node and Evolution pages follow."""
     periods: dict[str, tuple[str | None, str | None] | None] = field(default_factory=dict)
@@ -273,6 +275,8 @@ class Session:
         query |= settings.write_query(self.method, options, self._usual_method, usual)
         if (moment := self.selected_time()) is not None:
             query["at"] = str(plain_time(moment))
+        if self.finding is not None:
+            query["finding"] = self.finding
         if self.node is not None:
             query["node"] = self.node
         return query
@@ -302,6 +306,7 @@ class Session:
                 f"The link's {', '.join(refused)} could not be used, so the default is used."
             )
         self.moment, self.node = query.get("at"), query.get("node")
+        self.finding = query.get("finding") if slot in self.sources else None
         if slot not in self.sources:
             self._warn("This link is for an uploaded file. Upload it again to restore the view.")
             self._next_options, self._next_moment, self.moment = options, query.get("at"), None
@@ -376,6 +381,7 @@ class Session:
             analysis, self.waiting_analysis = self.waiting_analysis, None
         if self._loaded and is_other:
             self.moment, self.node, self.periods, self.playing = attempt.moment, None, {}, False
+            self.finding = None
             # One stream's flights are not the next one's.
             self._loaded.source.unit = self.method["unit"]
             self.tune(unit=loaded.source.unit)

@@ -1,19 +1,20 @@
 """The stream's title, its headline figures, and advice when there is little to see."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from bsc.figures.drawing.labels import window_words
-from bsc.figures.panels.headlines import headline_tiles, plain_length, shortfall
+from bsc.figures.panels.headlines import plain_length, shortfall, stream_tiles
 from bsc.ui.frame.shell import link_to
 from bsc.ui.state.session import Session
 from bsc.ui.view import View
-from bsc.ui.views.offers import incident_offers, reading_offers
+from bsc.ui.views.offers import reading_offers
 from bsc.ui.widgets import text
 from bsc.wording import counted
 
 
-def stream_title(session: Session, view: View | None = None) -> None:
-    """With a `view`, what its incidents suggest is offered too."""
+def stream_title(session: Session) -> DeltaGenerator:
+    """Gives the row, to which more offers can be added."""
     source, stream = session.loaded.source, session.loaded.stream
     size = counted(stream.counts.total, "edge" if session.loaded.live else "row")
     facts = (
@@ -28,16 +29,16 @@ def stream_title(session: Session, view: View | None = None) -> None:
         facts += " · strong ties only"
         if stream.crowded:
             facts += ", as nearly all pairs are linked"
-    with st.container(key="title", horizontal=True, vertical_alignment="center", wrap=False):
+    row = st.container(key="title", horizontal=True, vertical_alignment="center", wrap=False)
+    with row:
         title = session.work.title or source.title
         text.title(title, source.demo.description if source.demo else facts)
         _count_repeats_once(session)
         reading_offers(session)
-        if view:
-            incident_offers(view)
         if stream.warnings and session.page != "Data":
             notes = counted(len(stream.warnings), "note")
             link_to(session, "Data", f":orange[:material/info: {notes} on this data]")
+    return row
 
 
 def headlines(view: View) -> None:
@@ -45,7 +46,8 @@ def headlines(view: View) -> None:
     session, stream = view.session, view.stream
     plain = session.remember("plain length", stream.digest, lambda: plain_length(stream))
     parts = view.shown, session.loaded.window, plain
-    text.tiles(session.remember("headlines", parts, lambda: headline_tiles(*parts)))
+    with st.container(key="figures"):
+        text.tiles(session.remember("headlines", parts, lambda: stream_tiles(*parts)))
 
 
 def advice(view: View) -> None:

@@ -39,7 +39,7 @@ def incident_rows(view: View) -> None:
         text.heading("The rows behind it")
     explainable = incident and not incident.silence and not session.loaded.live
     columns = other_columns(session.loaded.events) if explainable else []
-    if not (data := rows_if_wanted(view, needed=bool(columns))):
+    if not (data := rows_if_wanted(session, needed=bool(columns))):
         return
     changes = None if view.silence else view.result.changes_at(view.position)
     if changes and columns:
@@ -49,10 +49,10 @@ def incident_rows(view: View) -> None:
     which = session.remember("row choices", key, lambda: _which(view, changes, data.placed))
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        narrow = choose(view, "Which rows", "rows_which", which, subject)
+        narrow = choose(session, "Which rows", "rows_which", which, subject)
     with right:
-        in_time = choose(view, "When", "rows_when", _when(view), subject)
-    rows_table(view, data.source, narrow(in_time(data.placed)).rows, _NONE_HERE)
+        in_time = choose(session, "When", "rows_when", _when(view), subject)
+    rows_table(session, data.source, narrow(in_time(data.placed)).rows, _NONE_HERE)
 
 
 def _leading_value(view: View, changes: Changes, data: DataRows, columns: list[str]) -> None:

@@ -13,7 +13,7 @@ _NONE_HERE = "No rows in this window. Click another in the chart above, or choos
 def node_rows(view: View, node: str) -> None:
     """A table of the data's rows at this node, with a choice of pair and time."""
     text.heading("Its rows")
-    if not (data := rows_if_wanted(view)):
+    if not (data := rows_if_wanted(view.session)):
         return
     own = view.session.remember("node rows", (data, node), lambda: data.placed.at_node(node))
     pairs = pair_choices(view, own.heaviest_pairs(MOST_OFFERED), own.directed)
@@ -23,10 +23,10 @@ def node_rows(view: View, node: str) -> None:
     left, right = st.columns([3, 2], gap="medium")
     with left:
         narrow = choose(
-            view, "Which rows", "node_rows_which", {"All its rows": every_row} | pairs, node
+            view.session, "Which rows", "node_rows_which", {"All its rows": every_row} | pairs, node
         )
     with right:
-        in_time = choose(view, "When", "node_rows_when", periods, None)
+        in_time = choose(view.session, "When", "node_rows_when", periods, None)
     if in_time is selected:
         text.caption(f"The selected window is {view.time.labels[view.position]}.")
-    rows_table(view, data.source, narrow(in_time(own)).rows, _NONE_HERE)
+    rows_table(view.session, data.source, narrow(in_time(own)).rows, _NONE_HERE)

@@ -20,8 +20,8 @@ from bsc.ui.widgets.controls import mirror, open_section
 from bsc.wording import counted
 
 # Together these fill a window from 720 pixels of height upward; style.css knows what else is in it.
-_TIMELINE_HEIGHT = "clamp(220px, 0.55 * var(--bsc-room), 560px)"
-_LOWER_HEIGHT = "clamp(180px, 0.45 * var(--bsc-room), 620px)"
+_TIMELINE_HEIGHT = "clamp(205px, 0.55 * var(--bsc-room), 560px)"
+_LOWER_HEIGHT = "clamp(165px, 0.45 * var(--bsc-room), 620px)"
 _CHANGES, _SUPERNODES, _GROUPS = "What changed", "Supernodes", "Groups"
 # As many names as fit on one line of the table.
 _MEMBERS_NAMED = 4

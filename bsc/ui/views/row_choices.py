@@ -7,6 +7,7 @@ from typing import TypeAlias
 import streamlit as st
 
 from bsc.explanation.placed_rows import PlacedRows
+from bsc.ui.state.session import Session
 from bsc.ui.view import View
 from bsc.ui.widgets.controls import mirror
 from bsc.wording import pair_words
@@ -40,10 +41,10 @@ def pair_choices(view: View, pairs: Iterable[tuple[str, str]], directed: bool) -
 
 
 def choose(
-    view: View, label: str, key: str, choices: Mapping[str, Narrowing], subject: Hashable
+    session: Session, label: str, key: str, choices: Mapping[str, Narrowing], subject: Hashable
 ) -> Narrowing:
     """The first is the default, to which it returns when the `subject` changes."""
-    switches = view.session.switches
+    switches = session.switches
     about, chosen = switches.get(key, (None, None))
     if about != subject or chosen not in choices:
         chosen = next(iter(choices))

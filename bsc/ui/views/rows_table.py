@@ -11,7 +11,7 @@ from bsc.explanation.placed_rows import PlacedRows
 from bsc.export.files import spreadsheet_csv
 from bsc.reading.source_rows import SourceRows
 from bsc.ui.state.memory import Progress
-from bsc.ui.view import View
+from bsc.ui.state.session import Session
 from bsc.ui.widgets import text
 from bsc.ui.widgets.controls import progress_bar, table_height
 from bsc.wording import counted, shortened
@@ -31,9 +31,9 @@ class DataRows:
     placed: PlacedRows
 
 
-def data_rows(view: View) -> DataRows:
+def data_rows(session: Session) -> DataRows:
     """Read once for a stream. Raises `InputError` with the reason if there are no rows."""
-    session, loaded = view.session, view.session.loaded
+    loaded = session.loaded
 
     def read(waiting: Progress) -> DataRows | InputError:
         try:
@@ -50,9 +50,9 @@ def data_rows(view: View) -> DataRows:
     return found
 
 
-def rows_if_wanted(view: View, needed: bool = False) -> DataRows | None:
+def rows_if_wanted(session: Session, needed: bool = False) -> DataRows | None:
     """With `None`, it has drawn the reason, or a button that asks for the rows of a big file."""
-    loaded, switches = view.session.loaded, view.session.switches
+    loaded, switches = session.loaded, session.switches
     asked = switches.get("rows_of") == loaded.source.digest
     if not (needed or asked or loaded.live or loaded.events.rows <= READ_UNASKED):
         st.button(
@@ -63,13 +63,13 @@ def rows_if_wanted(view: View, needed: bool = False) -> DataRows | None:
         )
         return None
     try:
-        return data_rows(view)
+        return data_rows(session)
     except InputError as error:
         text.notice("info", error.message)
         return None
 
 
-def rows_table(view: View, source: SourceRows, rows: np.ndarray, if_empty: str) -> None:
+def rows_table(session: Session, source: SourceRows, rows: np.ndarray, if_empty: str) -> None:
     if not len(rows):
         text.caption(if_empty)
         return
@@ -77,7 +77,7 @@ def rows_table(view: View, source: SourceRows, rows: np.ndarray, if_empty: str) 
     height = table_height(len(rows), _ROWS_IN_VIEW)
     st.dataframe(shown, hide_index=True, height=height, key="rows_table")
     with st.container(horizontal=True, vertical_alignment="center", key="rows_footer"):
-        text.caption(_count_words(len(rows), generated=bool(view.session.loaded.source.demo)))
+        text.caption(_count_words(len(rows), generated=bool(session.loaded.source.demo)))
         st.download_button(
             "Download these rows (CSV)",
             partial(rows_csv, source, rows),

@@ -7,7 +7,9 @@ import streamlit as st
 from bsc.explanation.incidents import Incident
 from bsc.figures.drawing.labels import number
 from bsc.figures.panels.incidents import kind_of, kind_of_incident, when_words
+from bsc.findings.finding import Finding
 from bsc.ui.frame.shell import link_to
+from bsc.ui.story_view import StoryView
 from bsc.ui.view import View, period_rows
 from bsc.ui.widgets import text
 from bsc.ui.widgets.components import ticker
@@ -71,7 +73,7 @@ def period_slider(view: View, label: str, name: str) -> list[int]:
     return rows
 
 
-def transport(view: View) -> None:
+def transport(view: View, told: StoryView) -> None:
     """Play, jumps from incident to incident, and the verdict on the selected snapshot."""
     playing = view.session.playing
     here = view.silence.start if view.silence else view.time.times[view.position]
@@ -89,9 +91,14 @@ def transport(view: View) -> None:
             )
             _jump(view, "previous", next((e for e in reversed(onsets) if e.start < here), None))
             _jump(view, "next", next((e for e in onsets if e.start > here), None))
-        _verdict(view)
-        if view.incident:
-            link_to(view.session, "Alarms", ":blue[**Explain** :material/arrow_forward:]")
+        finding = told.finding
+        starts_here = (
+            finding and not view.incident and view.at(finding.start).position == view.position
+        )
+        _verdict(view, finding if starts_here else None)
+        if view.incident or starts_here:
+            page = "Alarms" if view.incident else "Story"
+            link_to(view.session, page, ":blue[**Explain** :material/arrow_forward:]")
 
 
 def play_on(view: View) -> None:
@@ -116,7 +123,8 @@ def _play(view: View, playing: bool) -> None:
     session.playing = playing
 
 
-def _verdict(view: View) -> None:
+def _verdict(view: View, finding: Finding | None) -> None:
+    """`finding` is the selected one, if it starts in this window and no incident does."""
     step, label = view.result.steps[view.position], view.time.labels[view.position]
     incident = view.incident
     if incident and incident.silence:
@@ -133,6 +141,9 @@ def _verdict(view: View) -> None:
             sentence = view.shown.incident_sentence(incident)
             badge = f"{kind.title}, {when_words(incident, view.time)}"
         text.verdict(badge, sentence + caveat, kind.look)
+    elif finding:
+        words = "No incident: a live monitor would not have flagged this window by itself."
+        text.verdict(f"Finding {finding.rank:,} starts at {label}", words)
     elif view.result.details[view.position].comparison is None:
         text.verdict(f"No score at {label}", "There is no earlier snapshot to compare it with.")
     else:

@@ -1,46 +1,75 @@
-"""The form in which an analyst marks the selected incident and writes a note."""
+"""The form in which an analyst marks the selected incident or finding, and writes a note."""
+
+from collections.abc import Callable, Sequence
 
 import streamlit as st
 
 from bsc.analysis.contents import MAX_NOTE, MAX_VERDICTS
-from bsc.explanation.incidents import EXPECTED
-from bsc.explanation.verdicts import STATUSES, joined_notes
+from bsc.analysis.judging import subject_of
+from bsc.explanation.incidents import EXPECTED, Incident
+from bsc.explanation.verdicts import STATUSES, Subject, joined_notes, leading_status
+from bsc.findings.finding import Finding
+from bsc.ui.state.session import Session
+from bsc.ui.story_view import StoryView
 from bsc.ui.view import View
 from bsc.ui.widgets import text
 from bsc.ui.widgets.controls import mirror
 
 _ABOUT_STATUSES = (
     "**Confirmed**: it really happened, and matters. **Expected**: it was planned, so it is listed "
-    "separately and does not change what counts as usual. **Dismissed**: it was a false alarm, and "
+    "after the others. **Dismissed**: it was a false alarm, and "
     "is listed last. To remove your verdict, click it again."
 )
 
 
 def verdict_form(view: View) -> None:
-    """Draws nothing if no incident is selected. Each change is kept at once."""
+    """Draws nothing if no incident is selected."""
     if not (incident := view.incident):
         return
-    session, verdicts = view.session, view.result.verdicts
-    own = verdicts.on(incident)
-    marked_expected = any(each.status == EXPECTED for each in own)
+
+    def stay() -> None:
+        view.session.moment = incident.start if incident.silence else view.time.times[view.position]
+
+    name = f"{incident.number}_{incident.lead}"
+    status = _form(view.session, incident, view.result.incidents, name, stay)
+    if status == EXPECTED and not incident.expected:
+        text.caption(
+            "The time that you marked as expected covers only part of this incident, so it still "
+            "counts. To cover all of it, remove the verdict and choose Expected again."
+        )
+
+
+def finding_verdict_form(view: StoryView, finding: Finding) -> None:
+    others = list(map(subject_of, view.story.findings))
+    name = f"finding_{id(finding.claim)}"
+    _form(view.session, subject_of(finding), others, name, lambda: view.select(finding.rank))
+
+
+def _form(
+    session: Session,
+    subject: Incident | Subject,
+    others: Sequence[Incident | Subject],
+    name: str,
+    stay: Callable[[], None],
+) -> str:
+    """Keeps each change at once, and gives the status. `stay` selects the subject for good."""
+    own = session.verdicts.on(subject)
     # A holiday is no verdict of the analyst's, and cannot be taken back here.
-    status = "" if incident.expected else incident.status
-    status = status or (EXPECTED if marked_expected else "")
-    # Keyed by the incident, so that a note still being typed cannot land on the next one chosen.
-    suffix = f"{incident.number}_{incident.lead}"
-    status_key, note_key = f"verdict_status_{suffix}", f"verdict_note_{suffix}"
+    status = leading_status(own)
+    # Keyed by the subject, so that a note still being typed cannot land on the next one chosen.
+    status_key, note_key = f"verdict_status_{name}", f"verdict_note_{name}"
 
     def keep(_: object) -> None:
         # Both are read, as a click on a status also ends the typing of a note.
         chosen, note = st.session_state[status_key] or "", st.session_state[note_key].strip()
-        changed = session.verdicts.changed(incident, chosen, note, view.result.incidents)
+        changed = session.verdicts.changed(subject, chosen, note, others)
         if len(changed) > MAX_VERDICTS:
             full = f"An analysis holds at most {MAX_VERDICTS:,} verdicts. Remove one first."
             session.notices.append(("error", full))
             return
         session.write_down(verdicts=changed)
         # The ranking may change, and the selection must not move with it.
-        session.moment = incident.start if incident.silence else view.time.times[view.position]
+        stay()
 
     with st.container(key="verdict", horizontal=True, vertical_alignment="top"):
         st.segmented_control(
@@ -57,8 +86,4 @@ def verdict_form(view: View) -> None:
             height="content",
             **mirror(note_key, joined_notes(own)[:MAX_NOTE], keep),
         )
-    if status == EXPECTED and not incident.expected:
-        text.caption(
-            "The time that you marked as expected covers only part of this incident, so it still "
-            "counts. To cover all of it, remove the verdict and choose Expected again."
-        )
+    return status

@@ -1,0 +1,129 @@
+"""The weight over time, with the top findings labelled above it."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bsc.figures.axis.panels import compact_dates, margins
+from bsc.figures.axis.time_axis import TimeAxis
+from bsc.figures.drawing import palette
+from bsc.figures.drawing.labels import literal
+from bsc.figures.drawing.plot import Figure, Part, ScoreScale, axis, figure, finite, upright
+from bsc.figures.panels.findings import colour_of
+from bsc.findings.finding import Finding
+from bsc.wording import amount, capitalised, shortened
+
+LABELLED = 5
+"""So many findings get a label, and so does the selected one."""
+ROW_HEIGHT = 23
+"""Of a row of labels, in pixels."""
+
+# What the plot holds across its width on a small laptop, in characters of a label.
+_CHARACTERS_ACROSS = 118
+# The characters that a label's number and frame take.
+_FRAME = 5
+_LONGEST_QUANTITY = 24
+
+
+class _Spot(NamedTuple):
+    """Where a label stands. Places are shares of the plot's width."""
+
+    x: float
+    anchor: str
+    left: float
+    right: float
+
+
+def story_figure(
+    findings: Sequence[Finding], selected: Finding | None, time: TimeAxis, quantity: str
+) -> Figure:
+    """A click on a label or its mark reports the finding's rank."""
+    weights = np.array([each.whole.total for each in time.stream.snapshots])
+    scale = ScoreScale.of_weights(weights[time.usual])
+    heights = finite(scale(weights))
+    tips = [f"<b>{at}</b><br>{amount(each)}" for at, each in zip(time.labels, weights, strict=True)]
+    line = time.line(heights, palette.SCORE, name="Total weight", hoverinfo="text")
+    line["hovertext"] = time.broken(tips)
+    shown = [each for each in findings if each.rank <= LABELLED or each is selected]
+    labels, leaders = _labels(shown, selected, time)
+    rows = len({each["yshift"] for each in labels})
+    title = literal(capitalised(shortened(quantity, _LONGEST_QUANTITY)))
+    # A zoom would move the weight from under its labels.
+    ticks = compact_dates(time) | {"fixedrange": True}
+    return figure(
+        [line, _marks(shown, heights, time)],
+        **time.layout(leaders, labels, **ticks),
+        yaxis=axis(f"{title}{scale.caveat}", automargin=False) | scale.settings(0.1),
+        margin=margins(top=8 + ROW_HEIGHT * rows, left=64),
+    )
+
+
+def stretch_of(finding: Finding, time: TimeAxis) -> list[object]:
+    """Where on the axis its windows begin and end."""
+    if finding.kind == "silence":
+        return time.at([finding.start, finding.last])
+    return time.ends(_row(finding.start, time), _row(finding.last, time))
+
+
+def _row(moment: object, time: TimeAxis) -> int:
+    return max(bisect_right(time.times, moment) - 1, 0)  # type: ignore[call-overload]
+
+
+def _marks(findings: Sequence[Finding], heights: Sequence[float | None], time: TimeAxis) -> Part:
+    return {
+        "type": "scatter",
+        "name": "Findings",
+        "meta": "magnet",
+        "mode": "markers",
+        "x": time.at([each.start for each in findings]) if findings else [],
+        "y": [heights[_row(each.start, time)] for each in findings],
+        "customdata": [each.rank for each in findings],
+        "marker": {"color": list(map(colour_of, findings)), "size": 10, "opacity": 1},
+        "hoverinfo": "skip",
+    }
+
+
+def _labels(
+    findings: Sequence[Finding], selected: Finding | None, time: TimeAxis
+) -> tuple[list[Part], list[Part]]:
+    """Each label takes the lowest row that has room for it. A line leads down to its start."""
+    labels, leaders, rows = [], [], list[list[_Spot]]()
+    for each in findings:
+        words = shortened(capitalised(each.headline), _CHARACTERS_ACROSS - _FRAME)
+        spot = _spot(float(time.shares([each.start])[0]), _width(words))
+        free = (all(o.right < spot.left or spot.right < o.left for o in row) for row in rows)
+        row = next((place for place, is_free in enumerate(free) if is_free), len(rows))
+        if row == len(rows):
+            rows.append([])
+        rows[row].append(spot)
+        colour, [x] = colour_of(each), time.at([each.start])
+        place = {"xref": "paper", "x": spot.x, "xanchor": spot.anchor, "yshift": ROW_HEIGHT * row}
+        frame = {"bordercolor": colour, "borderwidth": 2 if each is selected else 1, "borderpad": 1}
+        labels.append(
+            {"text": f"<b>{each.rank}</b>  {literal(words)}", "font": {"size": 13}}
+            | {"yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False}
+            | {"pick": each.rank, "captureevents": True}
+            | place
+            | frame
+        )
+        above = {"ysizemode": "pixel", "yanchor": 1, "y1": ROW_HEIGHT * row + 2}
+        leaders += [upright(x, colour, "dot", 1.2), upright(x, colour, "dot", 1.2) | above]
+    return labels, leaders
+
+
+def _width(words: str) -> float:
+    """As a share of a narrow plot. Capitals are wider, and so are the letters of East Asia."""
+    letters = sum(2 if ord(each) >= 0x2E80 else 1.25 if each.isupper() else 1 for each in words)
+    return min((letters + _FRAME) / _CHARACTERS_ACROSS, 1)
+
+
+def _spot(start: float, width: float) -> _Spot:
+    """To the right of its start if it fits there, else to the left, else across it."""
+    if start + width <= 1:
+        return _Spot(start, "left", start, start + width)
+    if start >= width:
+        return _Spot(start, "right", start - width, start)
+    middle = min(max(start, width / 2), 1 - width / 2)
+    return _Spot(middle, "center", middle - width / 2, middle + width / 2)

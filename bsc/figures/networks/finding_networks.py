@@ -1,0 +1,123 @@
+"""Who a finding is about: shared contacts, partners gained and lost, or new links."""
+
+from collections.abc import Sequence
+
+from bsc.figures.drawing import palette
+from bsc.figures.drawing.labels import literal
+from bsc.figures.drawing.plot import Figure, Part, axis, figure
+from bsc.figures.networks.network import Disc, Place, network_figure, ring_network
+from bsc.findings.links import Links
+from bsc.findings.partners import Partners
+from bsc.findings.replaced import Replaced
+from bsc.summary.naming import Naming
+from bsc.wording import node_words, shortened
+
+# A column of more names would not fit the picture's height.
+_MOST_IN_A_COLUMN = 10
+_MOST_ON_A_RING = 30
+_LONGEST_NAME = 26
+# Every node is drawn as large as a supernode with one member in this many.
+_DISC_SCALE = 5
+
+
+def contacts_figure(claim: Replaced, naming: Naming) -> Figure:
+    """The old node and the new, with the contacts that they share between them."""
+    shared, old, new = (_names(each, naming) for each in (claim.shared, [claim.old], [claim.new]))
+    traces = [
+        _fan(0, 0.4, shared, palette.SCORE, "dot"),
+        _fan(1, 0.6, shared, palette.ORANGE),
+        _column(0, old, palette.SCORE, "middle left", 20),
+        _column(1, new, palette.ORANGE, "middle right", 20),
+        _column(0.5, shared, palette.GREY, "middle center") | {"mode": "text"},
+    ]
+    return _picture(traces, {0: "Before", 0.5: "Shared contacts", 1: "Since"})
+
+
+def partners_figure(claim: Partners, naming: Naming) -> Figure:
+    """Its first node, between the partners that it lost and those that it gained."""
+    lost, gained, own = (_names(e, naming) for e in (claim.lost, claim.gained, claim.nodes[:1]))
+    traces = [
+        _fan(0.5, 0, lost, palette.LOSS, "dot"),
+        _fan(0.5, 1, gained, palette.GAIN),
+        _column(0, lost, palette.LOSS, "middle left"),
+        _column(1, gained, palette.GAIN, "middle right"),
+        _column(0.5, own, palette.UNUSUAL, "top center", 20) | {"text": [""]},
+    ]
+    return _picture(traces, {0: "Less with", 0.5: literal(own[0]), 1: "More with"})
+
+
+def links_figure(claim: Links, naming: Naming) -> Figure:
+    """The new links, with linked nodes side by side, so that a ring is drawn as one."""
+    order = _along_links(claim)[:_MOST_ON_A_RING]
+    number = {node: place for place, node in enumerate(order)}
+    discs = [
+        Disc(n, shortened(naming.node(node), _LONGEST_NAME), 1, "") for node, n in number.items()
+    ]
+    places = {n: Place(n / len(order), palette.UNUSUAL) for n in number.values()}
+    look = {"width": 2.5, "color": palette.UNUSUAL, "figure": "●"}
+    edges = {
+        (number[one], number[other]): look | {"title": f"{naming.node(one)} – {naming.node(other)}"}
+        for one, other in claim.pairs
+        if one in number and other in number
+    }
+    drawn = network_figure(ring_network(discs, edges, places, False, _DISC_SCALE))
+    return drawn | {"edges": [each | {"smooth": False} for each in drawn["edges"]]}
+
+
+def _along_links(claim: Links) -> list[str]:
+    """Depth first, from the node with most new links."""
+    order: dict[str, None] = {}
+    waiting = [claim.nodes[0]]
+    while waiting:
+        if (node := waiting.pop()) not in order:
+            order[node] = None
+            waiting += [other for pair in claim.pairs if node in pair for other in pair]
+    return list(order)
+
+
+def _names(nodes: Sequence[str], naming: Naming) -> list[str]:
+    listed = nodes if len(nodes) <= _MOST_IN_A_COLUMN else nodes[: _MOST_IN_A_COLUMN - 1]
+    names = [node_words(shortened(naming.node(each), _LONGEST_NAME), True) for each in listed]
+    return names + [f"{len(nodes) - len(listed):,} more"] * (len(listed) < len(nodes))
+
+
+def _heights(count: int) -> list[float]:
+    return [1 - (place + 0.5) / count for place in range(count)]
+
+
+def _column(x: float, names: Sequence[str], colour: str, side: str, size: int = 9) -> Part:
+    return {
+        "type": "scatter",
+        "mode": "markers+text",
+        "x": [x] * len(names),
+        "y": _heights(len(names)),
+        "text": list(map(literal, names)),
+        "textposition": side,
+        "marker": {"color": colour, "size": size},
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+    }
+
+
+def _fan(hub: float, x: float, names: Sequence[str], colour: str, dash: str = "solid") -> Part:
+    """Lines from one node to a column."""
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": [hub, x, None] * len(names),
+        "y": [each for height in _heights(len(names)) for each in (0.5, height, None)],
+        "line": {"color": palette.faded(colour, 0.7), "width": 1.4, "dash": dash},
+        "hoverinfo": "skip",
+    }
+
+
+def _picture(traces: Sequence[Part], titles: dict[float, str]) -> Figure:
+    look = {"y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False}
+    return figure(
+        traces,
+        xaxis=axis(visible=False, range=[-0.5, 1.5]),
+        yaxis=axis(visible=False, range=[0, 1]),
+        annotations=[look | {"x": x, "text": f"<b>{title}</b>"} for x, title in titles.items()],
+        margin={"l": 4, "r": 4, "t": 24, "b": 4},
+        hovermode=False,
+    )

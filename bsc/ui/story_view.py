@@ -1,0 +1,104 @@
+"""The loaded stream's story as the pages show it, with one finding selected. It needs no fit."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from bsc.analysis.judging import judged
+from bsc.engine.fit_memory import memory_errors_explained
+from bsc.errors import InputError
+from bsc.figures.axis.time_axis import TimeAxis
+from bsc.findings.finding import Finding
+from bsc.findings.search import Search, search
+from bsc.findings.stories import Story, story_of
+from bsc.summary.naming import Naming
+from bsc.times.values import plain_time
+from bsc.ui.state.memory import MEMORY, Progress
+from bsc.ui.state.session import Session
+from bsc.ui.widgets import text
+from bsc.ui.widgets.controls import progress_bar
+from bsc.words.amounts import weight_words
+
+
+@dataclass(frozen=True, eq=False)
+class StoryView:
+    """The story at the sidebar's λ and δ, with this visitor's verdicts."""
+
+    session: Session
+    story: Story
+    time: TimeAxis
+
+    @property
+    def finding(self) -> Finding | None:
+        """The one selected. While λ or δ hides that, it is the first."""
+        findings = self.story.findings
+        chosen = (each for each in findings if _link_name(each) == self.session.finding)
+        return next(chosen, findings[0] if findings else None)
+
+    @property
+    def naming(self) -> Naming:
+        return Naming(self.session.loaded.source.nodes.names)
+
+    @property
+    def quantity(self) -> str:
+        """What the sentences call the weight."""
+        grid, unit = self.story.grid, self.session.method.for_score.unit
+        weighted = self.session.remember("weighted", grid, lambda: (grid.by_pair.data != 1).any())
+        return weight_words(bool(weighted), unit or grid.stream.unit)
+
+    def select(self, rank: int) -> None:
+        """For callbacks: select a finding, and on the other pages the window in which it starts."""
+        for each in self.story.findings:
+            if each.rank == rank:
+                self.session.finding, self.session.moment = _link_name(each), each.start
+
+
+def story_view(session: Session) -> StoryView:
+    """Search the loaded stream, if that is not done yet."""
+    return told(session, searched(session))
+
+
+def searched(session: Session) -> Search:
+    """One search for all visitors. λ and δ play no part in it."""
+    stream, rhythm = session.loaded.stream, session.method.for_fit.rhythm
+    key, refusal = ("search", stream.digest, rhythm), None
+
+    def find(waiting: Progress) -> Search:
+        if session.loaded.live and (earlier := session.recall("search")):
+            MEMORY.forget(("search", earlier.grid.stream.digest, rhythm))
+        return MEMORY.get(key, lambda _: search(stream, rhythm), waiting)
+
+    with progress_bar(lambda *_: "Looking for what happened…") as waiting:
+        try:
+            with memory_errors_explained():
+                found = session.remember("search", key, lambda: find(waiting))
+        except InputError as error:
+            refusal = error.message
+    if refusal:
+        text.notice("error", refusal, "The stream could not be analysed.")
+        st.stop()
+    return found
+
+
+def told(session: Session, found: Search) -> StoryView:
+    """This is quick, and draws nothing."""
+    time, verdicts, scoring = time_axis(session), session.verdicts, session.method.for_score
+    names, fitting = session.loaded.source.nodes.names, session.fit_settings
+
+    def tell() -> Story:
+        calendar = fitting.calendar_for(time.stream.window)
+        return judged(story_of(found, scoring, calendar, names, time.name), verdicts)
+
+    key = found.grid, time, verdicts, scoring, names, fitting
+    return StoryView(session, session.remember("story", key, tell), time)
+
+
+def time_axis(session: Session) -> TimeAxis:
+    """The one that every chart of the loaded stream shares."""
+    parts = session.loaded.stream, session.loaded.in_seconds
+    return session.remember("time", parts, lambda: TimeAxis(*parts))
+
+
+def _link_name(finding: Finding) -> str:
+    """Unlike its rank, this stays the same when λ, δ or a verdict changes."""
+    return ",".join([finding.kind, str(plain_time(finding.start)), *finding.nodes[:1]])

@@ -1,0 +1,73 @@
+"""The story's chart and its list of findings, for the Story page and the Overview."""
+
+import streamlit as st
+
+from bsc.figures.charts.story import story_figure, stretch_of
+from bsc.figures.panels.findings import TWO_LISTS, status_words
+from bsc.findings.finding import Finding
+from bsc.ui.frame.shell import link_to
+from bsc.ui.story_view import StoryView
+from bsc.ui.views.headlines import suggested_window
+from bsc.ui.widgets import text
+from bsc.ui.widgets.components import pick_list, show
+from bsc.wording import counted
+
+_ON_THE_OVERVIEW = 3
+_PLOT_HEIGHT = "clamp(130px, 100vh - 600px, 300px)"
+# What is left of the page below belongs to the stream or the window before.
+_HIDING_STALE = """<style>
+[data-testid="stMain"]:has(.st-key-early_story) [data-stale="true"] { opacity: 0 !important; }
+</style>"""
+
+
+def chart(view: StoryView, key: str = "story") -> None:
+    """The weight over time. A click on a label selects its finding."""
+    if len(view.time.times) == 1:
+        return
+    finding = view.finding
+    figure = story_figure(view.story.findings, finding, view.time, view.quantity)
+    height = f"calc({_PLOT_HEIGHT} + {figure['layout']['margin']['t']}px)"
+    description = "The weight over time, with the top findings labelled"
+    selected = stretch_of(finding, view.time) if finding else None
+    show(figure, key, description, height, view.select, selected=selected)
+
+
+def chart_while_fitting(view: StoryView) -> None:
+    st.html(_HIDING_STALE)
+    chart(view, "early_story")
+
+
+def shortfall(view: StoryView) -> None:
+    """Why there is no finding, if there is none."""
+    with st.container(key="advice", horizontal=True, vertical_alignment="center"):
+        if message := view.story.shortfall:
+            text.notice("info", message)
+            suggested_window(view.session)
+    text.caption(TWO_LISTS)
+
+
+def ranking(view: StoryView) -> None:
+    """All the findings, in a list that scrolls."""
+    findings = view.story.findings
+    text.heading(counted(len(findings), "finding"), "most important first")
+    pick_list(_rows(findings), view.finding.rank if view.finding else 0, "findings", view.select)
+
+
+def top_findings(view: StoryView) -> None:
+    """The first few, a line each, and the way to the rest."""
+    findings, session = view.story.findings, view.session
+    with st.container(key="lead", horizontal=True, vertical_alignment="center", wrap=False):
+        if not (finding := view.finding):
+            text.caption(view.story.shortfall or "")
+            return
+        # The mark goes when another window is selected.
+        moment = session.selected_time()
+        here = moment == finding.start or (moment is None and not session.loaded.live)
+        rows = _rows(findings[:_ON_THE_OVERVIEW])
+        pick_list(rows, finding.rank if here else 0, "top_findings", view.select)
+        label = f":blue[**{counted(len(findings), 'finding')}** :material/arrow_forward:]"
+        link_to(session, "Story", label)
+
+
+def _rows(findings: list[Finding]) -> dict[int, list[str]]:
+    return {each.rank: [f"{each.rank:,}", each.sentence, status_words(each)] for each in findings}

@@ -1,0 +1,27 @@
+"""What happened in the whole stream: the findings by importance, and the one selected."""
+
+import streamlit as st
+
+from bsc.ui.page import open_page
+from bsc.ui.story_view import story_view
+from bsc.ui.views import close_up, headlines, story
+from bsc.ui.views.finding_rows import finding_rows
+from bsc.ui.views.verdict import finding_verdict_form
+
+session = open_page("Story")
+headlines.stream_title(session)
+view = story_view(session)
+story.chart(view)
+story.shortfall(view)
+
+if finding := view.finding:
+    left, right = st.columns([1, 2], gap="medium")
+    with left:
+        story.ranking(view)
+    with right:
+        picture = close_up.close_up(view, finding)
+        finding_verdict_form(view, finding)
+        close_up.node_figures(view, finding)
+    finding_rows(view, finding)
+    with picture:
+        close_up.summaries(view, finding)
