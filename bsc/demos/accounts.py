@@ -8,18 +8,19 @@ from bsc.demos.demo import Demo, daily_stream
 _TEAMS = {"Builders": 14, "Farms": 14, "Hotels": 14, "Shops": 14, "Traders": 24}
 _DAYS = 168
 # The share of the pairs that are regular partners: in one team, and in two.
-_INSIDE, _BETWEEN = 0.55, 0.012
+_INSIDE, _BETWEEN = 0.6, 0.012
 # The payments a weekday from an account to a regular partner, and to any other.
 _REGULAR, _STRAY = 0.4, 0.0004
 _WEEK = (1.0, 1.0, 1.0, 1.0, 1.0, 0.6, 0.5)
-_SHIFT_DAY, _REPLACED_DAY, _SPLIT_DAY, _RING_DAY = 42, 70, 98, 126
-_SHIFTED, _SHIFT_FACTOR = "Hotels", 2.5
+# The ring comes long before the split, among whose many new links it would not stand out.
+_RING_DAY, _SHIFT_DAY, _REPLACED_DAY, _SPLIT_DAY = 42, 70, 98, 133
+_SHIFTED, _SHIFT_FACTOR = "Hotels", 4
 _OLD, _NEW = "Shops 03", "Shops 14"
 _RING, _RING_RATE = ("Builders 05", "Farms 09", "Hotels 11", "Shops 07", "Farms 02"), 0.8
 
 
 def payments(seed: int = 0) -> Demo:
-    """Daily payments with a shift, a replaced account, a team that splits, and a ring."""
+    """Daily payments with a ring, a shift, a replaced account and a team that splits."""
     rng = np.random.default_rng(seed)
     groups = {f"{team} {n:02d}": team for team, size in _TEAMS.items() for n in range(1, size + 1)}
     names, teams = np.array(list(groups), dtype=object), np.array(list(groups.values()))
@@ -42,15 +43,15 @@ def payments(seed: int = 0) -> Demo:
         days.append(rng.poisson(rates * _WEEK[day % 7]))
     stream = daily_stream(days, names, "payments")
     story = {
+        _RING_DAY: "Five accounts form a ring",
         _SHIFT_DAY: "The hotels' season begins",
         _REPLACED_DAY: f"{_NEW} replaces {_OLD}",
         _SPLIT_DAY: "The traders split in two",
-        _RING_DAY: "Five accounts form a ring",
     }
     return Demo(
         "Payments, with a ring",
-        f"Generated data: daily payments among {len(names)} accounts, with a lasting rise, a "
-        "replaced account, a team that splits and a ring.",
+        f"Generated data: daily payments among {len(names)} accounts, with a ring, a lasting "
+        "rise, a replaced account and a team that splits.",
         stream,
         [(stream.snapshots[day].time, label) for day, label in story.items()],
         groups,

@@ -13,15 +13,15 @@ from bsc.figures.drawing.labels import literal
 from bsc.figures.drawing.plot import Figure, Part, ScoreScale, axis, figure, finite, upright
 from bsc.figures.panels.findings import colour_of
 from bsc.findings.finding import Finding
+from bsc.times.values import Time
 from bsc.wording import amount, capitalised, shortened
 
-LABELLED = 5
-"""So many findings get a label, and so does the selected one."""
-ROW_HEIGHT = 23
-"""Of a row of labels, in pixels."""
-
+# So many findings get a label, and so does the selected one.
+_LABELLED = 5
+# Of a row of labels, in pixels.
+_ROW_HEIGHT = 24
 # What the plot holds across its width on a small laptop, in characters of a label.
-_CHARACTERS_ACROSS = 118
+_CHARACTERS_ACROSS = 135
 # The characters that a label's number and frame take.
 _FRAME = 5
 _LONGEST_QUANTITY = 24
@@ -46,7 +46,7 @@ def story_figure(
     tips = [f"<b>{at}</b><br>{amount(each)}" for at, each in zip(time.labels, weights, strict=True)]
     line = time.line(heights, palette.SCORE, name="Total weight", hoverinfo="text")
     line["hovertext"] = time.broken(tips)
-    shown = [each for each in findings if each.rank <= LABELLED or each is selected]
+    shown = [each for each in findings if each.rank <= _LABELLED or each is selected]
     labels, leaders = _labels(shown, selected, time)
     rows = len({each["yshift"] for each in labels})
     title = literal(capitalised(shortened(quantity, _LONGEST_QUANTITY)))
@@ -56,7 +56,7 @@ def story_figure(
         [line, _marks(shown, heights, time)],
         **time.layout(leaders, labels, **ticks),
         yaxis=axis(f"{title}{scale.caveat}", automargin=False) | scale.settings(0.1),
-        margin=margins(top=8 + ROW_HEIGHT * rows, left=64),
+        margin=margins(top=8 + _ROW_HEIGHT * rows, left=64),
     )
 
 
@@ -67,8 +67,8 @@ def stretch_of(finding: Finding, time: TimeAxis) -> list[object]:
     return time.ends(_row(finding.start, time), _row(finding.last, time))
 
 
-def _row(moment: object, time: TimeAxis) -> int:
-    return max(bisect_right(time.times, moment) - 1, 0)  # type: ignore[call-overload]
+def _row(moment: Time, time: TimeAxis) -> int:
+    return max(bisect_right(time.times, moment) - 1, 0)
 
 
 def _marks(findings: Sequence[Finding], heights: Sequence[float | None], time: TimeAxis) -> Part:
@@ -76,11 +76,14 @@ def _marks(findings: Sequence[Finding], heights: Sequence[float | None], time: T
         "type": "scatter",
         "name": "Findings",
         "meta": "magnet",
-        "mode": "markers",
+        "mode": "markers+text",
+        "text": [str(each.rank) for each in findings],
+        "textfont": {"color": "#fff", "size": 11},
+        "cliponaxis": False,
         "x": time.at([each.start for each in findings]) if findings else [],
         "y": [heights[_row(each.start, time)] for each in findings],
         "customdata": [each.rank for each in findings],
-        "marker": {"color": list(map(colour_of, findings)), "size": 10, "opacity": 1},
+        "marker": {"color": list(map(colour_of, findings)), "size": 17, "opacity": 1},
         "hoverinfo": "skip",
     }
 
@@ -91,15 +94,21 @@ def _labels(
     """Each label takes the lowest row that has room for it. A line leads down to its start."""
     labels, leaders, rows = [], [], list[list[_Spot]]()
     for each in findings:
-        words = shortened(capitalised(each.headline), _CHARACTERS_ACROSS - _FRAME)
-        spot = _spot(float(time.shares([each.start])[0]), _width(words))
-        free = (all(o.right < spot.left or spot.right < o.left for o in row) for row in rows)
-        row = next((place for place, is_free in enumerate(free) if is_free), len(rows))
+        words = capitalised(each.headline)
+        while _width(words) > 1:
+            words = shortened(words, len(words) - 1)
+        spots = _spots(float(time.shares([each.start])[0]), _width(words))
+        row, spot = next(
+            (row, spot)
+            for row, taken in enumerate([*rows, []])
+            for spot in spots
+            if all(other.right < spot.left or spot.right < other.left for other in taken)
+        )
         if row == len(rows):
             rows.append([])
         rows[row].append(spot)
         colour, [x] = colour_of(each), time.at([each.start])
-        place = {"xref": "paper", "x": spot.x, "xanchor": spot.anchor, "yshift": ROW_HEIGHT * row}
+        place = {"xref": "paper", "x": spot.x, "xanchor": spot.anchor, "yshift": _ROW_HEIGHT * row}
         frame = {"bordercolor": colour, "borderwidth": 2 if each is selected else 1, "borderpad": 1}
         labels.append(
             {"text": f"<b>{each.rank}</b>  {literal(words)}", "font": {"size": 13}}
@@ -108,7 +117,7 @@ def _labels(
             | place
             | frame
         )
-        above = {"ysizemode": "pixel", "yanchor": 1, "y1": ROW_HEIGHT * row + 2}
+        above = {"ysizemode": "pixel", "yanchor": 1, "y1": _ROW_HEIGHT * row + 2}
         leaders += [upright(x, colour, "dot", 1.2), upright(x, colour, "dot", 1.2) | above]
     return labels, leaders
 
@@ -116,14 +125,12 @@ def _labels(
 def _width(words: str) -> float:
     """As a share of a narrow plot. Capitals are wider, and so are the letters of East Asia."""
     letters = sum(2 if ord(each) >= 0x2E80 else 1.25 if each.isupper() else 1 for each in words)
-    return min((letters + _FRAME) / _CHARACTERS_ACROSS, 1)
+    return (letters + _FRAME) / _CHARACTERS_ACROSS
 
 
-def _spot(start: float, width: float) -> _Spot:
-    """To the right of its start if it fits there, else to the left, else across it."""
-    if start + width <= 1:
-        return _Spot(start, "left", start, start + width)
-    if start >= width:
-        return _Spot(start, "right", start - width, start)
+def _spots(start: float, width: float) -> list[_Spot]:
+    """To the right of its start and to the left, where it fits there; or else across it."""
+    beside = _Spot(start, "left", start, start + width), _Spot(start, "right", start - width, start)
     middle = min(max(start, width / 2), 1 - width / 2)
-    return _Spot(middle, "center", middle - width / 2, middle + width / 2)
+    across = _Spot(middle, "center", middle - width / 2, middle + width / 2)
+    return [each for each in beside if each.left >= 0 and each.right <= 1] or [across]

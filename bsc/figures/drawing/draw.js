@@ -3,6 +3,8 @@
 
 // How far from a marker a click may land and still select it.
 const MAGNET_PIXELS = 10;
+// The width for which the story's labels are placed. In a narrower figure they shrink, to stay apart.
+const LABELLED_PIXELS = 900;
 
 function added(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
@@ -55,7 +57,10 @@ async function drawPlot(element, figure, onPick) {
   layout.hoverlabel = { bgcolor: paper, bordercolor: "#8591a1", font: layout.font, align: "left" };
   for (const trace of data.filter((each) => each.meta === "ink")) trace.line.color = trace.marker.color = ink;
   // A label that can be picked hides the lines that pass behind it.
-  for (const label of layout.annotations?.filter((each) => each.pick) ?? []) label.bgcolor = paper;
+  for (const label of layout.annotations?.filter((each) => each.pick) ?? []) {
+    label.bgcolor = paper;
+    label.font.size *= Math.min(element.clientWidth / LABELLED_PIXELS, 1);
+  }
   const config = { displayModeBar: false, showTips: false, typesetMath: false, doubleClick: "reset" };
   element.bscPick = onPick;
   // Plotly resets a zoom to the first range it ever drew, so another stream needs a new plot.

@@ -12,8 +12,8 @@ from bsc.summary.naming import Naming
 from bsc.wording import rounded
 
 TWO_LISTS = (
-    "Findings look back on the whole stream. Incidents, under Alarms, are what a live monitor "
-    "would have flagged at the time."
+    "The Story's findings look back on the whole stream. The incidents under Alarms are what a "
+    "live monitor would have flagged at the time."
 )
 
 _MARKS = {CONFIRMED: "✓", "expected": EXPECTED.mark, "dismissed": DISMISSED.mark}

@@ -12,6 +12,7 @@ from bsc.explanation.incidents import Incident
 from bsc.figures.charts.change import before_and_after, change_key, heat_figure
 from bsc.figures.charts.members import MOST_A_SIDE, inside
 from bsc.figures.panels.change_tables import EVIDENCE, change_tables
+from bsc.figures.panels.findings import TWO_LISTS
 from bsc.figures.panels.headlines import score_words
 from bsc.figures.panels.incidents import SIGNAL_TITLES, cause_words, kind_of, short_note, when_words
 from bsc.figures.panels.signal_details import signal_cards, signal_tables, signals_heading
@@ -44,6 +45,7 @@ def ranking(view: View) -> None:
         reading_offers(view.session)
         incident_offers(view)
         first = _page_start(view, ranked, "page")
+    text.caption(TWO_LISTS)
     ranks = (f"{rank:,}" for rank in range(first + 1, len(ranked) + 1))
     _list(view, zip(ranks, ranked[first : first + _PER_PAGE], strict=False), "ranking")
 

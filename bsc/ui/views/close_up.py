@@ -28,7 +28,7 @@ from bsc.ui.widgets.controls import progress_bar
 from bsc.wording import capitalised, counted
 from bsc.words.times import window_name
 
-_HEIGHT = "clamp(220px, 100vh - 600px, 380px)"
+_HEIGHT = "clamp(220px, 100vh - 620px, 380px)"
 _SERIES_BELOW = "170px"
 _SUBJECTS = {
     "links": "on the new links",
@@ -49,7 +49,7 @@ def close_up(view: StoryView, finding: Finding) -> DeltaGenerator:
     series = session.remember("close-up", parts, lambda: packed(series_figure(*parts)))
     own = "at this node" if len(finding.nodes) == 1 else "at these nodes"
     subject = _SUBJECTS.get(finding.kind, own if finding.nodes else "in the whole graph")
-    words = f"{capitalised(view.quantity)} {subject}, in each {window_name(grid.window)}"
+    words = f"{capitalised(view.quantity)} {subject}, per {window_name(grid.window)}"
     text.caption(words)
     has_picture = bool(picture) or isinstance(finding.claim, Groups)
     show(series, "finding_series", words, _SERIES_BELOW if has_picture else _HEIGHT)

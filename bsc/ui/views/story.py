@@ -13,20 +13,21 @@ from bsc.ui.widgets.components import pick_list, show
 from bsc.wording import counted
 
 _ON_THE_OVERVIEW = 3
-_PLOT_HEIGHT = "clamp(130px, 100vh - 600px, 300px)"
+_PLOT_HEIGHT = "clamp(150px, 100vh - 660px, 300px)"
+_EARLY_HEIGHT = "clamp(200px, 100vh - 420px, 460px)"
 # What is left of the page below belongs to the stream or the window before.
 _HIDING_STALE = """<style>
-[data-testid="stMain"]:has(.st-key-early_story) [data-stale="true"] { opacity: 0 !important; }
+[data-testid="stMain"]:has(.st-key-early_story) [data-stale="true"] { visibility: hidden; }
 </style>"""
 
 
-def chart(view: StoryView, key: str = "story") -> None:
+def chart(view: StoryView, key: str = "story", plot_height: str = _PLOT_HEIGHT) -> None:
     """The weight over time. A click on a label selects its finding."""
     if len(view.time.times) == 1:
         return
     finding = view.finding
     figure = story_figure(view.story.findings, finding, view.time, view.quantity)
-    height = f"calc({_PLOT_HEIGHT} + {figure['layout']['margin']['t']}px)"
+    height = f"calc({plot_height} + {figure['layout']['margin']['t']}px)"
     description = "The weight over time, with the top findings labelled"
     selected = stretch_of(finding, view.time) if finding else None
     show(figure, key, description, height, view.select, selected=selected)
@@ -34,7 +35,7 @@ def chart(view: StoryView, key: str = "story") -> None:
 
 def chart_while_fitting(view: StoryView) -> None:
     st.html(_HIDING_STALE)
-    chart(view, "early_story")
+    chart(view, "early_story", _EARLY_HEIGHT)
 
 
 def shortfall(view: StoryView) -> None:
