@@ -12,6 +12,7 @@ from tests.browser.helpers import CHROMIUM_FLAGS, ROOT, Dashboard, find_chromium
 FOLDER = ROOT / "docs" / "images"
 PAGES = {
     "overview": "/",
+    "story": "/Story?data=payments",
     "alarms": "/Alarms?at=2025-06-16",
     "groups": "/Groups",
     "evolution": "/Evolution",

@@ -83,7 +83,7 @@ ATTRIBUTES = {
     "step": f"{SCORES},{SIGNALS},warmup".replace(",", " "),
 }
 
-ROUTES = "Alarms Evolution Balance Compare Data Groups Node"
+ROUTES = "Alarms Evolution Balance Compare Data Groups Node Story"
 LINK = """lambda=2 delta=0.1 threshold=theory method=paper lag=2 k=3 seed=1 tolerance=2 rhythm=7
 window=1 source=a target=b time=c weight=d time_format=excel directed=true min_weight=1 start=1
 end=2 separator=; header=1 encoding=utf-8 comments=% sheet=s until=e intervals=true two_sided=true
@@ -152,7 +152,7 @@ def test_what_the_commands_print(tmp_path, capsys):
 
 def test_routes_and_links():
     assert {f"pages/{route}.py" for route in ROUTES.split()} <= set(PAGES.values())
-    assert {"teams", "paper", "parcels"} <= set(DEMOS)
+    assert {"teams", "paper", "parcels", "payments"} <= set(DEMOS)
     for pair in [*LINK.split(), "count_volume=true"]:
         method, options, refused = read_query(dict([pair.split("=")]), Method(), {})
         assert not refused

@@ -30,9 +30,9 @@ def rows():
 def test_a_verdict_outlives_a_change_of_window_filter_and_zone(rows):
     result = scored(rows, window="1d")
     verdicts = marked(result, result.incidents[-2], "confirmed", "Fault").verdicts.all
-    assert verdicts == (
-        Verdict("2024-01-31T00:00:00", "2024-02-01T00:00:00", "confirmed", "Fault"),
-    )
+    assert [each[:4] for each in verdicts] == [
+        ("2024-01-31T00:00:00", "2024-02-01T00:00:00", "confirmed", "Fault")
+    ]
     for reading in {"window": "12h"}, {"window": "1d", "without": "n001", "timezone": "+09:00"}:
         [kept] = [each for each in scored(rows, verdicts, **reading).incidents if each.status]
         assert (kept.start.day, kept.note) == (31, "Fault")
@@ -60,7 +60,7 @@ def test_on_plain_numbers_a_verdict_stops_short_of_the_next_window():
     result = scored(frame(reshuffled()), [Verdict("8", "9", "dismissed")], window=1)
     [incident] = result.incidents
     assert incident.status == ""
-    assert marked(result, incident, "", "Why?").verdicts.all[0] == Verdict("7", "7", "", "Why?")
+    assert marked(result, incident, "", "Why?").verdicts.all[0][:4] == ("7", "7", "", "Why?")
 
 
 def test_a_watch_does_not_post_what_was_dismissed(tmp_path):

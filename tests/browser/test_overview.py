@@ -6,6 +6,7 @@ pytestmark = pytest.mark.browser
 
 FIRST_FIGURES = {
     "/": "timeline",
+    "/Story": "story",
     "/Alarms": "changes",
     "/Groups": "groups",
     "/Evolution": "alluvial",

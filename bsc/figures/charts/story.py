@@ -72,6 +72,8 @@ def _row(moment: Time, time: TimeAxis) -> int:
 
 
 def _marks(findings: Sequence[Finding], heights: Sequence[float | None], time: TimeAxis) -> Part:
+    """Of those that start together the most important is marked, and it lies above its neighbours."""
+    findings = list({each.start: each for each in reversed(findings)}.values())
     return {
         "type": "scatter",
         "name": "Findings",

@@ -14,6 +14,7 @@ from bsc.ui.view import View, period_rows
 from bsc.ui.widgets import text
 from bsc.ui.widgets.components import ticker
 from bsc.ui.widgets.controls import mirror
+from bsc.wording import capitalised
 
 # Play lingers on an incident, so that its sentence can be read.
 _STEP_SECONDS, _INCIDENT_SECONDS = 0.35, 2.0
@@ -91,12 +92,9 @@ def transport(view: View, told: StoryView) -> None:
             )
             _jump(view, "previous", next((e for e in reversed(onsets) if e.start < here), None))
             _jump(view, "next", next((e for e in onsets if e.start > here), None))
-        finding = told.finding
-        starts_here = (
-            finding and not view.incident and view.at(finding.start).position == view.position
-        )
-        _verdict(view, finding if starts_here else None)
-        if view.incident or starts_here:
+        finding = told.finding if told.finding and told.finding.start == here else None
+        _verdict(view, finding)
+        if view.incident or finding:
             page = "Alarms" if view.incident else "Story"
             link_to(view.session, page, ":blue[**Explain** :material/arrow_forward:]")
 
@@ -124,7 +122,7 @@ def _play(view: View, playing: bool) -> None:
 
 
 def _verdict(view: View, finding: Finding | None) -> None:
-    """`finding` is the selected one, if it starts in this window and no incident does."""
+    """`finding` is the selected one, if it starts in this window."""
     step, label = view.result.steps[view.position], view.time.labels[view.position]
     incident = view.incident
     if incident and incident.silence:
@@ -142,7 +140,7 @@ def _verdict(view: View, finding: Finding | None) -> None:
             badge = f"{kind.title}, {when_words(incident, view.time)}"
         text.verdict(badge, sentence + caveat, kind.look)
     elif finding:
-        words = "No incident: a live monitor would not have flagged this window by itself."
+        words = f"{capitalised(finding.headline)}. A live monitor would have flagged no incident."
         text.verdict(f"Finding {finding.rank:,} starts at {label}", words)
     elif view.result.details[view.position].comparison is None:
         text.verdict(f"No score at {label}", "There is no earlier snapshot to compare it with.")

@@ -40,9 +40,9 @@ def verdict_form(view: View) -> None:
 
 
 def finding_verdict_form(view: StoryView, finding: Finding) -> None:
-    others = list(map(subject_of, view.story.findings))
-    name = f"finding_{id(finding.claim)}"
-    _form(view.session, subject_of(finding), others, name, lambda: view.select(finding.rank))
+    subject, others = subject_of(finding), list(map(subject_of, view.story.findings))
+    name = f"finding_{abs(hash(subject))}"
+    _form(view.session, subject, others, name, lambda: view.select(finding.rank))
 
 
 def _form(
