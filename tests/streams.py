@@ -55,3 +55,10 @@ def weekly(days=42, outage=None, seed=0, nodes=40):
         part = frame([pairs]).assign(time=pd.Timestamp("2024-01-01") + pd.Timedelta(days=day))
         parts.append(part.assign(weight=weights)[weights > 0])
     return pd.concat(parts, ignore_index=True)
+
+
+def lockdown(days=84, start=21, back=63):
+    """The rows of `weekly`, down by three quarters from day `start`, partly up from `back`."""
+    rows = weekly(days)
+    day = (rows["time"] - rows["time"].min()).dt.days
+    return rows.assign(weight=rows["weight"] * np.select([day < start, day < back], [8, 2], 5))

@@ -20,11 +20,13 @@ def changed(**parts):
     return json.dumps(SAVED | parts).encode()
 
 
-def test_version_1_is_read_and_written_back_unchanged():
+def test_version_1_is_migrated_and_version_2_is_written_back_unchanged():
     analysis = read_analysis(FIXTURE)
     assert (analysis.settings["lam"], analysis.settings["where"]) == (2, ("weight>0",))
     assert analysis.nodes.groups["n002"] == "Süd"
-    assert analysis_json(analysis).decode() == FIXTURE.read_text(encoding="utf-8")
+    newer = FIXTURE.with_name("analysis_v2.json")
+    assert analysis.verdicts == read_analysis(newer).verdicts[:1]
+    assert analysis_json(read_analysis(newer)).decode() == newer.read_text(encoding="utf-8")
     assert {"where", "without", "by", "timezone", "holidays"} <= set(SETTINGS)
 
 
@@ -42,7 +44,7 @@ DAMAGED = {
     "damaged": b"\x89PNG\xff\xfe",
     "over 8 MB": b" " * (MAX_BYTES + 1),
     "not saved by BSC": b"[1]",
-    "Upgrade BSC": changed(version=2),
+    "Upgrade BSC": changed(version=3),
     "whole number": changed(version=True),
     "'colour' is not a setting": changed(settings={"colour": "red"}),
     "delta is a false-alarm rate": changed(settings={"delta": 7}),
@@ -54,6 +56,10 @@ DAMAGED = {
     "not text": changed(notes="\ud800"),
     "must be a list": changed(expected_periods="periods.csv"),
     "status 'maybe'": changed(verdicts=[VERDICT | {"status": "maybe"}]),
+    "kind 'ring'": changed(verdicts=[VERDICT | {"kind": "ring"}]),
+    "nodes must be a list": changed(verdicts=[VERDICT | {"nodes": "a"}]),
+    "node must be text": changed(verdicts=[VERDICT | {"nodes": [7]}]),
+    "more than 50 nodes": changed(verdicts=[VERDICT | {"nodes": ["a"] * 51}]),
     "before it starts": changed(verdicts=[VERDICT | {"end": "2020-01-01"}]),
     "at most 1,000": changed(verdicts=[VERDICT] * 1001),
     "where a time should be": changed(known_events=[{"time": None}]),

@@ -19,7 +19,7 @@ def test_the_school_s_lunch_stands_out(visit, data_dir):
     app.upload([data_dir / "primaryschool.csv.gz"])
     app.press("Keep this reading")
     app.press("Show as days and times")
-    assert app.tile("Strongest change") == "Day 2, 12:00"
+    assert "Day " in app.text(".st-key-top_findings")
 
     app.go("Data")
     app.upload([data_dir / "primaryschool_metadata.txt"], "nodes")
@@ -29,6 +29,7 @@ def test_the_school_s_lunch_stands_out(visit, data_dir):
     assert any(node["name"].startswith("mostly ") for node in app.supernodes())
 
     app.go("Alarms")
+    assert "Day 2, 12:00" in app.text(".st-key-ranking")
     for page, rank in (("2", "6"), ("1", "1")):
         with app.rerun():
             app.page.locator("[class*=st-key-page_]").get_by_text(page, exact=True).click()

@@ -1,7 +1,7 @@
 import pytest
 
 import bsc
-from bsc.demos.streams import DEMOS, flights, parcels, teams
+from bsc.demos.streams import DEMOS, flights, parcels, payments, teams
 
 
 @pytest.mark.parametrize("key", list(DEMOS))
@@ -25,6 +25,14 @@ def test_the_teams_story_is_found_and_a_large_lambda_prunes_it(seed):
     ]
     superedges = [fit.score(lam=lam).table["superedges"].mean() for lam in (1, 1e6)]
     assert superedges[1] < 0.8 * superedges[0]
+
+
+def test_the_payments_story_tells_each_change_on_its_day():
+    demo = payments()
+    found = sorted(bsc.story(demo.stream).findings[:4], key=lambda each: each.start)
+    assert [each.kind for each in found] == ["links", "shift", "replaced", "groups"]
+    for finding, (time, _) in zip(found, demo.events, strict=True):
+        assert abs((finding.start - time).days) <= 2
 
 
 def test_the_parcels_story_is_found_and_weekends_are_routine():

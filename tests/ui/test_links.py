@@ -4,9 +4,10 @@ import pytest
 
 from bsc.options import CUTTING, READING
 from bsc.reading import Upload
+from bsc.stream import defaults
 from bsc.ui.frame.downloads import reproducing_command
 from bsc.ui.frame.shell import PAGES
-from bsc.ui.state import settings, sources
+from bsc.ui.state import settings
 from bsc.ui.state.launch import Launch
 from bsc.ui.state.session import Session
 from bsc.ui.state.settings import Method, read_query, write_query
@@ -69,14 +70,14 @@ def test_a_link_to_an_upload_is_restored_once_the_file_is_there(start):
 def test_a_file_is_cut_once_for_its_first_visit_and_for_the_link_that_this_gives(
     tmp_path, monkeypatch
 ):
-    path, windows_cut, build = tmp_path / "stream.csv", [], sources.build_stream
+    path, windows_cut, build = tmp_path / "stream.csv", [], defaults.build_stream
     weekly(days=200).to_csv(path, index=False)
 
     def counting(events, **cutting):
         windows_cut.append(cutting["window"])
         return build(events, **cutting)
 
-    monkeypatch.setattr(sources, "build_stream", counting)
+    monkeypatch.setattr(defaults, "build_stream", counting)
     link = {"directed": "true"}
     for _ in range(2):
         session = Session(Launch((path,)))

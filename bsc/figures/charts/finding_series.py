@@ -36,7 +36,7 @@ def series_figure(finding: Finding, grid: Grid, time: TimeAxis, naming: Naming) 
     gaps = np.flatnonzero(np.diff(grid.indices[positions]) > 1) + 1
 
     def broken(values: Sequence[Any]) -> list[Any]:
-        return np.insert(np.array(values, object), gaps, None).tolist()  # type: ignore[arg-type]
+        return np.insert(np.array(values, object), gaps, np.array(None)).tolist()
 
     traces = [
         {
@@ -60,7 +60,8 @@ def series_figure(finding: Finding, grid: Grid, time: TimeAxis, naming: Naming) 
     ]
     shade = shading([stretch_of(finding, time)], palette.faded(colour_of(finding), 0.1))
     span = [times[0], times[-1]] if len(positions) < len(grid) else []
-    layout = time.layout([shade], span=span, **compact_dates(time) | {"nticks": 5})
+    ticks: Part = compact_dates(time) | {"nticks": 6}
+    layout = time.layout([shade], span=span, **ticks)
     return figure(
         [*traces, *_levels(finding, grid, time, lines[0][1], (times[0], times[-1]))],
         **layout | {"uirevision": f"{layout['uirevision']} {finding.sentence}"},

@@ -51,7 +51,7 @@ def story_figure(
     rows = len({each["yshift"] for each in labels})
     title = literal(capitalised(shortened(quantity, _LONGEST_QUANTITY)))
     # A zoom would move the weight from under its labels.
-    ticks = compact_dates(time) | {"fixedrange": True}
+    ticks: Part = compact_dates(time) | {"fixedrange": True}
     return figure(
         [line, _marks(shown, heights, time)],
         **time.layout(leaders, labels, **ticks),
@@ -72,7 +72,7 @@ def _row(moment: Time, time: TimeAxis) -> int:
 
 
 def _marks(findings: Sequence[Finding], heights: Sequence[float | None], time: TimeAxis) -> Part:
-    """Of those that start together the most important is marked, and it lies above its neighbours."""
+    """Of those that start together, only the most important is marked."""
     findings = list({each.start: each for each in reversed(findings)}.values())
     return {
         "type": "scatter",

@@ -1,0 +1,66 @@
+import sys
+
+import pytest
+
+from tests.browser.helpers import serve, server_command
+from tests.streams import lockdown
+
+pytestmark = pytest.mark.browser
+
+# The dashboard, with a fit of an upload that waits at its 11th window until a file lets it go on.
+HELD_BACK = """
+import os, pathlib, sys, time
+from streamlit.web import cli
+from bsc.engine.fitting import Fitter
+
+def held_back(self, snapshots, *others, fit=Fitter.fit):
+    for count, window in enumerate(fit(self, snapshots, *others)):
+        while (count, len(snapshots)) == (10, 84) and not pathlib.Path(os.environ["GATE"]).exists():
+            time.sleep(0.05)
+        yield window
+
+Fitter.fit = held_back
+cli.main(sys.argv[1:])
+"""
+
+
+def test_an_upload_tells_its_story_while_it_is_fitted(visit, tmp_path):
+    def command(port):
+        return [sys.executable, "-c", HELD_BACK, *server_command(port)[3:]]
+
+    data, gate = tmp_path / "trips.csv", tmp_path / "gate"
+    lockdown().to_csv(data, index=False)
+    with serve(command, GATE=str(gate)) as url:
+        app = visit("/", url)
+        app.page.locator("[class*=st-key-upload_] input[type=file]").set_input_files(data)
+        app.page.wait_for_selector(".st-key-early_story .annotation:has-text('partly back')")
+        assert "From 22 January to 3 March, traffic fell" in app.text(".st-key-top_findings")
+        assert "From 4 March on, traffic came partly back" in app.text(".st-key-top_findings")
+
+        app.go("Story")
+        with app.rerun():
+            app.figure("story").locator(".annotation", has_text="partly back").click()
+        app.pick("verdict", "Confirmed")
+        app.open(app.page.url.removeprefix(url)).slide("lam", 0.3)
+        chosen = app.text(".bsc-list [aria-current=true]")
+        assert "From 4 March on" in chosen
+        assert "confirmed" in chosen
+
+        gate.touch()
+        app.go("Overview")
+        assert "(confirmed)" in app.text(".bsc-verdict")
+        assert app.figure("early_story").count() == 0
+
+
+@pytest.mark.parametrize("size", [(1024, 768), (1280, 720), (1920, 1080)])
+def test_labels_stay_apart_and_whole(visit, size):
+    app = visit("/Story?data=payments", size=size)
+    frame = app.figure("story").bounding_box()
+    boxes = [each.bounding_box() for each in app.figure("story").locator(".annotation").all()]
+    assert len(boxes) >= 4
+    for place, box in enumerate(boxes):
+        assert frame["x"] <= box["x"] <= frame["x"] + frame["width"] - box["width"]
+        assert frame["y"] <= box["y"]
+        for other in boxes[:place]:
+            left, right = sorted((box, other), key=lambda each: each["x"])
+            assert left["x"] + left["width"] <= right["x"] or abs(box["y"] - other["y"]) > 21

@@ -1,0 +1,60 @@
+import json
+from dataclasses import replace
+
+import pytest
+
+import bsc
+from bsc.demos.streams import payments
+from bsc.figures.axis.time_axis import TimeAxis
+from bsc.figures.charts.finding_series import series_figure
+from bsc.figures.charts.story import story_figure
+from bsc.figures.networks.finding_networks import contacts_figure, links_figure, partners_figure
+from bsc.findings.partners import Partners
+from bsc.summary.naming import Naming
+
+HOSTILE = "<a href=x>"
+
+
+@pytest.fixture(scope="module")
+def story():
+    return bsc.story(payments().stream)
+
+
+def first(story, kind):
+    return next(each for each in story.findings if each.kind == kind)
+
+
+def test_labels_that_start_together_get_their_own_rows_and_stay_text(story):
+    findings = [replace(story.findings[0], rank=n, headline=HOSTILE * 6) for n in range(1, 9)]
+    drawn = story_figure(findings, findings[-1], TimeAxis(story.grid.stream), HOSTILE)
+    labels = drawn["layout"]["annotations"]
+    assert [each["pick"] for each in labels] == [1, 2, 3, 4, 5, 8]
+    assert len({each["yshift"] for each in labels}) == 6
+    assert drawn["layout"]["margin"]["t"] > max(each["yshift"] for each in labels) + 20
+    assert HOSTILE not in json.dumps(drawn)
+
+
+@pytest.mark.parametrize("kind", ["shift", "links", "groups", "replaced"])
+def test_a_close_up_s_level_is_the_mean_of_its_line(story, kind):
+    finding = first(story, kind)
+    figure = series_figure(finding, story.grid, TimeAxis(story.grid.stream), Naming())
+    *_, line, before, during = figure["data"]
+    mean = sum(line["y"][at] for at in finding.claim.during) / finding.claim.windows
+    assert during["y"] == pytest.approx([mean] * 2, rel=0.01)
+    assert before["y"] == pytest.approx([finding.usual] * 2)
+
+
+def test_a_ring_is_drawn_without_crossings(story):
+    edges = links_figure(first(story, "links").claim, Naming())["edges"]
+    assert [(each["from"] - each["to"]) % 5 in (1, 4) for each in edges] == [True] * 5
+
+
+def test_contacts_and_partners_are_named_as_text(story):
+    claim = first(story, "replaced").claim
+    naming = Naming(dict.fromkeys((claim.old, claim.shared[0]), HOSTILE))
+    figures = {"usual": 1, "observed": 1, "evidence": 9, "cost": 1, "during": [1], "before": [0]}
+    where = claim.where._replace(nodes=(claim.old,))
+    partners = Partners(where=where, gained=claim.shared, lost=(), **figures)
+    for drawn in contacts_figure(claim, naming), partners_figure(partners, naming):
+        assert json.dumps(drawn).count("&lt;a href=x&gt;") == 2
+        assert claim.shared[1] in json.dumps(drawn)
