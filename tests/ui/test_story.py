@@ -74,7 +74,7 @@ def test_a_verdict_moves_its_finding_and_the_selection_follows(start):
     app.test.main.get("button_group")[0].set_value("dismissed")
     rows, chosen = listed(app.run())
     assert (chosen, rows[-1][2]) == (len(rows), "✕ dismissed")
-    assert "Dismissed" in app.go(PAGES["Overview"]).text()
+    assert "1 more dismissed" in app.go(PAGES["Overview"]).text()
 
 
 def test_a_silence_has_the_rows_before_it(start):

@@ -15,7 +15,9 @@ from bsc.wording import node_words, shortened
 # A column of more names would not fit the picture's height.
 _MOST_IN_A_COLUMN = 10
 _MOST_ON_A_RING = 30
-_LONGEST_NAME = 26
+_LONGEST_NAME = 24
+# As a share of the distance between the outer columns.
+_LETTER_WIDTH = 0.022
 # Every node is drawn as large as a supernode with one member in this many.
 _DISC_SCALE = 5
 
@@ -23,9 +25,10 @@ _DISC_SCALE = 5
 def contacts_figure(claim: Replaced, naming: Naming) -> Figure:
     """The old node and the new, with the contacts that they share between them."""
     shared, old, new = (_names(each, naming) for each in (claim.shared, [claim.old], [claim.new]))
+    gap = _LETTER_WIDTH * (max(map(len, shared)) + 2) / 2
     traces = [
-        _fan(0, 0.4, shared, palette.SCORE, "dot"),
-        _fan(1, 0.6, shared, palette.ORANGE),
+        _fan(0, 0.5 - gap, shared, palette.SCORE, "dot"),
+        _fan(1, 0.5 + gap, shared, palette.ORANGE),
         _column(0, old, palette.SCORE, "middle left", 20),
         _column(1, new, palette.ORANGE, "middle right", 20),
         _column(0.5, shared, palette.GREY, "middle center") | {"mode": "text"},
@@ -115,7 +118,7 @@ def _picture(traces: Sequence[Part], titles: dict[float, str]) -> Figure:
     look = {"y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False}
     return figure(
         traces,
-        xaxis=axis(visible=False, range=[-0.5, 1.5]),
+        xaxis=axis(visible=False, range=[-0.65, 1.65]),
         yaxis=axis(visible=False, range=[0, 1]),
         annotations=[look | {"x": x, "text": f"<b>{title}</b>"} for x, title in titles.items()],
         margin={"l": 4, "r": 4, "t": 24, "b": 4},

@@ -140,7 +140,7 @@ def _verdict(view: View, finding: Finding | None) -> None:
             badge = f"{kind.title}, {when_words(incident, view.time)}"
         text.verdict(badge, sentence + caveat, kind.look)
     elif finding:
-        words = f"{capitalised(finding.headline)}. A live monitor would have flagged no incident."
+        words = f"{capitalised(finding.headline)}. This window has no incident."
         text.verdict(f"Finding {finding.rank:,} starts at {label}", words)
     elif view.result.details[view.position].comparison is None:
         text.verdict(f"No score at {label}", "There is no earlier snapshot to compare it with.")
