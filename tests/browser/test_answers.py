@@ -13,7 +13,7 @@ pytestmark = pytest.mark.browser
 
 
 def test_an_alarm_leads_to_its_cause(visit):
-    app = visit()
+    app = visit("/?at=2025-03-10")
     with app.rerun():
         app.page.get_by_role("link", name="Explain").click()
     app.figure("changes").wait_for()

@@ -34,7 +34,7 @@ def test_a_click_on_hurricane_irene_shows_which_flights_stopped(visit, data_dir)
         with app.rerun():
             app.page.mouse.down()
             app.page.mouse.up()
-        assert "27 Aug 2011" in app.text(".bsc-verdict")
+        assert "On 27 August" in app.text(".bsc-verdict")
 
         picture = app.figure("summary")
         names = re.findall(r"\w+", picture.locator(".bsc-changed").first.inner_text())
