@@ -21,7 +21,7 @@ def test_an_alarm_leads_to_its_cause(visit):
     assert "Sales and Support" in app.text(".bsc-list [aria-current=true]")
     assert app.text(".bsc-table td >> nth=0") == "Sales – Support"
 
-    app.press("merged into Marketing")
+    app.press("16 Jun 2025")
     assert "at=2025-06-16" in app.page.url
     before, after = (
         {node["id"]: (node["x"], node["y"]) for node in app.supernodes(side)}

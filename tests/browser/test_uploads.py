@@ -30,6 +30,7 @@ def test_the_school_s_lunch_stands_out(visit, data_dir):
 
     app.go("Alarms")
     assert "Day 2, 12:00" in app.text(".st-key-ranking")
+    app.slide("delta", 1)
     for page, rank in (("2", "6"), ("1", "1")):
         with app.rerun():
             app.page.locator("[class*=st-key-page_]").get_by_text(page, exact=True).click()

@@ -7,10 +7,11 @@ import bsc
 from bsc.demos.streams import payments
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.charts.finding_series import series_figure
-from bsc.figures.charts.story import story_figure
+from bsc.figures.charts.story import story_figure, stretch_of
 from bsc.figures.networks.finding_networks import contacts_figure, links_figure, partners_figure
 from bsc.findings.partners import Partners
 from bsc.summary.naming import Naming
+from tests.streams import stream
 
 HOSTILE = "<a href=x>"
 
@@ -42,6 +43,12 @@ def test_a_close_up_s_level_is_the_mean_of_its_line(story, kind):
     mean = sum(line["y"][at] for at in finding.claim.during) / finding.claim.windows
     assert during["y"] == pytest.approx([mean] * 2, rel=0.01)
     assert before["y"] == pytest.approx([finding.usual] * 2)
+
+
+def test_a_finding_in_empty_windows_is_shaded_over_them(story):
+    time = TimeAxis(stream([[(0, 1)]] * 3 + [[]] * 2 + [[(0, 1)]] * 3))
+    assert stretch_of(replace(story.findings[0], start=3, last=4), time) == [2.5, 4.5]
+    assert stretch_of(replace(story.findings[0], start=1, last=2), time) == [0.5, 2.5]
 
 
 def test_a_ring_is_drawn_without_crossings(story):

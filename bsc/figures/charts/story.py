@@ -61,10 +61,12 @@ def story_figure(
 
 
 def stretch_of(finding: Finding, time: TimeAxis) -> list[object]:
-    """Where on the axis its windows begin and end."""
-    if finding.kind == "silence":
-        return time.at([finding.start, finding.last])
-    return time.ends(_row(finding.start, time), _row(finding.last, time))
+    """Where on the axis it begins and ends. If that is in a gap, it takes in the whole gap."""
+    first, last = _row(finding.start, time), _row(finding.last, time)
+    left = time.ends(first, first)[0 if time.times[first] == finding.start else 1]
+    if time.times[last] == finding.last or last + 1 == len(time.times):
+        return [left, time.ends(last, last)[1]]
+    return [left, time.ends(last + 1, last + 1)[0]]
 
 
 def _row(moment: Time, time: TimeAxis) -> int:
@@ -113,7 +115,7 @@ def _labels(
         place = {"xref": "paper", "x": spot.x, "xanchor": spot.anchor, "yshift": _ROW_HEIGHT * row}
         frame = {"bordercolor": colour, "borderwidth": 2 if each is selected else 1, "borderpad": 1}
         labels.append(
-            {"text": f"<b>{each.rank}</b>  {literal(words)}", "font": {"size": 13}}
+            {"text": f"<b>{each.rank}.</b> {literal(words)}", "font": {"size": 13}}
             | {"yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False}
             | {"pick": each.rank, "captureevents": True}
             | place

@@ -92,7 +92,9 @@ def transport(view: View, told: StoryView) -> None:
             )
             _jump(view, "previous", next((e for e in reversed(onsets) if e.start < here), None))
             _jump(view, "next", next((e for e in onsets if e.start > here), None))
-        finding = told.finding if told.finding and told.finding.start == here else None
+        finding = told.finding
+        if finding and view.at(finding.start).position != view.position:
+            finding = None
         _verdict(view, finding)
         if view.incident or finding:
             page = "Alarms" if view.incident else "Story"
@@ -122,7 +124,7 @@ def _play(view: View, playing: bool) -> None:
 
 
 def _verdict(view: View, finding: Finding | None) -> None:
-    """`finding` is the selected one, if it starts in this window."""
+    """`finding` is the selected one, if it starts in this window or in the gap after it."""
     step, label = view.result.steps[view.position], view.time.labels[view.position]
     incident = view.incident
     if incident and incident.silence:
@@ -141,7 +143,8 @@ def _verdict(view: View, finding: Finding | None) -> None:
         text.verdict(badge, sentence + caveat, kind.look)
     elif finding:
         words = f"{capitalised(finding.headline)}. This window has no incident."
-        text.verdict(f"Finding {finding.rank:,} starts at {label}", words)
+        start = label if finding.start == step.time else view.time.name(finding.start)
+        text.verdict(f"Finding {finding.rank:,} starts at {start}", words)
     elif view.result.details[view.position].comparison is None:
         text.verdict(f"No score at {label}", "There is no earlier snapshot to compare it with.")
     else:
