@@ -30,7 +30,11 @@ def test_the_school_s_lunch_stands_out(visit, data_dir):
 
     app.go("Alarms")
     assert "Day 2, 12:00" in app.text(".st-key-ranking")
-    app.slide("delta", 1)
+
+
+def test_a_long_list_of_incidents_has_pages(visit, data_dir):
+    app = visit("/Alarms")
+    app.upload([data_dir / "labelled" / "houston_flights2011" / "edges.csv.gz"])
     for page, rank in (("2", "6"), ("1", "1")):
         with app.rerun():
             app.page.locator("[class*=st-key-page_]").get_by_text(page, exact=True).click()
