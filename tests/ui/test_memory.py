@@ -1,3 +1,4 @@
+import queue
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -89,3 +90,23 @@ def test_weight_counts_what_is_inside_and_what_is_shared_once():
     assert weigh(data) > sum(snapshot.edges.nbytes for snapshot in data.snapshots)
     block = np.zeros(100_000, np.uint8)
     assert 100_000 < weigh([block[:10], block[10:]]) < 101_000
+
+
+@pytest.mark.parametrize(("seconds", "outcome"), [(60, "done"), (0, "stopped")])
+def test_work_that_is_still_wanted_goes_on_without_a_waiter(seconds, outcome):
+    memory, left, ended = Memory(grace=0), threading.Event(), queue.Queue()
+
+    def work(progress):
+        left.wait(10)
+        try:
+            progress(1, 2)
+        except Abandoned:
+            ended.put("stopped")
+        else:
+            ended.put("done")
+
+    with pytest.raises(ZeroDivisionError):
+        memory.get("fit", work, lambda *_: 1 / 0)
+    memory.want_for("fit", seconds)
+    left.set()
+    assert ended.get(timeout=10) == outcome
