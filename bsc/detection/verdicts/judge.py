@@ -29,9 +29,7 @@ _PHI_SCALE = 10
 _PHI_PRIOR = Prior(spread=0.3, weight=2, centred=False, margin=1.0)
 """On the scale of `phi_level`. How high Φ usually is depends on the stream, so the prior gives no
 centre, and soon yields to the stream's own scores."""
-_SURPRISE_PRIOR = Prior(
-    spread=float(__import__("os").environ.get("PS", 0.35)), weight=10, centred=True, margin=0.3
-)
+_SURPRISE_PRIOR = Prior(spread=0.3, weight=10, centred=True, margin=0.3)
 """Surprise is made of standardised scores, so it lies about 0 with a similar spread in any stream.
 Its prior can therefore count for more."""
 _PHI_SHARE_OF_DELTA = 0.1
