@@ -1,4 +1,4 @@
-"""The story: what it finds of planted changes, what it finds where nothing changed, and its order."""
+"""The story: what it finds of planted changes and where nothing changed, and its order."""
 
 import json
 import math
@@ -6,6 +6,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -27,8 +28,11 @@ PLANTS = DATA.parent / "plants"
 TOO_LARGE = ("darpa1998",)
 BRIEF = ("passing", "silence")
 TIE_KINDS, TIE_DAYS, TOP_TEN, TOP_FIVE = ("partners", "links", "groups"), 10, 10, 5
-STEADY = false_alarms.KINDS | {"a weekly rhythm": generators.weekly_rhythm}
 STREAMS_OF_EACH, STEPS = 20, 84
+STEADY = false_alarms.KINDS | {
+    "the paper's stream without its change": partial(generators.paper_stream, at=STEPS + 1),
+    "a weekly rhythm": generators.weekly_rhythm,
+}
 
 
 def run_script(name: str, *arguments: object) -> None:
@@ -51,7 +55,7 @@ def ruptures_cuts(stream: bsc.Stream, nodes: list[str]) -> dict[str, set[int]]:
 
 
 def lasting_outcomes(stream: bsc.Stream, plants: list[dict]) -> list[tuple[str, bool, bool]]:
-    """For each plant, whether the story and ruptures put a change of one of its nodes at its date."""
+    """For each plant, whether the story and ruptures date a change of one of its nodes right."""
     findings = [each for each in bsc.story(stream).findings if each.kind not in BRIEF]
     cuts, outcomes = ruptures_cuts(stream, [n for each in plants for n in each["nodes"]]), []
     for plant in plants:
@@ -123,6 +127,8 @@ def figures(trials: Trials) -> str:
     names = public.stream_names()
     if not PLANTS.is_dir():
         raise Skipped(f"{PLANTS} holds no scripts that plant changes")
+    if not find_spec("ruptures"):
+        raise Skipped("the peer is missing; install it with pip install ruptures")
     outcomes = trials.executor.map(lasting_trial, [each for each in names if each not in TOO_LARGE])
     lasting = pd.DataFrame(
         [each for own in outcomes for each in own], columns=["kind", "the story", "ruptures"]
@@ -136,11 +142,10 @@ def figures(trials: Trials) -> str:
         run_script("ties.py", DATA / "ia-radoslaw-email.edges", folder, FIRST_SEED)
         plants = json.loads(Path(folder, "plants.json").read_text("utf-8"))
         ranks = list(trials.executor.map(partial(tie_rank, Path(folder)), plants))
-    steady = [
-        each
-        for generator in STEADY.values()
-        for each in trials.run(STREAMS_OF_EACH, steady_trial, generator)
-    ]
+    steady = {
+        name: sum(trials.run(STREAMS_OF_EACH, steady_trial, generator))
+        for name, generator in STEADY.items()
+    }
     real = pd.DataFrame(trials.executor.map(real_trial, names))
     known = real.sum().astype(int)
     others = [
@@ -153,10 +158,6 @@ def figures(trials: Trials) -> str:
             f"{sum(each is not None for each in ranks)} of {len(ranks)}",
         ],
         [
-            "generated streams with no change that have any finding",
-            f"{sum(steady)} of {len(steady)}",
-        ],
-        [
             "lasting findings in a real stream whose windows are shuffled, on average",
             real["shuffled"].mean(),
         ],
@@ -164,6 +165,10 @@ def figures(trials: Trials) -> str:
         ["top five incidents that are known events", f"{known['incidents']} of {known['places']}"],
     ]
     rows = [*by_kind.itertuples(), ["**all**", *by_kind.sum()]]
-    return (
-        f"{table(['a mid-sized node', *by_kind], rows)}\n\n{table(['measure', 'result'], others)}"
+    false = [[name, f"{count} of {STREAMS_OF_EACH}"] for name, count in steady.items()]
+    tables = (
+        table(["a mid-sized node", *by_kind], rows),
+        table(["generated stream with no change", "has any finding"], false),
+        table(["measure", "result"], others),
     )
+    return "\n\n".join(tables)

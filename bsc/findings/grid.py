@@ -53,7 +53,7 @@ class Grid:
 
         phases = phases_at(indices)
         self.silences = self._silences(phases.period, rhythm)
-        # A pause that is neither a silence nor part of the rhythm, such as the only night, is no level.
+        # A pause outside the rhythm, such as the only night, must not count as a level.
         unexplained = ~np.isin(indices, filled) & (phases.profile > _DUE)
         kept = ~binary_opening(unexplained, np.ones(_LONG_PAUSE, bool))
         for silence in self.silences:
@@ -68,7 +68,7 @@ class Grid:
         positions = np.flatnonzero(rows >= 0)
         entries = np.ones(len(positions)), (positions, rows[positions])
         self.rows_at = sparse.csr_array(entries, (len(rows), len(filled)))
-        """Times this, a table with a row for each of `matrix.snapshots` has one for each position."""
+        """Multiply by this to turn a row for each snapshot into a row for each position."""
         self.by_pair = (self.rows_at @ self.matrix.weights).tocsc()
         self._pairs_of = self.matrix.incidence.tocsc()
 

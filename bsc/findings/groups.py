@@ -62,8 +62,8 @@ class Groups(Claim):
 
 def find(material: Material, earlier: list[Claim]) -> list[Claim]:
     ties = material.ties
-    graphs = {date: _lasting_ties(ties, date) for date in ties.dates}
-    changes = {date: tie_change(*pair) for date, pair in graphs.items() if pair}
+    graphs = {date: pair for date in ties.dates if (pair := _lasting_ties(ties, date))}
+    changes = {date: tie_change(*pair) for date, pair in graphs.items()}
     scores = np.zeros(ties.counts.shape[0])
     for date, change in changes.items():
         scores[date] = change.phi
@@ -90,8 +90,8 @@ def _lasting_ties(ties: Ties, date: int) -> tuple[Snapshot, Snapshot] | None:
         return None
     grid, starts = ties.grid, [each.start for each in ties.sides(date)]
     was, now = (
-        make_snapshot(grid.time(at), grid.indices[at], grid.names, *ties.ends[each].T, False)
-        for at, each in zip(starts, (before, after), strict=True)
+        make_snapshot(grid.time(at), grid.indices[at], grid.names, ends[:, 0], ends[:, 1], False)
+        for at, ends in zip(starts, (ties.ends[before], ties.ends[after]), strict=True)
     )
     return was, now
 

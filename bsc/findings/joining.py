@@ -55,16 +55,16 @@ def joined(
             starting.setdefault(start, []).append(told[-1])
     found = [_as_one(grid, group) for group in told]
     for whole in wholes:
-        near = [
+        beside = [
             each
             for each in found
             if each.nodes
             and each.rose == whole.rose
             and abs(each.during[0] - whole.during[0]) <= 2 * slack(whole)
         ]
-        apart = [each for each in near if abs(change(each)) > abs(change(whole)) + _ALIKE / 2]
+        apart = [each for each in beside if abs(change(each)) > abs(change(whole)) + _ALIKE / 2]
         if not is_explained(grid, whole, [node for each in apart for node in each.nodes]):
-            within = [each for each in near if _is_part_of(each, whole)]
+            within = [each for each in beside if _is_part_of(each, whole)]
             found = [*(each for each in found if each not in within), whole]
     return found
 

@@ -6,28 +6,30 @@ share changes.
 """
 
 import math
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
-from scipy.special import xlogy
+from scipy.special import chdtr, chdtri, xlogy
 
 from bsc.findings.claim import KIND_PRICE, LEAST_SAVING
 from bsc.findings.series import LEAST_NOISE, TOTAL, Series
 from bsc.words.amounts import factor_of
 
-P = lambda n, d: float(os.environ.get(n, d))
 SHORTEST = 5
 """A level lasts at least this many windows."""
 
-# The largest differences between neighbours are the changes themselves, so this share is left out.
-# What remains of a normal difference's square has this mean.
-_TRIMMED, _MEAN_AFTER_TRIMMING = P("TR", 0.1), P("TM", 0.62)
+# The largest differences between neighbours are the changes themselves, so a share is left out:
+# many before the levels are known, and few after.
+_MANY, _FEW = 0.3, 0.1
 # A series with no noise at all would make any change infinitely certain.
 _LEAST_DISPERSION = 0.1
 _LEAST_EXPOSURE = 0.001
+_SHORT_BLOCK, _LONG_BLOCK = 3, 15
+# A level is longer than the long block, and a first cut has hidden some of the wandering.
+_LONGER_STILL = 1.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,7 @@ class Cuttable:
         return float(self.weights[first:stop].sum() / self.exposure[first:stop].sum())
 
     def evidence(self, first: int, stop: int) -> np.ndarray:
-        """For a cut at each position from `first + 1` on, between two levels that span this range."""
+        """For cutting this range in two, at each position from `first + 1` on."""
         weights, exposure = (np.cumsum(each[first:stop]) for each in (self.weights, self.exposure))
         sides = (
             weights[:-1],
@@ -62,7 +64,7 @@ class Cuttable:
         return float(self.evidence(first, stop)[cut - first - 1])
 
     def settled(self, cuts: list[int], least_factor: float = 1) -> list[int]:
-        """The bounds of its levels, once each cut is in its best place and those that do not pay are gone."""
+        """The bounds of its levels: the cuts that pay, each moved to its best place."""
         bounds = [0, *cuts, len(self.weights)]
         worth = [self._placed(bounds, place, least_factor) for place in range(1, len(bounds) - 1)]
         while worth and min(worth) <= self.cost + KIND_PRICE + LEAST_SAVING:
@@ -73,7 +75,7 @@ class Cuttable:
         return bounds
 
     def _placed(self, bounds: list[int], place: int, least_factor: float) -> float:
-        """Move a cut to its best position, and give its evidence. Too slight a step has next to none."""
+        """Move a cut to its best position, and give its evidence. A slight step has little."""
         first, stop = bounds[place - 1], bounds[place + 1]
         evidence = self.evidence(first, stop)[SHORTEST - 1 : stop - first - SHORTEST]
         cut = bounds[place] = first + SHORTEST + int(evidence.argmax())
@@ -95,24 +97,35 @@ def levels_of(series: Series) -> Iterator[tuple[Cuttable, list[int]]]:
     )
     # Some nodes move with the total and some keep their own pace. Each is taken as fits it best.
     with_total, alone = (
-        np.maximum(least, _dispersion(_running(weights), _running(each)))
-        for each in (following, series.profile)
+        np.maximum(least, _dispersion(weights, each, _MANY)) for each in (following, series.profile)
     )
-    follows = with_total < P("AL", 1.0) * alone
+    follows = with_total < alone
     exposure, dispersion = (
         np.where(follows, following, series.profile),
         np.where(follows, with_total, alone),
     )
-    sums = _running(weights), _running(exposure)
-    freedom = present * P("FR", 1) + 2.0
+    freedom = present + 2.0
     costs = np.full(len(present), math.log(count / SHORTEST * max(len(series.nodes), 1)))
     costs[TOTAL] = math.log(count)
-    scan = _tempered(_scan(*sums) / dispersion, freedom)
-    for column in np.flatnonzero(scan.max(axis=0) > costs / 2).tolist():
-        figures = (float(each[column]) for each in (dispersion, freedom, costs))
+    gains = _scan(_running(weights), _running(exposure))
+
+    def cut(column: int, dispersion: float) -> tuple[Cuttable, list[int]]:
+        figures = float(dispersion), float(freedom[column]), float(costs[column])
         own = Cuttable(column, weights[:, column], exposure[:, column], *figures)
-        if len(bounds := own.settled(_peaks(scan[:, column], own.cost / 2))) > 2:
-            yield own, bounds
+        scan = _tempered(gains[:, column] / own.dispersion, own.freedom)
+        return own, own.settled(_peaks(scan, own.cost / 2))
+
+    # Steps would count as noise, so the noise is measured again about the levels of a first cut.
+    levelled = exposure.copy()
+    columns = np.flatnonzero(_tempered(gains.max(axis=0) / dispersion, freedom) > costs / 2)
+    for column in columns.tolist():
+        own, bounds = cut(column, dispersion[column])
+        for first, stop in pairwise(bounds):
+            rate = own.rate(first, stop) / own.rate(0, count)
+            levelled[first:stop, column] *= max(rate, _LEAST_EXPOSURE)
+    again = np.maximum(least, _long_run(weights, levelled, least))[columns]
+    again = np.maximum(again, _dispersion(weights[:, columns], levelled[:, columns], _FEW))
+    yield from (each for each in map(cut, columns.tolist(), again) if len(each[1]) > 2)
 
 
 def _gain(one: np.ndarray, its: np.ndarray, other: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -134,7 +147,7 @@ def _tempered(nats: np.ndarray, freedom: np.ndarray | float) -> np.ndarray:
 def _neighbours(
     weights: np.ndarray, exposure: np.ndarray, cuts: np.ndarray, reach: int
 ) -> np.ndarray:
-    """The `_gain` of each cut, between up to `reach` windows on either side. Both tables are running sums."""
+    """The `_gain` of each cut, with `reach` windows on either side. The tables are running sums."""
     first, stop = np.maximum(cuts - reach, 0), np.minimum(cuts + reach, len(weights) - 1)
     sides = (
         each[b] - each[a] for a, b in ((first, cuts), (cuts, stop)) for each in (weights, exposure)
@@ -147,27 +160,32 @@ def _running(table: np.ndarray) -> np.ndarray:
     return np.vstack([np.zeros(table.shape[1]), table.cumsum(axis=0)])
 
 
-def _dispersion(weights: np.ndarray, exposure: np.ndarray) -> np.ndarray:
+def _dispersion(weights: np.ndarray, exposure: np.ndarray, trimmed: float) -> np.ndarray:
     """Real series wander, which only the differences between longer blocks show."""
-    return np.maximum(
-        _between_blocks(weights, exposure, 1),
-        P("WB", 1) * _between_blocks(weights, exposure, int(P("BL", 3))),
-    )
+    sums = _running(weights), _running(exposure)
+    return np.maximum(*(_between_blocks(*sums, each, trimmed) for each in (1, _SHORT_BLOCK)))
 
 
-def _between_blocks(weights: np.ndarray, exposure: np.ndarray, block: int) -> np.ndarray:
+def _long_run(weights: np.ndarray, exposure: np.ndarray, least: np.ndarray) -> np.ndarray:
+    """The dispersion over long blocks. One series has few of those, so the typical one is asked."""
+    sums, block = (_running(weights), _running(exposure)), min(len(weights) // 6, _LONG_BLOCK)
+    near, far = (np.maximum(_between_blocks(*sums, each, _FEW), least) for each in (1, block))
+    return _LONGER_STILL * np.minimum(near * np.median(far / near), np.median(far))
+
+
+def _between_blocks(
+    weights: np.ndarray, exposure: np.ndarray, block: int, trimmed: float
+) -> np.ndarray:
     """From the differences between neighbouring blocks of windows that have any weight."""
     cuts = np.arange(block, len(weights) - block)
     live = weights[cuts + block] > weights[cuts - block]
     squares = np.sort(
         np.where(live, 2 * _neighbours(weights, exposure, cuts, block), np.inf), axis=0
     )
-    kept = np.arange(len(cuts))[:, None] < (1 - _TRIMMED) * live.sum(axis=0)
-    return (
-        np.where(kept, squares, 0).sum(axis=0)
-        / np.maximum(kept.sum(axis=0), 1)
-        / _MEAN_AFTER_TRIMMING
-    )
+    kept = np.arange(len(cuts))[:, None] < (1 - trimmed) * live.sum(axis=0)
+    # What the same trimming leaves of a normal difference's square.
+    due = chdtr(3, chdtri(1, trimmed)) / (1 - trimmed)
+    return np.where(kept, squares, 0).sum(axis=0) / np.maximum(kept.sum(axis=0), 1) / due
 
 
 def _scan(weights: np.ndarray, exposure: np.ndarray) -> np.ndarray:

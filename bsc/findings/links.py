@@ -9,7 +9,6 @@ from scipy.sparse.csgraph import connected_components
 
 from bsc.findings.claim import Claim, paying
 from bsc.findings.grid import Grid, mean_of
-from bsc.findings.levels import P
 from bsc.findings.material import Material
 from bsc.findings.ties import RECURS, SIDE, Ties
 from bsc.wording import counted, rounded
@@ -18,8 +17,10 @@ from bsc.words.dates import Dates
 from bsc.words.places import members_words
 
 _FEWEST_LINKS = 2
+# So many links as strong are supposed besides those that were seen.
+_UNSEEN = 2
 # In nats: a link is tried only if it is this much rarer than one among all the nodes.
-_LEAST_RARITY = P("LR", 2.0)
+_LEAST_RARITY = 2.0
 # A link is rare by how few others like it appear within this many steps.
 _AROUND = 2 * SIDE
 
@@ -62,28 +63,40 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
     seen = np.flatnonzero(np.diff(by_pair.indptr))
     born = np.full(len(ties.ends), -1)
     born[seen] = by_pair.indices[by_pair.indptr[seen]]
-    strength, strangers = np.zeros(len(born)), np.zeros(ties.counts.shape[0])
-    known = np.zeros_like(strangers)
+    eligible, strength = np.zeros(len(born), bool), np.zeros(len(born))
+    known, birth_rates = np.zeros((2, ties.counts.shape[0]))
     for date in ties.dates:
         before, after = ties.pooled(date, steps=True)
         # A newcomer's links are all new, which is a shift and no change of who deals with whom.
         active = ties.by_node(before) >= RECURS
         among = active[ties.ends].all(axis=1)
-        lasting = (born == date) & among & (after >= RECURS)
-        strength[lasting] = ties.pooled(date)[1][lasting]
+        new = (born == date) & among
+        eligible |= new
+        strength[new] = (ties.pooled(date)[1] * (after >= RECURS))[new]
         known[date] = active.sum()
-        strangers[date] = math.comb(int(known[date]), 2) - np.count_nonzero(among & (born < date))
+        strangers = math.comb(int(known[date]), 2) - np.count_nonzero(among & (born < date))
+        birth_rates[date] = new.sum() / max(strangers, 1)
     found: list[Claim] = []
     for date in ties.dates:
-        around = (np.abs(born - date) <= _AROUND) & (strength > 0)
+        around = (np.abs(born - date) <= _AROUND) & eligible
         # Links that begin together may be first seen a step apart.
-        fresh = around & np.isin(born, (date, date + 1))
-        chances = strangers[max(date - _AROUND, 0) : date + _AROUND + 1].sum()
-        if fresh.any() and known[date] > 1:
+        fresh = around & np.isin(born, (date, date + 1)) & (strength > 0)
+        if fresh.any():
+            # The chance that two strangers meet, by how readily each meets others...
+            meetings = ties.by_node(around & ~fresh) + 1
+            readiness = meetings / (1 + (meetings - 1).sum() / known[date].clip(1))
+            meet = birth_rates[date : date + 2].sum() * readiness[ties.ends[fresh]].prod(axis=1)
+            # ... and that they then keep it up as often as this.
             others = np.sort(strength[around & ~fresh])
             as_strong = len(others) - np.searchsorted(others, strength[fresh])
-            rarity = np.log(max(chances, 1) / (as_strong + 1) / 2)
-            found += _sets(ties, np.flatnonzero(fresh), rarity, math.log(known[date]))
+            rarity = -np.log(meet.clip(max=1) * (as_strong + _UNSEEN) / (len(others) + _UNSEEN))
+            due = (
+                np.isin(born[around], (date, date + 1)).sum()
+                * np.count_nonzero(others)
+                / (len(others) + 1)
+            )
+            naming = math.log(known[date].clip(2))
+            found += _sets(ties, np.flatnonzero(fresh), rarity, naming, due)
     told = list(earlier)
     for claim in sorted(paying(found), key=lambda each: -each.saving):
         near = ties.near(claim.during[0] // ties.step)
@@ -98,8 +111,14 @@ def _covers(other: Claim, claim: Claim) -> bool:
     return 2 * sum(not set(pair).isdisjoint(other.nodes) for pair in claim.pairs) > len(claim.pairs)
 
 
-def _sets(ties: Ties, pairs: np.ndarray, rarity: np.ndarray, naming: float) -> list[Claim]:
-    """The connected sets of new links. `naming` is the nats that it takes to name one node."""
+def _sets(
+    ties: Ties, pairs: np.ndarray, rarity: np.ndarray, naming: float, due: float
+) -> list[Claim]:
+    """The connected sets of new links, of which `due` would have come by chance.
+
+    `naming` is the nats that it takes to name one node.
+    """
+    all_new = len(pairs)
     grid, rare = ties.grid, rarity > naming + _LEAST_RARITY
     pairs, rarity, size = pairs[rare], rarity[rare], len(grid.names)
     graph = sparse.csr_array((np.ones(len(pairs)), tuple(ties.ends[pairs].T)), (size, size))
@@ -107,6 +126,8 @@ def _sets(ties: Ties, pairs: np.ndarray, rarity: np.ndarray, naming: float) -> l
     claims: list[Claim] = []
     for label in np.flatnonzero(np.bincount(labels) >= _FEWEST_LINKS):
         own = pairs[labels == label]
+        # Where new links also abound elsewhere at that date, each says less.
+        glut = max(math.log((all_new - len(own) + 1) / (due + 1)), 0)
         nodes, degrees = np.unique(ties.ends[own], return_counts=True)
         nodes = nodes[np.argsort(-degrees, kind="stable")]
         touched = grid.pairs_of(nodes)
@@ -123,7 +144,7 @@ def _sets(ties: Ties, pairs: np.ndarray, rarity: np.ndarray, naming: float) -> l
                 where=grid.where(nodes),
                 usual=mean_of(series, before),
                 observed=mean_of(series, during),
-                evidence=float(rarity[labels == label].sum()),
+                evidence=float((rarity[labels == label] - glut).sum()),
                 cost=len(nodes) * naming + math.log(len(ties.dates)),
                 pairs=tuple(map(tuple, grid.names[ties.ends[own]].tolist())),
                 concerned=len(nodes)

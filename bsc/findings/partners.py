@@ -8,7 +8,6 @@ import numpy as np
 from bsc.findings.claim import KIND_PRICE, LEAST_SAVING, Claim, onset
 from bsc.findings.grid import Grid, mean_of
 from bsc.findings.groups import Groups
-from bsc.findings.levels import P
 from bsc.findings.material import Material
 from bsc.findings.replaced import Replaced
 from bsc.findings.ties import Ties, peaks
@@ -17,12 +16,14 @@ from bsc.words.dates import Dates
 from bsc.words.places import members_words
 
 # A node must keep less than this share of the partners that it ordinarily keeps.
-_KEPT = P("KEPT", 0.5)
+_KEPT = 0.5
 # How much a node's partners ordinarily change is this quantile over the dates. A median would be
 # raised by the change itself, which shows at nine dates.
 _ORDINARY = 0.4
 # A node whose links grew or shrank by more than this factor did not go on as before.
 _AS_BEFORE = 3
+# Partners that never vary would make any change certain.
+_LEAST_SPREAD = 0.3
 _FEWEST_LINKS = 8
 _PARTNERS_LISTED = 12
 
@@ -56,7 +57,7 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
         return earlier
     spread, freedom, kept = spread[:, nodes], freedom[:, nodes], kept[:, nodes]
     ordinary = np.maximum(
-        np.nanquantile(spread, _ORDINARY, axis=0), max(np.nanmedian(spread), P("SP", 0.3))
+        np.nanquantile(spread, _ORDINARY, axis=0), max(np.nanmedian(spread), _LEAST_SPREAD)
     )
     usually_kept = np.nanquantile(kept, 1 - _ORDINARY, axis=0)
     excess = np.maximum(np.nan_to_num(spread) / ordinary, 1)

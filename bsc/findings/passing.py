@@ -11,7 +11,7 @@ from scipy.special import stdtr
 from bsc.findings.claim import KIND_PRICE, LEAST_SAVING, Claim, paying
 from bsc.findings.grid import Grid, mean_of
 from bsc.findings.joining import SLACK
-from bsc.findings.levels import SHORTEST, P
+from bsc.findings.levels import SHORTEST
 from bsc.findings.material import Material
 from bsc.findings.series import TOTAL, Series
 from bsc.findings.shift import Shift
@@ -21,7 +21,7 @@ from bsc.words.clauses import Voice
 from bsc.words.dates import Dates
 
 # The degrees of freedom of the Student distribution of gaps, at most. Real traffic has heavy tails.
-_TAIL = P("TAIL", 20)
+_TAIL = 20
 # In nats. A window with this much evidence extends an event, and a node with it joins one.
 _EXTENDS, _JOINS = 5.0, 2.0
 # Of the total's move: a node or a pair that has this share is named in place of the whole.
@@ -29,7 +29,8 @@ _ACCOUNTS_FOR = 0.7
 _MOST_NODES = 30
 # Events of one subject are one finding if they come this close, or so often at even intervals.
 _LONGEST_BREAK, _FEWEST_REGULAR, _EVEN = 4, 3, 0.12
-_RAREST = 0.999
+# For a normal gap, this quantile of its size is this many standard deviations.
+_RARE, _SIGMAS_WHEN_RARE = 0.99, 2.6
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -88,7 +89,7 @@ def _evidence(series: Series) -> tuple[np.ndarray, np.ndarray]:
     nodes = np.abs(gaps[:, 1:])
     if nodes.size:
         # Where nodes burst all the time, only a burst that stands out among those counts.
-        gaps[:, 1:] /= max(np.quantile(nodes, P("RQ", 0.99)) / P("RZ", 2.6), 1)
+        gaps[:, 1:] /= max(np.quantile(nodes, _RARE) / _SIGMAS_WHEN_RARE, 1)
     evidence = np.zeros_like(gaps)
     far = np.abs(gaps) > 1
     evidence[far] = -np.log(np.maximum(2 * stdtr(tail, -np.abs(gaps[far])), np.finfo(float).tiny))
@@ -124,7 +125,7 @@ def _events(
             if column != TOTAL:
                 calm[positions] &= ~within[:, column]
             figures = float(evidence[rows, column].max()), float(costs[column])
-            nodes = [series.node(each) for each in columns[:_MOST_NODES]]
+            nodes = [series.node(int(each)) for each in columns[:_MOST_NODES]]
             if calm.any() and (
                 event := _event(series.grid, during, calm, nodes, column == TOTAL, *figures)
             ):
@@ -239,7 +240,7 @@ def _as_one(grid: Grid, events: list[Passing]) -> Passing:
 
 
 def _besides_shifts(earlier: list[Claim], events: list[Passing]) -> list[Claim]:
-    """Where an event and a shift tell of one thing, the shift stays only if it is clearly longer."""
+    """Where an event and a shift tell of one thing, the shift stays only if it is longer."""
     claims: list[Claim] = list(earlier)
     for event in events:
         first, last = event.during[0], event.during[-1]

@@ -4,7 +4,6 @@ import math
 from collections import Counter
 
 from bsc.findings.claim import Claim
-from bsc.findings.levels import P
 from bsc.findings.search import Search
 
 ONLY_THE_FIRST = 1e6
@@ -12,11 +11,13 @@ ONLY_THE_FIRST = 1e6
 
 # A longer finding matters more, but only by this power of its length. Otherwise a small season
 # would come before a blizzard.
-_LENGTH_POWER = P("LP", 0.125)
+_LENGTH_POWER = 0.125
 # A claim that saves this many nats is half as convincing as a certain one.
-_HALF_CONVINCING = P("HC", 4.0)
+_HALF_CONVINCING = 4.0
 # The n-th finding of a kind is worth n to this power less, so that no kind crowds out the others.
-_REPETITION_POWER = P("RP", 0.5)
+_REPETITION_POWER = 0.75
+# λ spans many powers of ten. With this power, each of them shortens a story a little.
+_PRICE_POWER = 0.4
 
 
 def kept(search: Search, lam: float, delta: float) -> list[Claim]:
@@ -29,7 +30,7 @@ def kept(search: Search, lam: float, delta: float) -> list[Claim]:
             (_worth(claim, search.grid.typical) / seen[claim.kind] ** _REPETITION_POWER, claim)
         )
     ranked.sort(key=lambda each: -each[0])
-    price = min(lam / ONLY_THE_FIRST, 1) ** P("PP", 0.4) * ranked[0][0] if ranked else 0
+    price = min(lam / ONLY_THE_FIRST, 1) ** _PRICE_POWER * ranked[0][0] if ranked else 0
     return [claim for worth, claim in ranked if worth >= price]
 
 
@@ -38,4 +39,6 @@ def _worth(claim: Claim, typical: float) -> float:
     share = claim.moved / typical
     # A flood of a hundred times the usual does not matter a hundred times more than a full stop.
     size = math.sqrt(math.log1p(share))
-    return size * claim.windows**_LENGTH_POWER * claim.saving / (claim.saving + _HALF_CONVINCING)
+    # A year that differs from its first five days is no year-long event.
+    length = min(claim.windows, 3 * len(claim.before)) or 1
+    return size * length**_LENGTH_POWER * claim.saving / (claim.saving + _HALF_CONVINCING)

@@ -54,7 +54,7 @@ class Replaced(Claim):
 
 
 def find(material: Material, earlier: list[Claim]) -> list[Claim]:
-    """A shift that stops or starts a node gives the date. The other node is found by its contacts."""
+    """A node that stops or starts gives the date. The other is found by its contacts."""
     found: list[Replaced] = []
     shifts = (each for each in earlier if isinstance(each, Shift) and each.nodes)
     for shift in sorted(shifts, key=lambda each: -each.saving)[:_SHIFTS_TRIED]:
@@ -84,7 +84,7 @@ def _replacements(ties: Ties, shift: Shift, nodes: list[str]) -> Iterator[Replac
         likeness = others @ contacts / np.maximum(sizes * np.linalg.norm(contacts), 1e-9)
         likeness[node] = 0
         second, other = np.argsort(likeness, kind="stable")[-2:].tolist()
-        # In a league or a small team everyone has the same contacts, and so likeness proves nothing.
+        # In a league or a small team everyone has the same contacts, so likeness proves nothing.
         if (
             likeness[other] < _ALIKE
             or 1 - likeness[other] >= _CLEARLY * (1 - likeness[second]) - 1e-9

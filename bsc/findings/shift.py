@@ -9,7 +9,7 @@ import numpy as np
 from bsc.findings.claim import Claim, paying
 from bsc.findings.grid import Grid, mean_of
 from bsc.findings.joining import SLACK, joined
-from bsc.findings.levels import SHORTEST, Cuttable, P
+from bsc.findings.levels import SHORTEST, Cuttable
 from bsc.findings.material import Material
 from bsc.findings.series import TOTAL
 from bsc.findings.trend import Trend
@@ -20,7 +20,7 @@ from bsc.words.clauses import Voice
 from bsc.words.dates import Dates
 
 # A smaller step is not worth a reader's time. The total matters more than one node does.
-_LEAST_FACTOR, _LEAST_OF_THE_TOTAL = P("LF", 1.4), 1.25
+_LEAST_FACTOR, _LEAST_OF_THE_TOTAL = 1.4, 1.25
 # A level that lasts no longer than this, between two steps the same way, is part of one move.
 _ON_THE_WAY = 3 * SHORTEST
 # A level within this factor of the earlier one is back at it.
@@ -110,8 +110,15 @@ def _shifts(
         # A share may change while the weight stays as it was, and that is no news.
         if (observed > usual) == rose and factor_of(observed, usual) >= _LEAST_OF_THE_TOTAL:
             evidence = own.evidence_at(earlier.start, level.start, level.stop)
-            figures = {"usual": usual, "observed": observed, "evidence": evidence, "cost": own.cost}
-            yield Shift(during=level, before=before, where=where, **figures)
+            yield Shift(
+                during=level,
+                before=before,
+                where=where,
+                usual=usual,
+                observed=observed,
+                evidence=evidence,
+                cost=own.cost,
+            )
 
 
 def _with_returns(grid: Grid, shifts: list[Shift]) -> list[Shift]:
@@ -141,7 +148,7 @@ def _with_returns(grid: Grid, shifts: list[Shift]) -> list[Shift]:
 
 
 def _undoes(later: Shift, first: Shift) -> bool:
-    """Whether it moves the same nodes back. A node that came and stayed for long, and then left, is two."""
+    """Whether it moves the same nodes back. To leave after a long stay is news of its own."""
     if (
         later.rose == first.rose
         or first.returns

@@ -1,4 +1,4 @@
-"""Who deals with whom, in *steps* of several windows. A change of partners is faint in one window."""
+"""Who deals with whom, in *steps* of several windows, since one window shows too little."""
 
 import math
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ SIDE = 5
 RECURS = 3
 """A pair is a lasting tie if it is linked in this many of them."""
 
-# A step is a whole period of the clock if the stream has this many. There are at most so many steps.
+# A step is a whole period of the clock if the stream has this many. The second caps their number.
 _FEWEST_STEPS, _MOST_STEPS = 15, 60
 _STEPS_WITHOUT_A_PERIOD = 30
 
@@ -68,7 +68,7 @@ class Ties:
         return range(max((date - 2) * self.step, 1), min((date + 2) * self.step, len(self.grid)))
 
     def pooled(self, date: int, steps: bool = False) -> tuple[np.ndarray, np.ndarray]:
-        """Each pair's count before a date and from it on; or, with `steps`, how many steps link it."""
+        """Each pair's count before a date and from it on. With `steps`, a step counts once."""
         table = self._present if steps else self.counts
         return table[date - SIDE : date].sum(axis=0), table[date : date + SIDE].sum(axis=0)
 
@@ -103,6 +103,9 @@ def _step_of(grid: Grid) -> int:
     periods = [
         each for each in periods_to_try("auto", grid.window) if len(grid) >= _FEWEST_STEPS * each
     ]
+    # Parts of a cycle would differ by the rhythm alone.
+    if len(grid) >= (SIDE + RECURS) * grid.phases.period > 0:
+        periods = sorted([*periods, grid.phases.period])
     if not periods or not (grid.stream.dated or grid.phases.period):
         return max(len(grid) // _STEPS_WITHOUT_A_PERIOD, 1)
     return periods[-1] * math.ceil(len(grid) / periods[-1] / _MOST_STEPS)
