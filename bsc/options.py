@@ -288,7 +288,7 @@ SCORING = _declare(
     Option(
         "lam",
         "Compression λ",
-        "How hard to compress each summary. A higher value keeps fewer superedges.",
+        "How hard to compress each summary. A higher value keeps fewer superedges and findings.",
         float,
         1.0,
         "L",
@@ -298,7 +298,8 @@ SCORING = _declare(
         "delta",
         "False-alarm rate δ",
         "The accepted chance of a false alarm in each snapshot. For changes of groups, this limit "
-        "is proved if links are independent. For unusual activity, it is a target.",
+        "is proved if links are independent. For unusual activity, it is a target. "
+        "For the story, it is the target for the whole file.",
         float,
         0.05,
         "D",

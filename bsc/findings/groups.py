@@ -7,7 +7,9 @@ import numpy as np
 
 from bsc.findings.claim import KIND_PRICE, LEAST_SAVING, Claim, onset
 from bsc.findings.grid import Grid, mean_of
+from bsc.findings.joining import without
 from bsc.findings.material import Material
+from bsc.findings.shift import Shift
 from bsc.findings.tie_change import TieChange, tie_change
 from bsc.findings.ties import RECURS, SIDE, Ties, peaks
 from bsc.stream.snapshot import Snapshot, make_snapshot
@@ -77,7 +79,21 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
         for each in peaks(scores, cost + KIND_PRICE + LEAST_SAVING)
         if scores[each] > changes[each].epsilon
     ]
-    return [*earlier, *(_claim(ties, date, graphs[date], changes[date], cost) for date in dates)]
+    for date in dates:
+        claim = _claim(ties, date, graphs[date], changes[date], cost)
+        earlier = [*filter(None, (_besides(ties, date, claim, each) for each in earlier)), claim]
+    return earlier
+
+
+def _besides(ties: Ties, date: int, groups: Groups, other: Claim) -> Claim | None:
+    """Another claim, less the nodes whose weight only moved with the ties that they lost or won."""
+    if (
+        isinstance(other, Shift)
+        and other.during[0] in ties.near(date)
+        and other.rose == groups.rose
+    ):
+        return without(ties.grid, other, groups.nodes)
+    return other
 
 
 def _lasting_ties(ties: Ties, date: int) -> tuple[Snapshot, Snapshot] | None:

@@ -107,6 +107,10 @@ def _shifts(
         rose = own.rate(level.start, level.stop) > own.rate(earlier.start, earlier.stop)
         if not rose:
             observed = mean_of(series, np.array(level)[ordinary[level]])
+        rest = [mean_of(grid.total - series, each) for each in (before, level)]
+        if min(rest) > 0 and factor_of(observed, usual * rest[1] / rest[0]) < _LEAST_OF_THE_TOTAL:
+            # The node only moved with all the others.
+            continue
         # A share may change while the weight stays as it was, and that is no news.
         if (observed > usual) == rose and factor_of(observed, usual) >= _LEAST_OF_THE_TOTAL:
             evidence = own.evidence_at(earlier.start, level.start, level.stop)

@@ -25,6 +25,8 @@ from bsc.summary.steady import leiden
 
 # A node belongs to a set if its entry in the eigenvector is this share of a large one.
 _MEMBERSHIP, _LARGE = (0.2, 0.4), 0.97
+# A set has two halves if this share of its flips lies between them.
+_BETWEEN_HALVES = 0.7
 
 
 class TieChange(NamedTuple):
@@ -99,12 +101,28 @@ def _markings(pair: Pair, rate: float) -> list[np.ndarray]:
 
 def _leaning_most(pair: Pair, labels: np.ndarray, rate: float) -> list[np.ndarray]:
     keys, _, _, savings = _cells(pair, labels, rate)
-    key = keys[savings.argmax()]
-    flips = np.bincount(
-        pair.flips[cell_keys(pair.flips, labels, False) == key].ravel(), minlength=len(labels)
+    # If one cell has most of the flips, it sets the common rate, and the others only seem to lean.
+    key = keys[np.minimum(savings, _cells(pair, labels, 0.5)[-1]).argmax()]
+    ends, blocks = (
+        pair.flips[cell_keys(pair.flips, labels, False) == key],
+        divmod(key, block_count(labels)),
     )
+    if blocks[0] == blocks[1]:
+        # Flips within one set may be its two halves parting or meeting. The ties that stayed tell.
+        stayed = _symmetric(pair.sum_graph.edges, pair.sum_graph.counts - 1, len(labels))
+        stayed.eliminate_zeros()
+        parts = np.where(labels == blocks[0], 1 + leiden(stayed, 1.0, 0), 0)
+        keys = cell_keys(ends, parts, False)
+        commonest = np.bincount(keys).argmax()
+        if np.mean(keys == commonest) > _BETWEEN_HALVES:
+            labels, ends, blocks = (
+                parts,
+                ends[keys == commonest],
+                divmod(commonest, block_count(parts)),
+            )
+    flips = np.bincount(ends.ravel(), minlength=len(labels))
     order = np.argsort(-flips, kind="stable")[: np.count_nonzero(flips)]
-    return [order[labels[order] == block] for block in divmod(key, block_count(labels))]
+    return [order[labels[order] == block] for block in blocks]
 
 
 def _symmetric(ends: np.ndarray, values: np.ndarray, nodes: int) -> sparse.csr_matrix:

@@ -65,7 +65,7 @@ class Ties:
 
     def near(self, date: int) -> range:
         """The positions at which a change that was found at this date may really have begun."""
-        return range(max((date - 2) * self.step, 1), min((date + 2) * self.step, len(self.grid)))
+        return range(max((date - 2) * self.step, 1), min((date + 3) * self.step, len(self.grid)))
 
     def pooled(self, date: int, steps: bool = False) -> tuple[np.ndarray, np.ndarray]:
         """Each pair's count before a date and from it on. With `steps`, a step counts once."""

@@ -1,0 +1,131 @@
+"""Each kind of finding, planted in generated counts and checked against the rows."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import bsc
+from tests import streams
+from tests.usual.traffic import MONDAY, OAK, at_oak, daily, oak_times, one_row_each
+
+SEEDS = [1, 2]
+
+
+def day(number):
+    return MONDAY + pd.Timedelta(days=number)
+
+
+def told(rows, window="1d"):
+    return bsc.story(bsc.read_stream(rows, window=window)).findings
+
+
+def a_day(rows, days):
+    return rows.loc[rows["time"].isin([day(each) for each in days]), "weight"].sum() / len(days)
+
+
+def teams(seed, chances_on, days=140):
+    rng = np.random.default_rng(seed)
+    graphs = [streams.draw(rng, chances_on(each), directed=False) for each in range(days)]
+    frames = (streams.frame([graph]).assign(time=day(at)) for at, graph in enumerate(graphs))
+    return pd.concat(frames, ignore_index=True)
+
+
+def chances(labels, inside=0.25):
+    return np.where(np.equal.outer(labels, labels), inside, 0.0)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_brief_fall_is_one_passing_event(seed):
+    rows = daily(lambda at, *_: 0.4 if at in (40, 41) else 1, 90, seed)
+    [finding] = told(rows)
+    assert (finding.kind, finding.start, finding.end) == ("passing", day(40), day(41))
+    assert finding.nodes == []
+    assert finding.observed == pytest.approx(a_day(rows, [40, 41]))
+    assert finding.usual == pytest.approx(a_day(rows, range(40)), rel=0.05)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("factor", [0, 0.5, 2])
+def test_a_node_that_changes_for_good_is_one_shift(seed, factor):
+    rows = daily(oak_times(dict.fromkeys(range(50, 90), factor)), 90, seed)
+    [finding] = told(rows)
+    assert (finding.kind, finding.start, finding.end) == ("shift", day(50), None)
+    assert finding.nodes == [OAK]
+    assert finding.usual == pytest.approx(a_day(rows[at_oak(rows)], range(50)))
+    assert finding.observed == pytest.approx(a_day(rows[at_oak(rows)], range(50, 90)))
+    assert finding.impact == pytest.approx(40 * (finding.observed - finding.usual))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_an_outage_and_its_return_are_one_finding(seed):
+    [finding] = told(daily(oak_times(dict.fromkeys(range(30, 42), 0)), 90, seed))
+    assert (finding.start, finding.end, finding.nodes) == (day(30), day(41), [OAK])
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_node_that_is_down_every_second_day_is_one_finding(seed):
+    [finding] = told(daily(oak_times(dict.fromkeys(range(40, 48, 2), 0)), 120, seed))
+    assert (finding.start, finding.end, finding.nodes) == (day(40), day(46), [OAK])
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_steady_drift_is_no_staircase(seed):
+    [finding] = told(daily(lambda at, *_: 1 + at / 100, 200, seed))
+    assert finding.kind == "trend"
+    assert "rose steadily" in finding.sentence
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_node_that_takes_over_is_named_with_the_old_one(seed):
+    rows = daily(lambda *_: 1, 90, seed)
+    contacts = set(rows.loc[at_oak(rows), ["source", "target"]].to_numpy().ravel()) - {OAK}
+    later = rows["time"] >= day(45)
+    rows[later] = rows[later].replace(OAK, "heir")
+    [finding] = told(rows)
+    assert (finding.kind, finding.start, finding.nodes) == ("replaced", day(45), ["heir", OAK])
+    assert f"they share {len(contacts)} contacts" in finding.sentence
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_node_that_moves_to_another_team_changed_partners(seed):
+    before = np.arange(60) // 15
+    after = np.where(np.arange(60) == 7, 3, before)
+    first, *_ = told(teams(seed, lambda at: chances(before if at < 70 else after)))
+    assert (first.kind, first.nodes[0]) == ("partners", OAK)
+    assert abs((first.start - day(70)).days) <= 1
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_strangers_who_link_up_are_a_ring(seed):
+    usual, ring = chances(np.arange(75) // 15), np.arange(5) * 15
+    linked = usual.copy()
+    linked[ring, np.roll(ring, 1)] = linked[np.roll(ring, 1), ring] = 0.6
+    rng = np.random.default_rng(seed)
+    rows = teams(seed, lambda at: (usual if at < 70 else linked) + 0.001 * rng.random())
+    [finding] = (each for each in told(rows) if each.kind == "links")
+    assert set(finding.nodes) <= {f"n{each:03}" for each in ring}
+    assert len(finding.nodes) >= 4
+    assert abs((finding.start - day(70)).days) <= 3
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_team_that_splits_is_told_by_phi(seed):
+    before, after = np.arange(72) // 24, np.minimum(np.arange(72) // 12, 2) + np.arange(72) // 48
+    rows = teams(seed, lambda at: chances(before) if at < 70 else chances(after))
+    [finding] = told(rows)
+    assert finding.kind == "groups"
+    assert set(finding.nodes) == {f"n{each:03}" for each in range(24)}
+    assert abs((finding.start - day(70)).days) <= 3
+    assert "drew apart" in finding.sentence
+
+
+def test_days_with_no_rows_are_a_silence_and_no_shift():
+    [finding] = told(daily(lambda at, *_: not 40 <= at < 47, 90, 1))
+    assert (finding.kind, finding.start, finding.end) == ("silence", day(40), day(46))
+
+
+def test_six_hours_and_a_day_tell_the_same_story():
+    rows = one_row_each(daily(oak_times(dict.fromkeys(range(35, 60), 2.5)), 60, 1), 1)
+    for window in "6h", "1d":
+        [finding] = told(rows, window)
+        assert (finding.kind, finding.start, finding.nodes) == ("shift", day(35), [OAK])
