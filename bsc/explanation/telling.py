@@ -9,6 +9,7 @@ from bsc.detection.signals.tracker import Activity
 from bsc.detection.verdicts.step import Step
 from bsc.explanation.account import window_clauses
 from bsc.summary.naming import Naming
+from bsc.times.values import Time
 from bsc.times.windows import Window
 from bsc.usual.totals import Compared, Level
 from bsc.words.amounts import LATELY, SLIGHT, USUALLY, factor_of, weight_words
@@ -32,6 +33,8 @@ class Telling:
     grouped: Callable[[], Naming]
     regrouping: Callable[[], str]
     """These three are as in `Voice`."""
+    label: Callable[[Time], str] | None = None
+    """Words the times of a stream that has no dates, if they are not to stand as numbers."""
 
     @cached_property
     def clauses(self) -> list[Clause]:
@@ -85,10 +88,8 @@ class Telling:
         on after them.
         """
         (lead, *others), voice, start = self.clauses, self.voice, windows[0].now.time
-        said, when = (
-            voice.clause(lead),
-            [when_words(self.window, self.step.time, start)] * (len(windows) > 1),
-        )
+        said = voice.clause(lead)
+        when = [when_words(self.window, self.step.time, start, self.label)] * (len(windows) > 1)
         if lead.subject is Subject.WEIGHT and len(windows) > 1:
             own = self.changes.window.level(lead.where.weight_in)
             levels = _moving_alike(own, [each.level(lead.where.weight_in) for each in windows])
@@ -101,7 +102,7 @@ class Telling:
                 said += f" ({voice.clause(Clause(Subject.IN_ALL, lead.where, *sums))})"
         after = list(map(voice.clause, others))
         if besides and besides.clauses[0].subject in _NEWS and _differ(lead, besides.clauses[0]):
-            then = when_words(self.window, besides.step.time, start)
+            then = when_words(self.window, besides.step.time, start, self.label)
             after = [f"{then}, {besides.voice.clause(besides.clauses[0])}"]
         elif lasted:
             after = [*after[:1], voice.clause(Clause(Subject.LASTED))]

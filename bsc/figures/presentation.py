@@ -1,7 +1,7 @@
 """A result under one set of names and colours, for every page and the report."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, Self
 
@@ -79,11 +79,12 @@ class Presentation:
     @cached_property
     def telling(self) -> Callable[[int], Telling]:
         """Gives what happened in a row, other than the first."""
-        return self._by_row(
-            lambda row, **by: self.result.telling(
-                row, explanation=lambda: self.explanation(row), **by
-            )
-        )
+
+        def tell(row: int, **by: Any) -> Telling:
+            told = self.result.telling(row, explanation=lambda: self.explanation(row), **by)
+            return replace(told, label=self.time.name)
+
+        return self._by_row(tell)
 
     def sentence(self, row: int) -> str:
         """What happened in a row, in a sentence."""

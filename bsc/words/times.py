@@ -1,7 +1,7 @@
 """A rhythm, and the windows that make what is usual, in words."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
@@ -51,10 +51,15 @@ def window_name(window: Window) -> str:
     return _WINDOW_NAMES.get(str(window), "window")
 
 
-def when_words(window: Window, time: Time, since: Time) -> str:
-    """A window as it opens a sentence, to a reader who knows of the earlier one at `since`."""
+def when_words(
+    window: Window, time: Time, since: Time, label: Callable[[Time], str] | None = None
+) -> str:
+    """A window as it opens a sentence, to a reader who knows of the earlier one at `since`.
+
+    `label` words the times of a stream that has no dates.
+    """
     if not isinstance(time, pd.Timestamp) or not isinstance(since, pd.Timestamp):
-        return f"At {plain_time(time)}"
+        return f"At {(label or plain_time)(time)}"
     day = f"{time.day} {time:%B}" + (f" {time.year}" if time.year != since.year else "")
     if isinstance(window, MonthWindow):
         return f"In {time.year}" if window.months == 12 else f"In {time:%B %Y}"

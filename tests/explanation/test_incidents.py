@@ -3,6 +3,7 @@ import re
 import pandas as pd
 
 import bsc
+from bsc.figures.presentation import Presentation
 from tests import streams
 from tests.detection.signals.test_signals import AT, altered, first_links, scored, surge
 
@@ -22,6 +23,17 @@ def test_a_run_of_flagged_windows_is_one_incident_told_in_the_data_s_units():
         f"against {usual:,.0f} on a usual Wednesday (in all {now + totals[AT]}, usually "
     )
     assert result.signals["incident"].eq(incident.number).sum() == 2
+
+
+def test_an_incident_calls_a_time_in_seconds_what_the_axis_calls_it():
+    rows = streams.weekly()
+    rows.loc[rows["time"].between("2024-02-07", AT), "weight"] = 1
+    rows["time"] = (rows["time"] - pd.Timestamp("2024-01-01")).dt.days * 86_400
+    result = bsc.fit(bsc.read_stream(rows, window="1d"), k=1).score()
+    incident = result.incidents[-1]
+    assert incident.sentence.startswith("At 3196800, the worst of 2 ")
+    said = Presentation.of(result, seconds=True).incident_sentence(incident)
+    assert said == incident.sentence.replace("3196800", "Day 38, 00:00")
 
 
 def test_one_node_s_surge_and_first_links_are_named():
