@@ -46,13 +46,13 @@ def test_only_the_incidents_on_the_list_s_page_are_put_in_words(start, monkeypat
     rng = np.random.default_rng(0)
     chances = [densities(rng.integers(2, size=40), 0.7) for _ in range(12)]
     graphs = [draw(rng, each) for each in chances for _ in range(3)]
-    asked, tell = set(), Result.sentence_reusing
+    asked, tell = set(), Result.telling
 
-    def noted(result, explanation, row, **naming):
+    def noted(result, row, *args, **naming):
         asked.add(row)
-        return tell(result, explanation, row, **naming)
+        return tell(result, row, *args, **naming)
 
-    monkeypatch.setattr(Result, "sentence_reusing", noted)
+    monkeypatch.setattr(Result, "telling", noted)
     app = start(PAGES["Alarms"], frame(graphs).to_csv(index=False), threshold="theory", k=2)
     ranked = app.session.recall("result").ranked_incidents()
     assert len(ranked) > 8
