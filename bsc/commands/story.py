@@ -38,6 +38,8 @@ def run(arguments: Namespace) -> None:
     scoring = score_settings(**options.given(arguments, _SCORING))
     nodes = analysis.node_table(arguments)
     stream = load_stream(arguments, as_the_dashboard=True)
+    if arguments.window is None:
+        say(f"The window is {stream.window}. Choose another with --window.")
     calendar = settings.calendar_for(stream.window)
     time = TimeAxis(stream, counts_seconds(stream, arguments.window))
     verdicts = VerdictsOnStream(analysis.saved_analysis(arguments).verdicts, stream)

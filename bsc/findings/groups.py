@@ -15,6 +15,7 @@ from bsc.findings.ties import RECURS, SIDE, Ties, peaks
 from bsc.stream.snapshot import Snapshot, make_snapshot
 from bsc.usual.where import Where
 from bsc.wording import counted
+from bsc.words.amounts import factor_of
 from bsc.words.clauses import Voice
 from bsc.words.dates import Dates
 from bsc.words.places import members_words
@@ -25,6 +26,7 @@ _TIMES_THE_MEDIAN = 3
 _MOST_NODES = 1500
 # Fewer changed ties than this cannot reach ε, since each adds at most ln 2 to Φ.
 _FEWEST_FLIPS = 20
+_LEAST_FACTOR = 1.25
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -53,7 +55,7 @@ class Groups(Claim):
         else:
             sets, between = f"one has {one}, and the other {other}", "between the two"
         ties = f"lasting ties {between} {'rose' if now > was else 'fell'} from {was:,} to {now:,}"
-        return voice.say(f"{dates.since(self.span(grid)[0])}, {self.headline(voice)}: {sets}", ties)
+        return voice.say(f"{self.period(grid, dates)}, {self.headline(voice)}: {sets}", ties)
 
     def headline(self, voice: Voice) -> str:
         (was, now), nodes = self.counts, counted(len(self.nodes), "node")
@@ -72,8 +74,8 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
     if not changes:
         return earlier
     # Dates that share no step with the strongest show how much the groups ordinarily change.
-    others = [scores[date] for date in ties.dates if abs(date - scores.argmax()) >= SIDE]
-    cost = math.log(len(ties.dates)) + _TIMES_THE_MEDIAN * max(float(np.median(others or [0])), 0)
+    distant = [scores[date] for date in ties.dates if abs(date - scores.argmax()) >= SIDE]
+    cost = math.log(len(ties.dates)) + _TIMES_THE_MEDIAN * max(float(np.median(distant or [0])), 0)
     dates = [
         each
         for each in peaks(scores, cost + KIND_PRICE + LEAST_SAVING)
@@ -81,8 +83,20 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
     ]
     for date in dates:
         claim = _claim(ties, date, graphs[date], changes[date], cost)
-        earlier = [*filter(None, (_besides(ties, date, claim, each) for each in earlier)), claim]
+        if _shows_in_the_weight(ties.grid, claim):
+            others = (_besides(ties, date, claim, each) for each in earlier)
+            earlier = [*filter(None, others), claim]
     return earlier
+
+
+def _shows_in_the_weight(grid: Grid, claim: Groups) -> bool:
+    """Ties also flip after a lull, or as pairs pass the bar for strong ones. That is no news."""
+    whole_past = mean_of(grid.series(claim.where), range(claim.during[0]))
+    return all(
+        (claim.observed > each) == (claim.counts[1] > claim.counts[0])
+        and factor_of(claim.observed, each) >= _LEAST_FACTOR
+        for each in (claim.usual, whole_past)
+    )
 
 
 def _besides(ties: Ties, date: int, groups: Groups, other: Claim) -> Claim | None:
@@ -121,8 +135,11 @@ def _claim(
     held = where.holds(grid.names, ties.ends)
     between, others = (ties.linked @ each.astype(float) for each in (held, ~held))
     shares = [between[each].sum() / (others[each].sum() or 1) for each in (before, after)]
-    start = onset((between - others * sum(shares) / 2) * np.sign(now - was), ties.near(date))
-    during, series = range(start, len(grid)), grid.series(where)
+    leaning = (between - others * sum(shares) / 2) * np.sign(now - was)
+    start = onset(leaning, ties.near(date))
+    stop = start + 1 + int(leaning[start:].cumsum().argmax())
+    during = range(start, stop if stop <= len(grid) - RECURS * ties.step else len(grid))
+    series = grid.series(where)
     before = range(max(start - len(before), 0), start)
     return Groups(
         during=during,

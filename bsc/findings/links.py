@@ -134,6 +134,9 @@ def _sets(
         new = np.isin(np.sort(grid.ends[touched], axis=1) @ [size, 1], ties.ends[own] @ [size, 1])
         series = grid.weight_of(touched[new])
         active = np.flatnonzero(ties.linked[:, own].sum(axis=1))
+        if series[: active[0]].any():
+            # They had been linked, but too weakly to count as ties.
+            continue
         over = active[-1] < len(grid) - 2 * ties.step
         during = range(active[0], active[-1] + 1 if over else len(grid))
         before = range(max(active[0] - SIDE * ties.step, 0), active[0])

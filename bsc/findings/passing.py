@@ -72,7 +72,7 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
             if inside:
                 during = list(run)
                 events += _events(series, during, own[during], within[during], costs, ordinary)
-    return _besides_shifts(earlier, _repeats_as_one(grid, paying(events)))
+    return _besides_shifts(grid, earlier, _repeats_as_one(grid, paying(events)))
 
 
 def _evidence(series: Series) -> tuple[np.ndarray, np.ndarray]:
@@ -239,7 +239,7 @@ def _as_one(grid: Grid, events: list[Passing]) -> Passing:
     )
 
 
-def _besides_shifts(earlier: list[Claim], events: list[Passing]) -> list[Claim]:
+def _besides_shifts(grid: Grid, earlier: list[Claim], events: list[Passing]) -> list[Claim]:
     """Where an event and a shift tell of one thing, the shift stays only if it is longer."""
     claims: list[Claim] = list(earlier)
     for event in events:
@@ -254,5 +254,17 @@ def _besides_shifts(earlier: list[Claim], events: list[Passing]) -> list[Claim]:
         ]
         if any(each.during[-1] > last + SLACK + 1 for each in twins):
             continue
-        claims = [*(each for each in claims if each not in twins), event]
+        others = (each for each in claims if each not in twins and not _owes_to(grid, each, event))
+        claims = [*others, event]
     return claims
+
+
+def _owes_to(grid: Grid, claim: Claim, event: Passing) -> bool:
+    """Whether it is a shift of which little is left without this event's windows."""
+    if not isinstance(claim, Shift) or event.during[0] not in claim.during:
+        return False
+    if claim.nodes and set(claim.nodes).isdisjoint(event.nodes):
+        return False
+    rest = np.setdiff1d(claim.during, event.during)
+    left = mean_of(grid.series(claim.where), rest) - claim.usual if len(rest) else 0
+    return left / (claim.observed - claim.usual) < 1 - _ACCOUNTS_FOR

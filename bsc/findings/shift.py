@@ -75,7 +75,15 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
                 shift.during[0] in each.during and shift.rose == each.rose for each in slopes
             )
         ]
-    return [*earlier, *_with_returns(material.grid, joined(material.grid, paying(shifts)))]
+    shifts = _with_returns(material.grid, joined(material.grid, paying(shifts)))
+    return [*earlier, *(_after_the_pause(material.grid, each) for each in shifts)]
+
+
+def _after_the_pause(grid: Grid, shift: Shift) -> Shift:
+    """Nothing rises in a window that has no rows at all, such as one of the night before."""
+    empty = int((grid.total[shift.during] > 0).argmax()) if shift.rose else 0
+    observed = shift.observed * (shift.windows / (shift.windows - empty))
+    return replace(shift, during=shift.during[empty:], observed=observed)
 
 
 def _without_stages(own: Cuttable, bounds: list[int]) -> list[int]:
@@ -103,10 +111,10 @@ def _shifts(
         before = [each for each in range(since, level.start) if ordinary[each]]
         if not before or not ordinary[level].any():
             continue
-        usual, observed = mean_of(series, before), mean_of(series, level)
+        usual, observed = (
+            mean_of(series, each) for each in (before, np.array(level)[ordinary[level]])
+        )
         rose = own.rate(level.start, level.stop) > own.rate(earlier.start, earlier.stop)
-        if not rose:
-            observed = mean_of(series, np.array(level)[ordinary[level]])
         rest = [mean_of(grid.total - series, each) for each in (before, level)]
         if min(rest) > 0 and factor_of(observed, usual * rest[1] / rest[0]) < _LEAST_OF_THE_TOTAL:
             # The node only moved with all the others.
