@@ -103,6 +103,7 @@ def _besides(ties: Ties, date: int, groups: Groups, other: Claim) -> Claim | Non
     """Another claim, less the nodes whose weight only moved with the ties that they lost or won."""
     if (
         isinstance(other, Shift)
+        and not other.returns
         and other.during[0] in ties.near(date)
         and other.rose == groups.rose
     ):

@@ -15,6 +15,8 @@ SLACK = 2
 
 # A change is explained by other nodes if this share of it lies on the pairs that touch them.
 _EXPLAINED = 0.6
+# Two nodes changed by the same weight if each has this share of the other's change.
+_ALL = 0.9
 # On a scale from −1 for a stop to 1 for a start, changes this close are told together.
 _ALIKE = 0.25
 # A node's change is part of the whole's, unless it is this many times as large, or its square.
@@ -38,9 +40,10 @@ def joined(
             for group in starting.get(at, ())
         ]
         near = [group for group in near if group[0].rose == claim.rose]
-        if is_explained(
-            grid, claim, [node for group in near for each in group for node in each.nodes]
-        ):
+        # Both ends of a pair that changed are named, but not the many partners of a hub.
+        twin = any(_ALL * group[0].moved <= claim.moved <= group[0].moved / _ALL for group in near)
+        nodes = [node for group in near for each in group for node in each.nodes]
+        if not twin and is_explained(grid, claim, nodes):
             continue
         alike = (
             group

@@ -74,6 +74,15 @@ class Cuttable:
                 worth[place - 1] = self._placed(bounds, place, least_factor)
         return bounds
 
+    def cuts_within(self, bounds: list[int]) -> list[int]:
+        """The best cut of each level, if it pays. A scan misses a step beside a larger one."""
+        cuts = []
+        for first, stop in pairwise(bounds):
+            evidence = self.evidence(first, stop)[SHORTEST - 1 : stop - first - SHORTEST]
+            if stop - first >= 2 * SHORTEST and evidence.max() > self.cost + KIND_PRICE:
+                cuts.append(first + SHORTEST + int(evidence.argmax()))
+        return cuts
+
     def _placed(self, bounds: list[int], place: int, least_factor: float) -> float:
         """Move a cut to its best position, and give its evidence. A slight step has little."""
         first, stop = bounds[place - 1], bounds[place + 1]
@@ -113,7 +122,10 @@ def levels_of(series: Series) -> Iterator[tuple[Cuttable, list[int]]]:
         figures = float(dispersion), float(freedom[column]), float(costs[column])
         own = Cuttable(column, weights[:, column], exposure[:, column], *figures)
         scan = _tempered(gains[:, column] / own.dispersion, own.freedom)
-        return own, own.settled(_peaks(scan, own.cost / 2))
+        bounds = own.settled(_peaks(scan, own.cost / 2))
+        if hidden := own.cuts_within(bounds):
+            bounds = own.settled(sorted([*bounds[1:-1], *hidden]))
+        return own, bounds
 
     # Steps would count as noise, so the noise is measured again about the levels of a first cut.
     levelled = exposure.copy()

@@ -45,17 +45,19 @@ class Series:
         """The rhythm: what each series usually has at each position, as a share of its mean."""
         phases = self.grid.phases
         common = np.repeat(phases.profile[:, None], self.weights.shape[1], axis=1)
-        if (
-            not phases.period
-            or np.unique(phases.labels, return_counts=True)[1].min() < _FEWEST_CYCLES
-        ):
+        cycles = np.unique(phases.labels, return_counts=True)[1].min()
+        if not phases.period or cycles < _FEWEST_CYCLES:
             return common
         expected = _running_median(self.weights / common, _MEDIAN_OF) * common
         # Leaves a thin series with the common rhythm.
         prior = self.grid.unit + expected.mean(axis=0) / 10
-        own = medians_by(phases.labels, (self.weights + prior) / (expected + prior))
-        own[:, TOTAL] = 1
-        return common * own
+        gaps = np.log((self.weights + prior) / (expected + prior))
+        own = medians_by(phases.labels, gaps)
+        # The medians of mere noise would also explain some of it, and more with fewer cycles.
+        left, before = (np.abs(each).sum(axis=0) for each in (gaps - own, gaps))
+        has_own = left < (1 - _FEWEST_CYCLES / 2 / cycles) * before
+        has_own[TOTAL] = False
+        return common * np.exp(own * has_own)
 
     @cached_property
     def level(self) -> np.ndarray:
