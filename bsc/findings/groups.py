@@ -83,7 +83,7 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
     ]
     for date in dates:
         claim = _claim(ties, date, graphs[date], changes[date], cost)
-        if _shows_in_the_weight(ties.grid, claim):
+        if claim.windows > 2 * ties.step and _shows_in_the_weight(ties.grid, claim):
             others = (_besides(ties, date, claim, each) for each in earlier)
             earlier = [*filter(None, others), claim]
     return earlier

@@ -111,6 +111,11 @@ def _covers(other: Claim, claim: Claim) -> bool:
     return 2 * sum(not set(pair).isdisjoint(other.nodes) for pair in claim.pairs) > len(claim.pairs)
 
 
+def _naming_a_set(nodes: int, naming: float) -> float:
+    """The nats for its nodes in any order, and for one of the trees that could connect them."""
+    return nodes * naming - math.lgamma(nodes + 1) + (nodes - 2) * math.log(nodes)
+
+
 def _sets(
     ties: Ties, pairs: np.ndarray, rarity: np.ndarray, naming: float, due: float
 ) -> list[Claim]:
@@ -148,7 +153,7 @@ def _sets(
                 usual=mean_of(series, before),
                 observed=mean_of(series, during),
                 evidence=float((rarity[labels == label] - glut).sum()),
-                cost=len(nodes) * naming + math.log(len(ties.dates)),
+                cost=_naming_a_set(len(nodes), naming) + math.log(len(ties.dates)),
                 pairs=tuple(map(tuple, grid.names[ties.ends[own]].tolist())),
                 concerned=len(nodes)
                 * float(np.median(grid.by_node[:, nodes].toarray()[during].mean(axis=0))),
