@@ -52,6 +52,11 @@ class Claim:
         return self.observed > self.usual
 
     @property
+    def change(self) -> float:
+        """From −1 for a stop to 1 for a start."""
+        return (self.observed - self.usual) / (max(self.observed, self.usual) or 1)
+
+    @property
     def windows(self) -> int:
         return len(self.during)
 

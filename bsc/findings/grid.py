@@ -105,9 +105,8 @@ class Grid:
     def pairs_of(self, nodes: Sequence[int] | np.ndarray) -> np.ndarray:
         """The pairs that touch any of these nodes."""
         starts, pairs = self._pairs_of.indptr, self._pairs_of.indices
-        return np.unique(
-            np.concatenate([pairs[:0], *(pairs[starts[n] : starts[n + 1]] for n in nodes)])
-        )
+        touching = [pairs[starts[node] : starts[node + 1]] for node in nodes]
+        return np.sort(pd.unique(np.concatenate([pairs[:0], *touching])))
 
     def weight_of(self, pairs: np.ndarray) -> np.ndarray:
         """Their weight together, at each position."""
@@ -118,6 +117,8 @@ class Grid:
         if not where.nodes:
             return self.total
         pairs = self.pairs_of(self.places(where.nodes))
+        if where == Where(where.nodes):
+            return self.weight_of(pairs)
         nodes, ends = np.unique(self.ends[pairs], return_inverse=True)
         return self.weight_of(pairs[where.holds(self.names[nodes], ends.reshape(-1, 2))])
 

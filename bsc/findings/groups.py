@@ -1,17 +1,20 @@
 """`groups`: the paper's Φ between the lasting ties before a date and those after it."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bsc.findings.claim import KIND_PRICE, LEAST_SAVING, Claim, onset
+from bsc.findings.claim import KIND_PRICE, LEAST_SAVING, Claim, onset, paying
 from bsc.findings.grid import Grid, mean_of
 from bsc.findings.joining import without
+from bsc.findings.lasting import is_lasting
+from bsc.findings.levels import SHORTEST
 from bsc.findings.material import Material
 from bsc.findings.shift import Shift
 from bsc.findings.tie_change import TieChange, tie_change
-from bsc.findings.ties import RECURS, SIDE, Ties, peaks
+from bsc.findings.ties import RECURS, SIDE, Ties, among, peaks
 from bsc.stream.snapshot import Snapshot, make_snapshot
 from bsc.usual.where import Where
 from bsc.wording import counted
@@ -20,8 +23,9 @@ from bsc.words.clauses import Voice
 from bsc.words.dates import Dates
 from bsc.words.places import members_words
 
-# Where groups change all the time, a change must pass this many times the median Φ.
-_TIMES_THE_MEDIAN = 3
+# Where groups change all the time, a change must pass this many times the ordinary Φ. That is a
+# low quantile, since each change raises Φ at several dates.
+_TIMES_THE_ORDINARY, _ORDINARY = 3, 0.25
 # Bounds the time that one date takes.
 _MOST_NODES = 1500
 # Fewer changed ties than this cannot reach ε, since each adds at most ln 2 to Φ.
@@ -75,7 +79,8 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
         return earlier
     # Dates that share no step with the strongest show how much the groups ordinarily change.
     distant = [scores[date] for date in ties.dates if abs(date - scores.argmax()) >= SIDE]
-    cost = math.log(len(ties.dates)) + _TIMES_THE_MEDIAN * max(float(np.median(distant or [0])), 0)
+    ordinary = max(float(np.quantile(distant or [0], _ORDINARY)), 0)
+    cost = math.log(len(ties.dates)) + _TIMES_THE_ORDINARY * ordinary
     dates = [
         each
         for each in peaks(scores, cost + KIND_PRICE + LEAST_SAVING)
@@ -83,8 +88,8 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
     ]
     for date in dates:
         claim = _claim(ties, date, graphs[date], changes[date], cost)
-        if claim.windows > 2 * ties.step and _shows_in_the_weight(ties.grid, claim):
-            others = (_besides(ties, date, claim, each) for each in earlier)
+        if claim and claim.windows > 2 * ties.step and _shows_in_the_weight(ties.grid, claim):
+            others = (_besides(ties.grid, claim, each) for each in earlier)
             earlier = [*filter(None, others), claim]
     return earlier
 
@@ -99,37 +104,50 @@ def _shows_in_the_weight(grid: Grid, claim: Groups) -> bool:
     )
 
 
-def _besides(ties: Ties, date: int, groups: Groups, other: Claim) -> Claim | None:
+def _besides(grid: Grid, groups: Groups, other: Claim) -> Claim | None:
     """Another claim, less the nodes whose weight only moved with the ties that they lost or won."""
-    if (
-        isinstance(other, Shift)
-        and not other.returns
-        and other.during[0] in ties.near(date)
-        and other.rose == groups.rose
-    ):
-        return without(ties.grid, other, groups.nodes)
-    return other
+    if not isinstance(other, Shift) or other.returns or other.rose != groups.rose:
+        return other
+    if set(other.nodes).isdisjoint(groups.nodes):
+        return other
+    # One node's noise can misdate its shift, so what counts is whether it needs the groups' date.
+    start, regrouped = groups.during[0], other.during[0] >= groups.during[0]
+    sides = [
+        [at for at in each if (at >= start) == regrouped] for each in (other.before, other.during)
+    ]
+    if min(map(len, sides)) >= SHORTEST:
+        series = grid.series(other.where)
+        left = _contrast(series, *sides) / _contrast(series, other.before, other.during)
+        if paying([replace(other, evidence=other.evidence * left)]):
+            return other
+    return without(grid, other, groups.nodes)
+
+
+def _contrast(series: np.ndarray, one: Sequence[int], other: Sequence[int]) -> float:
+    """The evidence that two stretches differ is in proportion to this."""
+    return (mean_of(series, one) - mean_of(series, other)) ** 2 / (1 / len(one) + 1 / len(other))
 
 
 def _lasting_ties(ties: Ties, date: int) -> tuple[Snapshot, Snapshot] | None:
     """Before a date and after it, among the nodes that have ties on both sides."""
-    sides = [each >= RECURS for each in ties.pooled(date, steps=True)]
-    degrees = np.minimum(*map(ties.by_node, sides))
+    _, ends, *steps = ties.recurring(date)
+    sides = [each >= RECURS for each in steps]
+    degrees = np.minimum(*(ties.by_node(ends[each]) for each in sides))
     kept = degrees > np.sort(np.append(degrees, np.zeros(_MOST_NODES + 1)))[-_MOST_NODES - 1]
-    before, after = (each & kept[ties.ends].all(axis=1) for each in sides)
+    before, after = (each & among(kept, ends) for each in sides)
     if np.count_nonzero(before != after) < _FEWEST_FLIPS or not (before.any() and after.any()):
         return None
     grid, starts = ties.grid, [each.start for each in ties.sides(date)]
     was, now = (
-        make_snapshot(grid.time(at), grid.indices[at], grid.names, ends[:, 0], ends[:, 1], False)
-        for at, ends in zip(starts, (ties.ends[before], ties.ends[after]), strict=True)
+        make_snapshot(grid.time(at), grid.indices[at], grid.names, own[:, 0], own[:, 1], False)
+        for at, own in zip(starts, (ends[before], ends[after]), strict=True)
     )
     return was, now
 
 
 def _claim(
     ties: Ties, date: int, graphs: tuple[Snapshot, Snapshot], change: TieChange, cost: float
-) -> Groups:
+) -> Groups | None:
     grid, where = ties.grid, Where(change.one, change.other)
     was, now = (int(where.holds(each.names, each.edges).sum()) for each in graphs)
     before, after = ties.sides(date)
@@ -142,6 +160,8 @@ def _claim(
     during = range(start, stop if stop <= len(grid) - RECURS * ties.step else len(grid))
     series = grid.series(where)
     before = range(max(start - len(before), 0), start)
+    if not is_lasting(leaning, during, before):
+        return None
     return Groups(
         during=during,
         before=before,

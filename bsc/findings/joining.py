@@ -21,6 +21,8 @@ _ALL = 0.9
 _ALIKE = 0.25
 # A node's change is part of the whole's, unless it is this many times as large, or its square.
 _BEYOND_THE_WHOLE = 1.4
+# A cause lasts for at least this share of the change that it explains.
+_BRIEFER = 1 / 3
 
 
 def joined(
@@ -31,7 +33,7 @@ def joined(
     starting: dict[int, list[list[AnyClaim]]] = {}
     wholes = [each for each in claims if not each.nodes]
     for claim in sorted(
-        (each for each in claims if each.nodes), key=lambda each: -each.moved * abs(change(each))
+        (each for each in claims if each.nodes), key=lambda each: -each.moved * abs(each.change)
     ):
         start, reach = claim.during[0], slack(claim)
         near = [
@@ -42,59 +44,63 @@ def joined(
         near = [group for group in near if group[0].rose == claim.rose]
         # Both ends of a pair that changed are named, but not the many partners of a hub.
         twin = any(_ALL * group[0].moved <= claim.moved <= group[0].moved / _ALL for group in near)
-        nodes = [node for group in near for each in group for node in each.nodes]
+        nodes = [
+            node for group in near for each in group if _spans(each, claim) for node in each.nodes
+        ]
         if not twin and is_explained(grid, claim, nodes):
             continue
         alike = (
             group
             for group in near
             if abs(group[0].during[-1] - claim.during[-1]) <= reach
-            and abs(change(group[0]) - change(claim)) <= _ALIKE
+            and abs(group[0].change - claim.change) <= _ALIKE
         )
         if group := next(alike, None):
             group.append(claim)
         else:
             told.append([claim])
             starting.setdefault(start, []).append(told[-1])
-    found = [_as_one(grid, group) for group in told]
+    found = [as_one(grid, group) for group in told]
     for whole in wholes:
         beside = [
             each
             for each in found
             if each.nodes
             and each.rose == whole.rose
-            and abs(each.during[0] - whole.during[0]) <= 2 * slack(whole)
+            and -slack(whole) <= each.during[0] - whole.during[0] <= 2 * slack(whole)
         ]
-        apart = [each for each in beside if abs(change(each)) > abs(change(whole)) + _ALIKE / 2]
+        apart = [each for each in beside if abs(each.change) > abs(whole.change) + _ALIKE / 2]
         if not is_explained(grid, whole, [node for each in apart for node in each.nodes]):
             within = [each for each in beside if _is_part_of(each, whole)]
-            found = [*(each for each in found if each not in within), whole]
+            # So that a faint whole does not take certain nodes down with it.
+            best = max([whole, *within], key=lambda each: each.saving)
+            found = [each for each in found if each not in within]
+            found.append(replace(whole, evidence=best.evidence, cost=best.cost))
     return found
-
-
-def change(claim: Claim) -> float:
-    """From −1 for a stop to 1 for a start."""
-    return (claim.observed - claim.usual) / (max(claim.observed, claim.usual) or 1)
 
 
 def is_explained(grid: Grid, claim: Claim, nodes: Sequence[str]) -> bool:
     """Whether most of a claim's change lies on the pairs that touch these other nodes."""
     if not nodes:
         return False
-    pairs = grid.pairs_of(grid.places(nodes))
-    if claim.nodes:
-        pairs = np.intersect1d(pairs, grid.pairs_of(grid.places(claim.nodes)))
-    theirs = grid.weight_of(pairs)
+    pairs = grid.pairs_of(grid.places(claim.nodes or nodes))
+    theirs = grid.weight_of(pairs[np.isin(grid.ends[pairs], grid.places(nodes)).any(axis=1)])
     moved = mean_of(theirs, claim.during) - mean_of(theirs, claim.before)
     return moved / (claim.observed - claim.usual) >= _EXPLAINED
 
 
+def _spans(cause: Claim, claim: Claim) -> bool:
+    """A brief change does not explain one that goes on long after it."""
+    return cause.windows >= _BRIEFER * claim.windows
+
+
 def _is_part_of(claim: Claim, whole: Claim) -> bool:
     factor = factor_of(whole.observed, whole.usual)
-    return factor_of(claim.observed, claim.usual) < max(_BEYOND_THE_WHOLE * factor, factor**2)
+    within = factor_of(claim.observed, claim.usual) < max(_BEYOND_THE_WHOLE * factor, factor**2)
+    return within and _spans(whole, claim)
 
 
-def _as_one(grid: Grid, group: list[AnyClaim]) -> AnyClaim:
+def as_one(grid: Grid, group: list[AnyClaim]) -> AnyClaim:
     """With the dates of its heaviest node, and the evidence of its most certain."""
     if len(group) == 1:
         return group[0]

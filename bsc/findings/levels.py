@@ -8,10 +8,11 @@ share changes.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 from scipy.special import chdtr, chdtri, xlogy
 
 from bsc.findings.claim import KIND_PRICE, LEAST_SAVING
@@ -29,7 +30,14 @@ _LEAST_DISPERSION = 0.1
 _LEAST_EXPOSURE = 0.001
 _SHORT_BLOCK, _LONG_BLOCK = 3, 15
 # A level is longer than the long block, and a first cut has hidden some of the wandering.
-_LONGER_STILL = 1.8
+_LONGER_STILL = 1.5
+# A node's active windows come in runs, so this many count as one.
+_IN_RUNS = 1.2
+# The other series say as much about one's noise as this many of its own windows.
+_FREEDOM_FROM_OTHERS = 12.0
+_MOVED_ONE_BY_ONE = 5
+
+Positions = np.ndarray | int
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,27 +53,38 @@ class Cuttable:
     """How many windows that rests on."""
     cost: float
     """The nats that it takes to name this series and a date."""
+    follows: bool
+    """Whether its exposure holds the total."""
+
+    @cached_property
+    def _sums(self) -> np.ndarray:
+        """Running sums of the weights, the exposure, and the windows that have any weight."""
+        return _running(np.column_stack([self.weights, self.exposure, self.weights > 0])).T
 
     def rate(self, first: int, stop: int) -> float:
-        return float(self.weights[first:stop].sum() / self.exposure[first:stop].sum())
+        weight, exposure, _ = self._sums[:, stop] - self._sums[:, first]
+        return float(weight / exposure)
 
-    def evidence(self, first: int, stop: int) -> np.ndarray:
-        """For cutting this range in two, at each position from `first + 1` on."""
-        weights, exposure = (np.cumsum(each[first:stop]) for each in (self.weights, self.exposure))
-        sides = (
-            weights[:-1],
-            exposure[:-1],
-            weights[-1] - weights[:-1],
-            exposure[-1] - exposure[:-1],
+    def evidence(self, first: Positions, cut: Positions, stop: Positions) -> np.ndarray:
+        """For cutting the range from `first` to `stop` in two."""
+        at_first, at_cut, at_stop = (self._sums[:, np.atleast_1d(at)] for at in (first, cut, stop))
+        (one, its, active), (other, others, also) = at_cut - at_first, at_stop - at_cut
+        # However much the weights vary, a start or a stop shows in which windows have any.
+        each_active = (one + other) / np.maximum(active + also, 1)
+        starts_or_stops = (active == 0) != (also == 0)
+        dispersion = np.minimum(
+            self.dispersion, np.where(starts_or_stops, _IN_RUNS * each_active, np.inf)
         )
-        return _tempered(_gain(*sides) / self.dispersion, self.freedom)
+        return _tempered(_gain(one, its, other, others) / dispersion, self.freedom)
 
-    def evidence_at(self, first: int, cut: int, stop: int) -> float:
-        return float(self.evidence(first, stop)[cut - first - 1])
+    def best_cut(self, first: int, stop: int) -> tuple[int, float]:
+        """With its evidence. The range must have room for two levels."""
+        evidence = self.evidence(first, np.arange(first + SHORTEST, stop - SHORTEST + 1), stop)
+        return first + SHORTEST + int(evidence.argmax()), float(evidence.max())
 
     def settled(self, cuts: list[int], least_factor: float = 1) -> list[int]:
         """The bounds of its levels: the cuts that pay, each moved to its best place."""
-        bounds = [0, *cuts, len(self.weights)]
+        bounds = self._without_the_hopeless([0, *cuts, len(self.weights)])
         worth = [self._placed(bounds, place, least_factor) for place in range(1, len(bounds) - 1)]
         while worth and min(worth) <= self.cost + KIND_PRICE + LEAST_SAVING:
             weakest = int(np.argmin(worth))
@@ -74,22 +93,33 @@ class Cuttable:
                 worth[place - 1] = self._placed(bounds, place, least_factor)
         return bounds
 
+    def _without_the_hopeless(self, bounds: list[int]) -> list[int]:
+        """Drop weak cuts many at a time, which is far quicker than moving each one first."""
+        left = np.array(bounds)
+        while len(left) > _MOVED_ONE_BY_ONE:
+            worth = np.pad(
+                self.evidence(left[:-2], left[1:-1], left[2:]), 1, constant_values=np.inf
+            )
+            weakest = (worth == minimum_filter1d(worth, 3)) & (worth < self.cost / 2)
+            if not weakest.any():
+                break
+            left = left[~weakest]
+        return left.tolist()
+
     def cuts_within(self, bounds: list[int]) -> list[int]:
         """The best cut of each level, if it pays. A scan misses a step beside a larger one."""
-        cuts = []
-        for first, stop in pairwise(bounds):
-            evidence = self.evidence(first, stop)[SHORTEST - 1 : stop - first - SHORTEST]
-            if stop - first >= 2 * SHORTEST and evidence.max() > self.cost + KIND_PRICE:
-                cuts.append(first + SHORTEST + int(evidence.argmax()))
-        return cuts
+        best = (
+            self.best_cut(*each) for each in pairwise(bounds) if each[1] - each[0] >= 2 * SHORTEST
+        )
+        return [cut for cut, evidence in best if evidence > self.cost + KIND_PRICE]
 
     def _placed(self, bounds: list[int], place: int, least_factor: float) -> float:
         """Move a cut to its best position, and give its evidence. A slight step has little."""
         first, stop = bounds[place - 1], bounds[place + 1]
-        evidence = self.evidence(first, stop)[SHORTEST - 1 : stop - first - SHORTEST]
-        cut = bounds[place] = first + SHORTEST + int(evidence.argmax())
+        cut, evidence = self.best_cut(first, stop)
+        bounds[place] = cut
         factor = factor_of(self.rate(first, cut), self.rate(cut, stop))
-        return float(evidence.max()) if factor >= least_factor else math.log(factor)
+        return evidence if factor >= least_factor else math.log(factor)
 
 
 def levels_of(series: Series) -> Iterator[tuple[Cuttable, list[int]]]:
@@ -113,23 +143,28 @@ def levels_of(series: Series) -> Iterator[tuple[Cuttable, list[int]]]:
         np.where(follows, following, series.profile),
         np.where(follows, with_total, alone),
     )
-    freedom = present + 2.0
+    freedom = present + _FREEDOM_FROM_OTHERS
     costs = np.full(len(present), math.log(count / SHORTEST * max(len(series.nodes), 1)))
     costs[TOTAL] = math.log(count)
     gains = _scan(_running(weights), _running(exposure))
 
     def cut(column: int, dispersion: float) -> tuple[Cuttable, list[int]]:
         figures = float(dispersion), float(freedom[column]), float(costs[column])
-        own = Cuttable(column, weights[:, column], exposure[:, column], *figures)
+        own = Cuttable(
+            column, weights[:, column], exposure[:, column], *figures, bool(follows[column])
+        )
         scan = _tempered(gains[:, column] / own.dispersion, own.freedom)
         bounds = own.settled(_peaks(scan, own.cost / 2))
-        if hidden := own.cuts_within(bounds):
+        for _ in range(2):
+            if not (hidden := own.cuts_within(bounds)):
+                break
             bounds = own.settled(sorted([*bounds[1:-1], *hidden]))
         return own, bounds
 
     # Steps would count as noise, so the noise is measured again about the levels of a first cut.
     levelled = exposure.copy()
-    columns = np.flatnonzero(_tempered(gains.max(axis=0) / dispersion, freedom) > costs / 2)
+    hopeful = np.minimum(dispersion, np.maximum(weights.sum(axis=0) / present, least))
+    columns = np.flatnonzero(_tempered(gains.max(axis=0) / hopeful, freedom) > costs / 2)
     for column in columns.tolist():
         own, bounds = cut(column, dispersion[column])
         for first, stop in pairwise(bounds):

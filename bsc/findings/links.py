@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -9,8 +10,11 @@ from scipy.sparse.csgraph import connected_components
 
 from bsc.findings.claim import Claim, paying
 from bsc.findings.grid import Grid, mean_of
+from bsc.findings.joining import without
+from bsc.findings.lasting import is_lasting
 from bsc.findings.material import Material
-from bsc.findings.ties import RECURS, SIDE, Ties
+from bsc.findings.shift import Shift
+from bsc.findings.ties import RECURS, SIDE, Ties, among
 from bsc.wording import counted, rounded
 from bsc.words.clauses import Voice
 from bsc.words.dates import Dates
@@ -58,51 +62,81 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
     ties = material.ties
     if not ties.dates:
         return earlier
-    by_pair = ties.counts.tocsc()
-    by_pair.sort_indices()
-    seen = np.flatnonzero(np.diff(by_pair.indptr))
-    born = np.full(len(ties.ends), -1)
-    born[seen] = by_pair.indices[by_pair.indptr[seen]]
-    eligible, strength = np.zeros(len(born), bool), np.zeros(len(born))
-    known, birth_rates = np.zeros((2, ties.counts.shape[0]))
-    for date in ties.dates:
-        before, after = ties.pooled(date, steps=True)
-        # A newcomer's links are all new, which is a shift and no change of who deals with whom.
-        active = ties.by_node(before) >= RECURS
-        among = active[ties.ends].all(axis=1)
-        new = (born == date) & among
-        eligible |= new
-        strength[new] = (ties.pooled(date)[1] * (after >= RECURS))[new]
-        known[date] = active.sum()
-        strangers = math.comb(int(known[date]), 2) - np.count_nonzero(among & (born < date))
-        birth_rates[date] = new.sum() / max(strangers, 1)
-    found: list[Claim] = []
-    for date in ties.dates:
-        around = (np.abs(born - date) <= _AROUND) & eligible
-        # Links that begin together may be first seen a step apart.
-        fresh = around & np.isin(born, (date, date + 1)) & (strength > 0)
-        if fresh.any():
-            # The chance that two strangers meet, by how readily each meets others...
-            meetings = ties.by_node(around & ~fresh) + 1
-            readiness = meetings / (1 + (meetings - 1).sum() / known[date].clip(1))
-            meet = birth_rates[date : date + 2].sum() * readiness[ties.ends[fresh]].prod(axis=1)
-            # ... and that they then keep it up as often as this.
-            others = np.sort(strength[around & ~fresh])
-            as_strong = len(others) - np.searchsorted(others, strength[fresh])
-            rarity = -np.log(meet.clip(max=1) * (as_strong + _UNSEEN) / (len(others) + _UNSEEN))
-            due = (
-                np.isin(born[around], (date, date + 1)).sum()
-                * np.count_nonzero(others)
-                / (len(others) + 1)
-            )
-            naming = math.log(known[date].clip(2))
-            found += _sets(ties, np.flatnonzero(fresh), rarity, naming, due)
+    births = _births(ties)
+    found = [claim for date in ties.dates for claim in _beginning_at(ties, births, date)]
     told = list(earlier)
     for claim in sorted(paying(found), key=lambda each: -each.saving):
         near = ties.near(claim.during[0] // ties.step)
-        if not any(each.during[0] in near and _covers(each, claim) for each in told):
-            told.append(claim)
+        rivals = [each for each in told if each.during[0] in near and _covers(each, claim)]
+        # New links say more than the rise that they make, unless that is the more certain.
+        if all(isinstance(each, Shift) and each.saving < claim.saving for each in rivals):
+            others = (
+                without(ties.grid, each, claim.nodes) if each in rivals else each for each in told
+            )
+            told = [*filter(None, others), claim]
     return told
+
+
+class _Births(NamedTuple):
+    """The pairs that were first linked at one date, between nodes that were already known."""
+
+    pairs: np.ndarray
+    strength: np.ndarray
+    """How often each was linked from then on; 0 unless it became a lasting tie."""
+    meetings: np.ndarray
+    """How many of them each node has."""
+    known: int
+    """How many nodes were known."""
+    rate: float
+    """The chance that two of them who were strangers met."""
+
+
+def _births(ties: Ties) -> dict[int, _Births]:
+    births, counts = {}, ties.counts
+    seen, degrees = np.zeros(len(ties.ends), bool), np.zeros(len(ties.grid.names))
+    for date in range(ties.dates.stop):
+        linked = counts.indices[counts.indptr[date] : counts.indptr[date + 1]]
+        if date in ties.dates:
+            # A newcomer's links are all new, which is a shift and no change of who deals with whom.
+            known = degrees >= RECURS
+            new = linked[~seen[linked] & among(known, ties.ends[linked])]
+            ahead = counts[date : date + SIDE][:, new]
+            strength = ahead.sum(axis=0) * (ahead.sign().sum(axis=0) >= RECURS)
+            met = np.count_nonzero(among(known, ties.ends.compress(seen, axis=0)))
+            strangers = math.comb(int(known.sum()), 2) - int(met)
+            births[date] = _Births(
+                new,
+                strength,
+                ties.by_node(ties.ends[new]),
+                int(known.sum()),
+                len(new) / max(strangers, 1),
+            )
+        seen[linked] = True
+        degrees += ties.by_node(ties.ends[linked])
+    return births
+
+
+def _beginning_at(ties: Ties, births: dict[int, _Births], date: int) -> list[Claim]:
+    # Links that begin together may be first seen a step apart.
+    together = [births[each] for each in (date, date + 1) if each in births]
+    apart = [births[at] for at in births if abs(at - date) <= _AROUND and at - date not in (0, 1)]
+    pairs = np.concatenate([each.pairs for each in together + apart])
+    strength = np.concatenate([each.strength for each in together + apart])
+    count, known = sum(len(each.pairs) for each in together), max(births[date].known, 2)
+    fresh = (np.arange(len(pairs)) < count) & (strength > 0)
+    # The chance that two strangers meet, by how readily each meets others...
+    meetings = sum(each.meetings for each in together + apart) - ties.by_node(
+        ties.ends[pairs[fresh]]
+    )
+    readiness = (meetings + 1) / (1 + meetings.sum() / known)
+    meet = sum(each.rate for each in together) * readiness[ties.ends[pairs[fresh]]].prod(axis=1)
+    # ... and that they then keep it up as often as this.
+    others = strength[~fresh]
+    lasting = np.sort(others[others > 0])
+    as_strong = len(lasting) - np.searchsorted(lasting, strength[fresh])
+    rarity = -np.log(meet.clip(max=1) * (as_strong + _UNSEEN) / (len(others) + _UNSEEN))
+    due = count * len(lasting) / (len(others) + 1)
+    return _sets(ties, pairs[fresh], rarity, math.log(known), due)
 
 
 def _covers(other: Claim, claim: Claim) -> bool:
@@ -145,6 +179,8 @@ def _sets(
         over = active[-1] < len(grid) - 2 * ties.step
         during = range(active[0], active[-1] + 1 if over else len(grid))
         before = range(max(active[0] - SIDE * ties.step, 0), active[0])
+        if not is_lasting(series, during, range(active[0])):
+            continue
         claims.append(
             Links(
                 during=during,

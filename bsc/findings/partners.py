@@ -8,9 +8,11 @@ import numpy as np
 from bsc.findings.claim import KIND_PRICE, LEAST_SAVING, Claim, onset
 from bsc.findings.grid import Grid, mean_of
 from bsc.findings.groups import Groups
+from bsc.findings.lasting import is_lasting
 from bsc.findings.material import Material
 from bsc.findings.replaced import Replaced
-from bsc.findings.ties import Ties, peaks
+from bsc.findings.series import quantiles
+from bsc.findings.ties import Pooled, Ties, among, peaks
 from bsc.words.clauses import Voice
 from bsc.words.dates import Dates
 from bsc.words.places import members_words
@@ -57,9 +59,9 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
         return earlier
     spread, freedom, kept = spread[:, nodes], freedom[:, nodes], kept[:, nodes]
     ordinary = np.maximum(
-        np.nanquantile(spread, _ORDINARY, axis=0), max(np.nanmedian(spread), _LEAST_SPREAD)
+        quantiles(spread, freedom > 0, _ORDINARY), max(np.nanmedian(spread), _LEAST_SPREAD)
     )
-    usually_kept = np.nanquantile(kept, 1 - _ORDINARY, axis=0)
+    usually_kept = quantiles(kept, freedom > 0, 1 - _ORDINARY)
     excess = np.maximum(np.nan_to_num(spread) / ordinary, 1)
     # Chernoff's bound on the tail of χ².
     evidence = freedom / 2 * (excess - 1 - np.log(excess)) * (kept < _KEPT * usually_kept)
@@ -79,15 +81,16 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
         ):
             shared = next((each for each in by_date if abs(each - date) <= 1), date)
             by_date.setdefault(shared, []).append((float(nats), int(node)))
-    return [*earlier, *(_claim(ties, date, found, cost) for date, found in by_date.items())]
+    claims = (_claim(ties, date, found, cost) for date, found in by_date.items())
+    return [*earlier, *filter(None, claims)]
 
 
-def _comparable(ties: Ties, date: int) -> tuple[np.ndarray, np.ndarray]:
-    """The pairs' counts on both sides, without those of a node that came or went."""
-    before, after = ties.pooled(date)
-    was, now = ties.by_node(before), ties.by_node(after)
-    stayed = (_AS_BEFORE**2 * np.minimum(was, now) > np.maximum(was, now))[ties.ends].all(axis=1)
-    return before * stayed, after * stayed
+def _comparable(ties: Ties, date: int) -> Pooled:
+    """Without the pairs of a node that came or went."""
+    pooled = ties.pooled(date)
+    was, now = (ties.by_node(pooled.ends, each) for each in (pooled.before, pooled.after))
+    stayed = among(_AS_BEFORE**2 * np.minimum(was, now) > np.maximum(was, now), pooled.ends)
+    return Pooled(*(each.compress(stayed, axis=0) for each in pooled))
 
 
 def _turnover(ties: Ties, date: int) -> np.ndarray:
@@ -95,35 +98,38 @@ def _turnover(ties: Ties, date: int) -> np.ndarray:
 
     The first and the last are NaN for a node that cannot be judged.
     """
-    before, after = _comparable(ties, date)
-    pairs, count = np.flatnonzero(before + after), len(ties.grid.names)
-    was, now = ties.by_node(before), ties.by_node(after)
+    _, ends, before, after = _comparable(ties, date)
+    was, now, count = ties.by_node(ends, before), ties.by_node(ends, after), len(ties.grid.names)
     judged = (np.minimum(was, now) >= _FEWEST_LINKS) & (
         _AS_BEFORE * np.minimum(was, now) > np.maximum(was, now)
     )
-    ends, before, after = ties.ends[pairs].ravel(), before[pairs].repeat(2), after[pairs].repeat(2)
-    before, after, ends = (each[judged[ends]] for each in (before, after, ends))
-    squares = (before * now[ends] - after * was[ends]) ** 2 / (
-        (before + after) * was[ends] * now[ends]
-    )
+    # From here on, a pair has an entry for each of its nodes that is judged.
+    entries = np.flatnonzero(judged[ends])
+    ends, before, after = ends.ravel()[entries], before[entries // 2], after[entries // 2]
+    was, now = was[ends], now[ends]
+    squares = (before * now - after * was) ** 2 / ((before + after) * was * now)
     freedom = np.maximum(np.bincount(ends, minlength=count) - 1, 0)
-    kept = np.bincount(ends, np.minimum(before / was[ends], after / now[ends]), count)
+    kept = np.bincount(ends, np.minimum(before / was, after / now), count)
     spread = np.bincount(ends, squares, count) / np.where(freedom, freedom, np.nan)
     return np.array([spread, freedom, np.where(freedom, kept, np.nan)])
 
 
-def _claim(ties: Ties, date: int, found: list[tuple[float, int]], cost: float) -> Partners:
+def _claim(ties: Ties, date: int, found: list[tuple[float, int]], cost: float) -> Partners | None:
     """`found` holds the evidence for each node that changed at this date, strongest first."""
     grid, (evidence, node) = ties.grid, found[0]
-    pairs = np.flatnonzero((ties.ends == node).any(axis=1))
-    was, now = (each[pairs] + 0.5 for each in _comparable(ties, date))
+    pooled = _comparable(ties, date)
+    own = (pooled.ends == node).any(axis=1)
+    pairs, was, now = pooled.pairs[own], pooled.before[own] + 0.5, pooled.after[own] + 0.5
     was, now = was / was.sum(), now / now.sum()
-    start = onset(ties.linked[:, pairs] @ np.log(now / was), ties.near(date))
+    leaning = ties.linked[:, pairs] @ np.log(now / was)
+    start = onset(leaning, ties.near(date))
     order = np.argsort(was - now, kind="stable")
     others = grid.names[ties.ends[pairs].sum(axis=1) - node]
     where = grid.where([each for _, each in found])
     series, during = grid.series(where), range(start, len(grid))
     before = range(max(start - len(ties.sides(date)[0]), 0), start)
+    if not is_lasting(leaning, during[: len(before)], before, cost):
+        return None
     return Partners(
         during=during,
         before=before,

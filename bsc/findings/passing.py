@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 from scipy.ndimage import label
-from scipy.special import stdtr
+from scipy.special import stdtr, stdtrit
 
 from bsc.findings.claim import KIND_PRICE, LEAST_SAVING, Claim, paying
 from bsc.findings.grid import Grid, mean_of
@@ -20,8 +20,9 @@ from bsc.words.amounts import SLIGHT, factor_of, figures_words, went_words
 from bsc.words.clauses import Voice
 from bsc.words.dates import Dates
 
-# The degrees of freedom of the Student distribution of gaps, at most. Real traffic has heavy tails.
-_TAIL = 20
+# The degrees of freedom of the Student distribution of gaps. Real traffic has heavy tails, and
+# its rises may have far heavier ones, which these two of their quantiles show.
+_TAIL, _HEAVIEST_TAIL, _TAIL_AT = 20, 8, (0.9, 0.995)
 # In nats. A window with this much evidence extends an event, and a node with it joins one.
 _EXTENDS, _JOINS = 5.0, 2.0
 # Of the total's move: a node or a pair that has this share is named in place of the whole.
@@ -46,13 +47,13 @@ class Passing(Claim):
             when = (
                 f"in {dates.length(self.windows)} between {dates.name(start)} and {dates.name(end)}"
             )
-        figures = figures_words(self.observed, self.usual)
-        if self.windows > 1:
-            figures = figures.replace(", usually", f" {dates.each}, usually")
+        each = dates.each if self.windows > 1 else ""
+        figures = figures_words(self.observed, self.usual, each=each)
         return voice.say(f"{when}, {self.headline(voice)}: {figures}")
 
     def headline(self, voice: Voice) -> str:
-        return f"{voice.weight_at(self.where)} {went_words(self.observed, self.usual)}"
+        went = went_words(self.observed, self.usual) if self.usual else "appeared briefly"
+        return f"{voice.weight_at(self.where)} {went}"
 
 
 def find(material: Material, earlier: list[Claim]) -> list[Claim]:
@@ -85,15 +86,25 @@ def _evidence(series: Series) -> tuple[np.ndarray, np.ndarray]:
     low[:, 1:] *= np.minimum(ratio, 1)
     high[:, 1:] *= np.maximum(ratio, 1)
     gaps = (np.sqrt(series.weights) - np.sqrt(np.clip(series.weights, low, high))) / series.noise
-    tail = min(_TAIL, len(series.grid) / 3)
-    nodes = np.abs(gaps[:, 1:])
-    if nodes.size:
+    tails = np.full(gaps.shape, min(_TAIL, len(series.grid) / 3))
+    if (nodes := gaps[:, 1:]).size:
         # Where nodes burst all the time, only a burst that stands out among those counts.
-        gaps[:, 1:] /= max(np.quantile(nodes, _RARE) / _SIGMAS_WHEN_RARE, 1)
-    evidence = np.zeros_like(gaps)
-    far = np.abs(gaps) > 1
-    evidence[far] = -np.log(np.maximum(2 * stdtr(tail, -np.abs(gaps[far])), np.finfo(float).tiny))
+        tails = np.where(gaps > 0, np.minimum(tails, _tail_of(nodes[nodes > 0])), tails)
+        nodes /= max(np.quantile(np.abs(nodes), _RARE) / _SIGMAS_WHEN_RARE, 1)
+    evidence, far = np.zeros_like(gaps), np.abs(gaps) > 1
+    chances = 2 * stdtr(tails[far], -np.abs(gaps[far]))
+    evidence[far] = -np.log(np.maximum(chances, np.finfo(float).tiny))
     return evidence, gaps
+
+
+def _tail_of(rises: np.ndarray) -> float:
+    """The degrees of freedom of the Student distribution whose tail is as heavy as theirs."""
+    if len(rises) * (1 - _TAIL_AT[1]) < 2:
+        return _TAIL
+    tails = np.arange(_TAIL, _HEAVIEST_TAIL - 1, -1)
+    near, far = (stdtrit(tails, (1 + each) / 2) for each in _TAIL_AT)
+    own = np.quantile(rises, _TAIL_AT)
+    return float(np.interp(own[1] / own[0], far / near, tails))
 
 
 def _events(

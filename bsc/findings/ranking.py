@@ -12,12 +12,14 @@ ONLY_THE_FIRST = 1e6
 # A longer finding matters more, but only by this power of its length. Otherwise a small season
 # would come before a blizzard.
 _LENGTH_POWER = 0.125
+# However light a node is, its start or stop counts as this share of the total.
+_OF_ANY_NODE = 0.001
 # A claim that saves this many nats is half as convincing as a certain one.
 _HALF_CONVINCING = 4.0
 # The n-th finding of a kind is worth n to this power less, so that no kind crowds out the others.
 _REPETITION_POWER = 0.75
 # λ spans many powers of ten. With this power, each of them shortens a story a little.
-_PRICE_POWER = 0.4
+_PRICE_POWER = 0.42
 
 
 def kept(search: Search, lam: float, delta: float) -> list[Claim]:
@@ -36,7 +38,9 @@ def kept(search: Search, lam: float, delta: float) -> list[Claim]:
 
 def _worth(claim: Claim, typical: float) -> float:
     """Size and evidence together. Evidence alone would put a route that has no noise first."""
-    share = claim.moved / typical
+    # So many flights more are bigger news on a new route than on a busy one.
+    clarity = abs(claim.change) if claim.adds_up else 1
+    share = (claim.moved / typical + _OF_ANY_NODE * clarity) * clarity
     # A flood of a hundred times the usual does not matter a hundred times more than a full stop.
     size = math.sqrt(math.log1p(share))
     # A year that differs from its first five days is no year-long event.

@@ -1,7 +1,7 @@
 """`replaced`: one node stopped as another started, with mostly the same contacts."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,22 +9,29 @@ import numpy as np
 from bsc.findings.claim import Claim, paying
 from bsc.findings.grid import Grid, mean_of
 from bsc.findings.joining import SLACK, without
+from bsc.findings.lasting import is_lasting
+from bsc.findings.levels import SHORTEST
 from bsc.findings.material import Material
 from bsc.findings.shift import Shift
 from bsc.findings.ties import SIDE, Ties
 from bsc.wording import counted
+from bsc.words.amounts import factor_of
 from bsc.words.clauses import Voice
 from bsc.words.dates import Dates
 from bsc.words.places import members_words
 
 # A node that keeps at most this share of its weight has handed over.
 _LEFT_OVER = 0.4
+# The new node's weight is within this factor of the old one's.
+_AS_MUCH = 5
 # The cosine between the two nodes' contacts. What it lacks to 1 is at most this share of what the
 # next most alike node lacks.
 _ALIKE, _CLEARLY = 0.5, 0.7
 _FEWEST_SHARED = 3
 # Bounds the time, in a stream whose nodes come and go by the hundred.
 _SHIFTS_TRIED = 100
+# Contacts are gathered from no more windows than hold about this many links.
+_ENOUGH_LINKS = 50_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -73,7 +80,8 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
 
 
 def _replacements(ties: Ties, shift: Shift, nodes: list[str]) -> Iterator[Replaced]:
-    grid, reach = ties.grid, 2 * SIDE * ties.step
+    grid, enough = ties.grid, _ENOUGH_LINKS * len(ties.grid) // ties.linked.nnz
+    reach = min(2 * SIDE * ties.step, max(enough, SHORTEST))
     before, after = shift.before[-reach:], shift.during[:reach]
     was, now = ties.contacts(before), ties.contacts(after)
     # The node itself is seen on one side of the date, and the one that is sought on the other.
@@ -93,16 +101,8 @@ def _replacements(ties: Ties, shift: Shift, nodes: list[str]) -> Iterator[Replac
         shared = np.minimum(contacts, others[[other]].toarray()[0])
         shared = np.argsort(-shared, kind="stable")[: np.count_nonzero(shared)]
         new, old = (node, other) if shift.rose else (other, node)
-        figures = [
-            [mean_of(grid.series(grid.where([each])), side) for side in (before, after)]
-            for each in (old, new)
-        ]
-        (old_before, old_after), (new_before, new_after) = figures
-        if (
-            len(shared) < _FEWEST_SHARED
-            or old_after > _LEFT_OVER * old_before
-            or new_before > _LEFT_OVER * new_after
-        ):
+        of_old, of_new = (grid.series(grid.where([each])) for each in (old, new))
+        if len(shared) < _FEWEST_SHARED or not _hands_over(of_old, of_new, before, after):
             continue
         # Each shared contact is evidence by how few nodes have it.
         by_chance = np.log(others.sign().sum(axis=0)[shared] / np.count_nonzero(sizes)).sum()
@@ -110,9 +110,22 @@ def _replacements(ties: Ties, shift: Shift, nodes: list[str]) -> Iterator[Replac
             during=shift.during,
             before=before,
             where=grid.where([new, old]),
-            usual=old_before,
-            observed=mean_of(grid.series(grid.where([new])), shift.during),
+            usual=mean_of(of_old, before),
+            observed=mean_of(of_new, shift.during),
             evidence=shift.evidence - float(by_chance),
             cost=shift.cost + math.log(len(grid.names)),
             shared=tuple(grid.names[shared].tolist()),
         )
+
+
+def _hands_over(
+    old: np.ndarray, new: np.ndarray, before: Sequence[int], after: Sequence[int]
+) -> bool:
+    """Whether one series ends for good as the other takes up about as much."""
+    had, has = mean_of(old, before), mean_of(new, after)
+    return (
+        mean_of(old, after) <= _LEFT_OVER * had
+        and mean_of(new, before) <= _LEFT_OVER * has
+        and factor_of(had, has) <= _AS_MUCH
+        and all(is_lasting(each, after, before, math.log(len(old))) for each in (-old, new))
+    )

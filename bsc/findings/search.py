@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from bsc.findings import groups, links, partners, passing, replaced, shift, silence, trend
+from bsc.findings import groups, lagging, links, partners, passing, replaced, shift, silence, trend
 from bsc.findings.claim import Claim
 from bsc.findings.grid import Grid
 from bsc.findings.levels import SHORTEST
@@ -15,7 +15,7 @@ FEWEST_WINDOWS = 2 * SHORTEST
 
 _FINDERS: tuple[Callable[[Material, list[Claim]], list[Claim]], ...] = (
     *(trend.find, shift.find, replaced.find, groups.find),
-    *(partners.find, links.find, passing.find, silence.find),
+    *(lagging.find, partners.find, links.find, passing.find, silence.find),
 )
 """Each gets the claims so far, and gives them with its own, less any that it tells better."""
 

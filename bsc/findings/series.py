@@ -73,8 +73,8 @@ class Series:
             gaps, np.abs(np.sqrt(self.weights) - np.sqrt(self.beside[1] * self.profile)) * 1.5
         )
         live = (self.weights > 0) | (self.level > 0)
-        measured = _quantiles(gaps, live, _QUANTILE) / _SIGMAS_AT_QUANTILE
-        present = _quantiles(self.weights, self.weights > 0, 0.5)
+        measured = quantiles(gaps, live, _QUANTILE) / _SIGMAS_AT_QUANTILE
+        present = quantiles(self.weights, self.weights > 0, 0.5)
         often_zero = (live & (self.weights == 0)).sum(axis=0) + (live & (self.level == 0)).sum(
             axis=0
         ) > _OFTEN_ZERO * live.sum(axis=0)
@@ -101,7 +101,7 @@ def _running_median(table: np.ndarray, size: int) -> np.ndarray:
     return np.column_stack([median_filter(each, size, mode="reflect") for each in table.T])
 
 
-def _quantiles(table: np.ndarray, counted: np.ndarray, share: float) -> np.ndarray:
+def quantiles(table: np.ndarray, counted: np.ndarray, share: float) -> np.ndarray:
     """Of each column's `counted` entries; 0 where there is none."""
     ordered, counts = np.sort(np.where(counted, table, np.inf), axis=0), counted.sum(axis=0)
     found = ordered[(share * np.maximum(counts - 1, 0)).round().astype(int), np.arange(len(counts))]

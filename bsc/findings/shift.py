@@ -9,18 +9,19 @@ import numpy as np
 from bsc.findings.claim import Claim, paying
 from bsc.findings.grid import Grid, mean_of
 from bsc.findings.joining import SLACK, joined
+from bsc.findings.lasting import is_lasting
 from bsc.findings.levels import SHORTEST, Cuttable
 from bsc.findings.material import Material
-from bsc.findings.series import TOTAL
+from bsc.findings.series import TOTAL, Series
 from bsc.findings.trend import Trend
 from bsc.usual.where import Where
 from bsc.wording import rounded
-from bsc.words.amounts import ALMOST_NONE, factor_of, went_words
+from bsc.words.amounts import ALMOST_NONE, BEFORE, factor_of, figures_words, went_words
 from bsc.words.clauses import Voice
 from bsc.words.dates import Dates
 
 # A smaller step is not worth a reader's time. The total matters more than one node does.
-_LEAST_FACTOR, _LEAST_OF_THE_TOTAL = 1.4, 1.25
+LEAST_FACTOR, _LEAST_OF_THE_TOTAL = 1.4, 1.25
 # A level that lasts no longer than this, between two steps the same way, is part of one move.
 _ON_THE_WAY = 3 * SHORTEST
 # A level within this factor of the earlier one is back at it.
@@ -38,8 +39,7 @@ class Shift(Claim):
     """If it goes part of the way back, the positions of the level that it goes back towards."""
 
     def sentence(self, grid: Grid, voice: Voice, dates: Dates) -> str:
-        was = rounded(self.usual) if self.usual else "none"
-        figures = f"{rounded(self.observed)} {dates.each}, before {was}"
+        figures = figures_words(self.observed, self.usual, BEFORE, dates.each)
         words = f"{self.period(grid, dates)}, {self.headline(voice)}: {figures}"
         if self.former:
             words += f" and originally {rounded(mean_of(grid.series(self.where), self.former))}"
@@ -55,13 +55,12 @@ class Shift(Claim):
 
 def find(material: Material, earlier: list[Claim]) -> list[Claim]:
     shifts: list[Shift] = []
-    whole = [0]
     trends = [each for each in earlier if isinstance(each, Trend)]
     for own, fine in material.levels:
         is_total = own.column == TOTAL
-        bounds = own.settled(fine[1:-1], _LEAST_OF_THE_TOTAL if is_total else _LEAST_FACTOR)
+        bounds = own.settled(fine[1:-1], _LEAST_OF_THE_TOTAL if is_total else LEAST_FACTOR)
         if is_total:
-            whole = bounds = _without_stages(own, bounds)
+            bounds = _without_stages(own, bounds)
         where = Where() if is_total else material.grid.where([material.series.node(own.column)])
         slopes = [
             each
@@ -70,7 +69,7 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
         ]
         shifts += [
             shift
-            for shift in _shifts(material.grid, own, bounds, where, whole)
+            for shift in _shifts(material.series, own, bounds, where)
             if not any(
                 shift.during[0] in each.during and shift.rose == each.rose for each in slopes
             )
@@ -98,39 +97,49 @@ def _without_stages(own: Cuttable, bounds: list[int]) -> list[int]:
     return [each for each in bounds if each not in stages]
 
 
-def _shifts(
-    grid: Grid, own: Cuttable, bounds: list[int], where: Where, whole: list[int]
-) -> Iterator[Shift]:
-    """One for each step. `whole` holds the bounds of the total's levels."""
-    series, levels = grid.series(where), [range(*each) for each in pairwise(bounds)]
+def _shifts(series: Series, own: Cuttable, bounds: list[int], where: Where) -> Iterator[Shift]:
+    """One for each step."""
+    grid, levels = series.grid, [range(*each) for each in pairwise(bounds)]
+    weights = series.weights[:, own.column]
     # One overflowed row would make the mean of a whole level.
-    ordinary = series <= _FLOOD * np.maximum(own.weights, np.quantile(own.weights, _BUSY))
+    ordinary = weights <= _FLOOD * np.maximum(own.weights, np.quantile(own.weights, _BUSY))
     for earlier, level in pairwise(levels):
-        # What a node had before the whole last changed says little about it.
-        since = max(each for each in (earlier.start, *whole) if each <= level.start - SHORTEST)
-        before = [each for each in range(since, level.start) if ordinary[each]]
-        if not before or not ordinary[level].any():
+        recent = _since_the_whole_moved(series, earlier) if own.follows else earlier
+        before, during = (np.array(each)[ordinary[each]] for each in (recent, level))
+        if not len(before) or not len(during):
             continue
-        usual, observed = (
-            mean_of(series, each) for each in (before, np.array(level)[ordinary[level]])
-        )
+        usual, observed = (mean_of(weights, each) for each in (before, during))
         rose = own.rate(level.start, level.stop) > own.rate(earlier.start, earlier.stop)
-        rest = [mean_of(grid.total - series, each) for each in (before, level)]
+        rest = [mean_of(grid.total - weights, each) for each in (before, level)]
         if min(rest) > 0 and factor_of(observed, usual * rest[1] / rest[0]) < _LEAST_OF_THE_TOTAL:
             # The node only moved with all the others.
             continue
+        shift = Shift(
+            during=level,
+            before=before.tolist(),
+            where=where,
+            usual=usual,
+            observed=observed,
+            evidence=own.evidence(earlier.start, level.start, level.stop).item(),
+            cost=own.cost,
+        )
         # A share may change while the weight stays as it was, and that is no news.
-        if (observed > usual) == rose and factor_of(observed, usual) >= _LEAST_OF_THE_TOTAL:
-            evidence = own.evidence_at(earlier.start, level.start, level.stop)
-            yield Shift(
-                during=level,
-                before=before,
-                where=where,
-                usual=usual,
-                observed=observed,
-                evidence=evidence,
-                cost=own.cost,
-            )
+        moved = shift.rose == rose and factor_of(observed, usual) >= _LEAST_OF_THE_TOTAL
+        shares = weights / own.exposure
+        if moved and is_lasting(shares if rose else -shares, level, earlier, own.cost):
+            yield shift
+
+
+def _since_the_whole_moved(series: Series, level: range) -> range:
+    """The end of a level. What a node had when the total was very different says little."""
+    whole, period = series.level[level, TOTAL], series.grid.phases.period
+    latest = whole[-SHORTEST]
+    apart = np.maximum(whole, latest) > _BACK * np.minimum(whole, latest)
+    length = int(np.append(apart[::-1][SHORTEST:], True).argmax()) + SHORTEST
+    # Whole periods, so that the rhythm does not tilt the figure.
+    if period and length < len(level):
+        length = max(length - length % period, period)
+    return level[-length:]
 
 
 def _with_returns(grid: Grid, shifts: list[Shift]) -> list[Shift]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -21,6 +22,15 @@ RECURS = 3
 # A step is a whole period of the clock if the stream has this many. The second caps their number.
 _FEWEST_STEPS, _MOST_STEPS = 15, 60
 _STEPS_WITHOUT_A_PERIOD = 30
+
+
+class Pooled(NamedTuple):
+    """The pairs that are linked around a date, with their counts on each side of it."""
+
+    pairs: np.ndarray
+    ends: np.ndarray
+    before: np.ndarray
+    after: np.ndarray
 
 
 class Ties:
@@ -67,29 +77,47 @@ class Ties:
         """The positions at which a change that was found at this date may really have begun."""
         return range(max((date - 2) * self.step, 1), min((date + 3) * self.step, len(self.grid)))
 
-    def pooled(self, date: int, steps: bool = False) -> tuple[np.ndarray, np.ndarray]:
-        """Each pair's count before a date and from it on. With `steps`, a step counts once."""
-        table = self._present if steps else self.counts
-        return table[date - SIDE : date].sum(axis=0), table[date : date + SIDE].sum(axis=0)
+    def pooled(self, date: int) -> Pooled:
+        """How often pairs are linked in the steps before a date, and in those from it on."""
+        return _pooled(self.counts, self.ends, date)
+
+    def recurring(self, date: int) -> Pooled:
+        """The same, with a step counted once, and only for pairs that could be lasting ties."""
+        return _pooled(self._recurring, self.ends, date)
 
     def contacts(self, positions: Sequence[int]) -> sparse.csr_array:
         """For every two nodes, the root of how many of these positions link them."""
-        counts = self._by_position[positions[0] : positions[-1] + 1].sum(axis=0)
-        pairs, size = np.flatnonzero(counts), len(self.grid.names)
-        half = sparse.csr_array((np.sqrt(counts[pairs]), tuple(self.ends[pairs].T)), (size, size))
-        return half + half.T
+        links, size = self._by_position[positions[0] : positions[-1] + 1], len(self.grid.names)
+        half = sparse.csr_array((links.data, tuple(self.ends[links.indices].T)), (size, size))
+        return (half + half.T).sqrt()
+
+    def by_node(self, ends: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
+        """A value for each of these pairs, by default 1, added up at both its nodes."""
+        one, other = (np.bincount(each, values, len(self.grid.names)) for each in ends.T)
+        return one + other
 
     @cached_property
     def _by_position(self) -> sparse.csr_array:
         return self.linked.tocsr()
 
-    def by_node(self, values: np.ndarray) -> np.ndarray:
-        """A value for each pair, added up at both its nodes."""
-        return np.bincount(self.ends.ravel(), np.repeat(values, 2), len(self.grid.names))
-
     @cached_property
-    def _present(self) -> sparse.csr_array:
-        return self.counts.sign()
+    def _recurring(self) -> sparse.csr_array:
+        present = self.counts.sign()
+        present.data *= present.sum(axis=0)[present.indices] >= RECURS
+        present.eliminate_zeros()
+        return present
+
+
+def among(nodes: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Which pairs have both ends among the nodes that are marked True."""
+    return nodes[ends[:, 0]] & nodes[ends[:, 1]]
+
+
+def _pooled(table: sparse.csr_array, ends: np.ndarray, date: int) -> Pooled:
+    sides = table[date - SIDE : date], table[date : date + SIDE]
+    before, after = (np.bincount(each.indices, each.data, len(ends)) for each in sides)
+    pairs = np.flatnonzero(before + after > 0)
+    return Pooled(pairs, ends[pairs], before[pairs], after[pairs])
 
 
 def peaks(scores: np.ndarray, least: float) -> list[int]:

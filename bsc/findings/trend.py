@@ -106,6 +106,6 @@ def _as_trend(material: Material, own: Cuttable, bounds: list[int]) -> Trend | N
         and rose == (with_the_whole > usual)
     ):
         return None
-    evidence = float(own.evidence(first, stop).max())
+    evidence = own.best_cut(first, stop)[1]
     figures = {"usual": usual, "observed": observed, "evidence": evidence, "cost": own.cost}
     return Trend(during=during, before=beginning, ending=ending, where=where, **figures)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.ndimage import median_filter
 
 from bsc.times.windows import Window
@@ -19,6 +20,8 @@ _PHASE_PRICE = 2.0
 # No stream is taken to be steadier than this, in the logarithm of its totals.
 _LEAST_GAP = 0.005
 _WORKING_DAY = -1
+# A cycle outside the calendar must come this often, and raise the autocorrelation by this much.
+_FEWEST_OWN_CYCLES, _CLEAR_CYCLE = 6, 0.3
 
 
 class Phases(NamedTuple):
@@ -36,7 +39,7 @@ def phases_of(totals: np.ndarray, indices: np.ndarray, window: Window, rhythm: s
     """The rhythm that describes these totals best. `indices` are their windows' numbers."""
     floor = _FLOOR * np.quantile(totals, _BUSY) or totals.mean() or 1
     logs = np.log(totals + floor)
-    ways = list(_ways(indices, window, rhythm))
+    ways = list(_ways(indices, window, rhythm, _own_period(logs, indices)))
     # Over less than a period, the level would follow the rhythm and hide it.
     reach = max(_SMOOTHED_OVER, *(period | 1 for _, period in ways))
     fits = [(_fitted(logs, labels, reach), labels, period) for labels, period in ways]
@@ -54,7 +57,7 @@ def medians_by(labels: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 
 def _ways(
-    indices: np.ndarray, window: Window, rhythm: str | int
+    indices: np.ndarray, window: Window, rhythm: str | int, own_period: int
 ) -> Iterator[tuple[np.ndarray, int]]:
     """Each way to sort the windows into phases, with its period."""
     ticks = window.on_clock(indices)
@@ -65,11 +68,26 @@ def _ways(
     for period in periods_to_try(rhythm, window):
         if len(ticks) >= 2 * period:
             yield ticks % period, period
+    if own_period and rhythm != "none":
+        yield ticks % own_period, own_period
     day, week = calendar_periods(window)
     if week and rhythm != "none":
         # Working days are often alike, and a short stream cannot afford a phase for each.
         weekend = np.array([is_weekend(window.start(each)) for each in indices])
         yield np.where(weekend, ticks % week, _WORKING_DAY - ticks % day), week
+
+
+def _own_period(logs: np.ndarray, indices: np.ndarray) -> int:
+    """A cycle that the calendar does not suggest, such as an hourly job's; 0 for none."""
+    longest = len(logs) // _FEWEST_OWN_CYCLES
+    if longest < 2 or np.ptp(indices) > 2 * len(indices):
+        return 0
+    # Ranks, so that a few extreme windows do not decide it. A missing window is an average one.
+    ranks = np.zeros(np.ptp(indices) + 1)
+    ranks[indices - indices[0]] = pd.Series(logs).rank() - (len(logs) + 1) / 2
+    alike = np.fft.irfft(np.abs(np.fft.rfft(ranks, 2 * len(ranks))) ** 2)[: longest + 1]
+    risen = alike - np.minimum.accumulate(alike) > _CLEAR_CYCLE * alike[0]
+    return int(np.where(risen, alike, -np.inf).argmax())
 
 
 def _fitted(logs: np.ndarray, labels: np.ndarray, reach: int) -> tuple[float, np.ndarray, float]:

@@ -40,9 +40,10 @@ def went_words(observed: float, usual: float) -> str:
     return f"{'rose' if ratio > 1 else 'fell'} by {abs(ratio - 1):.0%}"
 
 
-def figures_words(observed: float, usual: float, then: str = USUALLY) -> str:
-    """As in "1, usually 43"."""
-    return f"{rounded(observed)}, {then} {rounded(usual) if usual else 'none'}"
+def figures_words(observed: float, usual: float, then: str = USUALLY, each: str = "") -> str:
+    """As in "1, usually 43", or with `each`, "1 a day, usually 43"."""
+    now = f"{rounded(observed)} {each}".rstrip()
+    return f"{now}, {then} {rounded(usual) if usual else 'none'}"
 
 
 def factor_of(one: float, other: float) -> float:

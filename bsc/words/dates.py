@@ -6,9 +6,13 @@ import pandas as pd
 
 from bsc.stream.build import Stream
 from bsc.times.values import Time, plain_time
-from bsc.times.windows import MonthWindow
+from bsc.times.windows import STEPS, MonthWindow
 from bsc.usual.rhythm import windows_a_day
+from bsc.wording import counted
 from bsc.words.times import window_name, windows_words
+
+# Whole numbers that all lie in this range are read as years.
+_YEARS = range(1700, 2101)
 
 
 class Dates:
@@ -26,20 +30,22 @@ class Dates:
             self._clock = "%H:%M:%S" if any(each.second for each in stamps) else "%H:%M"
         self._weekly = bool(stamps) and windows_a_day(stream.window) == 1 / 7
         self._monthly = isinstance(stream.window, MonthWindow)
+        self._years = stream.window == STEPS and all(each in _YEARS for each in times)
         self._by_day = bool(stamps) and not (self._clock or self._weekly or self._monthly)
 
     @property
     def each(self) -> str:
         """As in "a day", for a figure that is one window's."""
-        name = window_name(self._window)
+        name = "year" if self._years else window_name(self._window)
         return f"an {name}" if name == "hour" else f"a {name}"
 
     def length(self, windows: int) -> str:
-        return windows_words(self._window, windows)
+        return counted(windows, "year") if self._years else windows_words(self._window, windows)
 
     def at(self, time: Time) -> str:
         """As in "on 8 February" or "in the week of 8 February"."""
-        word = "on" if self._by_day else "in" if self._weekly or self._monthly else "at"
+        long = self._weekly or self._monthly or self._years
+        word = "on" if self._by_day else "in" if long else "at"
         return f"{word} {self.name(time)}"
 
     def since(self, time: Time) -> str:
@@ -61,7 +67,9 @@ class Dates:
 
     def name(self, time: Time) -> str:
         if not isinstance(time, pd.Timestamp):
-            return self._label(time)
+            # A bare number could be taken for a figure.
+            label = self._label(time)
+            return label if self._years or label[0].isalpha() else f"time {label}"
         if isinstance(self._window, MonthWindow):
             return f"{time:%B} {time.year}" if self._window.months % 12 else str(time.year)
         day = f"{time.day} {time:%B}" + (f" {time.year}" if self._with_year else "")
