@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from bsc.demos.sampling import (
     PAPER_REDRAW,
@@ -21,7 +22,7 @@ from bsc.demos.sampling import (
     pair_codes,
     paper_models,
 )
-from bsc.stream.build import Stream
+from bsc.stream.build import Stream, read_stream
 
 _LAD_CHANGES = (17, 32, 62, 77, 92, 107, 137)
 _LAD_BLOCKS = (4, 10, 2)
@@ -93,6 +94,18 @@ def weekly_rhythm(seed: int, *, nodes: int = 200, steps: int = 42) -> Generated:
     weekend = BlockModel(rng.permutation(work.blocks), work.densities / 2)
     days = [work if day % 7 < 5 else weekend for day in range(steps)]
     return _generated(evolve(rng, days, 1), work)
+
+
+def payments(seed: int, *, nodes: int = 60, steps: int = 12) -> Generated:
+    """No change. Pairs pay each other at steady rates, and the amounts are log-normal. Directed."""
+    rng = np.random.default_rng(seed)
+    pairs = np.argwhere((rng.random((nodes, nodes)) < 0.1) & ~np.eye(nodes, dtype=bool))
+    counts = rng.poisson(rng.lognormal(0, 1.2, len(pairs)), (steps, len(pairs)))
+    times, paying = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), len(pairs))
+    source, target = node_names(nodes)[pairs[paying].T]
+    amounts = rng.lognormal(4, 1.2, len(times))
+    rows = pd.DataFrame({"time": times + 1, "source": source, "target": target, "weight": amounts})
+    return Generated(read_stream(rows, window=1, directed=True), (), {})
 
 
 def volume(

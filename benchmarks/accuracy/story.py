@@ -4,6 +4,7 @@ import json
 import math
 import subprocess
 import sys
+from collections import defaultdict
 from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
@@ -19,6 +20,7 @@ from benchmarks.accuracy import false_alarms, public
 from benchmarks.accuracy.page import Skipped, table
 from benchmarks.accuracy.trials import FIRST_SEED, Generator, Trials, fit
 from benchmarks.machine import DATA
+from bsc.findings.shift import Shift
 from bsc.reading import parse_time
 from bsc.stream.build import stream_of
 from bsc.usual.matrix import PairMatrix
@@ -32,6 +34,7 @@ STREAMS_OF_EACH, STEPS = 20, 84
 STEADY = false_alarms.KINDS | {
     "the paper's stream without its change": partial(generators.paper_stream, at=STEPS + 1),
     "a weekly rhythm": generators.weekly_rhythm,
+    "payments of log-normal amounts": generators.payments,
 }
 
 
@@ -54,27 +57,36 @@ def ruptures_cuts(stream: bsc.Stream, nodes: list[str]) -> dict[str, set[int]]:
     return cuts
 
 
-def lasting_outcomes(stream: bsc.Stream, plants: list[dict]) -> list[tuple[str, bool, bool]]:
+def dated_by_the_story(stream: bsc.Stream) -> dict[str, set[int]]:
+    """For each node, the windows at which a lasting finding says that it changed, or came back."""
+    dates = defaultdict[str, set[int]](set)
+    for each in (each for each in bsc.story(stream).findings if each.kind not in BRIEF):
+        for node in each.nodes:
+            dates[node].add(stream.window.index(each.start))
+            if isinstance(each.claim, Shift) and each.claim.returns:
+                dates[node].add(stream.window.index(each.last) + 1)
+    return dates
+
+
+def hits(stream: bsc.Stream, plants: list[dict]) -> np.ndarray:
     """For each plant, whether the story and ruptures date a change of one of its nodes right."""
-    findings = [each for each in bsc.story(stream).findings if each.kind not in BRIEF]
-    cuts, outcomes = ruptures_cuts(stream, [n for each in plants for n in each["nodes"]]), []
+    nodes = [node for each in plants for node in each["nodes"]]
+    methods, found = (dated_by_the_story(stream), ruptures_cuts(stream, nodes)), []
     for plant in plants:
         near = {stream.window.index(parse_time(time, stream.dated)) for time in plant["near"]}
-        own = (each for each in findings if set(each.nodes) & set(plant["nodes"]))
-        told = any(stream.window.index(each.start) in near for each in own)
-        outcomes.append(
-            (plant["kind"], told, any(cuts.get(n, set()) & near for n in plant["nodes"]))
-        )
-    return outcomes
+        found.append([any(by.get(n, set()) & near for n in plant["nodes"]) for by in methods])
+    return np.array(found)
 
 
-def lasting_trial(name: str) -> list[tuple[str, bool, bool]]:
+def lasting_trial(name: str) -> list[tuple[object, ...]]:
     with TemporaryDirectory() as folder:
         run_script("lasting.py", public.FOLDER / name, folder, FIRST_SEED)
         planted = json.loads(Path(folder, "plants.json").read_text("utf-8"))
         if not (plants := planted.pop("plants")):
             return []
-        return lasting_outcomes(bsc.read_stream(Path(folder, "edges.csv"), **planted), plants)
+        found = hits(bsc.read_stream(Path(folder, "edges.csv"), **planted), plants)
+    anyway = found & hits(public.load(name).stream, plants)
+    return [(plant["kind"], *a, *b) for plant, a, b in zip(plants, found, anyway, strict=True)]
 
 
 def tie_rank(folder: Path, plant: dict) -> int | None:
@@ -130,14 +142,9 @@ def figures(trials: Trials) -> str:
     if not find_spec("ruptures"):
         raise Skipped("the peer is missing; install it with pip install ruptures")
     outcomes = trials.executor.map(lasting_trial, [each for each in names if each not in TOO_LARGE])
-    lasting = pd.DataFrame(
-        [each for own in outcomes for each in own], columns=["kind", "the story", "ruptures"]
-    )
-    by_kind = (
-        lasting.assign(planted=1)
-        .groupby("kind", sort=False)[["planted", "the story", "ruptures"]]
-        .sum()
-    )
+    columns = ["the story", "ruptures", "the story, with no plant", "ruptures, with no plant"]
+    lasting = pd.DataFrame([each for own in outcomes for each in own], columns=["kind", *columns])
+    by_kind = lasting.assign(planted=1).groupby("kind", sort=False)[["planted", *columns]].sum()
     with TemporaryDirectory() as folder:
         run_script("ties.py", DATA / "ia-radoslaw-email.edges", folder, FIRST_SEED)
         plants = json.loads(Path(folder, "plants.json").read_text("utf-8"))

@@ -65,7 +65,8 @@ class Groups(Claim):
         (was, now), nodes = self.counts, counted(len(self.nodes), "node")
         if self.where.nodes == self.where.partners:
             return f"{nodes} {'formed a group' if now > was else 'stopped being a group'}"
-        return f"two groups of {nodes} in all {'came together' if now > was else 'drew apart'}"
+        sizes = f"{len(self.where.nodes):,} and {counted(len(self.where.partners), 'node')}"
+        return f"two groups, of {sizes}, {'came together' if now > was else 'drew apart'}"
 
 
 def find(material: Material, earlier: list[Claim]) -> list[Claim]:

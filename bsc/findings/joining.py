@@ -72,10 +72,7 @@ def joined(
         apart = [each for each in beside if abs(each.change) > abs(whole.change) + _ALIKE / 2]
         if not is_explained(grid, whole, [node for each in apart for node in each.nodes]):
             within = [each for each in beside if _is_part_of(each, whole)]
-            # So that a faint whole does not take certain nodes down with it.
-            best = max([whole, *within], key=lambda each: each.saving)
-            found = [each for each in found if each not in within]
-            found.append(replace(whole, evidence=best.evidence, cost=best.cost))
+            found = [*(each for each in found if each not in within), as_certain(whole, within)]
     return found
 
 
@@ -104,15 +101,16 @@ def as_one(grid: Grid, group: list[AnyClaim]) -> AnyClaim:
     """With the dates of its heaviest node, and the evidence of its most certain."""
     if len(group) == 1:
         return group[0]
-    where, best = (
-        Where(tuple(each.nodes[0] for each in group)),
-        max(group, key=lambda each: each.saving),
-    )
-    series, first = grid.series(where), group[0]
+    where, first = Where(tuple(each.nodes[0] for each in group)), as_certain(group[0], group)
+    series = grid.series(where)
     usual, observed = mean_of(series, first.before), mean_of(series, first.during)
-    return replace(
-        first, where=where, usual=usual, observed=observed, evidence=best.evidence, cost=best.cost
-    )
+    return replace(first, where=where, usual=usual, observed=observed)
+
+
+def as_certain(claim: AnyClaim, replaced: Sequence[Claim]) -> AnyClaim:
+    """A claim that stands for others takes their evidence, or δ could drop them all with it."""
+    best = max(list[Claim]([claim, *replaced]), key=lambda each: each.saving)
+    return replace(claim, evidence=best.evidence, cost=best.cost)
 
 
 def without(grid: Grid, claim: AnyClaim, nodes: Sequence[str]) -> AnyClaim | None:

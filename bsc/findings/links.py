@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from bsc.findings.claim import Claim, paying
 from bsc.findings.grid import Grid, mean_of
-from bsc.findings.joining import without
+from bsc.findings.joining import as_certain, without
 from bsc.findings.lasting import is_lasting
 from bsc.findings.material import Material
 from bsc.findings.shift import Shift
@@ -68,12 +68,11 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
     for claim in sorted(paying(found), key=lambda each: -each.saving):
         near = ties.near(claim.during[0] // ties.step)
         rivals = [each for each in told if each.during[0] in near and _covers(each, claim)]
-        # New links say more than the rise that they make, unless that is the more certain.
-        if all(isinstance(each, Shift) and each.saving < claim.saving for each in rivals):
+        if all(_tells_better(claim, each) for each in rivals):
             others = (
                 without(ties.grid, each, claim.nodes) if each in rivals else each for each in told
             )
-            told = [*filter(None, others), claim]
+            told = [*filter(None, others), as_certain(claim, rivals)]
     return told
 
 
@@ -87,8 +86,8 @@ class _Births(NamedTuple):
     """How many of them each node has."""
     known: int
     """How many nodes were known."""
-    rate: float
-    """The chance that two of them who were strangers met."""
+    strangers: int
+    """How many pairs of them had never been linked."""
 
 
 def _births(ties: Ties) -> dict[int, _Births]:
@@ -109,7 +108,7 @@ def _births(ties: Ties) -> dict[int, _Births]:
                 strength,
                 ties.by_node(ties.ends[new]),
                 int(known.sum()),
-                len(new) / max(strangers, 1),
+                max(strangers, 1),
             )
         seen[linked] = True
         degrees += ties.by_node(ties.ends[linked])
@@ -129,14 +128,23 @@ def _beginning_at(ties: Ties, births: dict[int, _Births], date: int) -> list[Cla
         ties.ends[pairs[fresh]]
     )
     readiness = (meetings + 1) / (1 + meetings.sum() / known)
-    meet = sum(each.rate for each in together) * readiness[ties.ends[pairs[fresh]]].prod(axis=1)
+    # The links in question must not be what makes meetings seem common.
+    elsewhere = len(together) * (len(pairs) - count) / max(len(apart), 1)
+    rate = min(max(count - fresh.sum(), elsewhere, 1), max(count, 1)) / births[date].strangers
+    meet = rate * readiness[ties.ends[pairs[fresh]]].prod(axis=1)
     # ... and that they then keep it up as often as this.
     others = strength[~fresh]
     lasting = np.sort(others[others > 0])
     as_strong = len(lasting) - np.searchsorted(lasting, strength[fresh])
     rarity = -np.log(meet.clip(max=1) * (as_strong + _UNSEEN) / (len(others) + _UNSEEN))
     due = count * len(lasting) / (len(others) + 1)
-    return _sets(ties, pairs[fresh], rarity, math.log(known), due)
+    return _sets(ties, pairs[fresh], strength[fresh], rarity, births[date], due)
+
+
+def _tells_better(claim: Claim, other: Claim) -> bool:
+    """New links say more than a rise that is mostly theirs, or that is less certain."""
+    theirs = other.rose and 2 * claim.observed > other.moved
+    return isinstance(other, Shift) and (theirs or other.saving < claim.saving)
 
 
 def _covers(other: Claim, claim: Claim) -> bool:
@@ -151,22 +159,26 @@ def _naming_a_set(nodes: int, naming: float) -> float:
 
 
 def _sets(
-    ties: Ties, pairs: np.ndarray, rarity: np.ndarray, naming: float, due: float
+    ties: Ties,
+    pairs: np.ndarray,
+    strength: np.ndarray,
+    rarity: np.ndarray,
+    births: _Births,
+    due: float,
 ) -> list[Claim]:
-    """The connected sets of new links, of which `due` would have come by chance.
-
-    `naming` is the nats that it takes to name one node.
-    """
-    all_new = len(pairs)
-    grid, rare = ties.grid, rarity > naming + _LEAST_RARITY
-    pairs, rarity, size = pairs[rare], rarity[rare], len(grid.names)
-    graph = sparse.csr_array((np.ones(len(pairs)), tuple(ties.ends[pairs].T)), (size, size))
+    """The connected sets of rare ones, among a date's new ties, of which chance gives `due`."""
+    grid, size, naming = ties.grid, len(ties.grid.names), math.log(max(births.known, 2))
+    rare = rarity > naming + _LEAST_RARITY
+    graph = sparse.csr_array((np.ones(rare.sum()), tuple(ties.ends[pairs[rare]].T)), (size, size))
     labels = connected_components(graph, directed=False)[1][ties.ends[pairs, 0]]
     claims: list[Claim] = []
-    for label in np.flatnonzero(np.bincount(labels) >= _FEWEST_LINKS):
-        own = pairs[labels == label]
-        # Where new links also abound elsewhere at that date, each says less.
-        glut = max(math.log((all_new - len(own) + 1) / (due + 1)), 0)
+    for label in np.flatnonzero(np.bincount(labels[rare]) >= _FEWEST_LINKS):
+        inside = rare & (labels == label)
+        own, elsewhere = pairs[inside], np.sort(strength[~inside])
+        # Each says less where new links abound elsewhere at that date, or others are as strong.
+        glut = max(math.log((len(elsewhere) + 1) / (due + 1)), 0)
+        as_strong = len(elsewhere) - np.searchsorted(elsewhere, strength[inside])
+        evidence = -np.log(np.maximum(np.exp(glut - rarity[inside]), as_strong / births.strangers))
         nodes, degrees = np.unique(ties.ends[own], return_counts=True)
         nodes = nodes[np.argsort(-degrees, kind="stable")]
         touched = grid.pairs_of(nodes)
@@ -188,7 +200,7 @@ def _sets(
                 where=grid.where(nodes),
                 usual=mean_of(series, before),
                 observed=mean_of(series, during),
-                evidence=float((rarity[labels == label] - glut).sum()),
+                evidence=float(evidence.sum()),
                 cost=_naming_a_set(len(nodes), naming) + math.log(len(ties.dates)),
                 pairs=tuple(map(tuple, grid.names[ties.ends[own]].tolist())),
                 concerned=len(nodes)

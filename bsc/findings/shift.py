@@ -40,11 +40,16 @@ class Shift(Claim):
 
     def sentence(self, grid: Grid, voice: Voice, dates: Dates) -> str:
         figures = figures_words(self.observed, self.usual, BEFORE, dates.each)
-        words = f"{self.period(grid, dates)}, {self.headline(voice)}: {figures}"
+        headline = self.headline(voice)
+        if not self.usual and not self.lasts(grid):
+            headline = f"{voice.weight_at(self.where)} appeared"
+        words = f"{self.period(grid, dates)}, {headline}: {figures}"
         if self.former:
             words += f" and originally {rounded(mean_of(grid.series(self.where), self.former))}"
-        back = ["then it was back at the earlier level"] if self.returns else []
-        return voice.say(words, *back)
+        back = (
+            "then it was back at the earlier level" if self.usual else "then there was none again"
+        )
+        return voice.say(words, *[back] * self.returns)
 
     def headline(self, voice: Voice) -> str:
         went = went_words(self.observed, self.usual)

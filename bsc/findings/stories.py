@@ -49,7 +49,7 @@ class Story:
         edges = int(np.median([len(each.whole.edges) for each in stream.snapshots]))
         if windows < FEWEST_WINDOWS:
             cause = f"With {counted(windows, 'whole window')}, the stream is too short for a story."
-            cause, way = f"{cause} It takes {FEWEST_WINDOWS}.", "a narrower window"
+            cause, way = f"{cause} It takes {FEWEST_WINDOWS}.", "a longer stretch of data"
         elif edges < FEWEST_EDGES and not self.findings:
             cause = f"A typical window has {counted(edges, 'edge')}, which is too thin for a story."
             way = "a wider window"

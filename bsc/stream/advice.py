@@ -17,6 +17,8 @@ from bsc.times.zones import to_wall_clock
 WANTED_SNAPSHOTS = 24
 # A first snapshot, five scores of warm-up, and one to judge.
 FEWEST_SNAPSHOTS = 7
+# Ten whole windows, and a first and a last that the data may not fill.
+FEWEST_FOR_A_STORY = 12
 # An edge that appears or vanishes adds at most ln 2 nats to Φ, and ε is seldom below 7.
 FEWEST_EDGES = 10
 # Three times that leaves room for an alarm when only some of the edges change.

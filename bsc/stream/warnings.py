@@ -41,6 +41,9 @@ def shortfall(
         problem = (
             f"With only {count} snapshots, every score is in the warm-up and is less reliable."
         )
+    elif count < advice.FEWEST_FOR_A_STORY:
+        # Alarms are possible, so only the story names the better window.
+        problem = ""
     else:
         return None, None
     wider = count > 1 and edges < advice.FEWEST_EDGES
@@ -50,8 +53,8 @@ def shortfall(
             others = len(np.unique(better.indices(line.times)))
         helps = advice.FEWEST_SNAPSHOTS <= others < count if wider else others > count
         if helps and str(better) != str(window):
-            return Message(f"{problem} Try the window {better}."), str(better)
-    return Message(problem), None
+            return Message(f"{problem} Try the window {better}.") if problem else None, str(better)
+    return Message(problem) if problem else None, None
 
 
 def other_offsets(events: Events) -> Message | None:

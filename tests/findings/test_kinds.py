@@ -5,8 +5,10 @@ import pandas as pd
 import pytest
 
 import bsc
+from benchmarks import generators
+from bsc.demos import company
 from tests import streams
-from tests.usual.traffic import MONDAY, OAK, at_oak, daily, oak_times, one_row_each
+from tests.usual.traffic import MONDAY, OAK, at_oak, counts, daily, oak_times, one_row_each
 
 SEEDS = [1, 2]
 
@@ -129,3 +131,63 @@ def test_six_hours_and_a_day_tell_the_same_story():
     for window in "6h", "1d":
         [finding] = told(rows, window)
         assert (finding.kind, finding.start, finding.nodes) == ("shift", day(35), [OAK])
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_node_that_does_not_rise_with_the_whole_is_told_so(seed):
+    weather = np.random.default_rng(seed).lognormal(0, 0.1, 91)
+
+    def rise(at, _, pairs):
+        return weather[at] * np.where(at_oak(pairs) | (at < 49), 1, 2.5)
+
+    rows = daily(rise, 91, seed)
+    whole, behind = told(rows)
+    assert (whole.nodes, behind.nodes, behind.start) == ([], [OAK], day(49))
+    assert behind.observed == pytest.approx(a_day(rows[at_oak(rows)], range(49, 91)))
+    assert "than the rest" in behind.sentence or "with the rest" in behind.sentence
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_bursty_node_that_stops_is_dated_by_its_last_row(seed):
+    rng = np.random.default_rng(seed)
+
+    def bursts(at, _, pairs):
+        return np.where(at_oak(pairs), rng.gamma(1, 0.2) * (at < 40), rng.gamma(0.2, 5, len(pairs)))
+
+    rows = daily(bursts, 90, seed)
+    [finding] = (each for each in told(rows) if OAK in each.nodes)
+    assert finding.start == rows.loc[at_oak(rows), "time"].max() + pd.Timedelta(days=1)
+    assert finding.observed == 0
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_cycle_outside_the_calendar_is_no_news_but_a_break_in_it_is(seed):
+    minutes = pd.date_range(MONDAY, periods=300, freq="min")
+    rows = counts(minutes, lambda at, *_: (1 + (at % 30 < 12)) * (0.5 if at == 155 else 1), seed)
+    [finding] = told(rows, "1min")
+    assert (finding.kind, finding.start) == ("passing", minutes[155])
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_ring_may_take_in_nodes_that_had_gone_quiet(seed):
+    usual, ring = chances(np.arange(75) // 15), np.arange(5) * 15
+    quiet = usual.copy()
+    quiet[ring[::2]] = quiet[:, ring[::2]] = 0
+    linked = quiet.copy()
+    linked[ring, np.roll(ring, 1)] = linked[np.roll(ring, 1), ring] = 0.6
+    rows = teams(seed, lambda at: usual if at < 21 else linked if 70 <= at < 98 else quiet)
+    [finding] = (each for each in told(rows) if each.kind == "links")
+    assert set(finding.nodes) == {f"n{each:03}" for each in ring}
+    assert "formed a ring" in finding.sentence
+
+
+def test_each_of_several_regroupings_is_told():
+    demo = company.teams()
+    findings = sorted(bsc.story(demo.stream).findings, key=lambda each: each.start)
+    assert [each.kind for each in findings] == ["groups"] * 4
+    assert [each.start for each in findings] == [time for time, _ in demo.events]
+
+
+def test_large_amounts_that_come_at_random_are_seldom_a_finding():
+    stories = [bsc.story(generators.payments(seed, steps=84).stream) for seed in range(12)]
+    assert sum(bool(each.findings) for each in stories) <= 2

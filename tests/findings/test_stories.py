@@ -1,6 +1,7 @@
 """What holds for a whole story: λ, δ, its table, and the command."""
 
 import io
+import re
 import subprocess
 import sys
 
@@ -11,7 +12,7 @@ import pytest
 import bsc
 from benchmarks.machine import DATA
 from bsc.cli import main
-from tests.usual.traffic import daily
+from tests.usual.traffic import counts, daily
 
 COLUMNS = "rank kind start end measure nodes usual observed impact evidence sentence status note"
 
@@ -69,7 +70,21 @@ def test_the_command_prints_the_table(rows, tmp_path, capsys):
 def test_a_short_stream_is_told_so(tmp_path, capsys):
     daily(lambda *_: 1, 6, 1).to_csv(path := tmp_path / "rows.csv", index=False)
     main(["story", str(path), "--window", "1d"])
-    assert "too short for a story" in capsys.readouterr().err
+    assert "too short for a story. It takes 10. Try a longer stretch" in capsys.readouterr().err
+
+
+def test_a_stream_in_too_wide_windows_is_told_which_would_do():
+    stream = bsc.read_stream(daily(lambda *_: 1, 56, 1), window="1w")
+    assert bsc.story(stream).shortfall.endswith("Try the window 1d.")
+
+
+@pytest.mark.parametrize(
+    ("first", "words"),
+    [(1980, "From 1995 on, traffic rose 3-fold: [0-9,]+ a year"), (1, "From time 16 on, traffic")],
+)
+def test_a_time_that_is_a_bare_number_cannot_be_taken_for_a_figure(first, words):
+    rows = counts(range(first, first + 30), lambda at, *_: 1 if at < 15 else 3, 1)
+    assert re.match(words, bsc.story(rows).findings[0].sentence)
 
 
 @pytest.mark.slow
