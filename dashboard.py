@@ -42,3 +42,4 @@ with right:
     overview.complexity_curve(view)
 overview.member_tables(view)
 selector.play_on(view)
+story.catch_up(told)

@@ -25,3 +25,4 @@ if finding := view.finding:
     finding_rows(view, finding)
     with picture:
         close_up.summaries(view, finding)
+story.catch_up(view)

@@ -1,6 +1,7 @@
 """The loaded stream's story as the pages show it, with one finding selected. It needs no fit."""
 
 from dataclasses import dataclass
+from time import monotonic
 
 import streamlit as st
 
@@ -11,13 +12,28 @@ from bsc.figures.axis.time_axis import TimeAxis
 from bsc.findings.finding import Finding
 from bsc.findings.search import Search, search
 from bsc.findings.stories import Story, story_of
+from bsc.stream.build import Stream
 from bsc.summary.naming import Naming
 from bsc.times.values import plain_time
+from bsc.ui.state.followed_file import has_grown
 from bsc.ui.state.memory import MEMORY, Progress
 from bsc.ui.state.session import Session
 from bsc.ui.widgets import text
 from bsc.ui.widgets.controls import progress_bar
 from bsc.words.amounts import weight_words
+
+REST_PER_SEARCH = 10
+"""A growing stream is searched again only after this many times as long as its last search took."""
+
+
+@dataclass(frozen=True, eq=False)
+class _TimedSearch:
+    found: Search
+    rhythm: str | int
+    rests_until: float
+
+    def is_continued_by(self, stream: Stream, rhythm: str | int) -> bool:
+        return rhythm == self.rhythm and has_grown(self.found.grid.stream, stream)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +62,15 @@ class StoryView:
         weighted = self.session.remember("weighted", grid, lambda: (grid.by_pair.data != 1).any())
         return weight_words(bool(weighted), unit or grid.stream.unit)
 
+    @property
+    def windows_behind(self) -> int:
+        """How many of a followed file's snapshots came after the search."""
+        return len(self.time.stream) - len(self.story.grid.stream)
+
+    @property
+    def seconds_to_next_search(self) -> float:
+        return max(self.session.recall("search").rests_until - monotonic(), 0)
+
     def select(self, rank: int) -> None:
         """For callbacks: select a finding, and on the other pages the window in which it starts."""
         for each in self.story.findings:
@@ -58,26 +83,42 @@ def story_view(session: Session) -> StoryView:
     return told(session, searched(session))
 
 
+def quiet_story_view(session: Session) -> StoryView:
+    """The same, but it draws nothing, even while it waits."""
+    return told(session, _search(session, lambda *_: None))
+
+
 def searched(session: Session) -> Search:
-    """One search for all visitors. λ and δ play no part in it."""
-    stream, rhythm = session.loaded.stream, session.method.for_fit.rhythm
-    key, refusal = ("search", stream.digest, rhythm), None
-
-    def find(waiting: Progress) -> Search:
-        if session.loaded.live and (earlier := session.recall("search")):
-            MEMORY.forget(("search", earlier.grid.stream.digest, rhythm))
-        return MEMORY.get(key, lambda _: search(stream, rhythm), waiting)
-
+    """Search behind a progress bar. If that fails, the page says why and ends."""
+    refusal = None
     with progress_bar(lambda *_: "Looking for what happened…") as waiting:
         try:
             with memory_errors_explained():
-                found = session.remember("search", key, lambda: find(waiting))
+                found = _search(session, waiting)
         except InputError as error:
             refusal = error.message
     if refusal:
         text.notice("error", refusal, "The stream could not be analysed.")
         st.stop()
     return found
+
+
+def _search(session: Session, waiting: Progress) -> Search:
+    """One search for all visitors. λ and δ play no part in it."""
+    stream, rhythm = session.loaded.stream, session.method.for_fit.rhythm
+    key = "search", stream.digest, rhythm
+
+    def work(_: Progress) -> _TimedSearch:
+        began = monotonic()
+        found, ended = search(stream, rhythm), monotonic()
+        return _TimedSearch(found, rhythm, ended + REST_PER_SEARCH * (ended - began))
+
+    earlier = session.recall("search")
+    if earlier and not session.remembers("search", key) and earlier.is_continued_by(stream, rhythm):
+        if monotonic() < earlier.rests_until:
+            return earlier.found
+        MEMORY.forget(("search", earlier.found.grid.stream.digest, rhythm))
+    return session.remember("search", key, lambda: MEMORY.get(key, work, waiting)).found
 
 
 def told(session: Session, found: Search) -> StoryView:

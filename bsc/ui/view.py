@@ -22,9 +22,10 @@ from bsc.stream.build import Stream
 from bsc.summary.groups import Groups, given_groups, steady_groups
 from bsc.times.values import Time
 from bsc.ui.state.first_launch import share_compiling
+from bsc.ui.state.followed_file import has_grown
 from bsc.ui.state.memory import MEMORY, Progress
 from bsc.ui.state.session import Session
-from bsc.ui.story_view import searched, time_axis, told
+from bsc.ui.story_view import quiet_story_view, searched, time_axis
 from bsc.ui.widgets import text
 from bsc.ui.widgets.controls import progress_bar, share_done
 
@@ -88,7 +89,9 @@ def view_of(session: Session, meanwhile: Callable[[], object] | None = None) -> 
     """
     key, refusal = _fit_key(session), None
     keep_fit_going(session, 0)
-    searched(session)
+    # The first selection needs the story, but a followed file opens on its newest window.
+    if not session.loaded.live:
+        searched(session)
     bars, stand_in, drawn = st.container(key="fitting"), st.empty(), False
     with bars, progress_bar(fit_status, fit_share) as update:
 
@@ -190,7 +193,7 @@ def _first_selection(session: Session, result: Result, time: TimeAxis) -> Time:
     """Where the first finding starts; failing that, a demo's first event or the top incident."""
     if session.loaded.live:
         return time.times[-1]
-    if finding := told(session, session.recall("search")).finding:
+    if finding := quiet_story_view(session).finding:
         return finding.start
     if session.loaded.source.demo and (events := time.in_view(session.loaded.known_events)):
         return events[0][0]
@@ -224,9 +227,7 @@ def _fit(session: Session, waiting: Progress) -> tuple[Fit, Ring]:
 
 
 def _continues(earlier: Fit, stream: Stream, settings: FitSettings) -> bool:
-    """Whether a followed stream has merely grown: it then holds the very same snapshots."""
-    fitted = earlier.stream.snapshots
-    return earlier.settings == settings and stream.snapshots[: len(fitted)] == fitted
+    return earlier.settings == settings and has_grown(earlier.stream, stream)
 
 
 def _has_same_partitions(earlier: Fit, stream: Stream, settings: FitSettings) -> bool:

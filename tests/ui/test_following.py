@@ -1,9 +1,14 @@
+import json
+from unittest.mock import Mock
+
 import pytest
 
 import bsc
 from bsc.engine.fitting import Fitter
+from bsc.findings.search import search
 from bsc.live.waiting import Waiting
 from bsc.ui.frame.shell import PAGES
+from bsc.ui.state.memory import MEMORY
 from tests.streams import frame, reshuffled
 
 ROWS = frame(reshuffled(seed=5))
@@ -41,6 +46,53 @@ def test_only_new_windows_are_fitted_and_the_numbers_are_those_of_a_batch(start,
     batch = bsc.fit(bsc.read_stream(ROWS[ROWS["time"] < 9]), seed=3).score()
     assert app.session.recall("result").table.equals(batch.table)
     assert "No incident at 8" in app.text()
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    """Each takes a second on a clock that otherwise stands still."""
+    clock = Mock(return_value=0)
+
+    def timed(*arguments):
+        clock.return_value += 1
+        return search(*arguments)
+
+    counted = Mock(side_effect=timed, clock=clock)
+    monkeypatch.setattr("bsc.ui.story_view.monotonic", clock)
+    monkeypatch.setattr("bsc.ui.story_view.search", counted)
+    MEMORY.clear()
+    return counted
+
+
+def delays(app):
+    tickers = (each for each in app.test.get("bidi_component") if "ticker" in each.proto.id)
+    return [json.loads(each.proto.json)["delay"] for each in tickers]
+
+
+@pytest.mark.parametrize("page", ["Overview", "Story"])
+def test_the_search_rests_ten_times_as_long_as_it_took_and_then_catches_up(start, searches, page):
+    app = start(PAGES[page], rows(0, 6), follow=True, window="1")
+    searches.clock.return_value += 4
+    grow(grow(app, rows(6, 7)), rows(7, 9))
+    assert (searches.call_count, delays(app)) == (1, [6000])
+    assert ("do not yet cover the last 3 snapshots" in app.text()) == (page == "Story")
+
+    searches.clock.return_value += 6
+    assert "do not yet cover" not in app.run().text()
+    assert ([len(each.args[0]) for each in searches.call_args_list], delays(app)) == ([5, 8], [])
+
+
+def test_another_rhythm_or_window_does_not_wait_for_the_rest(start, searches):
+    app = start(PAGES["Story"], rows(0, 6), follow=True, window="1")
+    grow(app, rows(6, 8)).set("selectbox", "rhythm", "none")
+    app.session.open(app.session.loaded.source, {"window": "2"})
+    app.run()
+    assert [len(each.args[0]) for each in searches.call_args_list] == [5, 7, 3]
+
+
+def test_a_page_without_findings_does_not_search_a_followed_file(start, searches):
+    grow(start(PAGES["Alarms"], rows(0, 6), follow=True, window="1"), rows(6, 8))
+    assert searches.call_count == 0
 
 
 def test_an_error_keeps_what_was_read_and_clears_when_its_cause_does(start):

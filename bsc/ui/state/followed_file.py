@@ -145,6 +145,11 @@ class FollowedFile:
         return replace(rows, guesses=layout.options, skipped=())
 
 
+def has_grown(earlier: Stream, stream: Stream) -> bool:
+    """Whether a followed stream has merely grown: it then holds the very same snapshots."""
+    return stream.snapshots[: len(earlier)] == earlier.snapshots
+
+
 class NothingYet(InputError):
     """A followed file has no closed window yet, so there is nothing to show."""
 

@@ -112,7 +112,7 @@ def play_on(view: View) -> None:
     if view.session.playing:
         st.html(_PLAYING_STYLE)
         flagged = view.result.steps[view.position].flagged
-        ticker(view.session.runs, _INCIDENT_SECONDS if flagged else _STEP_SECONDS, step)
+        ticker("play", view.session.runs, _INCIDENT_SECONDS if flagged else _STEP_SECONDS, step)
 
 
 def _play(view: View, playing: bool) -> None:

@@ -9,7 +9,7 @@ from bsc.ui.frame.shell import link_to
 from bsc.ui.story_view import StoryView
 from bsc.ui.views.headlines import suggested_window
 from bsc.ui.widgets import text
-from bsc.ui.widgets.components import pick_list, show
+from bsc.ui.widgets.components import pick_list, show, ticker
 from bsc.wording import counted
 
 _ON_THE_OVERVIEW = 3
@@ -44,7 +44,14 @@ def shortfall(view: StoryView) -> None:
         if message := view.story.shortfall:
             text.notice("info", message)
             suggested_window(view.session)
-    text.caption(TWO_LISTS)
+    lag = f" The findings do not yet cover the last {counted(view.windows_behind, 'snapshot')}."
+    text.caption(TWO_LISTS + (lag if view.windows_behind else ""))
+
+
+def catch_up(view: StoryView) -> None:
+    """Asks for a run when the next search is due, as a followed file may have stopped growing."""
+    if view.windows_behind:
+        ticker("search", view.session.runs, view.seconds_to_next_search, lambda: None)
 
 
 def ranking(view: StoryView) -> None:

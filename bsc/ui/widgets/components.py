@@ -88,10 +88,10 @@ def pick_list(
     mount(key=key, data=data, on_picked_change=partial(_picked, key, on_pick))
 
 
-def ticker(run: int, seconds: float, on_tick: Callable[[], None]) -> None:
+def ticker(name: str, run: int, seconds: float, on_tick: Callable[[], None]) -> None:
     """Calls back once, a while after this run reaches the browser, so that runs never pile up."""
     mount = v2.component("bsc_ticker", js=_TICKER_SCRIPT)
-    mount(key="ticker", data={"run": run, "delay": 1000 * seconds}, on_tick_change=on_tick)
+    mount(key=f"ticker_{name}", data={"run": run, "delay": 1000 * seconds}, on_tick_change=on_tick)
 
 
 def set_address(query: Mapping[str, str], page: str, cookie: str) -> None:
