@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from bsc.ui.frame.announcements import announce
-from bsc.ui.frame.downloads import download_menu
+from bsc.ui.frame.downloads import download_menu, download_menu_without_a_fit
 from bsc.ui.frame.shell import Frame, open_frame
 from bsc.ui.no_lookups import prevent_address_lookups
 from bsc.ui.state.session import Session, existing_session
@@ -52,6 +52,8 @@ def open_page(page: str) -> Session:
         _announced(frame)
     else:
         keep_fit_going(frame.session, _READING_SECONDS)
+    with frame.tools:
+        download_menu_without_a_fit(frame.session)
     return frame.session
 
 

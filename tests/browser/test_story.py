@@ -1,5 +1,6 @@
 import sys
 
+import pandas as pd
 import pytest
 
 from tests.browser.helpers import serve, server_command
@@ -46,10 +47,19 @@ def test_an_upload_tells_its_story_while_it_is_fitted(visit, tmp_path):
         assert "From 4 March on" in chosen
         assert "confirmed" in chosen
 
+        saved = pd.read_csv(app.download("Findings (CSV)"), keep_default_na=False)
+        assert saved[["rank", "start", "status"]][:2].to_numpy().tolist() == [
+            [1, "2024-01-22T00:00:00", ""],
+            [2, "2024-03-04T00:00:00", "confirmed"],
+        ]
+        assert '"confirmed"' in app.download("Save analysis").read_text("utf-8")
+
         gate.touch()
         app.go("Overview")
         assert "(confirmed)" in app.text(".bsc-verdict")
         assert app.figure("early_story").count() == 0
+        again = pd.read_csv(app.download("Findings (CSV)"), keep_default_na=False)
+        assert again.equals(saved)
 
 
 @pytest.mark.parametrize("size", [(1024, 768), (1280, 720), (1920, 1080)])

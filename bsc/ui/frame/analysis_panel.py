@@ -26,18 +26,7 @@ def analysis_panel(session: Session) -> None:
         max_chars=MAX_NOTES,
         **mirror("analysis_notes", work.notes, lambda new: session.write_down(notes=new.strip())),
     )
-    st.download_button(
-        "Save analysis",
-        lambda: analysis_json(analysis_of(session)),
-        f"{file_stem(session)}_analysis.json",
-        "application/json",
-        key="save_analysis",
-        help="Saves your settings, filters, names, verdicts and notes in one small file. It holds "
-        "none of the data's rows.",
-        icon=":material/download:",
-        on_click="ignore",
-        width="stretch",
-    )
+    save_button(session, "save_analysis")
     if has_too_many_names(session):
         text.caption("There are too many node names to save here, so keep your node table too.")
 
@@ -49,3 +38,18 @@ def analysis_panel(session: Session) -> None:
     if session.waiting_analysis:
         text.caption("An analysis is open, and will be applied to the next file that you upload.")
         st.button("Do not apply it", on_click=setattr, args=(session, "waiting_analysis", None))
+
+
+def save_button(session: Session, key: str) -> None:
+    st.download_button(
+        "Save analysis",
+        lambda: analysis_json(analysis_of(session)),
+        f"{file_stem(session)}_analysis.json",
+        "application/json",
+        key=key,
+        help="Saves your settings, filters, names, verdicts and notes in one small file. It holds "
+        "none of the data's rows.",
+        icon=":material/download:",
+        on_click="ignore",
+        width="stretch",
+    )

@@ -5,15 +5,25 @@ from functools import partial
 from pathlib import Path
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from bsc.export.files import command_line, incidents_csv, memberships_csv, short_paths
+from bsc.export.files import (
+    command_line,
+    incidents_csv,
+    memberships_csv,
+    short_paths,
+    story_table,
+    table_csv,
+)
 from bsc.export.gexf import summary_gexf
 from bsc.export.report import Report, with_analysis
 from bsc.export.scores import as_csv, as_json
+from bsc.ui.frame.analysis_panel import save_button
 from bsc.ui.state.saving import file_stem, reading_options
 from bsc.ui.state.session import Session
 from bsc.ui.state.settings import Method
 from bsc.ui.state.sources import demo_csv
+from bsc.ui.story_view import quiet_story_view
 from bsc.ui.view import View
 from bsc.ui.widgets import text
 
@@ -22,36 +32,60 @@ _TYPES = {"html": "text/html", "csv": "text/csv", "json": "application/json", "g
 
 def download_menu(view: View) -> None:
     """The files that can be saved, and the command that gives the same results."""
-    source, steps = view.session.loaded.source, view.result.steps
-    stem = file_stem(view.session)
+    source, stem = view.session.loaded.source, file_stem(view.session)
     command = reproducing_command(view.session)
-    report = _report(view, command)
-    menu = st.popover("Export", icon=":material/download:", type="tertiary", key="export")
-    with menu, st.container(key="exports"):
-        _offer("Report (HTML)", f"{stem}_report.html", report.html, primary=True)
+    with _menu():
+        _offer("Report (HTML)", f"{stem}_report.html", _report(view, command).html, primary=True)
         text.caption(
             "Your notes and the top incidents. It opens offline, and prints one incident to a page."
         )
-        with st.container(horizontal=True):
-            _offer("Scores (CSV)", f"{stem}_scores.csv", partial(as_csv, steps))
-            _offer("Scores (JSON)", f"{stem}_scores.json", partial(as_json, steps))
-        with st.container(horizontal=True):
-            incidents = partial(incidents_csv, view.shown)
-            _offer("Incidents (CSV)", f"{stem}_incidents.csv", incidents)
-            _offer("Signals (CSV)", f"{stem}_signals.csv", partial(as_csv, steps, signals=True))
-        with st.container(horizontal=True):
-            members = partial(memberships_csv, view.shown)
-            _offer("Memberships (CSV)", f"{stem}_memberships.csv", members)
-            _offer("Summary graph (GEXF)", f"{stem}_summary.gexf", partial(_gexf, view))
-        text.caption(
-            "Scores, signals and memberships cover every snapshot. The summary graph, for Gephi, "
-            f"is the one at {view.time.labels[view.position]}."
-        )
-        text.heading("The same from the command line")
+        _files_without_a_fit(view.session)
+        _fitted_files(view, stem)
+        text.heading("The scores from the command line")
         st.code(command, language=None, wrap_lines=True)
         text.caption(_command_note(view.session))
         if source.demo:
             _offer("This demo (CSV)", f"{source.slot}.csv", partial(demo_csv, source.slot))
+
+
+def download_menu_without_a_fit(session: Session) -> None:
+    with _menu():
+        _files_without_a_fit(session)
+        text.caption("For the report, scores and incidents, open this menu on the Overview.")
+
+
+def _menu() -> DeltaGenerator:
+    menu = st.popover("Export", icon=":material/download:", type="tertiary", key="export")
+    return menu.container(key="exports")
+
+
+def _files_without_a_fit(session: Session) -> None:
+    with st.container(horizontal=True):
+        name = f"{file_stem(session)}_findings.csv"
+        _offer("Findings (CSV)", name, partial(_findings_csv, session))
+        save_button(session, "export_analysis")
+
+
+def _fitted_files(view: View, stem: str) -> None:
+    steps = view.result.steps
+    with st.container(horizontal=True):
+        _offer("Scores (CSV)", f"{stem}_scores.csv", partial(as_csv, steps))
+        _offer("Scores (JSON)", f"{stem}_scores.json", partial(as_json, steps))
+    with st.container(horizontal=True):
+        _offer("Incidents (CSV)", f"{stem}_incidents.csv", partial(incidents_csv, view.shown))
+        _offer("Signals (CSV)", f"{stem}_signals.csv", partial(as_csv, steps, signals=True))
+    with st.container(horizontal=True):
+        _offer("Memberships (CSV)", f"{stem}_memberships.csv", partial(memberships_csv, view.shown))
+        _offer("Summary graph (GEXF)", f"{stem}_summary.gexf", partial(_gexf, view))
+    text.caption(
+        "Scores, signals and memberships cover every snapshot. The summary graph, for Gephi, "
+        f"is the one at {view.time.labels[view.position]}."
+    )
+
+
+def _findings_csv(session: Session) -> bytes:
+    # Without the byte-order mark, Excel garbles names outside ASCII.
+    return table_csv(story_table(quiet_story_view(session).story)).encode("utf-8-sig", "replace")
 
 
 def reproducing_command(session: Session) -> str:
