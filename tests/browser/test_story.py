@@ -74,3 +74,13 @@ def test_labels_stay_apart_and_whole(visit, size):
         for other in boxes[:place]:
             left, right = sorted((box, other), key=lambda each: each["x"])
             assert left["x"] + left["width"] <= right["x"] or abs(box["y"] - other["y"]) > 21
+
+
+def test_the_overview_shows_whole_sentences_and_its_charts_give_way(visit):
+    app = visit("/?data=payments", size=(1280, 720))
+    sentences = app.page.locator(".st-key-top_findings span:nth-child(2)")
+    assert sentences.evaluate_all("all => all.every(e => e.scrollWidth <= e.clientWidth)")
+    heights = [each.bounding_box()["height"] for each in sentences.all()]
+    assert max(heights) > 1.5 * min(heights)
+    charts = sum(app.figure(key).bounding_box()["height"] for key in ("timeline", "complexity"))
+    assert charts == pytest.approx(720 - 308 - (sum(heights) - 3 * min(heights)), abs=3)

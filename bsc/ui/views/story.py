@@ -62,7 +62,7 @@ def ranking(view: StoryView) -> None:
 
 
 def top_findings(view: StoryView) -> None:
-    """The first few, a line each, and the way to the rest."""
+    """The first few, and the way to the rest."""
     findings, session = view.story.findings, view.session
     with st.container(key="lead", horizontal=True, vertical_alignment="center", wrap=False):
         if not (finding := view.finding):
@@ -72,7 +72,7 @@ def top_findings(view: StoryView) -> None:
         moment = session.selected_time()
         here = moment == finding.start or (moment is None and not session.loaded.live)
         rows = _rows(findings[:_ON_THE_OVERVIEW])
-        pick_list(rows, finding.rank if here else 0, "top_findings", view.select)
+        pick_list(rows, finding.rank if here else 0, "top_findings", view.select, "--bsc-wrapping")
         label = f":blue[**{counted(len(findings), 'finding')}** :material/arrow_forward:]"
         link_to(session, "Story", label)
 

@@ -80,11 +80,18 @@ def show(
 
 
 def pick_list(
-    rows: Mapping[int, Sequence[str]], chosen: int, key: str, on_pick: Callable[[int], object]
+    rows: Mapping[int, Sequence[str]],
+    chosen: int,
+    key: str,
+    on_pick: Callable[[int], object],
+    wrapping: str | None = None,
 ) -> None:
-    """Rows of plain text to choose from. A button's label would be read as Markdown."""
+    """Rows of plain text to choose from. A button's label would be read as Markdown.
+
+    `wrapping` names a CSS property, which is set to the height that wrapped lines add.
+    """
     mount = v2.component("bsc_list", js=_LIST_SCRIPT, isolate_styles=False)
-    data = {"rows": list(rows.items()), "chosen": chosen}
+    data = {"rows": list(rows.items()), "chosen": chosen, "wrapping": wrapping}
     mount(key=key, data=data, on_picked_change=partial(_picked, key, on_pick))
 
 

@@ -1,4 +1,16 @@
 // A list of buttons, each a row of plain text.
+
+// Tells the style sheet how much height the rows' second and later lines take, so that charts can give way.
+function reportWrapping(list, property) {
+  const extra = (row) => Math.max(...[...row.children].map((cell) => cell.offsetHeight)) - parseFloat(getComputedStyle(row).lineHeight);
+  const report = () => {
+    const height = [...list.children].reduce((sum, row) => sum + Math.max(Math.floor(extra(row)), 0), 0);
+    if (list.isConnected) document.documentElement.style.setProperty(property, `${height}px`);
+  };
+  list.bscObserver ??= new ResizeObserver(report);
+  list.bscObserver.observe(list);
+}
+
 export default function ({ parentElement, data, setTriggerValue }) {
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
   const list = parentElement.querySelector(".bsc-list") ?? parentElement.appendChild(make("div", { className: "bsc-list" }));
@@ -7,7 +19,7 @@ export default function ({ parentElement, data, setTriggerValue }) {
     ...data.rows.map(([value, cells]) => {
       const onclick = () => setTriggerValue("picked", { value });
       const row = make("button", { onclick, ariaCurrent: String(value === data.chosen) });
-      row.append(...cells.map((textContent) => make("span", { textContent, title: textContent })));
+      row.append(...cells.map((textContent) => make("span", { textContent })));
       return row;
     }),
   );
@@ -20,4 +32,5 @@ export default function ({ parentElement, data, setTriggerValue }) {
   }
   list.dataset.chosen = data.chosen;
   list.dataset.drawn = "";
+  if (data.wrapping) reportWrapping(list, data.wrapping);
 }
