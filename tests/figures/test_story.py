@@ -7,7 +7,7 @@ import bsc
 from bsc.demos.streams import payments
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.charts.finding_series import series_figure
-from bsc.figures.charts.story import story_figure, stretch_of
+from bsc.figures.charts.story import story_figure, stretch_of, top_labels_height
 from bsc.figures.networks.finding_networks import contacts_figure, links_figure, partners_figure
 from bsc.findings.partners import Partners
 from bsc.summary.naming import Naming
@@ -33,6 +33,15 @@ def test_labels_that_start_together_get_their_own_rows_and_stay_text(story):
     assert len({each["yshift"] for each in labels}) == 6
     assert drawn["layout"]["margin"]["t"] > max(each["yshift"] for each in labels) + 20
     assert HOSTILE not in json.dumps(drawn)
+
+
+def test_the_selected_finding_gets_the_mark_but_no_more_height(story):
+    findings = [replace(story.findings[0], rank=n, headline="wide " * 20) for n in range(1, 9)]
+    time = TimeAxis(story.grid.stream)
+    for selected in findings[0], findings[1], findings[7]:
+        drawn = story_figure(findings, selected, time, "payments")
+        assert drawn["data"][1]["customdata"] == [selected.rank]
+        assert top_labels_height(drawn) == 8 + 5 * 24
 
 
 @pytest.mark.parametrize("kind", ["shift", "links", "groups", "replaced"])

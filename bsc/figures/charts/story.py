@@ -48,16 +48,25 @@ def story_figure(
     line["hovertext"] = time.broken(tips)
     shown = [each for each in findings if each.rank <= _LABELLED or each is selected]
     labels, leaders = _labels(shown, selected, time)
-    rows = len({each["yshift"] for each in labels})
     title = literal(capitalised(shortened(quantity, _LONGEST_QUANTITY)))
     # A zoom would move the weight from under its labels.
     ticks: Part = compact_dates(time) | {"fixedrange": True}
     return figure(
-        [line, _marks(shown, heights, time)],
+        [line, _marks(sorted(shown, key=lambda each: each is not selected), heights, time)],
         **time.layout(leaders, labels, **ticks),
         yaxis=axis(f"{title}{scale.caveat}", automargin=False) | scale.settings(0.1),
-        margin=margins(top=8 + _ROW_HEIGHT * rows, left=64),
+        margin=margins(top=_height_of(labels), left=64),
     )
+
+
+def top_labels_height(drawn: Figure) -> int:
+    """In pixels, without the label that a finding has only while it is selected."""
+    labels = drawn["layout"]["annotations"]
+    return _height_of([each for each in labels if 0 < each.get("pick", 0) <= _LABELLED])
+
+
+def _height_of(labels: Sequence[Part]) -> int:
+    return 8 + _ROW_HEIGHT * len({each["yshift"] for each in labels})
 
 
 def stretch_of(finding: Finding, time: TimeAxis) -> list[object]:
@@ -74,7 +83,7 @@ def _row(moment: Time, time: TimeAxis) -> int:
 
 
 def _marks(findings: Sequence[Finding], heights: Sequence[float | None], time: TimeAxis) -> Part:
-    """Of those that start together, only the most important is marked."""
+    """Of those that start together, only the first is marked."""
     findings = list({each.start: each for each in reversed(findings)}.values())
     return {
         "type": "scatter",

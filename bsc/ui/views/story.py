@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from bsc.figures.charts.story import story_figure, stretch_of
+from bsc.figures.charts.story import story_figure, stretch_of, top_labels_height
 from bsc.figures.panels.findings import TWO_LISTS, status_words
 from bsc.findings.finding import Finding
 from bsc.ui.frame.shell import link_to
@@ -27,7 +27,8 @@ def chart(view: StoryView, key: str = "story", plot_height: str = _PLOT_HEIGHT) 
         return
     finding = view.finding
     figure = story_figure(view.story.findings, finding, view.time, view.quantity)
-    height = f"calc({plot_height} + {figure['layout']['margin']['t']}px)"
+    # The same whatever is selected, or the list below would move under the pointer.
+    height = f"calc({plot_height} + {top_labels_height(figure)}px)"
     description = "The weight over time, with the top findings labelled"
     selected = stretch_of(finding, view.time) if finding else None
     show(figure, key, description, height, view.select, selected=selected)
