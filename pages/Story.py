@@ -21,7 +21,7 @@ if finding := view.finding:
     with right:
         picture = close_up.close_up(view, finding)
         finding_verdict_form(view, finding)
-        close_up.node_figures(view, finding)
+        close_up.its_nodes(view, finding)
     finding_rows(view, finding)
     with picture:
         close_up.summaries(view, finding)

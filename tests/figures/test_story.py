@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from unittest.mock import Mock
 
 import pytest
 
@@ -9,7 +10,10 @@ from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.charts.finding_series import series_figure
 from bsc.figures.charts.story import story_figure, stretch_of, top_labels_height
 from bsc.figures.networks.finding_networks import contacts_figure, links_figure, partners_figure
+from bsc.figures.panels.findings import nodes_table, roles_table
+from bsc.findings.grid import Grid
 from bsc.findings.partners import Partners
+from bsc.findings.trend import Trend
 from bsc.summary.naming import Naming
 from tests.streams import stream
 
@@ -74,3 +78,25 @@ def test_contacts_and_partners_are_named_as_text(story):
     for drawn in contacts_figure(claim, naming), partners_figure(partners, naming):
         assert json.dumps(drawn).count("&lt;a href=x&gt;") == 2
         assert claim.shared[1] in json.dumps(drawn)
+
+
+def test_every_node_is_named_in_its_role(story):
+    halves = roles_table(first(story, "groups"), Naming())
+    assert halves[["Role", "Nodes"]].to_numpy().tolist() == [["One group", 12], ["The other", 12]]
+    named = ", ".join(halves["Names"]).split(", ")
+    assert sorted(named) == [f"Traders {number:02}" for number in range(1, 25)]
+    replaced = first(story, "replaced")
+    [contacts] = roles_table(replaced, Naming({replaced.claim.shared[0]: "Ann"}))["Names"]
+    assert contacts.split(", ") == ["Ann", *replaced.claim.shared[1:]]
+    assert roles_table(first(story, "shift"), Naming()).empty
+
+
+def test_the_nodes_of_a_trend_are_all_listed_at_its_two_ends():
+    rising = stream([[(0, node) for node in range(1, count)] for count in range(2, 14)])
+    grid = Grid(rising, "none")
+    figures = {"usual": 1.5, "observed": 7.5, "evidence": 9, "cost": 1}
+    claim = Trend(before=range(2), during=range(2, 12), ending=range(11, 12), **figures)
+    finding = Mock(kind="trend", claim=claim, nodes=list(grid.names))
+    table = nodes_table(finding, grid, Naming()).set_index("Node")
+    assert len(table) == 13
+    assert table.iloc[0].to_dict() == {"At first": "1.5", "At last": "12"}

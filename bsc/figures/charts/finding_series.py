@@ -11,7 +11,7 @@ from bsc.figures.charts.story import stretch_of
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal
 from bsc.figures.drawing.plot import Figure, Part, axis, figure, finite, shading
-from bsc.figures.panels.findings import colour_of, usual_title
+from bsc.figures.panels.findings import colour_of, observed_title, usual_title
 from bsc.findings.finding import Finding
 from bsc.findings.grid import Grid, mean_of
 from bsc.findings.links import Links
@@ -107,7 +107,7 @@ def _levels(
     if finding.kind not in ("passing", "silence") and len(claim.before):
         before = time.at([grid.time(claim.before[0]), grid.time(claim.before[-1])])
     was = f"{usual_title(finding)}: {rounded(claim.usual)}"
-    now = f"{'Since' if finding.end is None else 'During'}: {rounded(claim.observed)}"
+    now = f"{observed_title(finding)}: {rounded(claim.observed)}"
     return [
         _level(was, before, [claim.usual] * 2, palette.GREY, "dash"),
         _level(now, during, [claim.observed] * 2, colour),

@@ -1,5 +1,7 @@
 """How findings are listed and coloured, the same in every view."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -8,16 +10,23 @@ from bsc.figures.drawing import palette
 from bsc.figures.panels.incidents import DISMISSED, EXPECTED
 from bsc.findings.finding import Finding
 from bsc.findings.grid import Grid
+from bsc.findings.groups import Groups
+from bsc.findings.links import Links
+from bsc.findings.partners import Partners
+from bsc.findings.replaced import Replaced
+from bsc.findings.trend import Trend
 from bsc.summary.naming import Naming
-from bsc.wording import rounded
+from bsc.wording import first_few, rounded
 
 TWO_LISTS = (
     "The Story's findings look back on the whole stream. The incidents under Alarms are what a "
     "live monitor would have flagged at the time."
 )
+MOST_NAMED = 100
+"""Of a finding's nodes, in a table. More would slow the sliders."""
 
 _MARKS = {CONFIRMED: "✓", "expected": EXPECTED.mark, "dismissed": DISMISSED.mark}
-_NODES_LISTED = 8
+_MOVERS_LISTED = 8
 
 
 def status_words(finding: Finding) -> str:
@@ -41,19 +50,50 @@ def usual_title(finding: Finding) -> str:
     return {"passing": "Usual", "silence": "Usual", "trend": "At first"}.get(finding.kind, "Before")
 
 
+def observed_title(finding: Finding) -> str:
+    """What the figure beside its usual is called."""
+    if finding.kind == "trend":
+        return "At last"
+    return "Since" if finding.end is None else "During"
+
+
 def nodes_table(finding: Finding, grid: Grid, naming: Naming) -> pd.DataFrame:
-    """Its leading nodes' whole weight in one window; for the whole graph, those that moved most."""
+    """Its nodes' whole weight in a mean window; for the whole graph, those that moved most."""
     claim = finding.claim
     was, now = (
         grid.by_node.T @ np.bincount(np.asarray(each, int), minlength=len(grid)) / max(len(each), 1)
-        for each in (claim.before, claim.during)
+        for each in (claim.before, claim.ending if isinstance(claim, Trend) else claim.during)
     )
-    moved = np.argsort((was - now) * (1 if claim.rose else -1), kind="stable")
-    places = (grid.places(finding.nodes) if finding.nodes else moved)[:_NODES_LISTED]
+    moved = np.argsort((was - now) * (1 if claim.rose else -1), kind="stable")[:_MOVERS_LISTED]
+    places = grid.places(finding.nodes[:MOST_NAMED]) if finding.nodes else moved
     return pd.DataFrame(
         {
             "Node": list(map(naming.node, grid.names[places])),
             usual_title(finding): list(map(rounded, was[places])),
-            "During": list(map(rounded, now[places])),
+            observed_title(finding): list(map(rounded, now[places])),
         }
     )
+
+
+def roles_table(finding: Finding, naming: Naming) -> pd.DataFrame:
+    """The nodes of a change in who deals with whom, of which its sentence names only a few."""
+    roles: dict[str, Sequence[str]] = {}
+    match claim := finding.claim:
+        case Groups() if claim.where.nodes != claim.where.partners:
+            roles = {"One group": claim.where.nodes, "The other": claim.where.partners}
+        case Groups() | Links():
+            roles = {"Members": claim.nodes}
+        case Replaced():
+            roles = {"Shared contacts": claim.shared}
+        case Partners():
+            roles = {
+                "Changed partners": claim.nodes,
+                "Less with": claim.lost,
+                "More with": claim.gained,
+            }
+    rows = [
+        (role, len(nodes), first_few(list(map(naming.node, nodes)), MOST_NAMED))
+        for role, nodes in roles.items()
+        if nodes
+    ]
+    return pd.DataFrame(rows, columns=["Role", "Nodes", "Names"])

@@ -10,7 +10,7 @@ from bsc.figures.charts.change import before_and_after, change_key
 from bsc.figures.charts.finding_series import series_figure
 from bsc.figures.drawing.plot import Figure
 from bsc.figures.networks.finding_networks import contacts_figure, links_figure, partners_figure
-from bsc.figures.panels.findings import nodes_table
+from bsc.figures.panels.findings import MOST_NAMED, nodes_table, roles_table
 from bsc.figures.presentation import Presentation
 from bsc.findings.finding import Finding
 from bsc.findings.groups import Groups
@@ -56,14 +56,17 @@ def close_up(view: StoryView, finding: Finding) -> DeltaGenerator:
     return place
 
 
-def node_figures(view: StoryView, finding: Finding) -> None:
-    """Each node's own figures, where a finding adds up several."""
-    if finding.kind in ("passing", "shift", "trend") and len(finding.nodes) != 1:
-        whose = "Its leading nodes" if finding.nodes else "The nodes that moved most"
-        text.heading(
-            whose, f"all their {view.quantity} in one {window_name(view.story.grid.window)}"
-        )
-        text.table(nodes_table(finding, view.story.grid, view.naming))
+def its_nodes(view: StoryView, finding: Finding) -> None:
+    """Who took part, or each node's own figures where a finding adds up several."""
+    grid = view.story.grid
+    if not (roles := roles_table(finding, view.naming)).empty:
+        text.heading("Its nodes")
+        text.table(roles)
+    elif finding.kind != "silence" and len(finding.nodes) != 1:
+        whose = "Its leading nodes" if len(finding.nodes) > MOST_NAMED else "Its nodes"
+        note = f"all their {view.quantity}, on average per {window_name(grid.window)}"
+        text.heading(whose if finding.nodes else "The nodes that moved most", note)
+        text.table(nodes_table(finding, grid, view.naming))
 
 
 def summaries(view: StoryView, finding: Finding) -> None:
