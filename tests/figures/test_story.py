@@ -69,6 +69,13 @@ def test_a_ring_is_drawn_without_crossings(story):
     assert [(each["from"] - each["to"]) % 5 in (1, 4) for each in edges] == [True] * 5
 
 
+def test_a_large_ring_is_still_drawn_as_a_ring():
+    nodes = list("abcdefghijklmno")
+    claim = Mock(nodes=nodes, pairs=list(zip(nodes, nodes[1:] + nodes[:1], strict=True)))
+    drawn = links_figure(claim, Naming())
+    assert (len(drawn["nodes"]), len(drawn["edges"]), drawn["matrix"]) == (15, 15, False)
+
+
 def test_contacts_and_partners_are_named_as_text(story):
     claim = first(story, "replaced").claim
     naming = Naming(dict.fromkeys((claim.old, claim.shared[0]), HOSTILE))

@@ -64,7 +64,8 @@ def links_figure(claim: Links, naming: Naming) -> Figure:
         if one in number and other in number
     }
     drawn = network_figure(ring_network(discs, edges, places, False, _DISC_SCALE))
-    return drawn | {"edges": [each | {"smooth": False} for each in drawn["edges"]]}
+    # Their shape is the point, so they become a matrix only if the names do not fit.
+    return drawn | {"matrix": False, "edges": [each | {"smooth": False} for each in drawn["edges"]]}
 
 
 def _along_links(claim: Links) -> list[str]:
