@@ -120,7 +120,7 @@ def _sliders(session: Session) -> None:
         format_func=lambda delta: f"{100 * delta:.10g}%",
         **_tuned(session, "delta"),
     )
-    text.caption("A lower δ raises fewer alarms.")
+    text.caption("A lower δ asks for more evidence.")
 
 
 def _rhythm(session: Session) -> None:
