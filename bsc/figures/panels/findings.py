@@ -53,7 +53,7 @@ def usual_title(finding: Finding) -> str:
 def observed_title(finding: Finding) -> str:
     """What the figure beside its usual is called."""
     if finding.kind == "trend":
-        return "At last"
+        return "At the end"
     return "Since" if finding.end is None else "During"
 
 
