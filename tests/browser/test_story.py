@@ -82,5 +82,5 @@ def test_the_overview_shows_whole_sentences_and_its_charts_give_way(visit):
     assert sentences.evaluate_all("all => all.every(e => e.scrollWidth <= e.clientWidth)")
     heights = [each.bounding_box()["height"] for each in sentences.all()]
     assert max(heights) > 1.5 * min(heights)
-    charts = sum(app.figure(key).bounding_box()["height"] for key in ("timeline", "complexity"))
-    assert charts == pytest.approx(720 - 308 - (sum(heights) - 3 * min(heights)), abs=3)
+    room = 720 - 308 - (sum(heights) - 3 * min(heights))
+    assert app.figure("complexity").bounding_box()["height"] == pytest.approx(0.45 * room, abs=2)

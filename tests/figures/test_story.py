@@ -99,11 +99,11 @@ def test_every_node_is_named_in_its_role(story):
 
 
 def test_the_nodes_of_a_trend_are_all_listed_at_its_two_ends():
-    rising = stream([[(0, node) for node in range(1, count)] for count in (2, 2, *range(4, 14))])
+    rising = stream([[(0, node) for node in range(1, count)] for count in (11, 11, *[12] * 9, 13)])
     grid = Grid(rising, "none")
-    figures = {"usual": 1, "observed": 7.5, "evidence": 9, "cost": 1}
+    figures = {"usual": 10, "observed": 11.1, "evidence": 9, "cost": 1}
     claim = Trend(before=range(2), during=range(2, 12), ending=range(11, 12), **figures)
     finding = Mock(kind="trend", claim=claim, nodes=list(grid.names))
     table = nodes_table(finding, grid, Naming()).set_index("Node")
     assert len(table) == 13
-    assert table.iloc[0].to_dict() == {"At first": "1", "At the end": "12"}
+    assert table.iloc[0].to_dict() == {"At first": "10", "At the end": "12"}
