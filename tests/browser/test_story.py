@@ -84,3 +84,12 @@ def test_the_overview_shows_whole_sentences_and_its_charts_give_way(visit):
     assert max(heights) > 1.5 * min(heights)
     room = 720 - 308 - (sum(heights) - 3 * min(heights))
     assert app.figure("complexity").bounding_box()["height"] == pytest.approx(0.45 * room, abs=2)
+
+
+def test_a_chart_that_loses_labels_is_drawn_once_at_its_new_height(visit):
+    app = visit("/Story?data=payments", size=(1280, 720))
+    app.figure("story").evaluate(
+        "f => { f.seen = []; f.on('plotly_afterplot', () => f.seen.push(f._fullLayout.height)) }"
+    )
+    app.slide("lam", 1)
+    assert app.figure("story").evaluate("f => f.seen") == [150 + 8 + 24]

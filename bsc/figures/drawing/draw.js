@@ -61,6 +61,8 @@ async function drawPlot(element, figure, onPick) {
     label.bgcolor = paper;
     label.font.size *= Math.min(element.clientWidth / LABELLED_PIXELS, 1);
   }
+  // Or else a plot whose height has changed would be drawn at the old one first.
+  layout.height = element.clientHeight;
   const config = { displayModeBar: false, showTips: false, typesetMath: false, doubleClick: "reset" };
   element.bscPick = onPick;
   // Plotly resets a zoom to the first range it ever drew, so another stream needs a new plot.
@@ -72,7 +74,8 @@ async function drawPlot(element, figure, onPick) {
   if (!isNew) return;
   shadeSelected(element);
   element.on("plotly_afterplot", () => shadeSelected(element));
-  onResize(element, () => Plotly.Plots.resize(element));
+  const fits = ({ width, height }) => width === element.clientWidth && height === element.clientHeight;
+  onResize(element, () => fits(element._fullLayout) || Plotly.Plots.resize(element));
   element.on("plotly_click", (click) => {
     const value = clickedValue(element, click);
     if (value != null) element.bscPick?.(value);
