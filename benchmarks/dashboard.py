@@ -7,6 +7,7 @@ import os
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
@@ -15,6 +16,7 @@ import pandas as pd
 from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.graphs import twitter_like
+from bsc.wording import counted
 from tests.browser.helpers import CHROMIUM_FLAGS, Dashboard, bsc_dashboard, find_chromium, serve
 
 K = "15,20,25,30,35"
@@ -25,21 +27,25 @@ st.html(f"<p class=echo>{st.select_slider('λ', range(22), key='lam')}</p>")
 """
 SLIDERS = {"lam": "λ", "delta": "δ", "snapshot": "time"}
 FIRST_CHART = ".st-key-timeline [data-drawn]"
+STORY_CHART = ".st-key-story [data-drawn]"
 # Runs in the page. From a slider's release to the frame after each chart, or the empty app's
-# text, has been redrawn.
+# text, has been redrawn. A move that changes no chart still changes the address. The watch runs
+# on for a while, so that a chart that is redrawn late still counts.
 STOPWATCH = """() => {
     const parts = () => [...document.querySelectorAll('.bsc-figure, .echo')];
     const states = () => parts().map((part) => part.dataset.drawn ?? part.textContent);
-    const before = states();
+    const whole = () => [...states(), location.search].join();
+    const [firstBefore] = states();
+    let last = whole();
     window.lap = new Promise((resolve) => addEventListener('pointerup', ({ timeStamp }) => {
         const laps = {};
         (function look() {
-            const changed = states().map((state, index) => state !== before[index]);
-            const lap = () => performance.now() - timeStamp;
-            if (changed[0]) laps.first ??= lap();
+            const lap = performance.now() - timeStamp;
+            if (states()[0] !== firstBefore) laps.first ??= lap;
             const idle = document.querySelector('[data-test-script-state=notRunning]')
                 && !document.querySelector('.bsc-figure[aria-busy]');
-            if (changed.some(Boolean) && idle) resolve({ ...laps, page: lap() });
+            if (idle && whole() !== last) [last, laps.page] = [whole(), lap];
+            if (idle && lap > laps.page + 300) resolve({ first: laps.page, ...laps });
             else requestAnimationFrame(() => setTimeout(look));
         })();
     }, { once: true, capture: true }));
@@ -94,13 +100,24 @@ def launches(browser: Browser, folder: Path) -> None:
         print(f"| {what} | {seconds:.1f} | {seconds / empty:.1f} |", flush=True)
 
 
-def move(visitors: list[Dashboard], key: str) -> dict[str, float]:
+def scattered(turn: int, visitor: int) -> float:
+    """No two moves in a row, or of two visitors, end at the same value."""
+    return 0.05 + (0.37 * turn + 0.17 * visitor + 0.8) % 0.9
+
+
+def end_to_end(turn: int, _: int) -> float:
+    """These change a story most. A shorter move often changes nothing, which would flatter it."""
+    return 1 - turn % 2
+
+
+def move(
+    visitors: list[Dashboard], key: str, stop: Callable[[int, int], float] = scattered
+) -> dict[str, float]:
     """Median milliseconds to the first chart and to the whole page, all letting go at once."""
     laps = []
     for turn in range(MOVES + 1):
         for number, visitor in enumerate(visitors):
-            # No two moves in a row, or of two visitors, end at the same value.
-            visitor.drag(key, 0.05 + (0.37 * turn + 0.17 * number + 0.8) % 0.9)
+            visitor.drag(key, stop(turn, number))
         for visitor in visitors:
             visitor.page.evaluate(STOPWATCH)
         for visitor in visitors:
@@ -109,11 +126,23 @@ def move(visitors: list[Dashboard], key: str) -> dict[str, float]:
     return pd.DataFrame(laps[len(visitors) :]).median().to_dict()
 
 
-def visit(browser: Browser, url: str, awaited: str) -> Dashboard:
+def visit(browser: Browser, url: str, awaited: str, path: str = "") -> Dashboard:
     visitor = Dashboard(browser, url)
-    visitor.page.goto(url)
+    visitor.page.goto(url + path)
     visitor.page.wait_for_selector(awaited, timeout=FIT_PATIENCE_MS)
     return visitor.settle()
+
+
+def story_moves(browser: Browser, url: str, query: str, stream: str) -> list[tuple]:
+    rows = []
+    for key in "lam", "delta":
+        # A new visitor for each, as the λ that the last one left could hide most findings.
+        visitor = visit(browser, url, STORY_CHART, f"/Story?{query}")
+        findings = counted(visitor.page.locator(".st-key-findings button").count(), "finding")
+        what = f"Story of {stream}, {findings}, {SLIDERS[key]}"
+        rows.append((what, 1, move([visitor], key, end_to_end)))
+        visitor.page.context.close()
+    return rows
 
 
 def sliders(browser: Browser, folder: Path) -> None:
@@ -140,14 +169,18 @@ def sliders(browser: Browser, folder: Path) -> None:
                 rows.append(
                     (f"BSC, λ, with {SESSIONS} sessions open", 1, move(visitors[:1], "lam"))
                 )
+                rows += story_moves(browser, url, "data=file", "the long stream")
+                rows += story_moves(browser, url, "data=payments", "the payments demo")
     empty = {count: laps["first"] for _, count, laps in rows[:2]}
     print(
         f"\n| slider, {len(stream):,} snapshots | sessions moving at once | first chart, ms |"
-        " whole page, ms | first chart, × the empty app |\n|---|---|---|---|---|"
+        " whole page, ms | first chart, × the empty app | whole page, × the empty app |"
+        "\n|---|---|---|---|---|---|"
     )
     for what, count, laps in rows:
         first, page = laps["first"], laps["page"]
-        print(f"| {what} | {count} | {first:.0f} | {page:.0f} | {first / empty[count]:.1f} |")
+        ratios = f"{first / empty[count]:.1f} | {page / empty[count]:.1f}"
+        print(f"| {what} | {count} | {first:.0f} | {page:.0f} | {ratios} |")
 
 
 if __name__ == "__main__":
