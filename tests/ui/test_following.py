@@ -75,10 +75,10 @@ def test_the_search_rests_ten_times_as_long_as_it_took_and_then_catches_up(start
     searches.clock.return_value += 4
     grow(grow(app, rows(6, 7)), rows(7, 9))
     assert (searches.call_count, delays(app)) == (1, [6000])
-    assert ("do not yet cover the last 3 snapshots" in app.text()) == (page == "Story")
+    assert ("3 snapshots behind the file" in app.text()) == (page == "Story")
 
     searches.clock.return_value += 6
-    assert "do not yet cover" not in app.run().text()
+    assert "behind the file" not in app.run().text()
     assert ([len(each.args[0]) for each in searches.call_args_list], delays(app)) == ([5, 8], [])
 
 

@@ -45,7 +45,7 @@ def shortfall(view: StoryView) -> None:
         if message := view.story.shortfall:
             text.notice("info", message)
             suggested_window(view.session)
-    lag = f" The findings do not yet cover the last {counted(view.windows_behind, 'snapshot')}."
+    lag = f" The findings are {counted(view.windows_behind, 'snapshot')} behind the file."
     text.caption(TWO_LISTS + (lag if view.windows_behind else ""))
 
 
