@@ -1,5 +1,6 @@
 import sys
 
+import pandas as pd
 import pytest
 
 from tests.browser.helpers import serve, server_command
@@ -46,10 +47,19 @@ def test_an_upload_tells_its_story_while_it_is_fitted(visit, tmp_path):
         assert "From 4 March on" in chosen
         assert "confirmed" in chosen
 
+        saved = pd.read_csv(app.download("Findings (CSV)"), keep_default_na=False)
+        assert saved[["rank", "start", "status"]][:2].to_numpy().tolist() == [
+            [1, "2024-01-22T00:00:00", ""],
+            [2, "2024-03-04T00:00:00", "confirmed"],
+        ]
+        assert '"confirmed"' in app.download("Save analysis").read_text("utf-8")
+
         gate.touch()
         app.go("Overview")
         assert "(confirmed)" in app.text(".bsc-verdict")
         assert app.figure("early_story").count() == 0
+        again = pd.read_csv(app.download("Findings (CSV)"), keep_default_na=False)
+        assert again.equals(saved)
 
 
 @pytest.mark.parametrize("size", [(1024, 768), (1280, 720), (1920, 1080)])
@@ -64,3 +74,22 @@ def test_labels_stay_apart_and_whole(visit, size):
         for other in boxes[:place]:
             left, right = sorted((box, other), key=lambda each: each["x"])
             assert left["x"] + left["width"] <= right["x"] or abs(box["y"] - other["y"]) > 21
+
+
+def test_the_overview_shows_whole_sentences_and_its_charts_give_way(visit):
+    app = visit("/?data=payments", size=(1280, 720))
+    sentences = app.page.locator(".st-key-top_findings span:nth-child(2)")
+    assert sentences.evaluate_all("all => all.every(e => e.scrollWidth <= e.clientWidth)")
+    heights = [each.bounding_box()["height"] for each in sentences.all()]
+    assert max(heights) > 1.5 * min(heights)
+    room = 720 - 308 - (sum(heights) - 3 * min(heights))
+    assert app.figure("summary").bounding_box()["height"] == pytest.approx(0.45 * room, abs=2)
+
+
+def test_a_chart_that_loses_labels_is_drawn_once_at_its_new_height(visit):
+    app = visit("/Story?data=payments", size=(1280, 720))
+    app.figure("story").evaluate(
+        "f => { f.seen = []; f.on('plotly_afterplot', () => f.seen.push(f._fullLayout.height)) }"
+    )
+    app.slide("lam", 1)
+    assert app.figure("story").evaluate("f => f.seen") == [150 + 8 + 24]

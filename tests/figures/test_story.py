@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from unittest.mock import Mock
 
 import pytest
 
@@ -7,9 +8,12 @@ import bsc
 from bsc.demos.streams import payments
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.charts.finding_series import series_figure
-from bsc.figures.charts.story import story_figure, stretch_of
+from bsc.figures.charts.story import story_figure, stretch_of, top_labels_height
 from bsc.figures.networks.finding_networks import contacts_figure, links_figure, partners_figure
+from bsc.figures.panels.findings import nodes_table, roles_table
+from bsc.findings.grid import Grid
 from bsc.findings.partners import Partners
+from bsc.findings.trend import Trend
 from bsc.summary.naming import Naming
 from tests.streams import stream
 
@@ -35,6 +39,15 @@ def test_labels_that_start_together_get_their_own_rows_and_stay_text(story):
     assert HOSTILE not in json.dumps(drawn)
 
 
+def test_the_selected_finding_gets_the_mark_but_no_more_height(story):
+    findings = [replace(story.findings[0], rank=n, headline="wide " * 20) for n in range(1, 9)]
+    time = TimeAxis(story.grid.stream)
+    for selected in findings[0], findings[1], findings[7]:
+        drawn = story_figure(findings, selected, time, "payments")
+        assert drawn["data"][1]["customdata"] == [selected.rank]
+        assert top_labels_height(drawn) == 8 + 5 * 24
+
+
 @pytest.mark.parametrize("kind", ["shift", "links", "groups", "replaced"])
 def test_a_close_up_s_level_is_the_mean_of_its_line(story, kind):
     finding = first(story, kind)
@@ -56,6 +69,13 @@ def test_a_ring_is_drawn_without_crossings(story):
     assert [(each["from"] - each["to"]) % 5 in (1, 4) for each in edges] == [True] * 5
 
 
+def test_a_large_ring_is_still_drawn_as_a_ring():
+    nodes = list("abcdefghijklmno")
+    claim = Mock(nodes=nodes, pairs=list(zip(nodes, nodes[1:] + nodes[:1], strict=True)))
+    drawn = links_figure(claim, Naming())
+    assert (len(drawn["nodes"]), len(drawn["edges"]), drawn["matrix"]) == (15, 15, False)
+
+
 def test_contacts_and_partners_are_named_as_text(story):
     claim = first(story, "replaced").claim
     naming = Naming(dict.fromkeys((claim.old, claim.shared[0]), HOSTILE))
@@ -65,3 +85,25 @@ def test_contacts_and_partners_are_named_as_text(story):
     for drawn in contacts_figure(claim, naming), partners_figure(partners, naming):
         assert json.dumps(drawn).count("&lt;a href=x&gt;") == 2
         assert claim.shared[1] in json.dumps(drawn)
+
+
+def test_every_node_is_named_in_its_role(story):
+    halves = roles_table(first(story, "groups"), Naming())
+    assert halves[["Role", "Nodes"]].to_numpy().tolist() == [["One group", 12], ["The other", 12]]
+    named = ", ".join(halves["Names"]).split(", ")
+    assert sorted(named) == [f"Traders {number:02}" for number in range(1, 25)]
+    replaced = first(story, "replaced")
+    [contacts] = roles_table(replaced, Naming({replaced.claim.shared[0]: "Ann"}))["Names"]
+    assert contacts.split(", ") == ["Ann", *replaced.claim.shared[1:]]
+    assert roles_table(first(story, "shift"), Naming()).empty
+
+
+def test_the_nodes_of_a_trend_are_all_listed_at_its_two_ends():
+    rising = stream([[(0, node) for node in range(1, count)] for count in (11, 11, *[12] * 9, 13)])
+    grid = Grid(rising, "none")
+    figures = {"usual": 10, "observed": 11.1, "evidence": 9, "cost": 1}
+    claim = Trend(before=range(2), during=range(2, 12), ending=range(11, 12), **figures)
+    finding = Mock(kind="trend", claim=claim, nodes=list(grid.names))
+    table = nodes_table(finding, grid, Naming()).set_index("Node")
+    assert len(table) == 13
+    assert table.iloc[0].to_dict() == {"At first": "10", "At the end": "12"}

@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from bsc.figures.charts.story import story_figure, stretch_of
+from bsc.figures.charts.story import story_figure, stretch_of, top_labels_height
 from bsc.figures.panels.findings import TWO_LISTS, status_words
 from bsc.findings.finding import Finding
 from bsc.ui.frame.shell import link_to
 from bsc.ui.story_view import StoryView
 from bsc.ui.views.headlines import suggested_window
 from bsc.ui.widgets import text
-from bsc.ui.widgets.components import pick_list, show
+from bsc.ui.widgets.components import pick_list, show, ticker
 from bsc.wording import counted
 
 _ON_THE_OVERVIEW = 3
@@ -27,7 +27,8 @@ def chart(view: StoryView, key: str = "story", plot_height: str = _PLOT_HEIGHT) 
         return
     finding = view.finding
     figure = story_figure(view.story.findings, finding, view.time, view.quantity)
-    height = f"calc({plot_height} + {figure['layout']['margin']['t']}px)"
+    # The same whatever is selected, or the list below would move under the pointer.
+    height = f"calc({plot_height} + {top_labels_height(figure)}px)"
     description = "The weight over time, with the top findings labelled"
     selected = stretch_of(finding, view.time) if finding else None
     show(figure, key, description, height, view.select, selected=selected)
@@ -44,7 +45,14 @@ def shortfall(view: StoryView) -> None:
         if message := view.story.shortfall:
             text.notice("info", message)
             suggested_window(view.session)
-    text.caption(TWO_LISTS)
+    lag = f" The findings are {counted(view.windows_behind, 'snapshot')} behind the file."
+    text.caption(TWO_LISTS + (lag if view.windows_behind else ""))
+
+
+def catch_up(view: StoryView) -> None:
+    """Asks for a run when the next search is due, as a followed file may have stopped growing."""
+    if view.windows_behind:
+        ticker("search", view.session.runs, view.seconds_to_next_search, lambda: None)
 
 
 def ranking(view: StoryView) -> None:
@@ -55,7 +63,7 @@ def ranking(view: StoryView) -> None:
 
 
 def top_findings(view: StoryView) -> None:
-    """The first few, a line each, and the way to the rest."""
+    """The first few, and the way to the rest."""
     findings, session = view.story.findings, view.session
     with st.container(key="lead", horizontal=True, vertical_alignment="center", wrap=False):
         if not (finding := view.finding):
@@ -65,7 +73,7 @@ def top_findings(view: StoryView) -> None:
         moment = session.selected_time()
         here = moment == finding.start or (moment is None and not session.loaded.live)
         rows = _rows(findings[:_ON_THE_OVERVIEW])
-        pick_list(rows, finding.rank if here else 0, "top_findings", view.select)
+        pick_list(rows, finding.rank if here else 0, "top_findings", view.select, "--bsc-wrapping")
         label = f":blue[**{counted(len(findings), 'finding')}** :material/arrow_forward:]"
         link_to(session, "Story", label)
 

@@ -80,18 +80,25 @@ def show(
 
 
 def pick_list(
-    rows: Mapping[int, Sequence[str]], chosen: int, key: str, on_pick: Callable[[int], object]
+    rows: Mapping[int, Sequence[str]],
+    chosen: int,
+    key: str,
+    on_pick: Callable[[int], object],
+    wrapping: str | None = None,
 ) -> None:
-    """Rows of plain text to choose from. A button's label would be read as Markdown."""
+    """Rows of plain text to choose from. A button's label would be read as Markdown.
+
+    `wrapping` names a CSS property, which is set to the height that wrapped lines add.
+    """
     mount = v2.component("bsc_list", js=_LIST_SCRIPT, isolate_styles=False)
-    data = {"rows": list(rows.items()), "chosen": chosen}
+    data = {"rows": list(rows.items()), "chosen": chosen, "wrapping": wrapping}
     mount(key=key, data=data, on_picked_change=partial(_picked, key, on_pick))
 
 
-def ticker(run: int, seconds: float, on_tick: Callable[[], None]) -> None:
+def ticker(name: str, run: int, seconds: float, on_tick: Callable[[], None]) -> None:
     """Calls back once, a while after this run reaches the browser, so that runs never pile up."""
     mount = v2.component("bsc_ticker", js=_TICKER_SCRIPT)
-    mount(key="ticker", data={"run": run, "delay": 1000 * seconds}, on_tick_change=on_tick)
+    mount(key=f"ticker_{name}", data={"run": run, "delay": 1000 * seconds}, on_tick_change=on_tick)
 
 
 def set_address(query: Mapping[str, str], page: str, cookie: str) -> None:
