@@ -8,10 +8,11 @@ import pandas as pd
 
 from bsc.errors import InputError
 from bsc.times.periods import Period
-from bsc.times.public_holidays import days_off, holidays_in
+from bsc.times.public_holidays import days_off, holidays_in, is_weekend_in
+from bsc.times.values import Time
 from bsc.times.windows import EachTime, Window
 
-_DAY = dt.timedelta(days=1)
+_DAY, _SATURDAY = dt.timedelta(days=1), 5
 # The day on which clocks are put forward.
 _SHORTEST_DAY = dt.timedelta(hours=23)
 # One day in seven: a holiday makes its week expected, but not its month, or few months would be
@@ -59,6 +60,14 @@ class Calendar:
             label = self._labels[index] = self._find_label(int(index))
             return label
         return self._labels.get(index)
+
+    def is_weekend(self, time: Time) -> bool:
+        """In any of the holidays' places. With none, the weekend is Saturday and Sunday."""
+        if not isinstance(time, pd.Timestamp):
+            return False
+        if not self._places:
+            return time.weekday() >= _SATURDAY
+        return any(is_weekend_in(place, time.date()) for place in self._places)
 
     def long_weekend(self, index: int) -> str | None:
         """The holiday in whose long weekend this window lies. A lull is expected there too."""

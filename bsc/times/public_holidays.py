@@ -1,16 +1,25 @@
 """Public holidays, from the `holidays` package, which is imported only when they are asked for."""
 
+from __future__ import annotations
+
 import datetime as dt
 import warnings
+from collections.abc import Mapping
 from functools import cache, lru_cache
+from typing import TYPE_CHECKING
 
 from bsc.errors import InputError
 from bsc.wording import listing, quoted
 
+if TYPE_CHECKING:
+    from holidays import HolidayBase
+
 # The package knows nothing outside these years, and fails on some of them.
 _YEARS = range(1800, 2101)
 _YEARS_REMEMBERED = 2048
-_DAY, _SATURDAY = dt.timedelta(days=1), 5
+_DAY = dt.timedelta(days=1)
+# The package gives a country only the days that all its regions share. Most Britons have England's.
+_MAIN_REGIONS = {"GB": "ENG"}
 
 
 @cache
@@ -50,16 +59,26 @@ def _checked_place(place: str) -> str:
 
 
 @lru_cache(_YEARS_REMEMBERED)
-def holidays_in(place: str, year: int) -> dict[dt.date, str]:
-    """Each holiday's name, in English wherever the package has that, whatever the locale."""
+def _year_in(place: str, year: int) -> HolidayBase:
     import holidays
 
-    if year not in _YEARS:
-        return {}
     country, _, region = place.partition("-")
     # It warns of years that it knows only in part, which is no reason to leave out the rest.
     with warnings.catch_warnings(action="ignore"):
-        days = holidays.country_holidays(country, region or None, year, language="en_US")
+        return holidays.country_holidays(
+            country, region or _MAIN_REGIONS.get(country), year, expand=False, language="en_US"
+        )
+
+
+def is_weekend_in(place: str, day: dt.date) -> bool:
+    """In Israel, for one, the weekend is Friday and Saturday."""
+    return _year_in(place, min(max(day.year, _YEARS[0]), _YEARS[-1])).is_weekend(day)
+
+
+@lru_cache(_YEARS_REMEMBERED)
+def holidays_in(place: str, year: int) -> dict[dt.date, str]:
+    """Each holiday's name, in English wherever the package has that, whatever the locale."""
+    days: Mapping[dt.date, str] = _year_in(place, year) if year in _YEARS else {}
     # Sweden and Norway may list every Sunday, which is a matter for the weekly rhythm.
     return {day: name for day, name in sorted(days.items()) if name not in ("Sunday", "Söndag")}
 
@@ -73,7 +92,7 @@ def days_off(place: str, year: int) -> dict[dt.date, str]:
     holidays = holidays_in(place, year)
 
     def is_free(day: dt.date) -> bool:
-        return day in holidays or day.weekday() >= _SATURDAY
+        return day in holidays or is_weekend_in(place, day)
 
     days = dict(holidays)
     for holiday, name in holidays.items():

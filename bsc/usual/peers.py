@@ -12,9 +12,8 @@ from typing import Any, NamedTuple, Self, TypeVar
 import numpy as np
 
 from bsc.stream.snapshot import Snapshot
-from bsc.times.windows import Window
+from bsc.times.calendar import Calendar
 from bsc.usual.rhythm import CYCLES, calendar_periods
-from bsc.usual.time_off import is_weekend
 
 RECENT = 8
 """Without a rhythm, a window's peers are this many of the latest ordinary snapshots."""
@@ -81,10 +80,10 @@ class Standing(NamedTuple):
 class PastWindows:
     """The snapshots that may yet be peers, and how each stood. Their number is bounded."""
 
-    def __init__(self, window: Window, periods: Sequence[int], by_calendar: bool) -> None:
+    def __init__(self, calendar: Calendar, periods: Sequence[int], by_calendar: bool) -> None:
         """`periods` are those that the rhythm may have."""
-        self._window = window
-        self.day, self.week = calendar_periods(window) if by_calendar else (0, 0)
+        self._window, self._is_weekend = calendar.window, calendar.is_weekend
+        self.day, self.week = calendar_periods(self._window) if by_calendar else (0, 0)
         """In windows; 0 where the calendar has nothing to say."""
         self.reach = max(_PERIODS_KEPT * max(periods, default=0), self.week)
         """How many windows back a peer may lie."""
@@ -112,7 +111,7 @@ class PastWindows:
             self._window_at_tick.pop(self.tick(oldest), None)
         oldest = next(iter(self.kept))
         self._changes = [each for each in self._changes if each > oldest]
-        if self.week and is_weekend(snapshot.time):
+        if self.week and self._is_weekend(snapshot.time):
             self._at_weekends.add(snapshot.index)
         marks = [self._standings.get(each, Standing()).weekend for each in self._at_weekends]
         self._weekends_differ = sum(marks) > _SHARE_THAT_DIFFERS * len(marks)
@@ -166,7 +165,7 @@ class PastWindows:
         if self.day > max(found.period, 1):
             yield from self._any_of(self._at_phase(window, self.day), self.day)
         settled = found.period >= self.week and len(found.snapshots) >= CYCLES
-        if self._weekends_differ and not settled and is_weekend(self._window.start(window)):
+        if self._weekends_differ and not settled and self._is_weekend(self._window.start(window)):
             days = self._eligible(self._steps_back(window, self.day, 7 * CYCLES), window, self.week)
             yield from self._any_of(self._at_phase(window, self.week), self.week)
             yield from self._any_of([each for each in days if each in self._at_weekends], self.week)
@@ -215,7 +214,7 @@ class PastWindows:
         eligible = [each for each, standing in standings.items() if not standing.excluded]
         if period == self.week:
             return eligible
-        if self._weekends_differ and not is_weekend(self._window.start(peer_of)):
+        if self._weekends_differ and not self._is_weekend(self._window.start(peer_of)):
             return [each for each in eligible if each not in self._at_weekends]
         return [each for each in eligible if not standings[each].weekend]
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import median_filter
 
+from bsc.times.calendar import Calendar
 from bsc.times.windows import Window
 from bsc.usual.rhythm import calendar_periods, periods_to_try
-from bsc.usual.time_off import is_weekend
 
 # The level around a window is the median of at least this many, once the rhythm is taken out.
 _SMOOTHED_OVER = 15
@@ -73,7 +73,8 @@ def _ways(
     day, week = calendar_periods(window)
     if week and rhythm != "none":
         # Working days are often alike, and a short stream cannot afford a phase for each.
-        weekend = np.array([is_weekend(window.start(each)) for each in indices])
+        calendar = Calendar(window)
+        weekend = np.array([calendar.is_weekend(window.start(each)) for each in indices])
         yield np.where(weekend, ticks % week, _WORKING_DAY - ticks % day), week
 
 

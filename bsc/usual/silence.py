@@ -116,7 +116,7 @@ class Pauses:
         """The silence, if it was one, between the latest active window and this one."""
         if index - 1 in self._sizes or not (habit := self._habit()):
             return None
-        if self.log.is_time_off(self._pause_before(index), habit.window, habit.period):
+        if self.log.is_time_off(self._pause_before(index), self._calendar, habit.period):
             return None
         return habit.silence(index)
 

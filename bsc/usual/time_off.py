@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from bsc.times.values import Time
+from bsc.times.calendar import Calendar
 from bsc.times.windows import Window
 from bsc.usual.rhythm import windows_a_day
 from bsc.usual.totals import Compared, Keyed, usual_of
@@ -18,17 +18,13 @@ CLEARLY_LONGER = 1.4
 _NIGHT, _WEEKEND = (2 / 24, 1), (1, 3)
 # In days: a night is looked for back beyond a long weekend, and a weekend in the last two weeks.
 _EARLIER_NIGHTS, _EARLIER_WEEKENDS = (1, 2, 3, 4), (7, 14)
-_WEEK, _SATURDAY = 7, 5
+_WEEK = 7
 # The hours by which work may have ended, and by which it has begun.
 _EVENING, _MORNING = 16, 10
 # A smaller change in the bulk of the traffic is not put down to a night or a weekend.
 _LEAST_MOVE, _SIGMAS = 1.1, 3
 # Some streams are busier at weekends, but hardly by more than this factor.
 _BUSIEST_WEEKEND = 3
-
-
-def is_weekend(time: Time) -> bool:
-    return isinstance(time, pd.Timestamp) and time.weekday() >= _SATURDAY
 
 
 def bulk_ratio(now: Keyed, peers: Sequence[Keyed]) -> float:
@@ -45,7 +41,7 @@ def bulk_ratio(now: Keyed, peers: Sequence[Keyed]) -> float:
     return own / usual if plain and small else 1.0
 
 
-def is_first_time_off(window: Compared, period: int, ratio: float) -> bool:
+def is_first_time_off(window: Compared, period: int, ratio: float, calendar: Calendar) -> bool:
     """Whether the calendar accounts for a move of the whole, in the stream's first week.
 
     That is so between a weekend and working days. Between a night and a day it is so only if the
@@ -54,7 +50,11 @@ def is_first_time_off(window: Compared, period: int, ratio: float) -> bool:
     now, *peers = (pd.Timestamp(each.time) for each in (window.now, *window.peers))
     if ratio == 1:
         return False
-    if any(map(is_weekend, peers)) if not is_weekend(now) else ratio < _BUSIEST_WEEKEND:
+    if (
+        ratio < _BUSIEST_WEEKEND
+        if calendar.is_weekend(now)
+        else any(map(calendar.is_weekend, peers))
+    ):
         return True
     quiet = [now] if ratio < 1 else peers
     within_a_day = now - peers[0] < pd.Timedelta(days=1)
@@ -81,19 +81,19 @@ class PauseLog:
             recent = [each for each in self.long_pauses if each[1] > horizon]
             self.long_pauses = [*recent, [pause.start, pause.stop]]
 
-    def is_time_off(self, pause: range, window: Window, period: int) -> bool:
+    def is_time_off(self, pause: range, calendar: Calendar, period: int) -> bool:
         """Whether it is the stream's first night or weekend, or is like an earlier one.
 
         `period` is that of the rhythm, which is the better judge once it covers a day or a week.
         """
-        if not (a_day := windows_a_day(window)) or self.first_active is None:
+        if not (a_day := windows_a_day(calendar.window)) or self.first_active is None:
             return False
         days, seen = len(pause) / a_day, (pause.start - self.first_active) / a_day
         if _NIGHT[0] <= days < _NIGHT[1] and period < a_day:
             return seen < 1 or self._recurs(pause, [a_day * each for each in _EARLIER_NIGHTS])
         if _WEEKEND[0] <= days < _WEEKEND[1] and period < _WEEK * a_day:
-            middle = window.start(pause[len(pause) // 2])
-            at_a_weekend = not isinstance(middle, pd.Timestamp) or is_weekend(middle)
+            middle = calendar.window.start(pause[len(pause) // 2])
+            at_a_weekend = not isinstance(middle, pd.Timestamp) or calendar.is_weekend(middle)
             first = at_a_weekend and seen < _WEEK
             return first or self._recurs(pause, [a_day * each for each in _EARLIER_WEEKENDS])
         return False

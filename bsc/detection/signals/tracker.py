@@ -31,7 +31,7 @@ from bsc.times.calendar import Calendar
 from bsc.usual.peers import LASTING, RECENT, WARM_UP, Mover, PastWindows, Peers, Standing
 from bsc.usual.recurring import RecurringDays
 from bsc.usual.rhythm import Series, look_back, periods_to_try
-from bsc.usual.time_off import bulk_ratio, is_first_time_off, is_weekend
+from bsc.usual.time_off import bulk_ratio, is_first_time_off
 from bsc.usual.totals import Compared, Keyed
 
 SIGNALS = tuple(KINDS)
@@ -96,7 +96,7 @@ class SignalTracker:
         self._calendar = calendar
         self._periods = periods_to_try(rhythm, calendar.window)
         self._finds_rhythm = rhythm in ("auto", "month")
-        self.past = PastWindows(calendar.window, self._periods, self._finds_rhythm)
+        self.past = PastWindows(calendar, self._periods, self._finds_rhythm)
         longest = max(self._periods, default=0)
         self._history = History(max(HISTORY, look_back(longest) + 1, self.past.reach + 1))
         self._series = Series(self._periods)
@@ -167,7 +167,7 @@ class SignalTracker:
         else:
             # Until a working day shows otherwise, a weekend is taken to differ.
             standing = record.standing._replace(
-                weekend=bool(self.past.week) and is_weekend(snapshot.time)
+                weekend=bool(self.past.week) and self._calendar.is_weekend(snapshot.time)
             )
             activity = Activity(record._replace(standing=standing), usual_total=record.total)
             is_flagged(activity)
@@ -225,6 +225,10 @@ class SignalTracker:
         usual, weekend, first_time_off = self._usual_for(now, rhythm, against)
 
         nearer = lesser(usual.scores, last.scores)
+        ends_weekend = before.standing.weekend and not self._calendar.is_weekend(now.snapshot.time)
+        if ends_weekend and usual.scores["total"] > FAR:
+            # A working day that is as quiet as the weekend is unusual, however near to it.
+            nearer["total"] = usual.scores["total"]
         # A window before a pause, or one that is nobody's peer, says little about this one.
         last_is_a_guide = before.window == window - 1 and not (
             before.standing.excluded or before.standing.weekend or before.first_time_off
@@ -265,7 +269,6 @@ class SignalTracker:
             recurring=recurring,
             first_time_off=first_time_off,
         )
-        ends_weekend = before.standing.weekend and not is_weekend(now.snapshot.time)
         activity = Activity(
             record,
             last=last.peers.snapshots[0],
@@ -306,7 +309,7 @@ class SignalTracker:
         standing = record.standing._replace(
             returned=bool(undoes and against(former).surprise <= _STILL_OFF)
         )
-        if self.past.is_in_first_week(record.window) and is_weekend(
+        if self.past.is_in_first_week(record.window) and self._calendar.is_weekend(
             self._calendar.window.start(record.window)
         ):
             # It may be the weekend that makes it differ, which the next one will show.
@@ -338,8 +341,10 @@ class SignalTracker:
         others += by_calendar if ratio != 1 else []
         usual = min(map(against, [found, *others]), key=lambda each: each.surprise)
         compared = Compared(snapshot, tuple(found.snapshots))
-        first_time_off = in_first_week and is_first_time_off(compared, usual.peers.period, ratio)
-        weekend = bool(past.week) and is_weekend(snapshot.time)
+        first_time_off = in_first_week and is_first_time_off(
+            compared, usual.peers.period, ratio, self._calendar
+        )
+        weekend = bool(past.week) and self._calendar.is_weekend(snapshot.time)
         if weekend and not first_time_off and usual.peers.period != past.week:
             # Until a working day shows otherwise, a weekend is taken to differ.
             working = past.on_working_days(window)
