@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from bsc.findings.claim import KIND_PRICE, LEAST_SAVING, Claim, onset, paying
 from bsc.findings.grid import Grid, mean_of
@@ -13,7 +14,7 @@ from bsc.findings.lasting import is_lasting
 from bsc.findings.levels import SHORTEST
 from bsc.findings.material import Material
 from bsc.findings.shift import Shift
-from bsc.findings.tie_change import TieChange, tie_change
+from bsc.findings.tie_change import FEWEST_IN_A_GROUP, TieChange, tie_change
 from bsc.findings.ties import RECURS, SIDE, Ties, among, peaks
 from bsc.stream.snapshot import Snapshot, make_snapshot
 from bsc.usual.where import Where
@@ -29,7 +30,7 @@ _TIMES_THE_ORDINARY, _ORDINARY = 3, 0.25
 # Bounds the time that one date takes.
 _MOST_NODES = 1500
 # Fewer changed ties than this cannot reach ε, since each adds at most ln 2 to Φ.
-_FEWEST_FLIPS = 20
+_FEWEST_FLIPS = 15
 _LEAST_FACTOR = 1.25
 
 
@@ -58,7 +59,8 @@ class Groups(Claim):
             sets, between = one, "among them"
         else:
             sets, between = f"one has {one}, and the other {other}", "between the two"
-        ties = f"lasting ties {between} {'rose' if now > was else 'fell'} from {was:,} to {now:,}"
+        went = f"{'rose' if now > was else 'fell'} from {was:,} to {now:,}"
+        ties = f"the pairs in regular contact {between} {went}"
         return voice.say(f"{self.period(grid, dates)}, {self.headline(voice)}: {sets}", ties)
 
     def headline(self, voice: Voice) -> str:
@@ -82,10 +84,14 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
     distant = [scores[date] for date in ties.dates if abs(date - scores.argmax()) >= SIDE]
     ordinary = max(float(np.quantile(distant or [0], _ORDINARY)), 0)
     cost = math.log(len(ties.dates)) + _TIMES_THE_ORDINARY * ordinary
+    # Φ is high for several dates around a change, and the middle of those is the change.
+    middles = peaks(uniform_filter1d(scores.clip(0), 3), LEAST_SAVING)
     dates = [
-        each
-        for each in peaks(scores, cost + KIND_PRICE + LEAST_SAVING)
-        if scores[each] > changes[each].epsilon
+        date
+        for date in (at - 1 + int(scores[at - 1 : at + 2].argmax()) for at in middles)
+        if date in changes
+        and scores[date] > max(changes[date].epsilon, cost + KIND_PRICE + LEAST_SAVING)
+        and min(len(changes[date].one), len(changes[date].other)) >= FEWEST_IN_A_GROUP
     ]
     for date in dates:
         claim = _claim(ties, date, graphs[date], changes[date], cost)
@@ -107,7 +113,7 @@ def _shows_in_the_weight(grid: Grid, claim: Groups) -> bool:
 
 def _besides(grid: Grid, groups: Groups, other: Claim) -> Claim | None:
     """Another claim, less the nodes whose weight only moved with the ties that they lost or won."""
-    if not isinstance(other, Shift) or other.returns or other.rose != groups.rose:
+    if not isinstance(other, Shift) or other.returns:
         return other
     if set(other.nodes).isdisjoint(groups.nodes):
         return other

@@ -28,6 +28,8 @@ _MANY, _FEW = 0.3, 0.1
 # A series with no noise at all would make any change infinitely certain.
 _LEAST_DISPERSION = 0.1
 _LEAST_EXPOSURE = 0.001
+# A node this much less noisy beside the total follows it, even if their levels part.
+_CLEARLY_QUIETER = 1.2
 _SHORT_BLOCK, _LONG_BLOCK = 3, 15
 # A level is longer than the long block, and a first cut has hidden some of the wandering.
 _LONGER_STILL = 1.5
@@ -138,7 +140,8 @@ def levels_of(series: Series) -> Iterator[tuple[Cuttable, list[int]]]:
     with_total, alone = (
         np.maximum(least, _dispersion(weights, each, _MANY)) for each in (following, series.profile)
     )
-    follows = with_total < alone
+    follows = _fit_of(weights, following) > _fit_of(weights, series.profile)
+    follows |= _CLEARLY_QUIETER * with_total < alone
     exposure, dispersion = (
         np.where(follows, following, series.profile),
         np.where(follows, with_total, alone),
@@ -173,6 +176,11 @@ def levels_of(series: Series) -> Iterator[tuple[Cuttable, list[int]]]:
     again = np.maximum(least, _long_run(weights, levelled, least))[columns]
     again = np.maximum(again, _dispersion(weights[:, columns], levelled[:, columns], _FEW))
     yield from (each for each in map(cut, columns.tolist(), again) if len(each[1]) > 2)
+
+
+def _fit_of(weights: np.ndarray, exposure: np.ndarray) -> np.ndarray:
+    """For each series, the log-likelihood of one rate over this exposure, but for a constant."""
+    return xlogy(weights, exposure / exposure.sum(axis=0)).sum(axis=0)
 
 
 def _gain(one: np.ndarray, its: np.ndarray, other: np.ndarray, others: np.ndarray) -> np.ndarray:

@@ -21,6 +21,10 @@ from bsc.words.dates import Dates
 from bsc.words.places import members_words
 
 _FEWEST_LINKS = 2
+# A set's links begin once they have this share of their later weight.
+_UNDER_WAY = 0.25
+# In nats. A claim that saves less may be dropped by a strict δ.
+_IN_DOUBT = 7.0
 # So many links as strong are supposed besides those that were seen.
 _UNSEEN = 2
 # In nats: a link is tried only if it is this much rarer than one among all the nodes.
@@ -43,15 +47,18 @@ class Links(Claim):
 
     @property
     def moved(self) -> float:
-        return self.concerned
+        # Links that close a circle are stranger than a chain, or than a hub's new contacts.
+        closed = len(self.pairs) >= len(self.nodes)
+        return self.concerned if closed else math.sqrt(self.concerned * self.observed)
 
     concerned: float
     """Its nodes' weight in one window, going by the median one. A ring matters by who is in it."""
 
     def sentence(self, grid: Grid, voice: Voice, dates: Dates) -> str:
         pairs = counted(len(self.pairs), "pair")
-        figures = f"{pairs} that had never been linked had {rounded(self.observed)} {dates.each}"
-        return voice.say(f"{self.period(grid, dates)}, {self.headline(voice)}: {figures}")
+        words = f"{self.period(grid, dates)}, {self.headline(voice)}"
+        figures = f"their {voice.quantity} came to {rounded(self.observed)} {dates.each}"
+        return voice.say(f"{words}: {pairs} that had never been linked", figures)
 
     def headline(self, voice: Voice) -> str:
         nodes = members_words(self.nodes, voice.names)
@@ -142,9 +149,9 @@ def _beginning_at(ties: Ties, births: dict[int, _Births], date: int) -> list[Cla
 
 
 def _tells_better(claim: Claim, other: Claim) -> bool:
-    """New links say more than a rise that is mostly theirs, or that is less certain."""
+    """New links say more than a rise that is mostly theirs, or that is in doubt."""
     theirs = other.rose and 2 * claim.observed > other.moved
-    return isinstance(other, Shift) and (theirs or other.saving < claim.saving)
+    return isinstance(other, Shift) and (theirs or other.saving < min(claim.saving, _IN_DOUBT))
 
 
 def _covers(other: Claim, claim: Claim) -> bool:
@@ -190,7 +197,8 @@ def _sets(
             continue
         over = active[-1] < len(grid) - 2 * ties.step
         during = range(active[0], active[-1] + 1 if over else len(grid))
-        before = range(max(active[0] - SIDE * ties.step, 0), active[0])
+        during = during[int((series[during] >= _UNDER_WAY * series[during].mean()).argmax()) :]
+        before = range(max(during.start - SIDE * ties.step, 0), during.start)
         if not is_lasting(series, during, range(active[0])):
             continue
         claims.append(

@@ -27,6 +27,10 @@ _TAIL, _HEAVIEST_TAIL, _TAIL_AT = 20, 8, (0.9, 0.995)
 _EXTENDS, _JOINS = 5.0, 2.0
 # Of the total's move: a node or a pair that has this share is named in place of the whole.
 _ACCOUNTS_FOR = 0.7
+# In nats: the price of a second look at a series, and what a window says by its neighbour alone.
+_SECOND_LOOK, _ALIKE_ANYWAY = math.log(2), 3.0
+# Short of this many times its level, a series may only be wandering.
+_SURGE = 3
 _MOST_NODES = 30
 # Events of one subject are one finding if they come this close, or so often at even intervals.
 _LONGEST_BREAK, _FEWEST_REGULAR, _EVEN = 4, 3, 0.12
@@ -44,9 +48,7 @@ class Passing(Claim):
         start, end = self.span(grid)
         when = dates.during(start, end)
         if self.during[-1] - self.during[0] >= self.windows:
-            when = (
-                f"in {dates.length(self.windows)} between {dates.name(start)} and {dates.name(end)}"
-            )
+            when = dates.scattered([grid.time(each) for each in self.during])
         each = dates.each if self.windows > 1 else ""
         figures = figures_words(self.observed, self.usual, each=each)
         return voice.say(f"{when}, {self.headline(voice)}: {figures}")
@@ -59,16 +61,23 @@ class Passing(Claim):
 def find(material: Material, earlier: list[Claim]) -> list[Claim]:
     series, grid = material.series, material.grid
     evidence, gaps = _evidence(series)
+    if (grid.by_pair.data != 1).any():
+        # Where single amounts vary widely, a rise of many pairs shows best in their roots.
+        broad, its_gaps = _evidence(Series(grid, damped=True))
+        better = (broad - _SECOND_LOOK > evidence) & (np.minimum(its_gaps, gaps) > 0)
+        evidence = np.where(better, broad - _SECOND_LOOK, evidence)
+    surging = series.weights > _SURGE * np.maximum(*series.beside) * series.profile
+    evidence += _from_neighbours(evidence * surging)
     costs = np.full(evidence.shape[1], math.log(len(grid) * max(len(series.nodes), 1)))
     costs[TOTAL] = math.log(len(grid))
-    struck = evidence > costs + KIND_PRICE + LEAST_SAVING
     ordinary = evidence[:, TOTAL] < _EXTENDS
     events: list[Passing] = []
     for sign in 1, -1:
         own = np.where(np.sign(gaps) == sign, evidence, 0)
+        struck = own > costs + KIND_PRICE + LEAST_SAVING
         # An event goes on for as long as a series that it struck stays off.
         runs, _ = label(own > _EXTENDS, [[0, 1, 0]] * 3)
-        within = np.isin(runs, runs[struck & (own > 0)]) & (runs > 0)
+        within = np.isin(runs, runs[struck]) & (runs > 0)
         for inside, run in groupby(range(len(grid)), within.any(axis=1).__getitem__):
             if inside:
                 during = list(run)
@@ -97,6 +106,12 @@ def _evidence(series: Series) -> tuple[np.ndarray, np.ndarray]:
     return evidence, gaps
 
 
+def _from_neighbours(evidence: np.ndarray) -> np.ndarray:
+    """Two surges in a row say more than one, though less than twice as much."""
+    beyond = np.pad(np.maximum(evidence - _ALIKE_ANYWAY, 0), [(1, 1), (0, 0)])
+    return np.maximum(beyond[:-2], beyond[2:]) * (evidence > _EXTENDS)
+
+
 def _tail_of(rises: np.ndarray) -> float:
     """The degrees of freedom of the Student distribution whose tail is as heavy as theirs."""
     if len(rises) * (1 - _TAIL_AT[1]) < 2:
@@ -116,7 +131,7 @@ def _events(
     ordinary: np.ndarray,
 ) -> list[Passing]:
     """The events in a run of positions. `within` says which series each position belongs to."""
-    events, told = [], np.zeros(len(positions), bool)
+    events: list[Passing] = []
     savings = (evidence - costs) * within
     # The total comes first, since a storm strikes single nodes too.
     for column in sorted(
@@ -124,9 +139,10 @@ def _events(
     ):
         runs, count = label(within[:, column])
         for rows in (np.flatnonzero(runs == each + 1) for each in range(count)):
-            if told[rows].any() or savings[rows, column].max() <= 0:
+            during, saving = [positions[row] for row in rows], savings[rows, column].max()
+            rivals = [each for each in events if not set(during).isdisjoint(each.during)]
+            if saving <= max((each.evidence - each.cost for each in rivals), default=0):
                 continue
-            during = [positions[row] for row in rows]
             joining = evidence[rows].max(axis=0) - (costs - costs[TOTAL]) > _JOINS
             joining[[TOTAL, column]] = False
             order = np.argsort(-evidence[rows].sum(axis=0), kind="stable")
@@ -137,11 +153,14 @@ def _events(
                 calm[positions] &= ~within[:, column]
             figures = float(evidence[rows, column].max()), float(costs[column])
             nodes = [series.node(int(each)) for each in columns[:_MOST_NODES]]
-            if calm.any() and (
-                event := _event(series.grid, during, calm, nodes, column == TOTAL, *figures)
-            ):
-                events.append(event)
-                told[rows] = True
+            event = (
+                _event(series.grid, during, calm, nodes, column == TOTAL, *figures)
+                if calm.any()
+                else None
+            )
+            # A node that is more certain than the total, and is most of its move, tells it better.
+            if event and all(2 * event.moved > each.moved for each in rivals):
+                events = [*(each for each in events if each not in rivals), event]
     return events
 
 
@@ -263,7 +282,8 @@ def _besides_shifts(grid: Grid, earlier: list[Claim], events: list[Passing]) -> 
             and (set(each.nodes) & set(event.nodes) or each.nodes == event.nodes)
             and abs(each.during[0] - first) <= SLACK + (each.windows <= SHORTEST)
         ]
-        if any(each.during[-1] > last + SLACK + 1 for each in twins):
+        longer = (each for each in twins if each.during[-1] > last + SLACK + 1)
+        if not all(_owes_to(grid, each, event) for each in longer):
             continue
         others = (each for each in claims if each not in twins and not _owes_to(grid, each, event))
         claims = [*others, event]
@@ -272,7 +292,7 @@ def _besides_shifts(grid: Grid, earlier: list[Claim], events: list[Passing]) -> 
 
 def _owes_to(grid: Grid, claim: Claim, event: Passing) -> bool:
     """Whether it is a shift of which little is left without this event's windows."""
-    if not isinstance(claim, Shift) or event.during[0] not in claim.during:
+    if not isinstance(claim, Shift) or not any(at in claim.during for at in event.during):
         return False
     if claim.nodes and set(claim.nodes).isdisjoint(event.nodes):
         return False

@@ -29,13 +29,17 @@ LEAST_NOISE = 0.02
 class Series:
     """Tables with a row for each position of the grid."""
 
-    def __init__(self, grid: Grid) -> None:
-        self.grid = grid
+    def __init__(self, grid: Grid, damped: bool = False) -> None:
+        """If `damped`, each pair counts with the root of its weight."""
+        self.grid, self._power = grid, 0.5 if damped else 1
+        self._unit = grid.unit**self._power
         active, weight = np.diff(grid.by_node.indptr), grid.by_node.sqrt().sum(axis=0)
         ranked = np.argsort(-weight, kind="stable")
         self.nodes = np.sort(ranked[active[ranked] >= _FEWEST_ACTIVE][:_MOST_NODES])
         """The position in `grid.names` of the node in each column after the first."""
-        self.weights = np.column_stack([grid.total, grid.by_node[:, self.nodes].toarray()])
+        pairs = grid.by_pair.power(self._power)
+        by_node = pairs @ grid.matrix.incidence if damped else grid.by_node
+        self.weights = np.column_stack([pairs.sum(axis=1), by_node[:, self.nodes].toarray()])
 
     def node(self, column: int) -> int:
         return int(self.nodes[column - 1])
@@ -44,13 +48,13 @@ class Series:
     def profile(self) -> np.ndarray:
         """The rhythm: what each series usually has at each position, as a share of its mean."""
         phases = self.grid.phases
-        common = np.repeat(phases.profile[:, None], self.weights.shape[1], axis=1)
+        common = np.repeat(self._common_rhythm()[:, None], self.weights.shape[1], axis=1)
         cycles = np.unique(phases.labels, return_counts=True)[1].min()
         if not phases.period or cycles < _FEWEST_CYCLES:
             return common
         expected = _running_median(self.weights / common, _MEDIAN_OF) * common
         # Leaves a thin series with the common rhythm.
-        prior = self.grid.unit + expected.mean(axis=0) / 10
+        prior = self._unit + expected.mean(axis=0) / 10
         gaps = np.log((self.weights + prior) / (expected + prior))
         own = medians_by(phases.labels, gaps)
         # The medians of mere noise would also explain some of it, and more with fewer cycles.
@@ -58,6 +62,14 @@ class Series:
         has_own = left < (1 - _FEWEST_CYCLES / 2 / cycles) * before
         has_own[TOTAL] = False
         return common * np.exp(own * has_own)
+
+    def _common_rhythm(self) -> np.ndarray:
+        """Roots swing less than weights do: half as much, if every pair is always there."""
+        profile = self.grid.phases.profile
+        if self._power == 1 or np.ptp(profile) < LEAST_NOISE:
+            return profile
+        slope = np.polyfit(np.log(profile), np.log(self.weights[:, TOTAL] + self._unit), 1)[0]
+        return profile ** np.clip(slope, self._power, 1)
 
     @cached_property
     def level(self) -> np.ndarray:
@@ -78,7 +90,7 @@ class Series:
         often_zero = (live & (self.weights == 0)).sum(axis=0) + (live & (self.level == 0)).sum(
             axis=0
         ) > _OFTEN_ZERO * live.sum(axis=0)
-        least = np.where(often_zero, np.sqrt(present), np.sqrt(self.grid.unit) / 2) / 2
+        least = np.where(often_zero, np.sqrt(present), np.sqrt(self._unit) / 2) / 2
         return np.maximum(measured, np.maximum(least, LEAST_NOISE / 2 * np.sqrt(present)))
 
     @cached_property

@@ -22,8 +22,10 @@ from bsc.words.dates import Dates
 
 # A smaller step is not worth a reader's time. The total matters more than one node does.
 LEAST_FACTOR, _LEAST_OF_THE_TOTAL = 1.4, 1.25
-# A level that lasts no longer than this, between two steps the same way, is part of one move.
+# Steps the same way within this many windows are one move.
 _ON_THE_WAY = 3 * SHORTEST
+# A level that takes less than this share of the stream is brief.
+_BRIEF = 0.2
 # A level within this factor of the earlier one is back at it.
 _BACK = 1.3
 # A window is a flood if it has this many times the weight of a busy one, and of its own level.
@@ -40,6 +42,14 @@ class Shift(Claim):
 
     def sentence(self, grid: Grid, voice: Voice, dates: Dates) -> str:
         figures = figures_words(self.observed, self.usual, BEFORE, dates.each)
+        if (
+            self.usual
+            and len(self.before) < min(self.windows / 2, _BRIEF * len(grid))
+            and not self.former
+        ):
+            # A brief level may have been a peak or a trough, so the reader is told how brief.
+            was = f"{rounded(self.usual)} in the {dates.length(len(self.before))} before"
+            figures = f"{rounded(self.observed)} {dates.each}, against {was}"
         headline = self.headline(voice)
         if not self.usual and not self.lasts(grid):
             headline = f"{voice.weight_at(self.where)} appeared"
@@ -93,13 +103,12 @@ def _after_the_pause(grid: Grid, shift: Shift) -> Shift:
 def _without_stages(own: Cuttable, bounds: list[int]) -> list[int]:
     """A fall that takes two weeks is one fall, which starts with its first step."""
     rates = [own.rate(*each) for each in pairwise(bounds)]
-    stages = {
-        bounds[level + 1]
-        for level in range(1, len(rates) - 1)
-        if bounds[level + 1] - bounds[level] <= _ON_THE_WAY
-        and (rates[level] > rates[level - 1]) == (rates[level + 1] > rates[level])
-    }
-    return [each for each in bounds if each not in stages]
+    kept = bounds[:2]
+    for level in range(1, len(rates) - 1):
+        onward = (rates[level] > rates[level - 1]) == (rates[level + 1] > rates[level])
+        if not onward or bounds[level + 1] - kept[-1] > _ON_THE_WAY:
+            kept.append(bounds[level + 1])
+    return [*kept, bounds[-1]] if len(rates) > 1 else kept
 
 
 def _shifts(series: Series, own: Cuttable, bounds: list[int], where: Where) -> Iterator[Shift]:

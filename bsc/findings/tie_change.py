@@ -1,7 +1,7 @@
 """Φ between two graphs of ties, with no compiled kernel.
 
 The code lengths are those of docs/method.md. Only the search differs: Leiden's method gives the
-partition of the sum graph, and the flips' leading eigenvectors give the sets that changed.
+partitions of the sum graph, and the flips' leading eigenvectors give the sets that changed.
 """
 
 import math
@@ -25,8 +25,9 @@ from bsc.summary.steady import leiden
 
 # A node belongs to a set if its entry in the eigenvector is this share of a large one.
 _MEMBERSHIP, _LARGE = (0.2, 0.4), 0.97
-# A set has two halves if this share of its flips lies between them.
-_BETWEEN_HALVES = 0.7
+# Of the flips: with this share between two sets, the change is theirs.
+_MOSTLY = 0.7
+FEWEST_IN_A_GROUP = 3
 
 
 class TieChange(NamedTuple):
@@ -40,26 +41,35 @@ class TieChange(NamedTuple):
 def tie_change(before: Snapshot, after: Snapshot) -> TieChange:
     """The graphs have no direction."""
     pair = make_pair(before, after, directed=False)
-    nodes, rate = pair.sum_graph.nodes, common_rate(pair, count_volume=False)
-    joint = leiden(_symmetric(pair.sum_graph.edges, pair.sum_graph.counts, nodes), 1.0, 0)
+    graph = pair.sum_graph
+    joint = leiden(_symmetric(graph.edges, graph.counts, graph.nodes), 1.0, 0)
+    stayed = graph.edges[graph.counts > 1]
+    # In this partition, two groups that parted or met are apart.
+    apart = leiden(_symmetric(stayed, np.ones(len(stayed)), graph.nodes), 1.0, 0)
+    # A split that is the only change also sets the common rate of gains, and so would hide itself.
+    count_volume = _is_local(pair, apart)
+    rate = common_rate(pair, count_volume)
     # What the sum graph alone decides is free. What looks at the flips pays for its description.
-    options = [(joint, 0.0)]
-    for marks in _markings(pair, rate):
-        options.append((marks, refine(joint, marks)[1]))
+    options = [(joint, 0.0), (apart, 0.0)]
+    options += [(marks, refine(joint, marks)[1]) for marks in _markings(pair, rate)]
     lengths = np.array([flips_length(pair, labels, rate) + price for labels, price in options])
     separate = -np.logaddexp.reduce(-lengths) + math.log(len(options))
+    delta = OPTIONS["delta"].default
     [least] = epsilon(
-        [nodes],
-        [block_count(joint)],
-        False,
-        REFERENCE_LAMBDA,
-        OPTIONS["delta"].default,
-        "conditional",
+        [graph.nodes], [block_count(joint)], False, REFERENCE_LAMBDA, delta, "conditional"
     )
-    sets = _leaning_most(pair, options[lengths.argmin()][0], rate)
+    sets = _leaning_most(pair, options[lengths.argmin()][0], apart, rate)
     names = names_of_pair(before, after)
     one, other = (tuple(names[each].tolist()) for each in sets)
-    return TieChange(joint_length(pair, count_volume=False) - separate, float(least), one, other)
+    return TieChange(joint_length(pair, count_volume) - separate, float(least), one, other)
+
+
+def _is_local(pair: Pair, labels: np.ndarray) -> bool:
+    """Whether the net gain or loss of ties lies mostly between two blocks."""
+    keys, gains, flips, _ = _cells(pair, labels, 0.5)
+    net, (one, other) = 2 * gains - flips, np.divmod(keys, block_count(labels))
+    between = np.max(net[one != other] * np.sign(net.sum()), initial=0)
+    return bool(between >= _MOSTLY * abs(net.sum()))
 
 
 def flips_length(pair: Pair, labels: np.ndarray, rate: float) -> float:
@@ -99,22 +109,24 @@ def _markings(pair: Pair, rate: float) -> list[np.ndarray]:
     ]
 
 
-def _leaning_most(pair: Pair, labels: np.ndarray, rate: float) -> list[np.ndarray]:
+def _leaning_most(
+    pair: Pair, labels: np.ndarray, apart: np.ndarray, rate: float
+) -> list[np.ndarray]:
     keys, _, _, savings = _cells(pair, labels, rate)
     # If one cell has most of the flips, it sets the common rate, and the others only seem to lean.
-    key = keys[np.minimum(savings, _cells(pair, labels, 0.5)[-1]).argmax()]
+    savings = np.minimum(savings, _cells(pair, labels, 0.5)[-1])
+    smaller = np.minimum(*np.bincount(labels)[np.array(np.divmod(keys, block_count(labels)))])
+    key = keys[np.where(smaller >= FEWEST_IN_A_GROUP, savings, -1).argmax()]
     ends, blocks = (
         pair.flips[cell_keys(pair.flips, labels, False) == key],
         divmod(key, block_count(labels)),
     )
     if blocks[0] == blocks[1]:
         # Flips within one set may be its two halves parting or meeting. The ties that stayed tell.
-        stayed = _symmetric(pair.sum_graph.edges, pair.sum_graph.counts - 1, len(labels))
-        stayed.eliminate_zeros()
-        parts = np.where(labels == blocks[0], 1 + leiden(stayed, 1.0, 0), 0)
+        parts = np.where(labels == blocks[0], 1 + apart, 0)
         keys = cell_keys(ends, parts, False)
         commonest = np.bincount(keys).argmax()
-        if np.mean(keys == commonest) > _BETWEEN_HALVES:
+        if np.mean(keys == commonest) > _MOSTLY:
             labels, ends, blocks = (
                 parts,
                 ends[keys == commonest],

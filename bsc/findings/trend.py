@@ -17,8 +17,10 @@ from bsc.words.amounts import factor_of
 from bsc.words.clauses import Voice
 from bsc.words.dates import Dates
 
-# In windows. A shorter slope is told as a shift.
-_SHORTEST_SLOPE = 20
+# In windows. A shorter slope is told as a shift, unless it is a third of a short stream.
+_SHORTEST_SLOPE, _SHORTEST_IN_ANY_STREAM = 20, 12
+# A slope may leave this share of what several steps describe.
+_NEARLY = 0.03
 _LEAST_FACTOR = 1.4
 # A slope's ends are tried at this many places.
 _PLACES_TRIED = 13
@@ -61,10 +63,8 @@ def _as_trend(material: Material, own: Cuttable, bounds: list[int]) -> Trend | N
     """The slope over these levels, if it describes them better than their steps do."""
     first, stop, grid = bounds[0], bounds[-1], material.grid
     weights, exposure = own.weights[first:stop], own.exposure[first:stop]
-    if (
-        stop - first < _SHORTEST_SLOPE
-        or exposure[weights == 0].sum() > _OFTEN_ZERO * exposure.sum()
-    ):
+    shortest = np.clip(len(grid) // 3, _SHORTEST_IN_ANY_STREAM, _SHORTEST_SLOPE)
+    if stop - first < shortest or exposure[weights == 0].sum() > _OFTEN_ZERO * exposure.sum():
         return None
     roots, precision = np.sqrt(weights / exposure), 2 * exposure / own.dispersion
 
@@ -79,12 +79,17 @@ def _as_trend(material: Material, own: Cuttable, bounds: list[int]) -> Trend | N
 
     places = np.unique(np.linspace(first, stop - 1, _PLACES_TRIED).astype(int))
     starts, ends = np.array(list(combinations(places, 2))).T[:, :, None]
-    slopes = misfit(np.clip((np.arange(first, stop) - starts) / (ends - starts), 0, 1))
-    steps = misfit(
-        np.repeat([own.rate(*each) ** 0.5 for each in pairwise(bounds)], np.diff(bounds))
-    )
+    ramps = np.clip((np.arange(first, stop) - starts) / (ends - starts), 0, 1)
+    # A slope may be straight in the weights themselves, or bend upwards as growth does.
+    low, high = own.rate(*bounds[:2]), own.rate(*bounds[-2:])
+    slopes = np.minimum(misfit(ramps), misfit(np.sqrt(low + (high - low) * ramps)))
+    rates = np.sqrt([own.rate(*each) for each in pairwise(bounds)])
+    steps = misfit(np.repeat(rates, np.diff(bounds)))
     during = range(int(starts[slopes.argmin(), 0]), int(ends[slopes.argmin(), 0]) + 1)
-    if len(during) < _SHORTEST_SLOPE or slopes.min() > steps + _STEP_PRICE * (len(bounds) - 5):
+    # With little noise, no slope fits as well as many steps do, so it need only come near.
+    change = precision @ (roots - np.average(roots, weights=precision)) ** 2 - steps
+    allowed = _STEP_PRICE * (len(bounds) - 5) + _NEARLY * change * (len(bounds) > 3)
+    if len(during) < shortest or slopes.min() > steps + allowed:
         return None
     where = Where() if own.column == TOTAL else grid.where([material.series.node(own.column)])
     whole = grid.total / grid.phases.profile
@@ -93,7 +98,7 @@ def _as_trend(material: Material, own: Cuttable, bounds: list[int]) -> Trend | N
     reach = period * max(round(_END_SHARE * len(during) / period), 1)
     series, beginning, ending = grid.series(where), during[:reach], during[-reach:]
     usual, observed, reached = (mean_of(series, each) for each in (beginning, during, ending))
-    rose = own.rate(*bounds[-2:]) > own.rate(*bounds[:2])
+    rose = high > low
     if factor_of(usual, reached) < _LEAST_FACTOR or not rose == (reached > usual) == (
         observed > usual
     ):

@@ -42,8 +42,9 @@ def phases_of(totals: np.ndarray, indices: np.ndarray, window: Window, rhythm: s
     ways = list(_ways(indices, window, rhythm, _own_period(logs, indices)))
     # Over less than a period, the level would follow the rhythm and hide it.
     reach = max(_SMOOTHED_OVER, *(period | 1 for _, period in ways))
-    fits = [(_fitted(logs, labels, reach), labels, period) for labels, period in ways]
-    (_, effects, level), labels, period = min(fits, key=lambda each: each[0][0])
+    labels, period = min(ways, key=lambda way: _fitted(logs, way[0], reach)[0])
+    # Now that the period is known, the level can follow a shift more closely.
+    _, effects, level = _fitted(logs, labels, max(_SMOOTHED_OVER, period | 1))
     profile = np.maximum(np.exp(effects + level) - floor, floor / 10)
     return Phases(labels, profile / profile.mean(), period)
 
@@ -75,7 +76,8 @@ def _ways(
         # Working days are often alike, and a short stream cannot afford a phase for each.
         calendar = Calendar(window)
         weekend = np.array([calendar.is_weekend(window.start(each)) for each in indices])
-        yield np.where(weekend, ticks % week, _WORKING_DAY - ticks % day), week
+        if weekend.any() and not weekend.all():
+            yield np.where(weekend, ticks % week, _WORKING_DAY - ticks % day), week
 
 
 def _own_period(logs: np.ndarray, indices: np.ndarray) -> int:
@@ -93,7 +95,11 @@ def _own_period(logs: np.ndarray, indices: np.ndarray) -> int:
 
 def _fitted(logs: np.ndarray, labels: np.ndarray, reach: int) -> tuple[float, np.ndarray, float]:
     """The nats that the totals then take, each window's effect of its phase, and the mean level."""
-    effects = medians_by(labels, logs) - np.median(logs)
+    # A first guess comes from each window's step from the last, which a shift disturbs only once.
+    steps = medians_by(labels[1:], np.diff(logs))
+    climbed = np.append(0, np.cumsum(steps - steps.mean())) if len(steps) else logs
+    guesses = [medians_by(labels, each) - np.median(each) for each in (logs, climbed)]
+    effects = min(guesses, key=lambda each: np.abs(np.diff(logs - each)).sum())
     for _ in range(2):
         level = median_filter(logs - effects, reach, mode="reflect")
         effects = medians_by(labels, logs - level)

@@ -1,6 +1,6 @@
 """Stretches of a stream's time, as they stand in the sentences of its story."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
@@ -8,11 +8,12 @@ from bsc.stream.build import Stream
 from bsc.times.values import Time, plain_time
 from bsc.times.windows import STEPS, MonthWindow
 from bsc.usual.rhythm import windows_a_day
-from bsc.wording import counted
+from bsc.wording import counted, joined
 from bsc.words.times import window_name, windows_words
 
 # Whole numbers that all lie in this range are read as years.
 _YEARS = range(1700, 2101)
+_MOST_LISTED = 4
 
 
 class Dates:
@@ -64,6 +65,13 @@ class Dates:
             elif self._weekly:
                 last = last.replace("the week of", "that of")
         return f"from {first} to {last}"
+
+    def scattered(self, times: Sequence[Time]) -> str:
+        """As in "on 5 April, 3 May and 4 June". Many are only counted."""
+        if len(times) > _MOST_LISTED:
+            first, last = self.name(times[0]), self.name(times[-1])
+            return f"in {self.length(len(times))} between {first} and {last}"
+        return joined([self.at(times[0]), *map(self.name, times[1:])])
 
     def name(self, time: Time) -> str:
         if not isinstance(time, pd.Timestamp):

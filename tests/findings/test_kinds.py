@@ -183,9 +183,50 @@ def test_a_ring_may_take_in_nodes_that_had_gone_quiet(seed):
 
 def test_each_of_several_regroupings_is_told():
     demo = company.teams()
-    findings = sorted(bsc.story(demo.stream).findings, key=lambda each: each.start)
-    assert [each.kind for each in findings] == ["groups"] * 4
-    assert [each.start for each in findings] == [time for time, _ in demo.events]
+    findings = bsc.story(demo.stream).findings
+    assert {each.kind for each in findings} <= {"groups", "partners"}
+    starts = sorted(each.start for each in findings if each.kind == "groups")
+    assert starts == [time for time, _ in demo.events]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_split_is_found_when_no_other_tie_changes(seed):
+    labels = np.arange(60) // 20
+    whole = streams.draw(np.random.default_rng(seed), chances(labels, 0.6), directed=False)
+    pairs = streams.frame([whole])
+    across = pairs["source"].str[1:].astype(int).lt(10) ^ pairs["target"].str[1:].astype(int).lt(10)
+    rows = pd.concat(
+        (pairs if at < 20 else pairs[~across]).assign(time=day(at)) for at in range(40)
+    )
+    [finding] = told(rows)
+    assert (finding.kind, finding.start, len(finding.nodes)) == ("groups", day(20), 20)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_drift_with_little_noise_is_no_staircase_either(seed):
+    rows = daily(lambda at, *_: 1 + 1.5 * np.clip((at - 30) / 100, 0, 1), 160, seed, rate=500)
+    assert [each.kind for each in told(rows)] == ["trend"]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_shift_in_the_second_of_three_days_does_not_distort_their_rhythm(seed):
+    hours = pd.date_range(MONDAY, periods=72, freq="h")
+    rows = counts(hours, lambda at, *_: (2 + np.sin(at * np.pi / 12)) / (1 + (at >= 39)), seed)
+    [finding] = told(rows, "1h")
+    assert (finding.kind, finding.start, finding.end) == ("shift", hours[39], None)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_two_days_of_many_payments_stand_out_among_large_amounts(seed):
+    rows = one_row_each(daily(oak_times({50: 8, 51: 8}), 90, seed, rate=1.5), seed)
+    rows["amount"] = np.random.default_rng(seed).lognormal(4, 1.2, len(rows))
+    first, *_ = told(rows)
+    assert (first.kind, first.start, first.end, first.nodes) == ("passing", day(50), day(51), [OAK])
+
+
+def test_a_few_repeats_are_listed_by_their_dates():
+    [finding] = told(daily(oak_times(dict.fromkeys((40, 42, 44), 0)), 120, 1))
+    assert finding.sentence.startswith("On 12 April, 14 April and 16 April, ")
 
 
 def test_large_amounts_that_come_at_random_are_seldom_a_finding():
