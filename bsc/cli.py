@@ -26,7 +26,7 @@ from bsc.commands import (
 )
 from bsc.commands.console import GuardedOutput, ReaderLeft, say
 from bsc.commands.secret_urls import parse_without_quoting_urls
-from bsc.errors import InputError, as_flag, worded
+from bsc.errors import InputError, as_flag, is_out_of_memory, worded
 from bsc.options import OPTIONS
 
 _COMMANDS = (
@@ -95,6 +95,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _INTERRUPTED
     except ReaderLeft:
         return _CLOSED_PIPE
+    except Exception as error:
+        if not is_out_of_memory(error):
+            raise
+        say("error: BSC ran out of memory. Allow it more, as with ulimit -v, or give it less data.")
+        return _BAD_INPUT
     return 0
 
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import difflib
+import errno
 import inspect
+import re
 from collections.abc import Callable
 from functools import wraps
 from string import Formatter
@@ -14,6 +16,9 @@ from bsc.wording import quoted
 
 Spelling: TypeAlias = Callable[[Option, Any], str]
 """How a front end writes an option: with the value given, or alone if that is `None`."""
+_NO_ROOM = re.compile(
+    r"failed to map segment|cannot map zero-fill|start new thread|annot allocate memory"
+)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -112,3 +117,14 @@ def _spelled(cause: str, remedy: str, spelling: Spelling) -> str:
         if name:
             words += spelling(OPTIONS[name], OPTIONS[name].parse(value) if value else None)
     return f"{cause} {words}".strip()
+
+
+def is_out_of_memory(error: BaseException | None) -> bool:
+    """Under a limit on memory, loading a library or starting a thread fails in words of its own."""
+    while error is not None:
+        if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+            return True
+        if isinstance(error, OSError | ImportError | RuntimeError) and _NO_ROOM.search(str(error)):
+            return True
+        error = error.__cause__ or error.__context__
+    return False

@@ -222,3 +222,15 @@ def test_watch_loses_no_window_to_kills(tmp_path):
             lines += watch.stdout.readlines()
     assert [json.loads(line) for line in dict.fromkeys(lines)] == batch_rows()[:-1]
     assert len(lines) <= 9 + 1
+
+
+def test_a_library_that_finds_no_room_is_put_down_to_memory(edges, monkeypatch, capsys):
+    def load(*_):
+        try:
+            raise OSError("libllvmlite.so: failed to map segment from shared object")
+        except OSError:
+            raise OSError("Could not find/load shared object file") from None
+
+    monkeypatch.setattr("bsc.commands.loading.load_stream", load)
+    assert main(["detect", str(edges)]) == 2
+    assert "ran out of memory" in capsys.readouterr().err

@@ -9,6 +9,7 @@ from bsc.commands import analysis, options
 from bsc.commands.database import named_query
 from bsc.errors import InputError
 from bsc.options import CUTTING, FITTING, READING, SCORING
+from bsc.replacing import replace_file
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -34,7 +35,7 @@ def run(arguments: Namespace) -> None:
         raise _unwritable(output, error.strerror) from None
     page = _page(arguments)
     try:
-        output.write_text(page, encoding="utf-8", errors="replace")
+        replace_file(output, page.encode(errors="replace"))
     except OSError as error:
         raise _unwritable(output, error.strerror) from None
 
@@ -85,7 +86,11 @@ def _check_output(output: Path, inputs: list[str | None]) -> None:
         raise _unwritable(output, "it is a folder")
     if not output.parent.is_dir():
         raise _unwritable(output, "its folder does not exist")
-    if not os.access(output if output.exists() else output.parent, os.W_OK):
+    # A file is replaced by way of a draft beside it.
+    written = [output] * output.exists() + [output.resolve().parent] * (
+        output.is_file() or not output.exists()
+    )
+    if not all(os.access(each, os.W_OK) for each in written):
         raise _unwritable(output, "permission denied")
     from bsc.reading.containers.files import expanded
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from bsc.database.query import DatabaseError, Query
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 # A host that drops packets would otherwise keep the user waiting for minutes.
 _CONNECT_SECONDS = 15
+_FETCH_SECONDS, _FETCH_PARAMETER = 120, "fetch_timeout"
 _DRIVERS_WITH_TIMEOUT = ("psycopg", "psycopg2", "pymysql", "mysqldb")
 _LONGEST_PATH_SHOWN = 300
 _READ_ONLY = {
@@ -30,7 +32,7 @@ _PACKAGES |= {"mysqldb": "mysqlclient", "mysqlconnector": "mysql-connector-pytho
 
 def engine_for(query: Query) -> Engine:
     """Checks the URL and loads the driver. Nothing is contacted yet."""
-    url = query.url
+    url = query.url.difference_update_query([_FETCH_PARAMETER])
     from sqlalchemy import NullPool, create_engine, exc
 
     # SQLite would make an empty database, and then report a missing table.
@@ -63,6 +65,36 @@ def engine_for(query: Query) -> Engine:
             f"The URL has a part that the driver {driver} does not take. Check its slashes and "
             "whatever follows the question mark."
         ) from None
+
+
+def fetch_seconds(query: Query) -> int:
+    """How long the database may take over one batch of rows."""
+    given = str(query.url.query.get(_FETCH_PARAMETER, _FETCH_SECONDS))
+    if not re.fullmatch(r"[1-9][0-9]{0,5}", given):
+        raise DatabaseError(f"In the URL, give {_FETCH_PARAMETER} from 1 to 999999 seconds.")
+    return int(given)
+
+
+def read_all_times(connection: Connection) -> None:
+    """By itself, psycopg 3 reads neither infinite times nor every style that a server may use."""
+    if connection.dialect.driver != "psycopg":
+        return
+    from psycopg.adapt import Loader
+    from psycopg.pq import Format
+
+    # This leaves the order of day and month in the query's own dates as it is.
+    connection.exec_driver_sql("SET DateStyle = ISO")
+    connection.exec_driver_sql("SET IntervalStyle = postgres")
+    driver: Any = connection.connection.driver_connection
+    types = [driver.adapters.types[name].oid for name in ("date", "timestamp", "timestamptz")]
+    usual = {oid: driver.adapters.get_loader(oid, Format.TEXT)(oid, driver) for oid in types}
+
+    class OpenEnded(Loader):
+        def load(self, data: Any) -> object:
+            return None if data in (b"infinity", b"-infinity") else usual[self.oid].load(data)
+
+    for oid in types:
+        driver.adapters.register_loader(oid, OpenEnded)
 
 
 def forbid_writing(connection: Connection) -> None:

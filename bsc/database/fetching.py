@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from functools import partial
 from operator import itemgetter
 from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
 from bsc.database.columns import joined_column, typed_column
-from bsc.database.connecting import engine_for, forbid_writing, session_zone
+from bsc.database.connecting import (
+    engine_for,
+    fetch_seconds,
+    forbid_writing,
+    read_all_times,
+    session_zone,
+)
 from bsc.database.failures import connection_failure, query_failure
 from bsc.database.query import DatabaseError, Query
+from bsc.database.stalls import Progress, unless_stalled
 from bsc.errors import InputError
 from bsc.reading.sizes import check_memory, check_size, check_unpacked, within_memory
 
 if TYPE_CHECKING:
-    from sqlalchemy import Connection
+    from sqlalchemy import Connection, Engine
 
 FORMAT = "database query"
 """What `bsc inspect` and the Data page call these rows."""
@@ -29,12 +36,16 @@ _MOST_BATCH_BYTES = 16 * 1024**2
 
 
 @within_memory()
-def fetch_rows(query: Query, progress: Callable[[int], object] = lambda _: None) -> pa.Table:
+def fetch_rows(query: Query, progress: Progress = lambda _: None) -> pa.Table:
     """Run the query and return all its rows, or raise `DatabaseError`.
 
     `progress` is called after each batch, with the number of rows so far.
     """
-    engine = engine_for(query)
+    fetch = partial(_connected_and_fetched, engine_for(query), query)
+    return unless_stalled(fetch, progress, fetch_seconds(query))
+
+
+def _connected_and_fetched(engine: Engine, query: Query, progress: Progress) -> pa.Table:
     from sqlalchemy.exc import SQLAlchemyError
 
     # SQLAlchemy wraps a driver's own errors, but not Python's, as for a misspelt URL parameter.
@@ -47,6 +58,7 @@ def fetch_rows(query: Query, progress: Callable[[int], object] = lambda _: None)
         # Closing the connection rolls its transaction back.
         with connection:
             forbid_writing(connection)
+            read_all_times(connection)
             return _fetched(connection, query.sql, progress)
     except InputError:
         raise
@@ -54,7 +66,7 @@ def fetch_rows(query: Query, progress: Callable[[int], object] = lambda _: None)
         raise query_failure(error, query) from None
 
 
-def _fetched(connection: Connection, sql: str, progress: Callable[[int], object]) -> pa.Table:
+def _fetched(connection: Connection, sql: str, progress: Progress) -> pa.Table:
     zone = session_zone(connection)
     # With no parameters, % and :name in the query reach the database as they were typed.
     how = {"stream_results": True, "max_row_buffer": _FIRST_BATCH_ROWS, "no_parameters": True}

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from bsc.engine.settings import FitSettings
-from bsc.errors import InputError
+from bsc.errors import InputError, is_out_of_memory
 from bsc.reading.machine import free_memory
 from bsc.stream.snapshot import Snapshot
 
@@ -100,10 +100,12 @@ def _refusal(need: Need, free: float) -> InputError:
 
 @contextmanager
 def memory_errors_explained() -> Iterator[None]:
-    """Turn a `MemoryError` into an `InputError`, for when the estimate was too low."""
+    """Turn a lack of memory into an `InputError`, for when the estimate was too low."""
     try:
         yield
-    except MemoryError:
+    except Exception as error:
+        if isinstance(error, InputError) or not is_out_of_memory(error):
+            raise
         raise InputError(
             "The fit ran out of memory.",
             "Make the snapshots smaller with a shorter {window}, split the data by time, or allow "

@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
+import bsc
 from bsc import limits
 from bsc.database.fetching import fetch_rows
 from bsc.database.query import DatabaseError, Query
@@ -127,3 +128,32 @@ def test_without_sqlalchemy(monkeypatch):
 def test_a_driver_cannot_repeat_a_secret(sqlalchemy):
     query = Query("mssql://ann:a%40b@127.0.0.1/x?odbc_connect=UID%3Dann%3BPWD%3Dc3po", "")
     assert query.without_secrets("ann a@b a%40b 'c3po'") == "ann *** *** '***'"
+
+
+def test_an_infinite_end_is_open_in_any_style_of_dates(postgresql, sqlalchemy):
+    url = sqlalchemy.make_url(postgresql)
+    styles = " -cDateStyle=SQL,DMY -cIntervalStyle=iso_8601"
+    url = url.update_query_dict({"options": url.query["options"] + styles})
+    if url.get_driver_name() == "psycopg2":
+        url = url.update_query_dict({"options": url.query["options"].rpartition(" ")[0]})
+    sql = """SELECT 'a' AS source, target, valid_from::timestamptz, valid_to::timestamptz,
+        interval '1 day' AS term FROM (VALUES ('b', '02/03/2025', 'infinity'),
+        ('c', '03/03/2025', '05/03/2025 12:00')) AS rows(target, valid_from, valid_to)"""
+    rows = fetch_rows(Query(url.render_as_string(hide_password=False), sql))
+    stream = bsc.read_stream(rows, target="target", window="1d", timezone="Europe/Berlin")
+    assert [(each.time.day, len(each.edges)) for each in stream.snapshots] == [
+        (2, 1),
+        (3, 2),
+        (4, 2),
+        (5, 2),
+    ]
+
+
+def test_a_database_that_stalls_is_given_up(postgresql):
+    sql = "SELECT i, pg_sleep((i = 150)::int * 3) FROM generate_series(1, 200) AS i"
+    assert "sent nothing for 1 second," in refusal(f"{postgresql}&fetch_timeout=1", sql)
+
+
+def test_the_time_limit_is_no_parameter_of_the_driver_s(sqlite):
+    assert cells(f"{sqlite}?fetch_timeout=600", "SELECT 1 AS a") == {"a": ["1"]}
+    assert "give fetch_timeout from 1" in refusal(f"{sqlite}?fetch_timeout=soon")

@@ -171,3 +171,15 @@ def test_a_test_message_names_the_file_and_says_what_teams_leaves_open(receiver,
     heading = card_texts(receiver.taken[0])[0].replace("\u200b", "")
     assert re.fullmatch(r"edges\.csv, sent at [-\d]+ [:\d]+ UTC", heading)
     assert "run history" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("url", "seconds"),
+    [
+        *((DISCORD, 1.92), (f"{DISCORD}/slack", 1.92), ("discord+https://relay.example/", 1.92)),
+        *((DISCORD.replace("/api/", "/api/v10/"), 1920), ("https://chat.example/", 1920)),
+    ],
+)
+def test_discord_asks_for_milliseconds_unless_the_url_names_a_later_version(receiver, url, seconds):
+    receiver.script = [(429, {"Retry-After": 1920}, "")]
+    assert open_receiver(url, "mail").send(SURGE).retry_after == pytest.approx(seconds)

@@ -1,5 +1,6 @@
 """E-mail, sent to a real SMTP server on loopback."""
 
+import asyncio
 import email
 import email.policy
 import shutil
@@ -12,7 +13,9 @@ import pytest
 
 from bsc.cli import main
 from bsc.errors import InputError
+from bsc.live.notifying.courier import Courier, Pace
 from bsc.live.notifying.notification import Notification
+from bsc.live.notifying.outbox import Outbox
 from bsc.live.notifying.receivers import open_receiver
 from tests.live.receiver import SECRET
 
@@ -26,6 +29,7 @@ class Mailbox:
 
     def __init__(self):
         self.letters, self.recipients, self.answers, self.unknown = [], [], [], set()
+        self.delay = 0
 
     async def handle_RCPT(self, _server, _session, envelope, address, _options):
         if address in self.unknown:
@@ -34,6 +38,7 @@ class Mailbox:
         return "250 OK"
 
     async def handle_DATA(self, _server, _session, envelope):
+        await asyncio.sleep(self.delay)
         if self.answers:
             return self.answers.pop(0)
         self.letters.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
@@ -172,3 +177,13 @@ def test_an_unusable_mail_url_is_explained_without_being_quoted(url, fault):
     with pytest.raises(InputError, match=fault) as refusal:
         open_receiver(url, "edges.csv")
     assert SECRET not in str(refusal.value)
+
+
+def test_a_server_that_is_slow_to_accept_gets_each_letter_once(serve, mailbox):
+    mailbox.delay = 1.2
+    mailer = open_receiver(f"smtp://{serve()}?{ADDRESSES}&tls=off", "edges.csv", timeout=1)
+    outbox = Outbox(print, [SURGE, Notification("1b", "incident", SURGE.time, "And another.")])
+    courier = Courier(outbox, mailer, print, Pace(patience=0.8))
+    courier.finish()
+    assert courier.stop() == []
+    assert [each["Message-ID"] for each in mailbox.letters] == ["<1a@a.example>", "<1b@a.example>"]

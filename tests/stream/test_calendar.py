@@ -78,3 +78,26 @@ def test_a_bad_file_is_refused_with_its_cause(data, cause):
 def test_an_unknown_place_is_refused(place, cause):
     with pytest.raises(InputError, match=cause):
         fit_settings(holidays=place)
+
+
+def test_britain_has_england_s_holidays_unless_a_region_is_named():
+    found = [label("1d", "2025-04-21", holidays=place) for place in ("GB", "UK", "GB-SCT")]
+    assert found == ["Easter Monday", "Easter Monday", None]
+
+
+@pytest.mark.parametrize(
+    ("place", "monday", "weekend"),
+    [(None, "2025-05-05", [5, 6]), ("IL", "2025-05-05", [4, 5]), ("IR", "2025-05-05", [4])],
+)
+def test_each_country_has_its_own_weekend(place, monday, weekend):
+    calendar = fit_settings(holidays=place).calendar_for(parse_window("1d", True))
+    days = pd.date_range(monday, periods=7)
+    assert [each.weekday() for each in days if calendar.is_weekend(each)] == weekend
+
+
+def test_a_working_sunday_is_no_part_of_a_long_weekend():
+    window = parse_window("1d", True)
+    calendar = fit_settings(holidays="IL").calendar_for(window)
+    saturday = window.index(pd.Timestamp("2025-05-03"))
+    assert calendar.long_weekend(saturday)
+    assert calendar.long_weekend(saturday + 1) is None

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from urllib.request import getproxies
 
 TIMEOUT_SECONDS = 10.0
-"""Chat and mail servers answer within a second or two when they work."""
+"""Chat services answer within a second or two when they work."""
 CERTIFICATE_ADVICE = (
     "If your organisation signs its own certificates or inspects traffic, set SSL_CERT_FILE to a "
     "file that holds its root certificate."

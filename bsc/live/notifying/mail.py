@@ -9,7 +9,7 @@ from contextlib import closing, suppress
 from email.message import EmailMessage
 from email.utils import formatdate
 
-from bsc.live.notifying.failure import Failure, connection_failure
+from bsc.live.notifying.failure import TIMEOUT_SECONDS, Failure, connection_failure
 from bsc.live.notifying.mail_url import MailAccount
 from bsc.live.notifying.notification import Notification
 from bsc.live.notifying.outbox import CAPACITY
@@ -20,6 +20,11 @@ _FIRST_FINAL_CODE = 500
 _LOGIN_REQUIRED = 530
 # Servers lock an account that keeps giving a wrong password.
 _SECONDS_AFTER_A_WRONG_LOGIN = 15 * 60.0
+GREETING_SECONDS = 60.0
+"""Servers that fight spam delay their greeting, but a wrong port never greets at all."""
+# RFC 5321, 4.5.3.2.6. A server may deliver the mail before it answers, so giving up sooner and
+# trying again would send it twice.
+_ANSWER_SECONDS = 600.0
 _CHECK_THE_PORT = (
     "Check the host and the port: smtp:// is usually on 587, and smtps:// on 465. "
     "Mail does not pass through a web proxy, so behind one use your network's own mail server."
@@ -31,6 +36,8 @@ class Mailer:
 
     def __init__(self, account: MailAccount, stream: str, timeout: float) -> None:
         self._account, self._stream, self._timeout = account, stream, timeout
+        self._allowed = timeout
+        """The seconds that the server has for its next answer."""
         self._domain = account.sender.partition("@")[2]
         self._still_owed: dict[str, list[str]] = {}
         """For a message that only some recipients have: the others, by the message's id."""
@@ -66,8 +73,9 @@ class Mailer:
         self, letter: EmailMessage, recipients: list[str]
     ) -> dict[str, tuple[int, bytes]]:
         """Returns the server's answer for each recipient that it refused."""
-        account = self._account
+        account, self._allowed = self._account, self._timeout
         with closing(self._connect()) as server:
+            self._allow(server, _ANSWER_SECONDS)
             if account.encryption == "starttls":
                 server.starttls(context=ssl.create_default_context())
             if account.login:
@@ -75,8 +83,14 @@ class Mailer:
             refusals = server.send_message(letter, account.sender, recipients)
             # The server has the letter, so a failed goodbye must not have it sent again.
             with suppress(OSError):
+                self._allow(server, TIMEOUT_SECONDS)
                 server.quit()
             return refusals
+
+    def _allow(self, server: smtplib.SMTP, seconds: float) -> None:
+        self._allowed = seconds
+        if server.sock:
+            server.sock.settimeout(seconds)
 
     def _connect(self) -> smtplib.SMTP:
         # Without a name to greet with, smtplib would look up this machine's.
@@ -106,14 +120,14 @@ class Mailer:
             return _answered_failure(error)
         if isinstance(error, smtplib.SMTPServerDisconnected):
             cause = error.__context__ if isinstance(error.__context__, OSError) else error
-            return connection_failure(cause, self._timeout)._replace(advice=_CHECK_THE_PORT)
+            return connection_failure(cause, self._allowed)._replace(advice=_CHECK_THE_PORT)
         if isinstance(error, smtplib.SMTPException):
             return Failure(
                 "the mail server does not offer the encryption or the login that the URL asks for",
                 "For a relay that needs neither, leave out the login and add &tls=off.",
                 refused=True,
             )
-        failure = connection_failure(error, self._timeout)
+        failure = connection_failure(error, self._allowed)
         if isinstance(error, ssl.SSLCertVerificationError):
             return failure
         return failure._replace(advice=_CHECK_THE_PORT)

@@ -5,10 +5,10 @@ from typing import Protocol
 
 from bsc.errors import InputError
 from bsc.live.notifying.failure import TIMEOUT_SECONDS, Failure
-from bsc.live.notifying.mail import Mailer
+from bsc.live.notifying.mail import GREETING_SECONDS, Mailer
 from bsc.live.notifying.mail_url import is_mail_url, parse_mail_url
 from bsc.live.notifying.notification import Notification
-from bsc.live.notifying.services import service_of
+from bsc.live.notifying.services import retry_unit, service_of
 from bsc.live.notifying.webhook import Webhook
 from bsc.wording import quoted
 
@@ -28,22 +28,23 @@ class Receiver(Protocol):
 class Chat:
     def __init__(self, url: str, stream: str, timeout: float) -> None:
         service, url = service_of(url)
-        self._webhook = Webhook(url, timeout, service.parameters, service.if_rejected)
+        unit = retry_unit(service, url)
+        self._webhook = Webhook(url, timeout, service.parameters, service.if_rejected, unit)
         self._payload, self._stream, self.caveat = service.payload, stream, service.caveat
 
     def send(self, notification: Notification) -> Failure | None:
         return self._webhook.post(self._payload(notification, self._stream))
 
 
-def open_receiver(named: str, stream: str, timeout: float = TIMEOUT_SECONDS) -> Receiver:
+def open_receiver(named: str, stream: str, timeout: float | None = None) -> Receiver:
     """`named` is a URL, or `env:NAME` for the one in that variable. Nothing is contacted yet.
 
     Each message will call its stream `stream`.
     """
     url = _url_of(named.strip())
     if is_mail_url(url):
-        return Mailer(parse_mail_url(url), stream, timeout)
-    return Chat(url, stream, timeout)
+        return Mailer(parse_mail_url(url), stream, timeout or GREETING_SECONDS)
+    return Chat(url, stream, timeout or TIMEOUT_SECONDS)
 
 
 def _url_of(named: str) -> str:

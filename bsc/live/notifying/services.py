@@ -43,6 +43,7 @@ DISCORD = Service(
     # Otherwise Discord reports success even for a message that it fails to save.
     parameters={"wait": "true"},
 )
+_DISCORD_IN_SECONDS = 8
 _BY_PREFIX = {"json": PLAIN, "teams": TEAMS, "googlechat": GOOGLE_CHAT, "discord": DISCORD}
 # Each pattern is for a URL's host and path. Discord's URLs that end in /slack take the plain JSON.
 _BY_ADDRESS = {
@@ -66,3 +67,14 @@ def service_of(url: str) -> tuple[Service, str]:
             if re.fullmatch(pattern, f"{parts.hostname}{parts.path}"):
                 return service, url
     return PLAIN, url
+
+
+def retry_unit(service: Service, url: str) -> float:
+    """In seconds: what `Retry-After` counts.
+
+    Discord counts milliseconds before version 8 of its API, and the URLs that it gives out name no
+    version.
+    """
+    is_discord = service is DISCORD or re.match(r"(?i)https://([^/]+\.)?discord(app)?\.com/", url)
+    version = re.search(r"/api/v([0-9]{1,3})/", url)
+    return 0.001 if is_discord and not (version and int(version[1]) >= _DISCORD_IN_SECONDS) else 1.0

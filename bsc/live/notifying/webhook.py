@@ -50,9 +50,11 @@ class Webhook:
         timeout: float = TIMEOUT_SECONDS,
         parameters: Mapping[str, str] | None = None,
         if_rejected: str = "",
+        retry_unit: float = 1.0,
     ) -> None:
         """`parameters` fill gaps in the URL's query. `if_rejected` is advice about the payload."""
         self._url, self._timeout, self._if_rejected = url, timeout, if_rejected
+        self._retry_unit = retry_unit
         self._headers = {"Content-Type": "application/json", "User-Agent": f"bsc/{__version__}"}
         try:
             parts = urlsplit(self._url)
@@ -121,7 +123,8 @@ class Webhook:
                 cause += f", {code}"
         refused = reply.status < _FIRST_SERVER_ERROR and reply.status not in _WORTH_REPEATING
         advice = self._advice_on_refusal(reply.status) if refused else ""
-        return Failure(cause, advice, refused, _seconds_asked(reply.getheader("Retry-After", "")))
+        asked = _seconds_asked(reply.getheader("Retry-After", ""), self._retry_unit)
+        return Failure(cause, advice, refused, asked)
 
     def _advice_on_refusal(self, status: int) -> str:
         if status in _PAYLOAD_REJECTED:
@@ -147,11 +150,11 @@ def _hang_up(connection: socket.socket, late: threading.Event) -> None:
         socket.socket.shutdown(connection, socket.SHUT_RDWR)
 
 
-def _seconds_asked(retry_after: str) -> float:
-    """The header holds seconds or a date."""
+def _seconds_asked(retry_after: str, unit: float) -> float:
+    """The header holds a number of units, or a date."""
     seconds = 0.0
     if re.fullmatch(r"[0-9]+(\.[0-9]+)?", retry_after.strip()):
-        seconds = float(retry_after)
+        seconds = float(retry_after) * unit
     elif date := parsedate_tz(retry_after):
         with suppress(ValueError, OverflowError):
             seconds = mktime_tz(date) - time.time()

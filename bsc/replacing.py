@@ -1,0 +1,35 @@
+"""Writing a file so that a failure leaves the earlier one as it was."""
+
+import os
+import secrets
+import stat
+from pathlib import Path
+
+PRIVATE = 0o600
+_AS_THE_UMASK_ALLOWS = 0o666
+
+
+def replace_file(path: Path, content: bytes, mode: int | None = None) -> None:
+    """Readers see either the old content or the new. Raises `OSError`.
+
+    With no `mode`, an existing file keeps its permissions.
+    """
+    if path.exists() and not path.is_file():
+        # A pipe or a device, such as /dev/stdout, has no old content and must not be replaced.
+        path.write_bytes(content)
+        return
+    # A link keeps pointing at the file.
+    path = path.resolve()
+    kept = stat.S_IMODE(path.stat().st_mode) if mode is None and path.exists() else None
+    first = mode or (_AS_THE_UMASK_ALLOWS if kept is None else PRIVATE)
+    draft = path.with_name(f".bsc-{secrets.token_hex(6)}.draft")
+    try:
+        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, first)) as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if kept is not None:
+            draft.chmod(kept)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,46 @@
+"""A failed write leaves the earlier file whole."""
+
+import errno
+import os
+import stat
+
+import pytest
+
+from bsc.cli import main
+from bsc.replacing import PRIVATE, replace_file
+from tests import streams
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions and links")
+
+
+def test_a_report_that_cannot_be_written_leaves_the_old_one(tmp_path, monkeypatch, capsys):
+    def disk_full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    streams.frame(streams.reshuffled()).to_csv(edges := tmp_path / "edges.csv", index=False)
+    (report := tmp_path / "report.html").write_text("the old report")
+    monkeypatch.setattr(os, "fsync", disk_full)
+    assert main(["report", str(edges), "-o", str(report)]) == 2
+    assert "No space left" in capsys.readouterr().err
+    assert report.read_text() == "the old report"
+    assert not list(tmp_path.glob(".bsc-*"))
+
+
+@posix
+def test_permissions_and_links_are_kept(tmp_path):
+    path, link = tmp_path / "report.html", tmp_path / "latest.html"
+    replace_file(path, b"old", PRIVATE)
+    assert stat.S_IMODE(path.stat().st_mode) == PRIVATE
+    path.chmod(0o640)
+    link.symlink_to(path)
+    replace_file(link, b"new")
+    assert (link.is_symlink(), path.read_bytes()) == (True, b"new")
+    assert stat.S_IMODE(path.stat().st_mode) == 0o640
+
+
+@posix
+def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    with os.fdopen(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
+        replace_file(pipe, b"report")
+        assert reader.read() == b"report"
