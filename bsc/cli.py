@@ -25,6 +25,7 @@ from bsc.commands import (
     watch,
 )
 from bsc.commands.console import GuardedOutput, ReaderLeft, say
+from bsc.commands.process_list import private_arguments
 from bsc.commands.secret_urls import parse_without_quoting_urls
 from bsc.errors import InputError, as_flag, worded
 from bsc.options import OPTIONS
@@ -76,6 +77,8 @@ def build_parser() -> ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line `argv`, by default that of this process, and return the exit code."""
+    if argv is None:
+        argv = private_arguments()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     output = GuardedOutput(sys.stdout)
@@ -98,10 +101,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _with_offsets_joined(argv: Sequence[str] | None) -> list[str]:
+def _with_offsets_joined(argv: Sequence[str]) -> list[str]:
     """argparse would take the value in `--timezone -07:00` for a flag."""
     joined: list[str] = []
-    for argument in sys.argv[1:] if argv is None else argv:
+    for argument in argv:
         if joined[-1:] == [OPTIONS["timezone"].flag] and re.match(r"-\d", argument):
             joined[-1] += f"={argument}"
         else:

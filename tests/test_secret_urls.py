@@ -1,10 +1,15 @@
-"""A receiver's or a database's URL that is typed in the wrong place never reaches the terminal."""
+"""A receiver's or a database's URL reaches neither the terminal nor the process list."""
 
 import json
+import os
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
 from bsc.cli import build_parser, main
+from bsc.commands.process_list import private_arguments
 from bsc.commands.secret_urls import parse_without_quoting_urls
 from bsc.errors import InputError
 from bsc.options import CUTTING, OPTIONS, READING
@@ -81,3 +86,45 @@ def test_columns_values_and_nodes_may_be_urls(pages, capsys):
 def test_a_url_in_its_place_arrives_whole(words):
     arguments = parse_without_quoting_urls(build_parser(), words)
     assert getattr(arguments, words[-2].removeprefix("--")) == words[-1]
+
+
+# The real `main`, with a command that only tells what it was given and what others can see.
+TELLING = f"""
+import json, os, pathlib, sys
+sys.path.insert(0, {str(Path(__file__).parents[1])!r})
+from bsc import cli
+
+def tell(arguments):
+    listed = os.fsdecode(pathlib.Path("/proc/self/cmdline").read_bytes())
+    print(json.dumps([vars(arguments), listed, dict(os.environ)], default=str))
+
+for module in cli._COMMANDS:
+    module.run = tell
+sys.exit(cli.main())
+"""
+DATABASE_COMMANDS = ["dashboard", "story", "detect", "incidents", "nodes", "groups", "inspect"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.parametrize(
+    ("line", "name", "url"),
+    [
+        *(("watch - --notify {}", "notify", url) for url in URLS[1:]),
+        ("watch --notify={} -", "notify", URLS[1] + os.fsdecode(b"\xff <URL>")),
+        *((f"{each} --database {{}} --query q", "database", URLS[0]) for each in DATABASE_COMMANDS),
+        ("report -o a.html --query q --database={}", "database", URLS[0]),
+        ("evaluate --events a.csv --query q --database={}", "database", URLS[0]),
+    ],
+)
+def test_a_typed_url_leaves_the_process_list_and_still_arrives(line, name, url):
+    command = [sys.executable, "-c", TELLING, *(word.format(url) for word in line.split())]
+    given, listed, inherited = json.loads(subprocess.check_output(command, env={}))
+    assert given[name] == url
+    assert listed.split("\0")[3:-1] == line.format("<URL>").split()
+    assert SECRET not in listed + str(inherited)
+
+
+def test_a_variable_alone_cannot_replace_an_argument(monkeypatch):
+    monkeypatch.setattr("sys.argv", ["bsc", "watch", "a.csv"])
+    monkeypatch.setenv("BSC_ARGUMENT_1", f"--notify={URLS[1]}")
+    assert private_arguments() == ["watch", "a.csv"]
