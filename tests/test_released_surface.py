@@ -53,6 +53,7 @@ FLAGS = {
     "watch": f"{SCORING_FLAGS} --state --signals --notify --notify-test --grace --lateness",
     "cache": "--clear",
 }
+FLAGS["dashboard"] += " --no-token"
 FLAGS |= {name: f"{FLAGS[name]} {DATABASE_FLAGS}" for name in FLAGS.keys() - {"watch", "cache"}}
 
 SCORES = "time,nodes,edges,k,superedges,code_length,phi,epsilon,threshold,alarm"

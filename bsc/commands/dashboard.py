@@ -10,6 +10,7 @@ from bsc.commands.database import named_query
 from bsc.database.connecting import engine_for
 from bsc.errors import InputError
 from bsc.options import CUTTING, FITTING, READING, RUNNING, SCORING
+from bsc.ui.state import launch
 
 _WAITING = ("lateness", "grace")
 
@@ -27,8 +28,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    os.environ["BSC_LAUNCH"] = json.dumps(launch_request(arguments))
-    serving.serve(arguments)
+    os.environ[launch.VARIABLE] = json.dumps(launch_request(arguments))
+    serving.serve(arguments, launch.read_launch().needs_token)
 
 
 def launch_request(arguments: Namespace) -> dict[str, object]:
@@ -65,6 +66,8 @@ def launch_request(arguments: Namespace) -> dict[str, object]:
     if query := named_query(arguments):
         engine_for(query)  # Refuses a bad URL or a missing driver here, rather than in the browser.
         request |= {"database": query.database, "query": query.sql}
+    if not arguments.token:
+        request["token"] = False
     return request
 
 

@@ -3,6 +3,7 @@
 import gc
 import os
 import re
+import signal
 import socket
 import sys
 import tomllib
@@ -14,12 +15,11 @@ from tempfile import TemporaryDirectory
 
 from bsc.commands.console import say
 from bsc.errors import InputError
-from bsc.ui.hosts import is_shared
+from bsc.ui.hosts import EVERY_ADDRESS, is_shared
 from bsc.wording import quoted
 
 _DEFAULT_HOST = "127.0.0.1"
 _LOCAL_NAMES = ("localhost", "127.0.0.1", "::1")
-_EVERY_ADDRESS = ("0.0.0.0", "::")
 _HOST_NAME = re.compile(r"(\*\.)?[\w-]+(\.[\w-]+)*\.?", re.ASCII)
 # Imports and fits make many objects and little garbage, so collecting often only delays them.
 _OBJECTS_PER_COLLECTION = 100_000
@@ -39,8 +39,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--host",
         default=_DEFAULT_HOST,
         metavar="ADDRESS",
-        help=f"The address to listen on. The dashboard has no login, so anyone who can reach this "
-        f"address can use it. Default: {_DEFAULT_HOST}.",
+        help=f"The address to listen on. Default: {_DEFAULT_HOST}, for this machine only.",
     )
     parser.add_argument(
         "--allow-host",
@@ -50,29 +49,34 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="A host name by which browsers may open the dashboard, such as bsc.example.com. "
         "Repeat the flag for several names.",
     )
+    parser.add_argument(
+        "--no-token",
+        dest="token",
+        action="store_false",
+        help="Let anyone who can reach the dashboard open it, as behind a proxy with its own "
+        "login. By default, if a file or a database is named, visitors need the printed link.",
+    )
 
 
-def serve(arguments: Namespace) -> None:
+def serve(arguments: Namespace, has_token: bool) -> None:
     """Run the dashboard until it is stopped."""
     names = _allowed_names(arguments)
     _check_address(arguments.host, arguments.port)
-    if is_shared([arguments.host, *names]):
+    if is_shared([arguments.host, *names]) and not has_token:
         say(
             "warning: The dashboard has no login. Anyone who can reach it sees the data that it "
             "was started with. Put it behind a proxy that asks for a password; see docs/serving.md."
         )
-    if arguments.host in _EVERY_ADDRESS and not is_shared(names):
+    if arguments.host in EVERY_ADDRESS and not is_shared(names):
         say("warning: Other machines are refused until --allow-host gives the name that they use.")
 
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     sys.setswitchinterval(_SECONDS_PER_TURN)
     with ExitStack() as cleanup:
+        _exit_quietly_when_stopped(cleanup)
         _provide_a_home(cleanup)
         from streamlit.web.cli import main as streamlit
 
-        from bsc.ui.no_lookups import prevent_address_lookups
-
-        prevent_address_lookups()
         streamlit(["run", str(entry_script()), *_flags(arguments, names)], prog_name="streamlit")
 
 
@@ -94,9 +98,16 @@ def _flags(arguments: Namespace, names: list[str]) -> list[str]:
 
 def _allowed_names(arguments: Namespace) -> list[str]:
     names = [*_LOCAL_NAMES, *map(_checked_name, arguments.allow_host), *_names_set_in_streamlit()]
-    if arguments.host not in _EVERY_ADDRESS:
+    if arguments.host not in EVERY_ADDRESS:
         names.append(arguments.host)
     return list(dict.fromkeys(names))
+
+
+def _exit_quietly_when_stopped(cleanup: ExitStack) -> None:
+    """The server shuts down on a signal and then raises it again, which would count as failure."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        usual = signal.signal(number, lambda *_: sys.exit(0))
+        cleanup.callback(signal.signal, number, usual)
 
 
 def _provide_a_home(cleanup: ExitStack) -> None:

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from ipaddress import ip_address
 
+EVERY_ADDRESS = ("0.0.0.0", "::")
+
 
 def is_shared(names: Iterable[str]) -> bool:
     """Whether other machines can visit a server that listens on, or answers to, these names."""

@@ -4,7 +4,7 @@ from streamlit import net_util
 
 
 def prevent_address_lookups() -> None:
-    """Streamlit looks the addresses up when another site's page connects, and for its greeting.
+    """Streamlit looks the addresses up when another site's page connects.
 
     The only setting that stops this, `server.enableCORS = false`, would let every site connect.
     So both look-ups are replaced by ones that find nothing, which Streamlit allows for.

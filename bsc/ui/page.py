@@ -5,15 +5,11 @@ from collections.abc import Callable
 from bsc.ui.frame.announcements import announce
 from bsc.ui.frame.downloads import download_menu, download_menu_without_a_fit
 from bsc.ui.frame.shell import Frame, open_frame
-from bsc.ui.no_lookups import prevent_address_lookups
 from bsc.ui.state.session import Session, existing_session
 from bsc.ui.view import View, keep_fit_going, rescored_view, strongest_time, view_of
 
 # So long may a fit go on for a visitor who is on a page that needs none, or has left from there.
 _READING_SECONDS = 300
-
-# For `streamlit run`, which runs none of our code before a page is opened.
-prevent_address_lookups()
 
 
 def open_view(page: str, on_an_alarm: bool = False) -> View:

@@ -1,6 +1,7 @@
 """Serving the dashboard and driving it in Chromium."""
 
 import csv
+import http.client
 import os
 import re
 import shlex
@@ -10,8 +11,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
@@ -28,6 +30,8 @@ CHROMIUM_FLAGS = [
 ]
 # The first fit of all includes compiling the search.
 PATIENCE_MS = 120_000
+# By the URL of each running server that has one, the link with a token that it printed.
+LINKS = {}
 
 
 def find_chromium():
@@ -56,20 +60,31 @@ def free_port():
 
 
 @contextmanager
-def serve(command=server_command, **variables):
+def serve(command=server_command, port=None, **variables):
     """A fresh server's URL. It runs in an empty folder, so it cannot lean on the checkout."""
-    port = free_port()
-    environment = os.environ | {"BSC_LAUNCH": "", "BROWSER": "true"} | variables
+    port = port or free_port()
+    url = f"http://127.0.0.1:{port}"
+    environment = os.environ | {"BSC_LAUNCH": "", "STREAMLIT_SERVER_HEADLESS": "true"} | variables
     with tempfile.TemporaryDirectory() as folder:
-        process = subprocess.Popen(
-            command(port), cwd=folder, env=environment, stdout=subprocess.DEVNULL
-        )
+        printed = Path(folder, "printed.txt")
+        with printed.open("wb") as output:
+            process = subprocess.Popen(command(port), cwd=folder, env=environment, stdout=output)
         try:
             wait_until_listening(process, port)
-            yield f"http://127.0.0.1:{port}"
+            status(url, "/_stcore/health")  # The link is printed before the first answer.
+            if link := re.search(r"http\S+\?token=\w+", printed.read_text(encoding="utf-8")):
+                LINKS[url] = link[0]
+            yield url
         finally:
+            LINKS.pop(url, None)
             process.kill()
             process.wait()
+
+
+def status(url, path, headers=None):
+    with closing(http.client.HTTPConnection(urlsplit(url).netloc, timeout=60)) as connection:
+        connection.request("GET", path, headers=headers or {})
+        return connection.getresponse().status
 
 
 def wait_until_listening(process, port):
@@ -103,7 +118,10 @@ def _ends_a_run(frame):
 
 
 class Dashboard:
-    """One visitor. Outside requests are blocked and noted, and so are script errors."""
+    """One visitor, who has used the server's link.
+
+    Outside requests are blocked and noted, and so are script errors.
+    """
 
     def __init__(self, browser, url, size=(1440, 900), **context):
         self.url, self.problems = url, []
@@ -113,6 +131,8 @@ class Dashboard:
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
         self.page.on("websocket", lambda opened: setattr(self, "_socket", opened))
         self.page.route(re.compile(f"^(?!{re.escape(url)}/)"), self._block)
+        if url in LINKS:
+            self.page.request.get(LINKS[url])
 
     def _block(self, route):
         self.problems.append(f"outside request: {route.request.url}")

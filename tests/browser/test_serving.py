@@ -1,23 +1,31 @@
 """The dashboard on a server: the names that it answers to, and the proxy of docs/serving.md."""
 
-import http.client
 import re
 import shlex
 import shutil
 import subprocess
 import sys
-from contextlib import closing, contextmanager
-from urllib.parse import urlsplit
+from contextlib import contextmanager
 
 import pytest
 
-from tests.browser.helpers import ROOT, bsc_dashboard, free_port, serve, wait_until_listening
+from tests.browser.helpers import (
+    LINKS,
+    ROOT,
+    bsc_dashboard,
+    free_port,
+    serve,
+    server_command,
+    status,
+    wait_until_listening,
+)
 from tests.streams import frame, reshuffled
 
 pytestmark = pytest.mark.browser
 
 PAGE = (ROOT / "docs" / "serving.md").read_text(encoding="utf-8")
 ACCEPTED, REFUSED = 101, 403
+LOGIN = {"username": "ada", "password": "lovelace"}
 # Both of Streamlit's look-ups only leave a mark, so nothing leaves the machine even if they run.
 WITH_MOCKS = """
 import os, pathlib, pwd, runpy, sys
@@ -36,18 +44,12 @@ def with_mocks(command):
     return lambda port: [sys.executable, "-c", WITH_MOCKS, *command(port)[2:]]
 
 
-def handshake(url, host, origin=None):
+def handshake(url, host, origin=None, **others):
     """The status with which the server answers a browser that opens the page's WebSocket."""
     headers = {"Host": host, "Origin": origin or f"http://{host}", "Upgrade": "websocket"}
     headers |= {"Connection": "Upgrade", "Sec-WebSocket-Version": "13"}
     headers |= {"Sec-WebSocket-Key": "dGhlIHNhbXBsZSBub25jZQ=="}
-    return status(url, "/_stcore/stream", headers)
-
-
-def status(url, path, headers=None):
-    with closing(http.client.HTTPConnection(urlsplit(url).netloc, timeout=60)) as connection:
-        connection.request("GET", path, headers=headers or {})
-        return connection.getresponse().status
+    return status(url, "/_stcore/stream", headers | others)
 
 
 def test_only_known_names_are_answered_and_no_address_is_looked_up(tmp_path):
@@ -62,13 +64,22 @@ def test_only_known_names_are_answered_and_no_address_is_looked_up(tmp_path):
     assert not mark.exists()
 
 
+def test_streamlit_run_looks_up_no_address_even_before_the_first_page(tmp_path):
+    mark = tmp_path / "looked up"
+    with serve(with_mocks(server_command), MARK=str(mark)) as url:
+        assert handshake(url, "localhost", "http://other.test") == REFUSED
+    assert not mark.exists()
+
+
 def test_streamlit_run_answers_only_local_names(server):
     assert handshake(server, "localhost") == ACCEPTED
     assert handshake(server, "other.test") == REFUSED
 
 
 @contextmanager
-def nginx(program, folder, dashboard_url):
+def nginx(folder, dashboard_url):
+    if not (program := shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")):
+        pytest.skip("no nginx; on Debian, install the package nginx-light")
     (folder / "passwords").write_text("ada:{PLAIN}lovelace\n")
     location = re.search(r"(?s)```nginx\n(.*?)```", PAGE)[1]
     location = location.replace("/etc/nginx/bsc.passwords", str(folder / "passwords"))
@@ -101,16 +112,13 @@ def documented_command():
 
 
 def test_a_team_works_through_the_documented_proxy(visit, tmp_path):
-    if not (program := shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")):
-        pytest.skip("no nginx; on Debian, install the package nginx-light")
     variables, arguments = documented_command()
     with (
         serve(bsc_dashboard(*arguments), **variables) as direct,
-        nginx(program, tmp_path, direct) as url,
+        nginx(tmp_path, direct) as url,
     ):
         assert status(url, "/bsc/") == status(url, "/bsc/_stcore/stream") == 401
-        login = {"username": "ada", "password": "lovelace"}
-        app = visit("/Data", f"{url}/bsc", http_credentials=login)
+        app = visit("/Data", f"{url}/bsc", http_credentials=LOGIN)
         rows = frame(reshuffled()).assign(remark="x" * 600).to_csv(index=False)
         assert len(rows) > 2**20, "the upload must pass nginx's own limit"
         app.upload({"mail.csv": rows})
@@ -124,3 +132,24 @@ def test_a_team_works_through_the_documented_proxy(visit, tmp_path):
         app.page.get_by_text("Advanced", exact=True).click()
         app.page.get_by_text("cannot be cleared from here").wait_for()
         assert app.page.get_by_role("button", name="Clear saved fits").count() == 0
+
+
+@pytest.mark.parametrize("token", [False, True])
+def test_a_named_file_opens_through_the_proxy(visit, tmp_path, token):
+    frame(reshuffled()).to_csv(path := tmp_path / "mail.csv", index=False)
+    variables, arguments = documented_command()
+    if token:
+        arguments.remove("--no-token")
+    with (
+        serve(bsc_dashboard(path, *arguments), **variables) as direct,
+        nginx(tmp_path, direct) as url,
+    ):
+        assert status(direct, "/bsc/_stcore/health") == 200
+        assert status(direct, "/bsc/") == (401 if token else 200)
+        query = LINKS[direct].removeprefix(f"{direct}/bsc/") if token else ""
+        app = visit(f"/{query}", f"{url}/bsc", http_credentials=LOGIN)
+        assert (app.tile("Snapshots"), app.page.url.partition("?")[0]) == ("10", f"{url}/bsc/")
+        app.go("Alarms")
+        assert "mail.csv" in app.open("/Data").text()
+        cookies = [each for each in app.page.context.cookies() if "token" in each["name"]]
+        assert [each["path"] for each in cookies] == (["/bsc"] if token else [])

@@ -8,8 +8,15 @@ from typing import Any
 
 from bsc.database.query import Query
 from bsc.errors import InputError
+from bsc.options import OPTIONS
 
 VARIABLE = "BSC_LAUNCH"
+
+_FILE_OPTIONS = (
+    "nodes",
+    "analysis",
+    *(name for name in OPTIONS if OPTIONS[name].metavar == "FILE"),
+)
 
 
 @dataclass(frozen=True)
@@ -18,10 +25,17 @@ class Launch:
     follow: bool = False
     options: dict[str, Any] = field(default_factory=dict)
     query: Query | None = None
+    token: bool = True
+    """False for `--no-token`."""
 
     @property
     def has_data(self) -> bool:
         return bool(self.files or self.query)
+
+    @property
+    def needs_token(self) -> bool:
+        """Whether visitors need the link's secret. They do if any file or database is named."""
+        return self.token and (self.has_data or bool(self.given(*_FILE_OPTIONS)))
 
     def given(self, *names: str) -> dict[str, Any]:
         """Those of the named options that the command line set."""
@@ -42,7 +56,8 @@ def read_launch() -> Launch:
             if "database" in request
             else None
         )
-        return Launch(files, bool(request.get("follow")), options, query)
+        token = request.get("token") is not False
+        return Launch(files, bool(request.get("follow")), options, query, token)
     except (ValueError, TypeError, AttributeError) as error:
         raise InputError(
             f"The environment variable {VARIABLE} cannot be read ({error}). Unset it, as only "
