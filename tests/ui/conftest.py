@@ -15,14 +15,14 @@ def start(monkeypatch, tmp_path):
     # Each AppTest would search every installed package for components. BSC registers its own.
     monkeypatch.setattr(BidiComponentManager, "discover_and_register_components", Mock())
 
-    def run(page="Overview.py", csv=None, query=None, follow=False, **options):
+    def run(page="dashboard.py", csv=None, query=None, follow=False, **options):
         files = []
         if csv is not None:
             files.append(tmp_path / "stream.csv")
             files[0].write_text(csv, encoding="utf-8")
         launch = {"files": list(map(str, files)), "follow": follow, "options": options}
         monkeypatch.setenv("BSC_LAUNCH", json.dumps(launch))
-        test = AppTest.from_file(ROOT / "Overview.py", default_timeout=180)
+        test = AppTest.from_file(ROOT / "dashboard.py", default_timeout=180)
         test.query_params.update(query or {})
         return App(test).go(page)
 

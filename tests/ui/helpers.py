@@ -25,7 +25,7 @@ class App:
         return self
 
     def go(self, page):
-        if page != "Overview.py" or "bsc_session" in self.test.session_state:
+        if page != "dashboard.py" or "bsc_session" in self.test.session_state:
             self.test.switch_page(page)
         return self.run()
 

@@ -20,7 +20,7 @@ def two_changes():
     return rows[~at("n003")].to_csv(index=False)
 
 
-def opened(start, page="Overview.py"):
+def opened(start, page="dashboard.py"):
     return start(page, two_changes(), {"at": DAY}, window="1d", k=2)
 
 

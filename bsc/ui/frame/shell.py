@@ -30,7 +30,7 @@ from bsc.ui.widgets.components import set_address
 from bsc.ui.widgets.controls import progress_bar
 
 PAGES = {
-    "Overview": "Overview.py",
+    "Overview": "dashboard.py",
     "Story": "pages/Story.py",
     "Alarms": "pages/Alarms.py",
     "Groups": "pages/Groups.py",
