@@ -366,7 +366,8 @@ WATCHING = _declare(
         "lateness",
         "Wait for late rows",
         "Keep a window open for late rows until a row arrives whose time is this far past its "
-        "end, as in 5min.",
+        "end, as in 5min. The default, auto, waits as long as the rows have shown to be needed. "
+        "0 does not wait.",
         metavar="DURATION",
     ),
 )

@@ -6,7 +6,7 @@ import stat
 import sys
 import time
 from argparse import ArgumentParser, Namespace
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,6 +17,7 @@ from bsc.options import CUTTING, FITTING, READING, SCORING, WATCHING
 from bsc.wording import counted
 
 if TYPE_CHECKING:
+    from bsc.live.notifying.receivers import Receiver
     from bsc.live.sources import FileSource, PipeSource
 
 # Short enough to seem immediate, and long enough that an idle watch costs next to nothing.
@@ -33,7 +34,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from bsc.commands.notifying import delivering, send_test
+    # Taken before the slow imports, so that a rotation during them is not missed.
+    started = time.time()
+    from bsc.commands.notifying import send_test
     from bsc.live.notifying.receivers import open_receiver
 
     receiver = None
@@ -44,6 +47,19 @@ def run(arguments: Namespace) -> None:
     if arguments.file is None:
         raise InputError("Name the FILE to follow, or - for standard input.")
 
+    from bsc.live.state import claimed
+
+    source = _open(
+        arguments.file, started, resuming=bool(arguments.state and arguments.state.exists())
+    )
+    with claimed(arguments.state) if arguments.state else nullcontext():
+        _follow(source, receiver, arguments)
+
+
+def _follow(
+    source: "FileSource | PipeSource", receiver: "Receiver | None", arguments: Namespace
+) -> None:
+    from bsc.commands.notifying import delivering
     from bsc.commands.scoring import mention_compiling
     from bsc.engine.cache import open_cache
     from bsc.engine.workers import open_executor
@@ -53,7 +69,7 @@ def run(arguments: Namespace) -> None:
     from bsc.live.watcher import Watcher
 
     watcher = Watcher(
-        _open(arguments.file),
+        source,
         options.given(arguments, READING, CUTTING, FITTING, SCORING, ("lateness",))
         | analysis.expected_option(arguments),
         warn,
@@ -91,7 +107,7 @@ def _stream_name(file: str | None, state: Path | None) -> str:
     return f"standard input ({state.name})" if state else "standard input"
 
 
-def _open(name: str) -> "FileSource | PipeSource":
+def _open(name: str, started: float, resuming: bool) -> "FileSource | PipeSource":
     from bsc.live.sources import FileSource, PipeSource
 
     if name == "-":
@@ -102,8 +118,11 @@ def _open(name: str) -> "FileSource | PipeSource":
         mode = Path(name).stat().st_mode
         if stat.S_ISDIR(mode):
             raise InputError(f"'{name}' is a folder. Name the one file that is growing.")
-        return (
-            FileSource(Path(name)) if stat.S_ISREG(mode) else PipeSource(os.open(name, os.O_RDONLY))
-        )
+        if not stat.S_ISREG(mode):
+            return PipeSource(os.open(name, os.O_RDONLY))
     except OSError as error:
+        # A rotation may have left no new file yet. The state tells whether the path is right.
+        if resuming and isinstance(error, FileNotFoundError):
+            return FileSource(Path(name), started)
         raise InputError(f"Cannot open '{name}': {error.strerror}. Check the path.") from None
+    return FileSource(Path(name), started)

@@ -1,27 +1,36 @@
 """From a source of bytes to closed windows, with every lost row reported."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from bsc.errors import InputError, Message
 from bsc.live.first_rows import Cutting, FirstRows, Reading
-from bsc.live.lateness import lateness_for, longest_likely_delay, parse_lateness
-from bsc.live.sources import CHUNK_BYTES, Chunk, FileSource, PipeSource
+from bsc.live.lateness import FIRST_WAIT, lateness_for, longest_likely_delay, parse_lateness
+from bsc.live.losses import LATE, MISSING_FILE, UNREADABLE, Loss
+from bsc.live.row_reader import Input, Piece, RowReader
+from bsc.live.sources import Chunk, FileSource, PipeSource
 from bsc.live.wall_clock import WallClock
-from bsc.live.windowing import Placement, Windower, placeable
+from bsc.live.windowing import Placement, placeable
 from bsc.reading import Events, ReadOptions
+from bsc.reading.incremental import Layout
 from bsc.stream.build import check_min_weight, in_range, is_directed
 from bsc.stream.snapshot import Snapshot
 from bsc.stream.ties import check_ties, with_ties
 from bsc.times.own_zone import WrittenOffsets
 from bsc.times.values import plain_time
-from bsc.times.windows import as_time, span_of
+from bsc.times.windows import as_time, in_seconds, span_of
 from bsc.times.zones import known_zone
 from bsc.wording import counted, first_few
 
-# A quoted value may span a few lines. With more than this, its closing quote is probably missing.
-_LINES_HELD_WITHOUT_WARNING = 20
+# A backlog is held until all of it has been read. Beyond this many rows, its times are read ahead
+# instead, so that the windows to which nothing is still to come can close and free their memory.
+_ROWS_HELD = 500_000
+# Fewer rows may all be about new nodes by chance.
+_ROWS_TO_TELL_STREAMS_APART = 20
 _OFFSETS_NAMED = 3
 
 
@@ -44,6 +53,7 @@ class Feed:
         check_min_weight(cutting.min_weight)
         check_ties(cutting.ties)
         self.source, self.cutting = source, cutting
+        self.input = Input(source)
         self._lateness = parse_lateness(cutting.lateness)
         self._reading: Reading | None = None
         self._longest_delay = 0.0
@@ -55,14 +65,20 @@ class Feed:
         self.ended = False
         self.busy = False
         """Whether the last poll got anywhere, so that another is worth making at once."""
+        self.behind = False
+        """Whether more rows are known to be waiting."""
+        self.steady_nodes: set[str] = set()
+        """Set on resuming. If the old file is gone, the next rows must have one of these."""
         self._warn, self._clock, self._resumable = warn, clock, resumable
         self._now = clock.now if clock else time.time
-        options = replace(options, timezone=known_zone(cutting.timezone))
-        self._first_rows = FirstRows(options, cutting, self._say_once)
-        self._final = False
-        self._tried: tuple[bytes, bool] = b"", False
+        self._started = self._now()
+        self._options = replace(options, timezone=known_zone(cutting.timezone))
+        self._first_rows = FirstRows(self._options, cutting, self._say_once)
+        self._tried: tuple[list[Chunk], bool] = [], False
         self._held_since: float | None = None
         """Since when whole lines have waited for a layout, or for a quote to close."""
+        self._ahead: list[tuple[int, int]] = []
+        """For each piece of a long backlog, the rows read by its end, and its first window."""
         self._said: set[str] = set()
 
     @property
@@ -75,11 +91,12 @@ class Feed:
         self._reading = reading
         if reading:
             reading.windower.wait_for(self._lateness)
+            self._reader = RowReader(self.input, reading.position, self._options, self._say)
 
     @property
     def lateness_needed(self) -> str | None:
-        """The value that would have kept the late rows, if it is longer than the one in use."""
-        if not self.reading or self._longest_delay <= self._lateness:
+        """The value that would have kept the late rows, if it is longer than the one given."""
+        if not self.reading or self._longest_delay <= (self._lateness or 0):
             return None
         return lateness_for(self._longest_delay, self.reading.layout.dated)
 
@@ -92,27 +109,25 @@ class Feed:
 
     def poll(self) -> list[Snapshot]:
         """The windows closed by what has arrived since the last call."""
-        chunk = self.source.peek()
-        self._final = chunk.last and not self.source.endless
         if (reading := self.reading) is None:
-            # Nothing is consumed yet, so a caller can save the inferred layout first.
-            self.reading = self._infer_reading(chunk)
-            self.busy = self.reading is not None
+            # No row is placed yet, so a caller can save the inferred layout first.
+            self.reading = self._infer_reading()
             return []
-        self.busy, closed = chunk.last, []
-        if not reading.new_file or self._first_rows.recognise(reading, chunk, self._final):
-            closed = self._take(reading, chunk)
-        if self._final:
+        windower = reading.windower
+        if windower.last_closed is not None:
+            reading.losses.forget_before(windower.last_closed)
+        piece = self._reader.read(self._held_for_the_grace())
+        if piece.rows or not (self._held_since and self._reader.awaits_quote):
+            self._held_since = self._now() if self._reader.awaits_quote else None
+        closed = self._take(reading, piece)
+        self.busy = bool(piece.rows or closed or piece.chunk.last)
+        if piece.ended:
             self.ended = True
-            closed += self._reported(reading, reading.windower.finish(not self._resumable))
-        elif chunk.last:
-            self._warn("The file was truncated or replaced. Reading the new one from its start.")
-            self.source.start_over()
-            reading.line, reading.new_file, self.started_over = 1, True, True
+            closed += self._reported(reading, windower.finish(not self._resumable))
         elif not self.busy:
-            closed = self._close_without_rows(reading.windower)
+            closed = self._close_without_rows(reading)
             self.busy = bool(closed)
-        return [with_ties(each, reading.windower.directed, self.cutting.ties) for each in closed]
+        return [with_ties(each, windower.directed, self.cutting.ties) for each in closed]
 
     def is_overdue(self, index: int | None) -> bool:
         """Whether all that came has been read, and the clock is past this window and its grace."""
@@ -120,68 +135,85 @@ class Feed:
             return False
         return self._clock.is_past(index, self.reading.windower, self.reading.arrived)
 
-    def _close_without_rows(self, windower: Windower) -> list[Snapshot]:
+    def _close_without_rows(self, reading: Reading) -> list[Snapshot]:
         """By a lateness that has been shortened, or by the clock."""
+        windower, closed = reading.windower, []
         # Rows that are out of step may yet take the stream back, so their windows must stay.
-        closed = [] if windower.out_of_step else windower.close_those_over()
+        if windower.current is not None and not windower.out_of_step:
+            closed = windower.close_those_over()
+            # Else rows that are stamped with their day alone would be scored a whole day later.
+            pause = self._now() - max(reading.arrived or 0, self._started)
+            if windower.learns and pause >= max(windower.lateness, FIRST_WAIT):
+                closed += windower.close_through(windower.current - 1)
         while (oldest := windower.oldest_open) is not None and self.is_overdue(oldest):
             closed += windower.close_through(oldest)
         return closed
 
-    def _infer_reading(self, chunk: Chunk) -> Reading | None:
-        if chunk.data != self._tried[0]:
+    def _infer_reading(self) -> Reading | None:
+        chunk = self.source.peek()
+        files, final = self.input.with_held(chunk), chunk.last and not self.source.endless
+        if files != self._tried[0]:
             self._held_since = self._now()
-        attempt = chunk.data, self._held_for_the_grace()
-        full = len(chunk.data) >= CHUNK_BYTES
-        if attempt == self._tried and not (self._final or full):
+        attempt, self.busy = (files, self._held_for_the_grace()), False
+        if attempt == self._tried and not (chunk.last or chunk.full):
             return None
         self._tried = attempt
-        reading = self._first_rows.infer(chunk.data, self._final, full, quiet=attempt[1])
-        if reading:
-            self._tried, self._held_since = (b"", False), None
-        return reading
+        layout = self._first_rows.layout(files, final)
+        if layout and (reading := self._first_rows.infer(files, layout, final, quiet=attempt[1])):
+            self._tried, self._held_since, self.busy = ([], False), None, True
+            return reading
+        if self.source.endless and (chunk.last or (chunk.data and _has_row(files[-1], layout))):
+            self.input.hold(chunk)
+            self.busy = True
+        return None
 
     def _held_for_the_grace(self) -> bool:
         return bool(self._clock and self._held_since and self._clock.has_waited(self._held_since))
 
-    def _take(self, reading: Reading, chunk: Chunk) -> list[Snapshot]:
-        size = self._readable(reading, chunk)
-        if chunk.last and chunk.data[size:].strip():
-            reading.rows += 1
-            reading.unreadable_rows += 1
-            self._warn("Skipped the unfinished last line of the old file.")
-        if not size:
-            return []
-        lines = chunk.data[:size]
-        reading.layout, events = reading.layout.advance(lines, reading.line)
-        self.source.consume(lines)
-        self.busy, reading.new_file = True, False
-        reading.line += reading.layout.count_lines(lines)
-        reading.rows += events.rows
-        if events.filtered_out is not None:
-            reading.filtered_rows += int(events.filtered_out.sum())
-        self._report_unreadable(reading, events)
-        return self._place(reading, events) if len(events) else []
+    def _take(self, reading: Reading, piece: Piece) -> list[Snapshot]:
+        closed, chunk = [], piece.chunk
+        for events in piece.rows:
+            self._check_same_stream(events, reading)
+            reading.rows += events.rows
+            if events.filtered_out is not None:
+                reading.filtered_rows += int(events.filtered_out.sum())
+            self._report_unreadable(reading, events)
+            closed += self._place(reading, events) if len(events) else []
+        if chunk.gap:
+            self._report_gap(reading, chunk)
+        self.started_over |= chunk.last and not piece.ended
+        # What is still to come through a pipe cannot be known.
+        self.behind = self.source.endless and (chunk.last or chunk.full)
+        return closed + self._reported(reading, reading.windower.settle(self._to_come(reading)))
 
-    def _readable(self, reading: Reading, chunk: Chunk) -> int:
-        """A pipe's end also ends its last line; a file's unended line may be half-written."""
-        layout, data = reading.layout, chunk.data
-        if self._final:
-            return len(data)
-        whole, size = layout.whole_lines(data, ended=chunk.last), layout.complete(data)
-        full = len(data) >= CHUNK_BYTES
-        if chunk.last or (not size and (full or self._held_for_the_grace())):
-            size = whole
-        if full and not size:
-            raise InputError(f"Line {reading.line} never ends. Check that this is an edge list.")
-        if size == whole:
-            self._held_since = None
-        elif size or not self._held_since:
-            self._held_since = self._now()
-        elif layout.count_lines(data[:whole]) > _LINES_HELD_WITHOUT_WARNING:
-            cause = f"Line {reading.line} opens a quote. Later rows wait for it to close."
-            self._say_once(Message(cause, kind="open_quote"))
-        return size
+    def _to_come(self, reading: Reading) -> float:
+        """The first window that the rows still waiting may be for."""
+        self._ahead = [each for each in self._ahead if self.behind and each[0] > reading.rows]
+        if not self.behind:
+            return math.inf
+        if not self._ahead and reading.windower.backlog_rows > _ROWS_HELD:
+            rows, windower = reading.rows, reading.windower
+            for events in self._reader.ahead():
+                rows += events.rows
+                indices = windower.window.indices(placeable(events, windower.window).times)
+                if windower.last_closed is not None:
+                    indices = indices[indices > windower.last_closed]
+                self._ahead += [(rows, int(indices.min()))] if len(indices) else []
+        return min((first for _, first in self._ahead), default=-math.inf)
+
+    def _check_same_stream(self, events: Events, reading: Reading) -> None:
+        if not (self.steady_nodes and len(events)):
+            return
+        gone = any(each.cause == MISSING_FILE for each in reading.losses.recent)
+        unbroken = self.source.endless and not gone
+        strangers = self.steady_nodes.isdisjoint(events.names)
+        if strangers and not unbroken and len(events) >= _ROWS_TO_TELL_STREAMS_APART:
+            raise InputError(
+                "The state belongs to another stream: these rows have none of its nodes.",
+                "Name another {state}.",
+            )
+        if not strangers:
+            self.steady_nodes = set()
 
     def _place(self, reading: Reading, readable: Events) -> list[Snapshot]:
         windower = reading.windower
@@ -189,7 +221,9 @@ class Feed:
         events = placeable(wanted, windower.window)
         if lost := len(wanted) - len(events):
             reading.unreadable_rows += lost
-            self._warn(f"Skipped {counted(lost, 'row')} with a time too large for any window.")
+            sentence = f"Skipped {counted(lost, 'row')} with a time too large for any window."
+            self._warn(sentence)
+            reading.losses.add(Loss(UNREADABLE, sentence, 0, windower.current, windower.current))
         reached = self._clock.reached(windower, reading.arrived) if self._clock else None
         outcome = windower.add(events, reached)
         if outcome.late:
@@ -242,8 +276,12 @@ class Feed:
         limit = longest_likely_delay(end - start)
         likely = [delay + pause for delay in outcome.delays if delay <= limit]
         self._longest_delay = max([self._longest_delay, *likely])
-        advice = []
-        if likely and (needed := self.lateness_needed):
+        advice, windower = [], reading.windower
+        if (in_seconds(events.times[outcome.late]) > windower.replayed_until).any():
+            reading.losses.add(Loss(LATE, cause, 0, windower.current, windower.current))
+        if likely and windower.learns and not pause and max(likely) <= windower.longest_wait:
+            advice.append("From now on, windows wait long enough for such rows.")
+        elif likely and (needed := self.lateness_needed):
             advice.append(f"To keep such rows, set {{lateness:{needed}}}.")
         if very_old := len(outcome.late) - len(likely):
             needed = lateness_for(max(outcome.delays) + pause, events.dated)
@@ -263,20 +301,52 @@ class Feed:
             )
         return outcome.closed
 
+    def _report_gap(self, reading: Reading, chunk: Chunk) -> None:
+        sentence, windower = f"Rows may be lost: {chunk.gap}.", reading.windower
+        if not chunk.just_read:
+            self._warn(sentence)
+        elif reading.arrived and self._now() - reading.arrived > max(windower.width, FIRST_WAIT):
+            # The file was seen to stand still, so a silence before the next one is real.
+            return
+        reading.losses.add(
+            Loss(MISSING_FILE, sentence, None, windower.current, None, chunk.just_read)
+        )
+
     def _report_unreadable(self, reading: Reading, events: Events) -> None:
+        windower = reading.windower
+        placed = placeable(events, windower.window)
+        if len(placed):
+            reading.losses.end_at(int(windower.window.indices(placed.times[:1])[0]))
         if events.rows_skipped:
             reading.unreadable_rows += events.rows_skipped
             kind = "row" if events.rows_without_partner else "unreadable row"
-            self._warn(
+            sentence = (
                 f"Skipped {counted(events.rows_skipped, kind)} "
                 f"({reading.unreadable_rows:,} so far), first at {events.skipped[0]}."
             )
+            self._warn(sentence)
+            if count := events.rows_skipped - events.rows_without_partner:
+                rows, edges = np.unique(placed.edge_rows, return_index=True)
+                end = max(len(rows) + events.rows_skipped, rows.max(initial=-1) + 1)
+                gaps = np.diff([-1, *rows, end]) - 1
+                windows = windower.window.indices(placed.times[edges]).tolist() if len(rows) else []
+                before = windower.current if windower.current is not None else [*windows, None][0]
+                reading.losses.add_unreadable(sentence, count, gaps, [before, *windows, None])
         for doubt in events.warnings:
             if doubt.kind != "skipped_rows":  # Those were counted just above.
                 self._say_once(doubt)
+
+    def _say(self, message: Message) -> None:
+        """A quote may stay open for many polls."""
+        (self._say_once if message.kind == "open_quote" else self._warn)(message)
 
     def _say_once(self, message: Message) -> None:
         """Once for each kind, whatever values it quotes, so that what was said stays bounded."""
         if message.kind not in self._said:
             self._said.add(message.kind)
             self._warn(message)
+
+
+def _has_row(file: Chunk, layout: Layout | None) -> bool:
+    """A bookmark after a bare header would also fit the next file."""
+    return bool(layout and len(layout.read(file.data[: layout.complete(file.data)])))

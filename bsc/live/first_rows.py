@@ -1,12 +1,13 @@
 """Infers the layout, the window and the direction of a growing file from its first rows."""
 
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from bsc.errors import InputError, Message
+from bsc.live.losses import Losses
+from bsc.live.row_reader import Input, Position, RowReader, has_enough_lines
 from bsc.live.sources import Chunk
 from bsc.live.windowing import Windower, placeable
 from bsc.reading import AmbiguousTimeFormat, ColumnError, Events, ReadOptions, Upload, read_events
@@ -16,8 +17,7 @@ from bsc.stream import advice
 from bsc.stream.build import in_range, is_directed
 from bsc.times.windows import EachTime, Window, parse_window
 
-# With fewer lines than this, a layout that cannot be told may only need more of them.
-_ENOUGH_LINES = 20
+_HEADER_AND_ROW = 2
 
 
 @dataclass(frozen=True)
@@ -38,11 +38,8 @@ class Cutting:
 class Reading:
     """How a feed is read, and how far it has come."""
 
-    layout: Layout
+    position: Position
     windower: Windower
-    new_file: bool = False
-    """Whether the next line opens a file other than the one that `layout` came from."""
-    line: int = 1
     rows: int = 0
     late_rows: int = 0
     unreadable_rows: int = 0
@@ -50,6 +47,11 @@ class Reading:
     """When the last row came that was not late, repeated or unreadable, in seconds from 1970."""
     filtered_rows: int = 0
     """Those that `where` or `without` removed."""
+    losses: Losses = field(default_factory=Losses)
+
+    @property
+    def layout(self) -> Layout:
+        return self.position.layout
 
 
 @dataclass(frozen=True)
@@ -60,20 +62,31 @@ class FirstRows:
     cutting: Cutting
     say_once: Callable[[Message], object]
 
-    def infer(self, data: bytes, final: bool, full: bool, quiet: bool) -> Reading | None:
-        """How to read this data, or `None` if it is better to wait for more rows.
-
-        Waiting is useless if the data is `final`, if it makes a `full` chunk, or if the source has
-        been `quiet` for the grace period.
-        """
-        must_decide = final or full
-        layout = self._layout(data, final, must_decide)
-        if layout is None:
-            if must_decide:
-                raise InputError("No rows came. Each needs a source, a target and a time.")
+    def layout(self, files: list[Chunk], final: bool) -> Layout | None:
+        """That of the first file, or `None` until it has a row or enough of them."""
+        must_decide, data = final or _are_full(files), _as_one_file(files)
+        try:
+            layout = infer_layout(data, self.options, ended=final)
+        except ColumnError as error:
+            if must_decide or has_enough_lines(data) or isinstance(error, AmbiguousTimeFormat):
+                raise
             return None
-        rows = data if final else data[: layout.complete(data)]
-        everything = layout.read(rows)
+        if layout is None and must_decide:
+            raise InputError("No rows came. Each needs a source, a target and a time.")
+        return layout
+
+    def infer(self, files: list[Chunk], layout: Layout, final: bool, quiet: bool) -> Reading | None:
+        """How to cut the rows of these files, or `None` if it is better to wait for more.
+
+        Waiting is useless if they are `final`, if they fill a chunk, or if the source has been
+        `quiet` for the grace period.
+        """
+        must_decide = final or _are_full(files)
+        if final:
+            everything = layout.read(files[0].data)
+        else:
+            pieces = RowReader(Input(None, files), Position(layout), self.options).ahead()
+            everything = _joined([each for each in pieces if len(each)] or [layout.read(b"")])
         if everything.ends is not None:
             raise InputError(
                 "Edges that have an end time cannot be followed as the file grows.",
@@ -86,7 +99,8 @@ class FirstRows:
         if len(_sizes(events, window)) < 2 and not (must_decide or quiet):
             return None
         if everything.filtered_out is not None:
-            self._check_filters(rows, final)
+            rows = _as_one_file(files)
+            self._check_filters(rows if final else rows[: layout.complete(rows)], final)
         directed = self.cutting.directed
         if directed is None:
             directed = is_directed(everything)
@@ -94,29 +108,7 @@ class FirstRows:
             kind = "directed" if directed else "undirected"
             cause = f"Inferred from the first rows: window {window}, {kind}."
             self.say_once(Message(cause, kind="inferred"))
-        return Reading(layout, Windower(window, directed, self.cutting.min_weight))
-
-    def recognise(self, reading: Reading, chunk: Chunk, final: bool) -> bool:
-        """Fit the layout to a new file, which may lack the header or order its columns anew.
-
-        Returns whether its lines can be read now.
-        """
-        layout, data = reading.layout, chunk.data
-        if layout.dialect is None:
-            return True
-        bare = replace(layout, dialect=replace(layout.dialect, first_line=1))
-        events = bare.read(data if final else data[: layout.complete(data)])
-        header_lines = max(layout.dialect.first_line - 1, 1)
-        headed = bool(events.skipped) and events.skipped[0].line <= header_lines
-        found: Layout | None = bare if len(events) else None
-        if headed:
-            with suppress(ColumnError):
-                options = replace(layout.options, header=self.options.header)
-                found = infer_layout(data, options)
-            if found:
-                found = replace(found, decimal_commas=layout.decimal_commas | found.decimal_commas)
-        reading.layout = found or layout
-        return found is not None or chunk.last or _has_enough_lines(data)
+        return Reading(Position(layout), Windower(window, directed, self.cutting.min_weight))
 
     def _check_filters(self, rows: bytes, final: bool) -> None:
         """As for a whole file, except that rows which pass may still come."""
@@ -129,16 +121,6 @@ class FirstRows:
         except ColumnError:
             # A whole file is refused for many unreadable rows. A feed reports them and goes on.
             return
-
-    def _layout(self, data: bytes, final: bool, must_decide: bool) -> Layout | None:
-        try:
-            return infer_layout(data, self.options, ended=final)
-        except AmbiguousTimeFormat:
-            raise
-        except ColumnError:
-            if must_decide or _has_enough_lines(data):
-                raise
-            return None
 
     def _window(self, events: Events, must_decide: bool) -> Window | None:
         if self.cutting.window is not None:
@@ -182,5 +164,40 @@ def _sizes(events: Events, window: Window) -> np.ndarray:
     return np.unique(window.indices((placed or events).times), return_counts=True)[1]
 
 
-def _has_enough_lines(data: bytes) -> bool:
-    return max(data.count(b"\n"), data.count(b"\r")) >= _ENOUGH_LINES
+def _are_full(files: list[Chunk]) -> bool:
+    return Chunk(b"".join(each.data for each in files)).full
+
+
+def _as_one_file(files: list[Chunk]) -> bytes:
+    """The first file, and the rows of the next for as long as they have the same header."""
+    data = files[0].data
+    header = data[: data.find(b"\n") + 1]
+    for later in files[1:]:
+        if header and later.data.startswith(header) and data.endswith(b"\n"):
+            data += later.data[len(header) :]
+        elif data.count(b"\n") < _HEADER_AND_ROW:
+            data += later.data
+        else:
+            break
+    return data
+
+
+def _joined(pieces: list[Events]) -> Events:
+    """With only what it takes to choose a window and a direction."""
+    if len(pieces) == 1:
+        return pieces[0]
+    ends = np.hstack([each.names[np.stack([each.sources, each.targets])] for each in pieces])
+    names, codes = np.unique(ends, return_inverse=True)
+    sources, targets = codes.reshape(2, -1).astype(np.int32)
+    first, times = pieces[0], np.concatenate([each.times for each in pieces])
+    removed = [each.filtered_out for each in pieces if each.filtered_out is not None]
+    return Events(
+        names,
+        sources,
+        targets,
+        times,
+        ends=first.ends,
+        directed=first.directed,
+        zone=first.zone,
+        filtered_out=np.concatenate(removed) if removed else None,
+    )

@@ -1,11 +1,23 @@
-"""How long to wait for late rows: the setting, and the value that would have kept some."""
+"""How long to wait for late rows: the setting, or else what the feed has shown."""
 
 import math
+
+import numpy as np
 
 from bsc.errors import InputError
 from bsc.times.windows import DAY, SECOND, NumberWindow, parse_window
 from bsc.wording import quoted
 
+AUTO = "auto"
+
+# By default the wait starts at one window, or at this many seconds if that is less.
+FIRST_WAIT = 300
+# The next row may be later than any so far, so the wait is this many times the longest delay.
+_MARGIN = 1.5
+# It grows to this many windows. If times are dates, it may always grow to this many seconds.
+_LONGEST_WAIT_IN_WINDOWS, _LONGEST_WAIT_IN_SECONDS = 10, 3600
+# So few rows at either extreme say nothing of how the rest are ordered.
+_STRAY_SHARE = 0.01
 # A row further behind than both of these more likely has a wrong time than a slow sender.
 _LONGEST_DELAY_IN_WINDOWS = 100
 _LONGEST_DELAY_IN_SECONDS = 7 * DAY / SECOND
@@ -27,17 +39,46 @@ def seconds_in(duration: str | float) -> float | None:
     return span.width if isinstance(span, NumberWindow) else None
 
 
-def parse_lateness(text: str | float | None) -> float:
-    """In seconds, or in the stream's own unit if its times are plain numbers."""
-    if text is None or str(text).strip().lower() in ("0", "0.0", *(f"0{u}" for u in _SECONDS_IN)):
+def parse_lateness(text: str | float | None) -> float | None:
+    """In seconds, or in the stream's own unit if its times are plain numbers. `None` is `auto`."""
+    if text is None or (word := str(text).strip().lower()) == AUTO:
+        return None
+    if word in ("0", "0.0", *(f"0{unit}" for unit in _SECONDS_IN)):
         return 0
     if (seconds := seconds_in(text)) is None:
         raise InputError(
             f"Cannot use {quoted(text)} as the time to wait for late rows.",
-            "Give {lateness} a duration such as 30s, 5min or 2h, or a number if the times are "
-            "plain numbers.",
+            "Give {lateness} a duration such as 30s, 5min or 2h, a number if the times are "
+            "plain numbers, or auto.",
         )
     return seconds
+
+
+def longest_wait(window_width: float, dated: bool) -> float:
+    return max(_LONGEST_WAIT_IN_WINDOWS * window_width, _LONGEST_WAIT_IN_SECONDS if dated else 0)
+
+
+def wait_after(delay: float, window_width: float, dated: bool) -> float:
+    """The default wait of a feed whose rows have been up to this far behind."""
+    wait = max(min(FIRST_WAIT, window_width), _MARGIN * delay)
+    return min(wait, longest_wait(window_width, dated))
+
+
+def delay_in(times: np.ndarray, earlier: float | None, limit: float) -> float:
+    """The furthest that any of these rows is behind those before it, within `limit`.
+
+    `earlier` is the latest time among the rows that had been read before these were written.
+    """
+    if not len(times):
+        return 0
+    delays = np.maximum.accumulate(times) - times
+    first, last = np.quantile(times, [_STRAY_SHARE, 1 - _STRAY_SHARE])
+    if np.quantile(delays, 1 - _STRAY_SHARE) > (last - first) / 2:
+        # They are sorted by something else, such as the sender, and not as they came.
+        delays[:] = 0
+    if earlier is not None:
+        delays = np.maximum(delays, earlier - times)
+    return float(delays[delays <= limit].max(initial=0))
 
 
 def longest_likely_delay(window_width: float) -> float:

@@ -2,28 +2,78 @@
 
 import base64
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from bsc.live.bookmarks import Bookmark, Place
 from bsc.live.first_rows import Reading
-from bsc.live.sources import Bookmark
+from bsc.live.losses import Loss, Losses
+from bsc.live.row_reader import Position
+from bsc.live.sources import Chunk
 from bsc.live.windowing import OpenWindow, Windower
 from bsc.reading.incremental import Layout
 from bsc.stream.coverage import SLICES
 from bsc.times.windows import parse_window
 
-_PROGRESS = ("new_file", "line", "rows", "late_rows", "unreadable_rows", "arrived")
+_PROGRESS = ("rows", "late_rows", "unreadable_rows", "arrived")
 _PLACE = ("directed", "current", "last_closed", "last_rows")
 # Little-endian on every machine, so that a state can be moved to another.
 _ROW_KEY = np.dtype("<u8")
 
 
-def written(bookmark: Bookmark | None, reading: Reading) -> dict[str, Any]:
+class Progress(NamedTuple):
+    """Where a feed stands."""
+
+    bookmark: Bookmark | None
+    held: list[Chunk]
+    reading: Reading | None
+
+
+def written(progress: Progress) -> dict[str, Any]:
     """A copy, which later reading leaves alone."""
-    windower = reading.windower
+    bookmark, held, reading = progress
     return {
-        "bookmark": bookmark and asdict(bookmark),
+        "bookmark": bookmark and _plain_bookmark(bookmark),
+        "held": [[_text(each.data), *each[1:]] for each in held],
+        **(_plain_reading(reading) if reading else {}),
+    }
+
+
+def read(feed: dict[str, Any], min_weight: float | None) -> Progress:
+    return Progress(
+        feed["bookmark"] and _bookmark(feed["bookmark"]),
+        [Chunk(base64.b64decode(data), *rest) for data, *rest in feed.get("held", [])],
+        _reading(feed, min_weight) if "layout" in feed else None,
+    )
+
+
+def _plain_bookmark(bookmark: Bookmark) -> dict[str, Any]:
+    own = {name: getattr(bookmark, name) for name in ("head", "previous", "passed")}
+    return own | bookmark.place._asdict()
+
+
+def _bookmark(saved: dict[str, Any]) -> Bookmark:
+    previous, passed = saved.get("previous"), saved.get("passed")
+    return Bookmark(
+        Place(saved["offset"], saved["mark"]),
+        saved.get("head", ""),
+        previous and Place(*previous),
+        None if passed is None else tuple(passed),
+    )
+
+
+def _plain_reading(reading: Reading) -> dict[str, Any]:
+    windower, position = reading.windower, reading.position
+    previous = position.previous
+    return {
+        "new_file": position.new_file,
+        "line": position.line,
+        "unfinished": _text(position.unfinished),
+        "previous": previous and [previous[0].to_json(), previous[1]],
+        "unusable": position.unusable,
+        "losses": [asdict(each) for each in reading.losses.recent],
+        "shown_delay": windower.shown_delay,
         "layout": reading.layout.to_json(),
         "window": str(windower.window),
         "zone": windower.window.zone,
@@ -37,7 +87,7 @@ def written(bookmark: Bookmark | None, reading: Reading) -> dict[str, Any]:
     }
 
 
-def read(feed: dict[str, Any], min_weight: float | None) -> tuple[Bookmark | None, Reading]:
+def _reading(feed: dict[str, Any], min_weight: float | None) -> Reading:
     layout = Layout.from_json(feed["layout"])
     windower = Windower(
         parse_window(feed["window"], layout.dated, feed.get("zone")),
@@ -45,15 +95,31 @@ def read(feed: dict[str, Any], min_weight: float | None) -> tuple[Bookmark | Non
         open={each["index"]: _open_window(each) for each in feed["open"]},
         out_of_step=feed["out_of_step"],
         closed_slices=feed.get("closed_slices", []),
+        shown_delay=feed.get("shown_delay", 0),
         **{name: feed[name] for name in _PLACE},
     )
     if windower.current is not None:
         windower.stream_time = feed.get("stream_time", windower.open[windower.current].newest)
-    bookmark = feed["bookmark"] and Bookmark(**feed["bookmark"])
-    progress = {name: feed[name] for name in _PROGRESS}
-    return bookmark, Reading(
-        layout, windower, **progress, filtered_rows=feed.get("filtered_rows", 0)
+    previous = feed.get("previous")
+    position = Position(
+        layout,
+        new_file=feed["new_file"],
+        line=feed["line"],
+        unfinished=base64.b64decode(feed.get("unfinished", "")),
+        previous=previous and (Layout.from_json(previous[0]), previous[1]),
+        unusable=feed.get("unusable"),
     )
+    return Reading(
+        position,
+        windower,
+        **{name: feed[name] for name in _PROGRESS},
+        filtered_rows=feed.get("filtered_rows", 0),
+        losses=Losses([Loss(**each) for each in feed.get("losses", [])]),
+    )
+
+
+def _text(data: bytes) -> str:
+    return base64.b64encode(data).decode()
 
 
 def _plain(index: int, own: OpenWindow) -> dict[str, Any]:
@@ -62,7 +128,7 @@ def _plain(index: int, own: OpenWindow) -> dict[str, Any]:
         for (source, target, _, value), weight in own.weights.items()
     ]
     counts = {"rows": own.rows, "rows_reported": own.rows_reported, "slices": list(own.slices)}
-    keys = base64.b64encode(np.array(own.row_keys, _ROW_KEY).tobytes()).decode()
+    keys = _text(np.array(own.row_keys, _ROW_KEY).tobytes())
     return {"index": index, "newest": own.newest, **counts, "edges": edges, "row_keys": keys}
 
 

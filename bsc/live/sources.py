@@ -1,24 +1,30 @@
 """Bytes from a growing file or a pipe. A caller peeks, then consumes the whole lines it used."""
 
-import hashlib
 import os
 import queue
 import threading
 import time
-from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import NamedTuple
 
 from bsc.errors import InputError
+from bsc.live import rotated_files
+from bsc.live.bookmarks import Bookmark, Found, Place, read_from
 from bsc.live.locks import despite_locks
+from bsc.live.rotated_files import Rotated, fingerprint, namesakes, neighbours
 
 # Bounds the memory that catching up on a long file takes.
 CHUNK_BYTES = 64 * 2**20
-# A file is recognised by this much of its start, and as much before the bookmark.
-_MARK_BYTES = 1024
+_HEAD_BYTES = 4096
+# A file that was read to its end this recently is taken to have held nothing more when it went.
+_JUST_READ_SECONDS = 5
+# A rotation renames several files in turn, so a look at the folder may have to be repeated.
+_LOOKS_AT_A_CHANGING_FOLDER = 5
+# These are remembered even if their files are absent, as one may be for a moment.
+_LATEST_FINGERPRINTS = 100
 # Rows are gathered from a pipe until the writer pauses, but a steady writer never does, so
 # gathering also has a time limit.
 _PIPE_PAUSE_SECONDS = 0.1
@@ -32,37 +38,185 @@ class Chunk(NamedTuple):
     data: bytes
     last: bool = False
     """Nothing will follow these bytes in this file or pipe."""
+    gap: str | None = None
+    """Why rows may be missing between these bytes and the next file."""
+    just_read: bool = False
+    """Whether the file was read to its end just before it went, so that a gap is unlikely."""
 
-
-@dataclass(frozen=True)
-class Bookmark:
-    """A place in a file, and a hash that tells whether a file is still the one it was made in."""
-
-    offset: int = 0
-    mark: str = hashlib.sha256().hexdigest()
+    @property
+    def full(self) -> bool:
+        """Whether more is waiting than a chunk holds."""
+        return len(self.data) >= CHUNK_BYTES
 
 
 class FileSource:
-    """Reads a growing file, which it recognises by its content and does not keep open.
+    """Reads a growing file and, in order, every file that rotation has made of it.
 
-    So it never blocks a rotation, and finds the rest of a rotated file even after a restart.
+    It knows files by their content and keeps none open. So it never blocks a rotation, and finds
+    its place again after a restart. Files that were rotated before `since` are not read.
     """
 
     endless = True
 
-    def __init__(self, path: Path, bookmark: Bookmark | None = None) -> None:
-        self.path = path
-        self.bookmark = bookmark or Bookmark()
-        self._around = b"", b""
+    def __init__(self, path: Path, since: float | None = None) -> None:
+        self.path, self.bookmark = path, Bookmark()
+        self.since = time.time() if since is None else since
+        self._found: Found | None = None
+        self._previous: Found | None = None
+        self._rotated_to: Path | None = None
+        self._unreadable: Rotated | None = None
+        self._read_to_end_at: float | None = None
+        self._went_just_read: bool | None = None
 
     def peek(self) -> Chunk:
         """Waits while the file is locked: to report no rows would let `--grace` close windows."""
+        if self.bookmark.passed is None:
+            files = rotated_files.described(namesakes(self.path))
+            self._pass(*(each.fingerprint for each in files if each.modified < self.since))
+        if self.bookmark.place.offset and (live := self._read_live(self.bookmark.place)):
+            return self._chunk_of(live)
+        for _ in range(_LOOKS_AT_A_CHANGING_FOLDER):
+            listing, chunk = namesakes(self.path), self._peek_among_rotated()
+            if listing == namesakes(self.path):
+                return chunk
+        return Chunk(b"")
+
+    def consume(self, data: bytes) -> None:
+        if data and self._found:
+            self._found = self._found.after(len(data))
+            head = self._found.opening[:_HEAD_BYTES].hex()
+            self.bookmark = replace(self.bookmark, place=self._found.place, head=head)
+
+    def start_over(self) -> None:
+        """Go on to the next file, after a chunk that was the last of its own."""
+        files, found = self._rotated(), self._found
+        present = {each.fingerprint for each in rotated_files.described(namesakes(self.path))}
+        passed = self.bookmark.passed or ()
+        kept = [each for each in passed[:-_LATEST_FINGERPRINTS] if each in present]
+        kept += passed[-_LATEST_FINGERPRINTS:]
+        kept += [each.fingerprint for each in files if self._is_copy_of_current(each)]
+        if self._unreadable:
+            kept.append(self._unreadable.fingerprint)
+        previous = None
+        if found:
+            kept.append(fingerprint(found.opening))
+            # A place before any row could be mistaken for one in the next file.
+            previous = found.place if found.place.offset and not found.compressed else None
+        self.bookmark = Bookmark(previous=previous, passed=tuple(dict.fromkeys(kept)))
+        self._found, self._previous, self._unreadable = None, found, None
+        self._read_to_end_at = self._went_just_read = None
+
+    def peek_previous(self) -> bytes:
+        """What a writer has added to the file before this one since it was left."""
+        if (place := self.bookmark.previous) is None:
+            return b""
+        last_seen = [self._previous.path] if self._previous else []
+        found = _find(place, last_seen) or _find(place, namesakes(self.path))
+        if not found or (found.compressed and not found.data):
+            self.bookmark = replace(self.bookmark, previous=None)
+        if found:
+            self._pass(fingerprint(found.opening))
+        self._previous = found
+        return found.data if found else b""
+
+    def consume_previous(self, data: bytes) -> None:
+        assert self._previous, "it has been peeked at"
+        self.bookmark = replace(self.bookmark, previous=self._previous.after(len(data)).place)
+
+    def holds(self, place: Place, or_rotated: bool) -> bool:
+        """Whether this is the file that the place was reached in, or else a file beside it is."""
+        return bool(self._read_live(place) or (or_rotated and _find(place, namesakes(self.path))))
+
+    def _peek_among_rotated(self) -> Chunk:
+        place, self._unreadable = self.bookmark.place, None
+        # Read before the folder, so that a rotation in between cannot hide a file.
+        live = self._read_live(Place(), 0 if place.offset else None)
+        new = live.opening if live else b""
+        if place.offset:
+            self._found = _find(place, namesakes(self.path))
+            if not self._found:
+                self._went_just_read = self._was_just_read()
+                if self._is_followed_by_another(new):
+                    self._found = _find(place, neighbours(self.path), despite_lock=True)
+        elif unread := self._unread(new):
+            return self._begin_rotated(unread[0], new)
+        else:
+            self._found = None
+            return self._chunk_of(live) if live else Chunk(b"")
+        if self._found:
+            return self._chunk_of_rotated(self._found, new)
+        if not self._is_followed_by_another(new):
+            return Chunk(b"")
+        gap = f"'{self.path.name}' was truncated or replaced, and the old file was not found"
+        return Chunk(b"", True, gap, bool(self._went_just_read))
+
+    def _begin_rotated(self, file: Rotated, new: bytes) -> Chunk:
+        self._found = found = _find(Place(), [file.path], despite_lock=True)
+        if found and fingerprint(found.opening) == file.fingerprint:
+            return self._chunk_of_rotated(found, new)
+        self._found = None
+        if (found and found.opening) or not new or not file.path.exists():
+            # It is being written or renamed just now.
+            return Chunk(b"")
+        self._unreadable = file
+        return Chunk(b"", True, f"'{file.path.name}' cannot be read")
+
+    def _chunk_of_rotated(self, found: Found, new: bytes) -> Chunk:
+        chunk, self._rotated_to = self._chunk_of(found), found.path
+        finished = found.compressed and not found.damaged
+        if chunk.full or not (finished or self._is_followed_by_another(new)):
+            return chunk
+        if found.damaged:
+            return Chunk(found.data, True, f"'{found.path.name}' is damaged")
+        missing = rotated_files.missing_after(found.path, self.path)
+        return Chunk(found.data, True, missing and f"'{missing}' was not found")
+
+    def _chunk_of(self, found: Found) -> Chunk:
+        self._found, self._went_just_read, chunk = found, None, Chunk(found.data)
+        self._read_to_end_at = None if chunk.full else time.monotonic()
+        return chunk
+
+    def _was_just_read(self) -> bool:
+        if self._went_just_read is not None:
+            return self._went_just_read
+        at = self._read_to_end_at
+        return at is not None and time.monotonic() - at < _JUST_READ_SECONDS
+
+    def _is_followed_by_another(self, new: bytes) -> bool:
+        """Until the new file has more than the header, the writer may be adding to the old one."""
+        return not self._opening.startswith(new) or any(
+            not self._is_copy_of_current(each) for each in self._unread(new)
+        )
+
+    @property
+    def _opening(self) -> bytes:
+        return self._found.opening if self._found else bytes.fromhex(self.bookmark.head)
+
+    def _is_copy_of_current(self, file: Rotated) -> bool:
+        if not self._opening or file.fingerprint in (self.bookmark.passed or ()):
+            return False
+        other = _opening_of(file)
+        return bool(other) and (other.startswith(self._opening) or self._opening.startswith(other))
+
+    def _unread(self, new: bytes) -> list[Rotated]:
+        """A copy of what the followed file still holds is not among them."""
+        passed = set(self.bookmark.passed or ())
+        fresh = (each for each in self._rotated() if each.fingerprint not in passed)
+        return [each for each in fresh if not (own := _opening_of(each)) or not new.startswith(own)]
+
+    def _rotated(self) -> list[Rotated]:
+        return rotated_files.rotated_from(self.path, self._rotated_to)
+
+    def _pass(self, *fingerprints: str) -> None:
+        passed = dict.fromkeys([*(self.bookmark.passed or ()), *fingerprints])
+        self.bookmark = replace(self.bookmark, passed=tuple(passed))
+
+    def _read_live(self, place: Place, most: int | None = None) -> Found | None:
+        read = partial(read_from, self.path, place, CHUNK_BYTES if most is None else most, False)
         try:
-            if (data := self._read_despite_locks(self.path)) is not None:
-                return Chunk(data)
-            replaced = despite_locks(self.path.stat, self.path, os.R_OK).st_size > 0
+            return despite_locks(read, self.path, os.R_OK)
         except FileNotFoundError:
-            replaced = False
+            return None
         except PermissionError as error:
             raise InputError(
                 f"Cannot read '{self.path}': {error.strerror}.",
@@ -70,68 +224,30 @@ class FileSource:
             ) from None
         except OSError as error:
             raise InputError(f"Cannot read '{self.path}': {error.strerror}.") from None
-        # Until the new file has content, the writer may still be adding to the old one.
-        data = self._rest_of_rotated(last_chance=replaced)
-        return Chunk(data, last=replaced and len(data) < CHUNK_BYTES)
-
-    def consume(self, data: bytes) -> None:
-        head, tail = self._around
-        self._around = (head + data[:_MARK_BYTES])[:_MARK_BYTES], (tail + data)[-_MARK_BYTES:]
-        if data:
-            self.bookmark = Bookmark(self.bookmark.offset + len(data), _mark(*self._around))
-
-    def start_over(self) -> None:
-        self.bookmark = Bookmark()
-
-    def _rest_of_rotated(self, last_chance: bool) -> bytes:
-        locked = []
-        for older in self._siblings():
-            try:
-                if (data := self._read(older)) is not None:
-                    return data
-            except PermissionError:
-                locked.append(older)
-            except OSError:
-                continue
-        # A locked file may be unrelated, so it is waited for only if rows could otherwise be lost.
-        if last_chance:
-            for older in locked:
-                with suppress(OSError):
-                    if (data := self._read_despite_locks(older)) is not None:
-                        return data
-        return b""
-
-    def _read_despite_locks(self, path: Path) -> bytes | None:
-        return despite_locks(partial(self._read, path), path, os.R_OK)
-
-    def _read(self, path: Path) -> bytes | None:
-        """What follows the bookmark, or `None` if this is not the bookmark's file."""
-        offset = self.bookmark.offset
-        size = min(offset, _MARK_BYTES)
-        with path.open("rb") as file:
-            around = _read_at(file, 0, size), _read_at(file, offset - size, size)
-            if _mark(*around) != self.bookmark.mark:
-                return None
-            self._around = around
-            waiting = os.fstat(file.fileno()).st_size - offset
-            return file.read(max(min(waiting, CHUNK_BYTES), 0))
-
-    def _siblings(self) -> Iterator[Path]:
-        """Where rotation may have put the old content: `edges.csv.1`, `edges-old.csv`, ..."""
-        if self.bookmark.offset:
-            with suppress(OSError):
-                for path in sorted(self.path.parent.iterdir()):
-                    if self.path.stem in path.name and path != self.path and path.is_file():
-                        yield path
 
 
-def _read_at(file: BinaryIO, offset: int, size: int) -> bytes:
-    file.seek(offset)
-    return file.read(size)
+def _find(place: Place, paths: list[Path], despite_lock: bool = False) -> Found | None:
+    """The file that holds the most after this place. A shorter one is an earlier copy.
+
+    A locked file may be unrelated, so it is waited for only if rows could otherwise be lost.
+    """
+    best = None
+    for path in filter(Path.is_file, paths):
+        read = partial(read_from, path, place, CHUNK_BYTES)
+        with suppress(OSError):
+            found = despite_locks(read, path, os.R_OK) if despite_lock else read()
+            if found and (not best or len(found.data) > len(best.data)):
+                best = found
+    return best
 
 
-def _mark(head: bytes, tail: bytes) -> str:
-    return hashlib.sha256(head + tail).hexdigest()
+def _opening_of(file: Rotated) -> bytes:
+    """Nothing if it is damaged before its first row, since any file could then be its like."""
+    with suppress(OSError):
+        found = read_from(file.path, Place(), 0)
+        if found and (not found.damaged or found.opening.count(b"\n") > 1):
+            return found.opening
+    return b""
 
 
 class PipeSource:
@@ -139,6 +255,7 @@ class PipeSource:
 
     endless = False
     bookmark = None
+    path = None
 
     def __init__(self, descriptor: int) -> None:
         self._waiting = bytearray()
@@ -161,9 +278,6 @@ class PipeSource:
 
     def consume(self, data: bytes) -> None:
         del self._waiting[: len(data)]
-
-    def start_over(self) -> None:
-        self._waiting.clear()
 
     def _pump(self, descriptor: int) -> None:
         with suppress(OSError):

@@ -3,24 +3,28 @@
 import hashlib
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
+
+import locket
 
 from bsc.engine.online import Past
 from bsc.errors import InputError
 from bsc.live import saved_past, saved_reading
 from bsc.live.announcer import Announced
 from bsc.live.canonical_json import canonical, keyed, listed
-from bsc.live.first_rows import Reading
 from bsc.live.locks import despite_locks
 from bsc.live.notifying.notification import Notification
 from bsc.live.older_states import upgraded
-from bsc.live.sources import Bookmark
+from bsc.live.saved_reading import Progress
+from bsc.live.sources import FileSource, PipeSource
 
 FORMAT = "bsc-watch-state"
 VERSION = 4
+_PIPE = "-"
 _ENVELOPE = ("format", "version", "sha256")
 # The state holds node names and weights, so only its owner may read it.
 _OWNER_ONLY = 0o600
@@ -31,19 +35,65 @@ class State:
     """Everything that `bsc watch` needs in order to resume."""
 
     options: dict[str, Any]
-    bookmark: Bookmark | None
-    reading: Reading
-    past: Past
+    origin: str | None
+    """What was followed. Versions before 4 did not say."""
+    progress: Progress
+    past: Past | None
+    """`None` until the layout is known."""
     announced: Announced
     undelivered: list[Notification] = field(default_factory=list)
 
 
+def origin_of(source: FileSource | PipeSource) -> str:
+    """A link is not resolved, since a rotation may point it elsewhere."""
+    return str(source.path.parent.resolve() / source.path.name) if source.path else _PIPE
+
+
+def check_origin(state: State, source: FileSource | PipeSource, path: Path) -> None:
+    """Refuses another stream's state. A file that has only moved is known by its content."""
+    if state.origin in (None, origin_of(source)):
+        return
+    bookmark = state.progress.bookmark
+    if isinstance(source, FileSource) and bookmark and bookmark.place.offset:
+        same_name = Path(state.origin).name == source.path.name
+        if source.holds(bookmark.place, or_rotated=same_name):
+            return
+    owner = "a pipe" if state.origin == _PIPE else f"'{state.origin}'"
+    raise InputError(
+        f"The state '{path}' belongs to another stream: it was saved while following {owner}.",
+        "Name another {state}.",
+    )
+
+
+@contextmanager
+def claimed(path: Path) -> Iterator[None]:
+    """Keeps other processes from this state. The system lets go of it if this one is killed."""
+    real = path.resolve()
+    lock = locket.lock_file(str(real.parent / f"{real.name}.lock"), timeout=0)
+    try:
+        lock.acquire()
+    except locket.LockError:
+        raise InputError(
+            f"Another `bsc watch` is using the state file '{path}'.",
+            "Stop that one, or name another {state}.",
+        ) from None
+    except OSError as error:
+        raise _unwritable(path, error) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
 def saver(
-    path: Path, options: dict[str, Any], feed: dict[str, Any], past: Past, announced: Announced
+    path: Path, own: dict[str, Any], past: Past | None, announced: Announced
 ) -> Callable[[list[Notification]], None]:
-    """A function that saves this moment, with the undelivered notifications that it is given."""
-    own = {"options": options, "feed": feed, "told": asdict(announced)}
-    parts = {key: canonical(value) for key, value in own.items()} | saved_past.written(past)
+    """A function that saves this moment, with the undelivered notifications that it is given.
+
+    `own` holds the options, the origin and the feed.
+    """
+    parts = {key: canonical(value) for key, value in (own | {"told": asdict(announced)}).items()}
+    parts |= saved_past.written(past) if past else {}
     return lambda waiting: _save(
         path, keyed(parts | {"undelivered": listed(each.saved for each in waiting)})
     )
@@ -58,7 +108,7 @@ def _save(path: Path, body: str) -> None:
             file.write(f"{envelope[:-1]}, {body[1:]}")
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        draft.replace(path.resolve())
 
     try:
         despite_locks(write, path.parent, os.W_OK)
@@ -105,10 +155,11 @@ def _parse(document: dict[str, Any], path: Path) -> State:
         raise ValueError("checksum")
     content = upgraded(content, document["version"])
     options = content["options"]
-    bookmark, reading = saved_reading.read(content["feed"], options.get("min_weight"))
-    past = saved_past.read(content, reading.windower.window)
+    progress = saved_reading.read(content["feed"], options.get("min_weight"))
+    past = saved_past.read(content, progress.reading.windower.window) if progress.reading else None
     undelivered = [Notification(**each) for each in content["undelivered"]]
-    return State(options, bookmark, reading, past, Announced(**content["told"]), undelivered)
+    announced = Announced(**content["told"])
+    return State(options, content.get("origin"), progress, past, announced, undelivered)
 
 
 def _digest(text: str) -> str:
@@ -116,7 +167,8 @@ def _digest(text: str) -> str:
 
 
 def _draft_of(path: Path) -> Path:
-    return path.parent / f"{path.name}.draft"
+    real = path.resolve()
+    return real.parent / f"{real.name}.draft"
 
 
 def _private(path: str, flags: int) -> int:

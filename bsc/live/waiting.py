@@ -24,5 +24,7 @@ class Waiting:
 
     def keeps_more_than(self, other: "Waiting") -> bool:
         """Whether some row that was late under `other` could be in time under this."""
-        longer = parse_lateness(self.lateness) > parse_lateness(other.lateness)
+        own, theirs = parse_lateness(self.lateness), parse_lateness(other.lateness)
+        # With any wait, no row that is already in the file is late.
+        longer = own != theirs and (own is None or own > (theirs or 0))
         return longer or (other.grace is not None and self.grace != other.grace)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from bsc.errors import InputError
 from bsc.live.lateness import seconds_in
 from bsc.live.windowing import Windower
-from bsc.times.windows import DAY, SECOND, NumberWindow, span_of
+from bsc.times.windows import DAY, SECOND, span_of
 from bsc.wording import quoted
 
 
@@ -36,13 +36,14 @@ class WallClock:
             return False
         start, end = span_of(windower.window, index)
         lag = (arrived or self._started) - windower.open[windower.current].newest
-        dated = not isinstance(windower.window, NumberWindow)
-        if dated and lag > end - start + DAY / SECOND:
+        # The grace itself stands in for a wait that nobody has set and no row has called for.
+        wait = windower.shown_delay if windower.learns else windower.lateness
+        if windower.dated and lag > end - start + DAY / SECOND:
             # The true time says nothing of when a replay's late rows come, so they get their wait.
-            if self.pause(arrived) < windower.lateness + self.grace:
+            if not windower.learns and self.pause(arrived) < wait + self.grace:
                 return False
             lag = 0
-        return self.now() - lag >= end + windower.lateness + self.grace
+        return self.now() - lag >= end + wait + self.grace
 
     def reached(self, windower: Windower, arrived: float | None) -> int | None:
         """The window that a row would be for, if the producer had merely paused."""

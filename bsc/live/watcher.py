@@ -4,21 +4,24 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import asdict
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from bsc.detection.verdicts.step import Step
 from bsc.engine.cache import FitCache
-from bsc.engine.online import Detector
+from bsc.engine.online import Detector, Past
 from bsc.live import saved_reading
 from bsc.live import state as saved
 from bsc.live.announcer import Announced, Announcer
 from bsc.live.feed import Feed
 from bsc.live.first_rows import Cutting, Reading
 from bsc.live.incident_words import sentence_for
+from bsc.live.losses import Loss
 from bsc.live.notifying.notification import Notification
 from bsc.live.notifying.outbox import Outbox
 from bsc.live.resumed_options import part_of, resumed, settings_of
+from bsc.live.saved_reading import Progress
 from bsc.live.sources import FileSource, PipeSource
 from bsc.live.wall_clock import WallClock
 from bsc.reading import ReadOptions
@@ -34,8 +37,8 @@ class Watcher:
     """Scores a feed's windows as they close.
 
     `options` are the reading and method options that were given, by their Python names. If
-    `notifying`, incidents and silences are put in `outbox`, unless they begin in a `dismissed`
-    period. What an earlier run left in the outbox is kept either way.
+    `notifying`, losses of rows are put in `outbox`, and so are incidents and silences that do not
+    begin in a `dismissed` period. What an earlier run left in the outbox is kept either way.
     """
 
     _detector: Detector
@@ -59,14 +62,20 @@ class Watcher:
         state = saved.load(state_path) if state_path else None
         if state_path:
             saved.check_writable(state_path)
-        if state:
-            options = resumed(options, state)
+        if state and state_path:
+            saved.check_origin(state, source, state_path)
+        # Until the layout is known nothing depends on the options, so they are free to change.
+        if state and state.progress.reading:
+            options = resumed(options, state.options, state.progress.reading)
+        self._origin = saved.origin_of(source)
         self.settings, self._scoring = settings_of(options)
         # Defaults are written out, so that a release with other ones resumes the same way.
         self._options = options | asdict(self.settings) | asdict(self._scoring)
         reading, cutting = part_of(ReadOptions, options), part_of(Cutting, options)
         self.feed = Feed(source, reading, cutting, warn, clock, resumable=bool(state_path))
         self.outbox = Outbox(warn, state.undelivered if state else ())
+        self._unsaved: list[Notification] = []
+        """Those for losses. They join the outbox at the next save."""
         self._checkpoint: dict[str, Any] = {}
         """Where the feed stood when every window that it had closed was scored."""
         if state:
@@ -81,6 +90,8 @@ class Watcher:
         has_begun = self.feed.reading is not None
         closed = self.feed.poll()
         if (reading := self.feed.reading) is None:
+            if self.feed.source.endless and (self.feed.busy or not self._checkpoint):
+                self._save_place()
             return
         if not self.feed.busy:
             self._check_for_silence(reading)
@@ -88,33 +99,48 @@ class Watcher:
         if not has_begun:
             self._begin(reading, Announced())
         self._check_for_resumption(reading)
+        # Which stream these rows are of is not known yet, if the old file is gone.
+        if not (self.feed.behind and self.feed.steady_nodes):
+            self._announce_losses([each for each in reading.losses.recent if not each.doubtful])
         for scored in self._detector.update(closed, executor, ahead):
             yield scored.step
             unsaved = self._announce_past_silence(scored.silence, reading)
             sentence = partial(sentence_for, scored, reading, self.settings, self._scoring)
             posted = self._is_posted(scored.fit.own.snapshot.index)
-            unsaved += self._announcer.incident(scored, sentence if posted else None)
+            rows = reading.windower.usual_rows
+            held_back = reading.losses.explain_incident(scored.fit.compared, rows)
+            unsaved += self._announcer.incident(scored, sentence if posted else None, held_back)
             self._save(unsaved)
-        self._check_ended_pause(reading)
-        self._save_place(reading)
+        if not self.feed.behind:
+            self._check_ended_pause(reading)
+        # A backlog that is being held can be read again, and would make every save slow.
+        if closed or not self.feed.behind:
+            self._save_place()
 
     def _begin(self, reading: Reading, announced: Announced) -> None:
         directed, window = reading.windower.directed, reading.windower.window
         self._detector = Detector(self.settings, self._scoring, directed, window, self._cache)
         self._detector.pauses.log = PauseLog(**announced.pauses)
-        self._announcer = Announcer(window, announced)
+        self._announcer = Announcer(window, announced, self._origin)
         suited = [each for each in self._dismissed if each.dated == reading.layout.dated]
         self._muted = Calendar(window, suited)
 
     def _resume(self, state: saved.State) -> None:
-        self.feed.reading = state.reading
-        if isinstance(self.feed.source, FileSource) and state.bookmark:
-            self.feed.source.bookmark = state.bookmark
-        else:
-            state.reading.line, state.reading.new_file = 1, True
-        self._begin(state.reading, state.announced)
-        self._detector.recall(state.past)
-        self._save_place(state.reading)
+        (bookmark, held, reading), source = state.progress, self.feed.source
+        self.feed.reading = reading
+        if isinstance(source, FileSource) and bookmark:
+            source.bookmark, self.feed.input.held = bookmark, held
+            # An older state does not list the rotated files that it has passed.
+            source.since = (reading and reading.arrived) or source.since
+        elif reading:
+            reading.position.line, reading.position.new_file = 1, True
+            if reading.windower.stream_time is not None:
+                reading.windower.replayed_until = reading.windower.stream_time
+        if reading and state.past:
+            self._begin(reading, state.announced)
+            self._detector.recall(state.past)
+            self.feed.steady_nodes = _steady_nodes(state.past)
+        self._save_place()
 
     def _check_for_silence(self, reading: Reading) -> None:
         current = reading.windower.current
@@ -122,8 +148,12 @@ class Watcher:
             return
         if self.feed.is_overdue(current + 1):
             silence = self._detector.pauses.if_it_lasts()
-            if silence and self.feed.is_overdue(silence.window):
+            if not (silence and self.feed.is_overdue(silence.window)):
+                return
+            if not self._is_due_to_losses(silence, reading):
                 self._announce(self._announcer.silence(silence))
+            elif self._unsaved:
+                self._save([])
 
     def _check_for_resumption(self, reading: Reading) -> None:
         current, silent_after = reading.windower.current, self._announcer.announced.silent_after
@@ -132,9 +162,9 @@ class Watcher:
 
     def _check_ended_pause(self, reading: Reading) -> None:
         """As rows resume, without waiting for their window to close."""
-        current = reading.windower.current
-        # Late rows may yet fill the pause, so then it is judged when that window closes.
-        if current is None or self._options.get("lateness"):
+        windower, current = reading.windower, reading.windower.current
+        # Until the wait is over, late rows may yet fill the pause.
+        if current is None or windower.oldest_open != current or not windower.is_over(current - 1):
             return
         if unsaved := self._announce_past_silence(self._detector.pauses.ended_by(current), reading):
             self._save(unsaved)
@@ -143,7 +173,7 @@ class Watcher:
         self, silence: Silence | None, reading: Reading
     ) -> list[Notification]:
         """Says it on standard error, and gives what is to be posted."""
-        if not silence:
+        if not silence or self._is_due_to_losses(silence, reading):
             return []
         unit = self._scoring.unit or unit_of(reading.layout.options.weight)
         notification = self._announcer.past_silence(silence, dated_words(silence, unit))
@@ -152,6 +182,21 @@ class Watcher:
         self._warn(notification.sentence)
         return [notification] if self._is_posted(silence.first) and not silence.label else []
 
+    def _is_due_to_losses(self, silence: Silence, reading: Reading) -> bool:
+        """If so, the losses are announced in its place."""
+        rows = reading.windower.usual_rows
+        losses = reading.losses.behind_silence(silence.last_active, silence.last, rows)
+        self._announce_losses(losses)
+        return bool(losses)
+
+    def _announce_losses(self, losses: list[Loss]) -> None:
+        """The feed has said on standard error all that were certain."""
+        for loss in losses:
+            for notification in self._announcer.loss(loss):
+                if loss.doubtful:
+                    self._warn(notification.sentence)
+                self._unsaved += [notification] if self._notifying else []
+
     def _is_posted(self, window: int) -> bool:
         return self._notifying and not self._muted.label(window)
 
@@ -159,15 +204,26 @@ class Watcher:
         self._warn(notification.sentence)
         self._save([notification] if self._notifying else [])
 
-    def _save_place(self, reading: Reading) -> None:
+    def _save_place(self) -> None:
         if self._state_path:
-            self._checkpoint = saved_reading.written(self.feed.source.bookmark, reading)
-            self._save([])
+            progress = Progress(self.feed.source.bookmark, self.feed.input.held, self.feed.reading)
+            self._checkpoint = saved_reading.written(progress)
+        self._save([])
 
     def _save(self, fresh: Sequence[Notification]) -> None:
-        save = None
+        save, past, announced = None, None, Announced()
         if self._state_path:
-            past, announced = self._detector.past, self._announcer.announced
-            announced.pauses = asdict(self._detector.pauses.log)
-            save = saved.saver(self._state_path, self._options, self._checkpoint, past, announced)
+            if self.feed.reading:
+                past, announced = self._detector.past, self._announcer.announced
+                announced.pauses = asdict(self._detector.pauses.log)
+            own = {"options": self._options, "origin": self._origin, "feed": self._checkpoint}
+            save = saved.saver(self._state_path, own, past, announced)
+        fresh, self._unsaved = [*self._unsaved, *fresh], []
         self.outbox.add(fresh, save)
+
+
+def _steady_nodes(past: Past) -> set[str]:
+    """All the nodes that it remembers, unless they change from one window to the next."""
+    names = [set(each.names) for each in past.kept]
+    steady = len(names) > 1 and all(one & other for one, other in pairwise(names))
+    return set().union(*names) if steady else set()

@@ -2,18 +2,20 @@
 
 import math
 from bisect import bisect_left
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from itertools import repeat
 
 import numpy as np
 
 from bsc.errors import InputError
+from bsc.live.lateness import delay_in, longest_likely_delay, longest_wait, wait_after
 from bsc.reading import Events
 from bsc.reading.events import WatchedColumn
 from bsc.stream.coverage import SLICES, WINDOWS_CONSULTED, covered_share, slices_of
 from bsc.stream.cutting import cut, within
 from bsc.stream.snapshot import Snapshot
-from bsc.times.windows import Window, as_element, in_seconds, span_of
+from bsc.times.windows import NumberWindow, Window, as_element, in_seconds, span_of
 
 NEAR = 10
 """A single row moves the stream on by up to this many windows, besides the lateness."""
@@ -21,6 +23,8 @@ NEAR = 10
 # The stream jumps to a far time after half a window's rows in a row, within these bounds. A wrong
 # time or two must not move it, and a busy stream must not wait long.
 _FEWEST_TO_JUMP, _MOST_TO_JUMP = 3, 100
+# Rows of a backlog that lie beyond an unlikely gap are believed if they are this share of it.
+_SHARE_BEYOND_A_GAP = 0.1
 # These bound the memory that rows with wrong times can take.
 _MOST_WINDOWS_ASIDE, _MOST_ROWS_ASIDE = 100, 100_000
 # A row that a filter removes is kept as a self-loop: it moves the time on, and gives no edge.
@@ -84,7 +88,9 @@ class Windower:
 
     A row that is out of step, far ahead or behind, waits in its own window. The stream goes there
     only after a run of such rows, so one wrong time cannot carry it off, and it can come back.
-    The outcome depends on the order of rows alone, never on how they were split into chunks.
+
+    With a lateness of 0, `add` closes windows row by row. With any other, they close only in
+    `settle`, so rows that are waiting together are never late, whatever their order.
     """
 
     window: Window
@@ -103,6 +109,16 @@ class Windower:
     """The `slices` of the latest closed windows, which show whether a last one is unfinished."""
     lateness: float = 0
     """In seconds. Change it with `wait_for`."""
+    learns: bool = False
+    """Whether the lateness follows `shown_delay`."""
+    shown_delay: float = 0
+    """The furthest that a row has been behind, among those that a wait could have kept."""
+    replayed_until: float = field(default=-math.inf, compare=False)
+    """Rows up to this time may have been read in an earlier run."""
+    _backlog: Counter[int] = field(default_factory=Counter, compare=False)
+    """The rows in each window since the source last had nothing waiting."""
+    _time_before_backlog: float | None = field(default=None, compare=False)
+    _unsettled_times: list[np.ndarray] = field(default_factory=list, compare=False)
     _next_closing: float = field(default=-math.inf, compare=False)
     """No window closes before this time, which spares most rows a look at every open window."""
     _seen: set[int] = field(init=False, compare=False)
@@ -119,16 +135,45 @@ class Windower:
         with_rows = (index for index, own in self.open.items() if own.weights)
         return min((index for index in with_rows if index <= self.current), default=None)
 
-    def wait_for(self, lateness: float) -> None:
-        self.lateness, self._next_closing = lateness, -math.inf
+    @property
+    def dated(self) -> bool:
+        return not isinstance(self.window, NumberWindow)
+
+    @property
+    def width(self) -> float:
+        """Of the current window, in seconds."""
+        start, end = span_of(self.window, self.current or 0)
+        return (end - start) or 1
+
+    @property
+    def longest_wait(self) -> float:
+        """That it learns, in seconds."""
+        return longest_wait(self.width, self.dated)
+
+    @property
+    def usual_rows(self) -> float:
+        """In one of the latest closed windows."""
+        return float(np.median([sum(each) for each in self.closed_slices] or [self.last_rows or 1]))
+
+    @property
+    def backlog_rows(self) -> int:
+        return self._backlog.total()
+
+    def wait_for(self, lateness: float | None) -> None:
+        """`None` waits for as long as the rows have shown to be needed."""
+        self.learns, self._next_closing = lateness is None, -math.inf
+        learned = wait_after(self.shown_delay, self.width, self.dated)
+        self.lateness = learned if lateness is None else lateness
 
     def add(self, events: Events, reached: int | None = None) -> Placement:
         """`reached` is the window that a clock has come to. Rows near it are in step too."""
         outcome = Placement()
-        indices = self.window.indices(events.times)
+        indices, seconds = self.window.indices(events.times), in_seconds(events.times)
+        if self.lateness:
+            self._note_backlog(indices, seconds, events.filtered_out)
         rows = zip(
             indices.tolist(),
-            in_seconds(events.times).tolist(),
+            seconds.tolist(),
             slices_of(events.times, indices, self.window).tolist(),
             events.names[events.sources],
             events.names[events.targets],
@@ -170,14 +215,36 @@ class Windower:
                 self.stream_time = time
         return outcome
 
-    def close_those_over(self) -> list[Snapshot]:
+    def settle(self, to_come: float = math.inf) -> Placement:
+        """Close what the added rows allow. `to_come` is the first window of any unread ones."""
+        outcome = Placement()
+        if self.current is None or not self._backlog:
+            return outcome
+        self._go_to_end_of_backlog(self.current)
+        self._learn_delay(self.current)
+        # Rows that are out of step may yet take the stream back from where a stray row led it.
+        if not self.out_of_step or self.open[self.current].rows >= _FEWEST_TO_JUMP:
+            outcome.closed = self.close_those_over(to_come)
+        if to_come == math.inf:
+            self._backlog.clear()
+            if not self.out_of_step:
+                self._set_aside(outcome)
+        return outcome
+
+    def close_those_over(self, to_come: float = math.inf) -> list[Snapshot]:
         """Close the windows that the stream's time has passed by the lateness."""
         if (current := self.current) is None:
             return []
         behind = sorted(index for index in self.open if index < current)
-        waiting = next((index for index in behind if not self._is_over(index)), current)
+        waiting = next((i for i in behind if i >= to_come or not self.is_over(i)), current)
         self._next_closing = math.inf if waiting == current else self._closing_time(waiting)
         return self._close_before(waiting)
+
+    def is_over(self, index: int) -> bool:
+        """Whether the wait is over for a window before the current one."""
+        if not self.lateness:
+            return True
+        return self.stream_time is not None and self.stream_time >= self._closing_time(index)
 
     def close_through(self, index: int) -> list[Snapshot]:
         """Close this window and those before it, without waiting for later rows."""
@@ -198,6 +265,39 @@ class Windower:
             self._set_aside(outcome)
         return outcome
 
+    def _note_backlog(
+        self, indices: np.ndarray, seconds: np.ndarray, filtered_out: np.ndarray | None
+    ) -> None:
+        if not self._backlog:
+            self._time_before_backlog = self.stream_time
+        self._backlog.update(indices.tolist())
+        wanted = seconds if filtered_out is None else seconds[~filtered_out]
+        self._unsettled_times.append(wanted[wanted > self.replayed_until])
+
+    def _go_to_end_of_backlog(self, here: int) -> None:
+        """Its last rows need not be its latest, as in a file that is sorted by sender."""
+        ahead = sorted(index for index in self._backlog if index > here and index in self.open)
+        rows, enough = sum(self._backlog[index] for index in ahead), self._rows_to_jump(here)
+        beyond_a_gap = max(enough, _SHARE_BEYOND_A_GAP * self.backlog_rows)
+        for index in ahead:
+            likely = (index - here) * self.width <= longest_likely_delay(self.width)
+            if rows < (enough if likely else beyond_a_gap):
+                break
+            here, rows = index, rows - self._backlog[index]
+        if here != self.current:
+            self.current, self.out_of_step = here, []
+        if here in self._backlog:
+            self.stream_time = max(self.open[here].newest, self.stream_time or -math.inf)
+
+    def _learn_delay(self, here: int) -> None:
+        times = np.concatenate([np.empty(0), *self._unsettled_times])
+        self._unsettled_times = []
+        reached = times[times < span_of(self.window, here)[1]]
+        delay = delay_in(reached, self._time_before_backlog, self.longest_wait)
+        self.shown_delay = max(self.shown_delay, delay)
+        if self.learns:
+            self.wait_for(None)
+
     def _follow_row(self, index: int, time: float, reached: int | None, outcome: Placement) -> None:
         was_out_of_step = bool(self.out_of_step)
         outcome.closed += self._advance_if_in_step(index, time, reached)
@@ -209,13 +309,13 @@ class Windower:
                 if again in self.open:
                     start, _ = span_of(self.window, again)
                     outcome.closed += self._advance_if_in_step(again, start, reached)
-        if was_out_of_step and not self.out_of_step:
+        if was_out_of_step and not (self.out_of_step or self.lateness):
             self._set_aside(outcome)
 
     def _advance_if_in_step(self, index: int, time: float, reached: int | None) -> list[Snapshot]:
         here = index if self.current is None else self.current
         if index < here:
-            in_step = not self._is_over(index)
+            in_step = not self.is_over(index)
         else:
             in_step = index <= max(here, here if reached is None else reached) + self._near(here)
         if not in_step:
@@ -223,25 +323,23 @@ class Windower:
             return []
         self.current, self.out_of_step = max(here, index), []
         self.stream_time = time if self.stream_time is None else max(self.stream_time, time)
+        if self.lateness:
+            self._next_closing = math.inf
+            if self.current != here:
+                self.last_rows = self.open[here].rows
+            return []
         if self.current == here and self.stream_time < self._next_closing:
             return []
         return self.close_those_over()
 
     def _near(self, here: int) -> int:
         """How many windows ahead a row is still in step. A prompt row leads by the lateness."""
-        if not self.lateness:
-            return NEAR
         start, end = span_of(self.window, here)
-        return NEAR + math.ceil(self.lateness / ((end - start) or 1))
+        lead = self.shown_delay if self.learns else self.lateness
+        return NEAR + math.ceil(lead / ((end - start) or 1))
 
     def _closing_time(self, index: int) -> float:
         return span_of(self.window, index)[1] + self.lateness
-
-    def _is_over(self, index: int) -> bool:
-        """Whether the wait is over for a window before the current one."""
-        if not self.lateness:
-            return True
-        return self.stream_time is not None and self.stream_time >= self._closing_time(index)
 
     def _rows_to_jump(self, current: int) -> int:
         half_a_window = max(self.open[current].rows, self.last_rows) // 2

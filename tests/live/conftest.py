@@ -12,7 +12,8 @@ def path(tmp_path):
 
 @pytest.fixture(scope="module")
 def closed_rows():
-    return batch_rows()[:-1]
+    """The last window is open, and the one before it waits for late rows."""
+    return batch_rows()[:-2]
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ import bsc
 from bsc.live import saved_reading
 from bsc.live.feed import Feed
 from bsc.live.first_rows import Cutting
+from bsc.live.saved_reading import Progress
 from bsc.live.sources import FileSource
 from bsc.live.watcher import Watcher
 from bsc.reading import ReadOptions
@@ -37,6 +38,9 @@ class Watching:
             yield from self.watcher.poll()
             if not self.watcher.feed.busy:
                 return
+
+    def posted(self, kind):
+        return [each for each in self.watcher.outbox.waiting if each.kind == kind]
 
     def catch_up(self):
         self.rows += [step.to_dict() for step in self.steps()]
@@ -73,11 +77,11 @@ class Feeding:
     def restart(self):
         """With only what a state file would hold."""
         old, self.feed = self.feed, self._new_feed()
-        if old.reading:
-            saved = json.dumps(saved_reading.written(old.source.bookmark, old.reading))
-            self.feed.source.bookmark, self.feed.reading = saved_reading.read(
-                json.loads(saved), None
-            )
+        progress = Progress(old.source.bookmark, old.input.held, old.reading)
+        saved = json.loads(json.dumps(saved_reading.written(progress)))
+        self.feed.source.bookmark, self.feed.input.held, self.feed.reading = saved_reading.read(
+            saved, None
+        )
 
     def finish(self):
         return plain(self.closed + self.feed.reading.windower.finish(True).closed)

@@ -12,6 +12,7 @@ import pytest
 import bsc
 from bsc.cli import main
 from bsc.errors import InputError
+from bsc.live import feed, sources
 from bsc.live.lateness import lateness_for, parse_lateness
 from bsc.live.wall_clock import WallClock
 from tests.live.helpers import HEADER, Feeding, Watching, append, plain
@@ -85,9 +86,12 @@ def test_the_end_of_input_closes_every_window_as_detect_does(path, monkeypatch, 
 def test_the_value_that_the_warning_names_keeps_every_row(path, seed):
     rng = random.Random(seed)
     rows = delayed_rows(rng, rng.choice([40, 5 * MINUTE, 30 * MINUTE]), dated=seed % 2)
-    hasty = Feeding(path, window="60").write(HEADER + "".join(rows))
+    hasty = Feeding(path, window="60", lateness="0").write(HEADER + "".join(rows))
     [named] = re.findall(r"To keep such rows, set lateness='(\w+)'", " ".join(hasty.notices))
-    patient = Feeding(path, window="60", lateness=named).write("")
+    path.write_text(HEADER)
+    patient = Feeding(path, window="60", lateness=named)
+    for piece in pieces_of("".join(rows), rng, 30):
+        patient.write(piece)
     assert (hasty.feed.reading.late_rows > 0, patient.feed.reading.late_rows) == (True, 0)
 
 
@@ -98,7 +102,7 @@ def test_a_window_closes_exactly_when_the_wait_is_over(path):
 
 
 def test_a_very_old_row_does_not_decide_the_advice(path):
-    feeding = Feeding(path, window="1h")
+    feeding = Feeding(path, window="1h", lateness="0")
     feeding.write(HEADER + row(0) + row(HOUR + 100) + row(HOUR - 100) + row(-(10**8)))
     assert feeding.feed.lateness_needed == "5min"
     assert "Keeping 1 very old row would take lateness='1158d'" in feeding.notices[-1]
@@ -139,3 +143,74 @@ def test_a_lateness_that_is_no_duration_is_refused(text):
 def test_the_dashboard_refuses_a_wait_that_it_cannot_use(path, capsys, flags, words):
     assert main(["dashboard", str(path), *flags]) == 2
     assert words in capsys.readouterr().err
+
+
+def by_sender(days=14):
+    seconds = range(600, days * 24 * HOUR, 2 * HOUR)
+    return [row(time + n, f"s{n},t{time % 7}") for n in range(6) for time in seconds]
+
+
+@pytest.mark.parametrize("lateness", [None, "1min"])
+@pytest.mark.parametrize(
+    "order",
+    [
+        list,
+        reversed,
+        lambda rows: random.Random(0).sample(rows, len(rows)),
+        lambda rows: rows[:-160],
+    ],
+    ids=["by sender", "reversed", "shuffled", "the last sender stops early"],
+)
+def test_a_backlog_is_never_late_and_its_order_teaches_no_wait(path, order, lateness):
+    feeding = Feeding(path, window="1d", lateness=lateness).write(
+        HEADER + "".join(order(by_sender()))
+    )
+    batch = bsc.read_stream(path, window="1d", directed=True)
+    assert (plain(feeding.closed), feeding.notices) == (plain(batch.snapshots[:-1]), [])
+
+
+@pytest.mark.parametrize("in_order", [False, True])
+def test_a_backlog_too_long_to_hold_is_read_ahead(path, monkeypatch, in_order):
+    monkeypatch.setattr(sources, "CHUNK_BYTES", 2000)
+    monkeypatch.setattr(feed, "_ROWS_HELD", 100)
+    rows = sorted(by_sender(), key=lambda each: each[6:]) if in_order else by_sender()
+    append(path, HEADER + "".join(rows))
+    feeding, most_open = Feeding(path, window="1d"), 0
+    while not feeding.feed.reading or feeding.feed.busy:
+        feeding.closed += feeding.feed.poll()
+        most_open = max(most_open, len(feeding.feed.reading.windower.open))
+    batch = bsc.read_stream(path, window="1d", directed=True)
+    assert plain(feeding.closed) == plain(batch.snapshots[:-1])
+    assert most_open == (2 if in_order else 14)
+
+
+def test_a_few_rows_just_after_the_next_window_began_are_kept(path):
+    feeding = Feeding(path, window="1min").write(HEADER + row(0) + row(60) + row(120))
+    feeding.write(row(60, "c,d")).write(row(600))
+    assert [len(each.edges) for each in feeding.closed] == [1, 2, 1]
+
+
+def test_the_wait_grows_to_what_a_slow_sender_needs_and_survives_a_restart(path):
+    feeding = Feeding(path, window="1h").write(HEADER)
+    for time in range(20 * MINUTE, 5 * HOUR, 10 * MINUTE):
+        feeding.write(row(time)).write(row(time - 20 * MINUTE, "slow,b")).restart()
+    assert feeding.feed.reading.windower.lateness == 30 * MINUTE
+    assert feeding.finish() == plain(bsc.read_stream(path, window="1h", directed=True).snapshots)
+
+
+@pytest.mark.parametrize(("behind", "wait"), [(2, 3 * HOUR), (9, 10 * HOUR), (11, 5 * MINUTE)])
+def test_the_wait_stops_at_ten_windows_and_ignores_rows_that_it_could_not_keep(path, behind, wait):
+    feeding = Feeding(path, window="1h").write(HEADER + "".join(row(n * HOUR) for n in range(21)))
+    feeding.write(row((20 - behind) * HOUR))
+    assert feeding.feed.reading.windower.lateness == wait
+    assert ("From now on" in feeding.notices[-1]) == (behind <= 10)
+
+
+def test_rows_stamped_with_their_day_wait_five_minutes_and_not_a_day(path):
+    now = [START.timestamp() + 24 * HOUR]
+    feeding = Feeding(path, WallClock("1d", lambda: now[0]), window="1d")
+    feeding.write(HEADER + row(0) + row(24 * HOUR))
+    now[0] += 299
+    assert feeding.write("").closed == []
+    now[0] += 1
+    assert len(feeding.write("").closed) == 1

@@ -64,5 +64,5 @@ def test_a_rotated_file_that_is_locked_loses_no_row(path, denials):
 def test_a_state_that_is_locked_at_the_start_is_waited_for(denials):
     saved = Path(__file__).with_name("state_v3.json")
     denials[saved] = ATTEMPTS - 1
-    assert state.load(saved).bookmark.offset > 0
+    assert state.load(saved).progress.bookmark.place.offset > 0
     assert denials[saved] == 0

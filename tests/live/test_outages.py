@@ -81,7 +81,7 @@ def test_nights_and_weekends_are_no_silence_but_a_missed_working_day_is(path, zo
 def test_a_watch_tells_of_an_outage_once_as_rows_resume(path, tmp_path):
     written(path, DAYS[:30])
     assert watching(path, tmp_path / "state").told == []
-    append(path, rows(DAYS[33:34]) * 20)
+    append(path, rows(DAYS[33:34] + pd.Timedelta(hours=1)) * 20)
     watch = watching(path, tmp_path / "state")
     assert watch.told == [("silence", "2024-01-31T00:00:00")]
     assert "to 2024-02-02T00:00:00" in watch.notices[-1]

@@ -32,7 +32,7 @@ def test_a_state_of_format_1_resumes(path, tmp_path):
     state = fixture(1, tmp_path)
     days = [f"a,b,2024-05-0{day}\nb,c{day},2024-05-0{day}\n" for day in range(1, 10)]
     append(path, HEADER + "".join(days))
-    rows = Watching(path, state).catch_up()
+    rows = Watching(path, state, lateness="0").catch_up()
     assert [(row["time"][:10], row["edges"]) for row in rows] == [
         ("2024-05-07", 2),
         ("2024-05-08", 2),
@@ -50,18 +50,18 @@ def test_a_state_of_format_1_that_a_far_row_had_carried_off_comes_back(path, tmp
     state.write_text(json.dumps(envelope | content))
     days = [f"a,b,2024-05-0{day}\nb,c{day},2024-05-0{day}\n" for day in range(1, 10)]
     append(path, HEADER + "".join(days))
-    assert Watching(path, state).catch_up()[-1]["time"] == "2024-05-08T00:00:00"
+    assert Watching(path, state, lateness="0").catch_up()[-1]["time"] == "2024-05-08T00:00:00"
 
 
 @pytest.mark.parametrize("version", [2, 3, 4])
 def test_a_later_state_resumes_as_if_it_had_never_stopped(path, tmp_path, version):
-    append(path, ALREADY_READ + "".join(ring(day, "1,500") for day in range(10, 13)))
+    append(path, ALREADY_READ + "".join(ring(day, "1,500") for day in range(10, 14)))
     watching = Watching(path, fixture(version, tmp_path), notifying=True)
     steps = [(step.time, step.edges, step.volume) for step in watching.steps()]
     batch = bsc.fit(bsc.read_stream(path, window="1d", directed=False), k=1).score()
     assert steps == [(s.time, s.edges, pytest.approx(s.volume)) for s in batch.steps[8:11]]
     assert watching.told == [("incident", "2024-05-08T00:00:00")]
-    assert [each.rows for each in watching.watcher.feed.reading.windower.open.values()] == [1, 6]
+    assert [each.rows for each in watching.watcher.feed.reading.windower.open.values()] == [1, 6, 6]
     assert watching.notices == []
 
 

@@ -81,7 +81,7 @@ def test_after_a_long_silence_one_row_is_enough_to_move_on(path):
 
 
 def test_a_restart_neither_repeats_nor_forgets_a_silence(path, tmp_path):
-    feed = Producer(path, tmp_path / "state")
+    feed = Producer(path, tmp_path / "state", lateness="0")
     feed.write(*range(0, 8 * HOUR, HOUR))
     feed.time = 20 * HOUR
     feed.restart()
@@ -133,7 +133,7 @@ def test_rows_of_long_ago_wait_only_for_the_grace(path):
 
 
 def test_a_quote_that_never_closes_holds_rows_back_only_for_the_grace(path):
-    feed = Producer(path)
+    feed = Producer(path, lateness="0")
     feed.write(0, HOUR)
     append(path, f'"a,b,{stamp(HOUR)}\n')
     assert feed.write(2 * HOUR, 3 * HOUR) == stamp(0)

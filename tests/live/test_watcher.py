@@ -22,16 +22,16 @@ def test_only_new_windows_are_fitted(path, monkeypatch):
     searches, real = [], tasks.search
     monkeypatch.setattr(tasks, "search", lambda *task: searches.append(task) or real(*task))
     append(path, WINDOWS[5])
-    assert len(watching.catch_up()) == 5
+    assert len(watching.catch_up()) == 4
     assert len(searches) == 2
 
 
-def test_late_and_unreadable_rows_are_counted_and_change_nothing(path, closed_rows):
+def test_late_and_unreadable_rows_are_counted_and_change_nothing(path):
     append(path, HEADER + "".join(WINDOWS[:4]) + "x,y,1\n")
-    watching = Watching(path, window="1", directed=False)
+    watching = Watching(path, window="1", directed=False, lateness="0")
     watching.catch_up()
     append(path, "x,z,2\nx,y,soon\n" + "".join(WINDOWS[4:]))
-    assert watching.catch_up() == closed_rows
+    assert watching.catch_up() == batch_rows()[:-1]
     first_late, unreadable, second_late = watching.notices
     assert "1 late row (1 so far), the first at time 1" in first_late
     assert "(2 so far)" in second_late
@@ -70,7 +70,7 @@ def test_truncation_and_rotation_lose_nothing(path, closed_rows, how, new_file):
 
 def test_weights_add_up_across_writes(path):
     append(path, "source,target,weight,time\na,b,1,1\nc,d,1,1\nc,e,5,1\nc,e,5,2\na,b,1,2\n")
-    watching = Watching(path, window="1", directed=False, min_weight=2.0)
+    watching = Watching(path, window="1", directed=False, min_weight=2.0, lateness="0")
     watching.catch_up()
     append(path, "b,a,1.5,2\nc,d,1,2\nc,d,9,3\n")
     assert [row["edges"] for row in watching.catch_up()] == [1, 2]
@@ -81,7 +81,7 @@ def test_weights_add_up_across_writes(path):
 def test_a_kill_repeats_at_most_the_last_window(path, tmp_path, printed):
     state = tmp_path / "state.json"
     append(path, HEADER + "".join(WINDOWS[:5]) + WINDOWS[5][:95])
-    first = Watching(path, state, lag="1,3")
+    first = Watching(path, state, lag="1,3", lateness="0")
     seen = list(itertools.islice(first.steps(), printed))
     append(path, WINDOWS[5][95:] + "".join(WINDOWS[6:]))
     seen += itertools.islice(first.steps(), printed - len(seen))
@@ -135,7 +135,7 @@ def test_signals_rhythm_and_incidents_carry_on_after_a_restart(path, tmp_path):
     for part in np.array_split(lines, 9):
         append(path, "".join(part))
         seen += Watching(path, tmp_path / "state", k="2", **options).steps()
-    assert [step.to_dict(True) for step in seen] == [step.to_dict(True) for step in batch[:-1]]
+    assert [step.to_dict(True) for step in seen] == [step.to_dict(True) for step in batch[:-2]]
     assert seen[38].incident
 
 

@@ -94,4 +94,4 @@ def test_one_that_stays_held_is_named_and_stays_usable(path, tmp_path, denials, 
     denials += [True] * 4
     with pytest.raises(bsc.InputError, match=r"Cannot write the state file .*: Access is denied"):
         watching.catch_up()
-    assert Watching(path, tmp_path / "state").catch_up() == closed_rows[2:]
+    assert Watching(path, tmp_path / "state").catch_up() == closed_rows[1:]

@@ -62,7 +62,7 @@ def test_the_time_range_may_change_on_resuming(path, tmp_path):
     Watching(path, tmp_path / "state").catch_up()
     Watching(path, tmp_path / "state", end="5")
     append(path, "".join(WINDOWS[3:]))
-    assert [row["time"] for row in Watching(path, tmp_path / "state").catch_up()] == [2, 3, 4]
+    assert [row["time"] for row in Watching(path, tmp_path / "state").catch_up()] == [1, 2, 3]
 
 
 @pytest.mark.parametrize(

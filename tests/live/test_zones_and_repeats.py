@@ -100,4 +100,4 @@ def test_repeats_count_once_across_writes_and_restarts(path, seed, unique):
 def test_only_the_ids_of_open_windows_are_kept(path):
     rows = "".join(f"a,b,{number // 10},e{number}\n" for number in range(500))
     feeding = Feeding(path, window="1", unique="id").write("source,target,time,id\n" + rows)
-    assert len(feeding.feed.reading.windower._seen) == 10
+    assert len(feeding.feed.reading.windower._seen) == 20

@@ -8,14 +8,14 @@ from bsc.live.canonical_json import canonical
 from bsc.live.notifying.safe_text import one_line
 from bsc.wording import shortened
 
-TEST = "test"
+TEST, LOST = "test", "lost"
 # Leaves room for the longest sentence within Discord's 2,000 characters.
 _LONGEST_STREAM_NAME = 100
 
 
 @dataclass(frozen=True)
 class Notification:
-    """A message about an incident, a silence, the end of a silence, or a test.
+    """A message about an incident, a silence, the end of a silence, lost rows, or a test.
 
     Its `id` is the same every time it is sent, so a receiver can drop a repeat.
     """

@@ -1,0 +1,141 @@
+"""A place in a file, found again by content: also after a rename, a copy or compression."""
+
+import bz2
+import gzip
+import hashlib
+import lzma
+import os
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+import pyarrow as pa
+
+from bsc.reading.containers.files import DAMAGE
+
+OPENING_BYTES = 2**16
+"""Files that differ do so within this much of their start, however long the header."""
+# A place is recognised by this much of the file's start, and as much before the place.
+_MARK_BYTES = 1024
+# No text begins so, even in UTF-32.
+_HOLE = bytes(4)
+_DECOMPRESSORS: dict[bytes, Callable[[BinaryIO], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"\xfd7zXZ\0": lzma.open,
+    **{b"BZh%d" % level: bz2.open for level in range(1, 10)},
+    b"\x28\xb5\x2f\xfd": lambda file: pa.CompressedInputStream(file, "zstd"),
+    b"\x04\x22\x4d\x18": lambda file: pa.CompressedInputStream(file, "lz4"),
+}
+
+
+class Place(NamedTuple):
+    """An offset, and a hash that tells whether a file is the one that it was reached in."""
+
+    offset: int = 0
+    mark: str = hashlib.sha256().hexdigest()
+
+
+@dataclass(frozen=True)
+class Bookmark:
+    """How far a file and its rotated forerunners have been read."""
+
+    place: Place = field(default_factory=Place)
+    head: str = ""
+    """The file's first bytes in hex, to know a copy of it that stops short of `place`."""
+    previous: Place | None = None
+    """In the file before, to which a writer may still add."""
+    passed: tuple[str, ...] | None = None
+    """The fingerprints of the rotated files that are not to be read. `None` before a first look."""
+
+
+class Found(NamedTuple):
+    """What follows a place in a file."""
+
+    path: Path
+    place: Place
+    opening: bytes
+    before: bytes
+    data: bytes
+    compressed: bool = False
+    damaged: bool = False
+
+    def after(self, size: int) -> "Found":
+        """The same, once `size` bytes of the data have been used."""
+        before = (self.before + self.data[max(size - _MARK_BYTES, 0) : size])[-_MARK_BYTES:]
+        place = _place(self.place.offset + size, self.opening, before)
+        return self._replace(place=place, before=before, data=self.data[size:])
+
+
+def read_from(path: Path, place: Place, most: int, unpack: bool = True) -> Found | None:
+    """Up to `most` bytes that follow the place, or `None` if this is not the place's file."""
+    start = max(place.offset - _MARK_BYTES, 0)
+    with path.open("rb") as file:
+        hole = _length_of_hole(file)
+        file.seek(hole)
+        opening, damaged = file.read(OPENING_BYTES), False
+        packing = next(
+            (each for each in _DECOMPRESSORS if unpack and opening.startswith(each)), b""
+        )
+        if packing:
+            file.seek(0)
+            blocks = _blocks(file, _DECOMPRESSORS[packing])
+            opening, data, damaged = _unpacked(blocks, start, place.offset + most)
+        else:
+            file.seek(hole + start)
+            stop = min(os.fstat(file.fileno()).st_size - hole, place.offset + most)
+            data = file.read(max(stop - start, 0))
+            # The file may have grown since its opening was read.
+            opening = opening if start else max(opening, data[:OPENING_BYTES], key=len)
+    before, data = data[: place.offset - start], data[place.offset - start :]
+    if _place(place.offset, opening, before) != place:
+        return None
+    return Found(path, place, opening, before, data, bool(packing), damaged)
+
+
+def _length_of_hole(file: BinaryIO) -> int:
+    """The zero bytes that open a truncated file whose writer goes on at its old offset."""
+    if file.read(len(_HOLE)) != _HOLE:
+        return 0
+    start = 0
+    if hasattr(os, "SEEK_DATA"):
+        with suppress(OSError):
+            start = file.seek(0, os.SEEK_DATA)
+    file.seek(start)
+    while (block := file.read(OPENING_BYTES)) and not block.lstrip(b"\0"):
+        start += len(block)
+    return start + len(block) - len(block.lstrip(b"\0"))
+
+
+def _place(offset: int, opening: bytes, before: bytes) -> Place:
+    return Place(offset, hashlib.sha256(opening[: min(offset, _MARK_BYTES)] + before).hexdigest())
+
+
+def _blocks(file: BinaryIO, decompressor: Callable[[BinaryIO], Any]) -> Iterator[bytes]:
+    with closing(decompressor(file)) as stream:
+        # `read1` gives what comes before a fault, which `read` would drop.
+        blocks = iter(partial(stream.read1, OPENING_BYTES), b"")
+        first = next(blocks, b"")
+        if first.startswith(_HOLE):
+            first = next((each for each in chain([first], blocks) if each.strip(b"\0")), b"")
+            first = first.lstrip(b"\0")
+        yield from chain([first], blocks)
+
+
+def _unpacked(blocks: Iterator[bytes], start: int, stop: int) -> tuple[bytes, bytes, bool]:
+    """The opening, the bytes from `start` to `stop`, and whether damage cut them short."""
+    opening, wanted, position, damaged = b"", [], 0, False
+    try:
+        for block in blocks:
+            opening += block[: OPENING_BYTES - len(opening)]
+            if position + len(block) > start:
+                wanted.append(block[max(start - position, 0) : max(stop - position, 0)])
+            position += len(block)
+            if position >= max(stop, OPENING_BYTES):
+                break
+    except (*DAMAGE, pa.ArrowException):
+        damaged = True
+    return opening, b"".join(wanted), damaged

@@ -1,0 +1,129 @@
+"""How to read the file that follows a rotation: by its own header, or else as the one before."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from bsc.errors import InputError
+from bsc.reading import ReadOptions
+from bsc.reading.containers.decoding import decode, marked_encoding
+from bsc.reading.formats import is_json, records
+from bsc.reading.formats.dialect import Dialect, head_lines, sniff
+from bsc.reading.incremental import Layout, infer_layout, row_ends
+from bsc.reading.options import NONE
+
+_SAMPLE_BYTES = 2**20
+_ROLES = ("source", "target", "time", "weight")
+_FEWEST_COLUMNS = 3
+
+
+def layout_of_new_file(data: bytes, known: Layout, given: ReadOptions) -> Layout | None:
+    """`None` if there is no row yet. Raises `InputError` if its header leaves the rows unreadable.
+
+    A column keeps its role wherever it has moved. Only a role whose column is gone is inferred.
+    """
+    encoding = marked_encoding(data) or str(known.options.encoding)
+    if not marked_encoding(data) and encoding.startswith(("utf-16", "utf-32")):
+        encoding = given.encoding or "utf-8"
+    head = data[:_SAMPLE_BYTES]
+    head = head[: row_ends.whole_lines(head, encoding, row_ends.has_lone_cr(head, encoding))]
+    text = decode(head, encoding)[0]
+    options = replace(known.options, encoding=encoding, header=given.header)
+    known = replace(known, options=replace(known.options, encoding=encoding))
+    if not text.strip():
+        return None
+    if given.separator is None and is_json(text):
+        names = records.read_json_lines(text).names
+        if known.dialect is None and set(names) <= set(known.names):
+            return known
+        return _inferred(head, names, known, replace(options, separator=None, header=None))
+    lines, bare = head_lines(text), without_header(known)
+    dialect = sniff(lines, options) if known.dialect else None
+    if dialect is None or len(dialect.names) < _FEWEST_COLUMNS:
+        options = replace(options, separator=given.separator)
+        dialect = sniff(lines, options)
+    if not dialect.header or len(bare.read(lines[dialect.header - 1].encode(encoding))):
+        rows = bare.read(head)
+        # A line on its own may be a header.
+        return bare if len(rows) or rows.rows > 1 else None
+    if not any(map(str.strip, lines[dialect.first_line - 1 :])):
+        return None
+    if _has_same_columns(dialect, known):
+        same = replace(known, dialect=dialect)
+        with suppress(InputError):
+            return same if len(same.read(head)) else _inferred(head, same.names, known, options)
+        return same
+    return _inferred(head, dialect.names, known, options)
+
+
+def without_header(layout: Layout) -> Layout:
+    """The layout for rows that start at line 1."""
+    return replace(layout, dialect=layout.dialect and replace(layout.dialect, first_line=1))
+
+
+def renamed_roles(known: Layout, found: Layout) -> dict[str, tuple[Any, Any]]:
+    """The old and the new column of each role that has changed its column."""
+    pairs = {role: (getattr(known.options, role), getattr(found.options, role)) for role in _ROLES}
+    return {role: pair for role, pair in pairs.items() if pair[0] != pair[1]}
+
+
+def _has_same_columns(dialect: Dialect, known: Layout) -> bool:
+    before = known.dialect
+    return bool(before and (before.names, before.separator) == (dialect.names, dialect.separator))
+
+
+def _inferred(head: bytes, names: tuple[str, ...], known: Layout, options: ReadOptions) -> Layout:
+    gone = [role for role in _ROLES if not _is_among(getattr(options, role), names)]
+    renamed = dict(zip(known.names, names, strict=False))
+    in_same_place = {
+        role: name
+        for role in gone
+        if (name := renamed.get(getattr(options, role))) and name not in known.names
+    }
+    unknown: dict[str, Any] = dict.fromkeys(gone)
+    failure = InputError("Its times are not of the same kind as the earlier ones.")
+    for attempt in _attempts(replace(options, **unknown), in_same_place):
+        try:
+            found = infer_layout(head, attempt)
+        except InputError as error:
+            failure = error
+            continue
+        if found and found.dated == known.dated:
+            return _carrying_on(_with_places(found, head, attempt, in_same_place), known)
+    raise failure
+
+
+def _attempts(options: ReadOptions, in_same_place: dict[str, Any]) -> Iterator[ReadOptions]:
+    for each in options, replace(options, **in_same_place):
+        yield each
+        yield replace(each, time_format=None)
+
+
+def _with_places(
+    found: Layout, head: bytes, options: ReadOptions, in_same_place: dict[str, Any]
+) -> Layout:
+    """Where the new names say nothing, a role stays with the column in its old place."""
+    unsure = {"source", "target"} if found.pending_warnings else set()
+    unsure |= {"weight"} if found.options.weight == NONE else set()
+    if settled := {role: name for role, name in in_same_place.items() if role in unsure}:
+        with suppress(InputError):
+            return infer_layout(head, replace(options, **settled)) or found
+    return found
+
+
+def _carrying_on(found: Layout, known: Layout) -> Layout:
+    """With what the earlier files showed about their numbers, ids and times."""
+    new_name = dict(renamed_roles(known, found).values())
+    ids = {new_name.get(name, name): cells for name, cells in known.first_ids.items()}
+    return replace(
+        found,
+        decimal_commas=known.decimal_commas | found.decimal_commas,
+        first_ids={name: ids.get(name, cells) for name, cells in found.first_ids.items()},
+        last_tick=known.last_tick,
+    )
+
+
+def _is_among(role: object, names: tuple[str, ...]) -> bool:
+    wanted, present = str(role).lower(), {name.lower() for name in names}
+    return role == NONE or wanted in present or set(wanted.split("+")) <= present

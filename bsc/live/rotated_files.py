@@ -1,0 +1,101 @@
+"""The files beside a followed one: which came from rotating it, and in what order."""
+
+import hashlib
+import re
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from bsc.live.bookmarks import Place, read_from
+
+_COMPRESSED = re.compile(r"\.(gz|bz2|xz|zst|lz4)$")
+_DATE = r"\d{4}[._-]?\d\d[\d._T:-]*Z?"
+# `edges-2.csv` is left out, as it is more likely another stream than an older `edges.csv`.
+_TAG_BEFORE_SUFFIX = rf"(\.\d+|[._-]({_DATE}|old))"
+_TAG_AFTER_SUFFIX = rf"[._-](\d+|{_DATE}|old)"
+_COUNTER = re.compile(r"(?<=\D\.)\d{1,3}(?=(\.[A-Za-z]\w*)?$)")
+_FINGERPRINTS_CACHED = 4096
+
+
+class Rotated(NamedTuple):
+    path: Path
+    fingerprint: str
+    modified: float
+
+
+def fingerprint(opening: bytes) -> str:
+    return hashlib.sha256(opening).hexdigest()[:16]
+
+
+def neighbours(followed: Path) -> list[Path]:
+    """The other files in its folder, and in its target's if it is a link."""
+    target, found = followed.resolve(), []
+    for folder in {followed.parent.resolve(), target.parent}:
+        with suppress(OSError):
+            found += [each for each in folder.iterdir() if each.name != followed.name]
+    return sorted(each for each in found if each != target)
+
+
+def namesakes(followed: Path) -> list[Path]:
+    """The neighbours with its stem in their names, but for those still being compressed."""
+    paths = [each for each in neighbours(followed) if followed.stem in each.name]
+    names = {each.name for each in paths}
+    return [
+        each
+        for each in paths
+        if (_plain_name(each) == each.name or _plain_name(each) not in names) and each.is_file()
+    ]
+
+
+def rotated_from(followed: Path, like: Path | None) -> list[Rotated]:
+    """Oldest first: those named as rotation names them, or as it is known to have named `like`."""
+    stem, suffix = re.escape(followed.stem), re.escape(followed.suffix)
+    usual = f"{stem}({_TAG_BEFORE_SUFFIX}{suffix}|{suffix}{_TAG_AFTER_SUFFIX})"
+    known = re.sub(r"\d+", r"\\d+", re.escape(_plain_name(like))) if like else usual
+    files = described(
+        [
+            each
+            for each in namesakes(followed)
+            if re.fullmatch(f"{usual}|{known}", _plain_name(each))
+        ]
+    )
+    return sorted(files, key=lambda each: (-_counter(each.path), _plain_name(each.path)))
+
+
+def described(paths: list[Path]) -> list[Rotated]:
+    """Without those that are empty or gone."""
+    files = []
+    for path in paths:
+        with suppress(OSError):
+            status = path.stat()
+            version = status.st_ino, status.st_size, status.st_mtime_ns
+            if known := _fingerprint_of(path, version, status.st_ctime_ns):
+                files.append(Rotated(path, known, status.st_mtime))
+    return files
+
+
+def missing_after(path: Path, followed: Path) -> str | None:
+    """The name of the file that should come next, such as `.2` after `.3`, if there is none."""
+    if (counter := _counter(path)) < 2:
+        return None
+    name = _COUNTER.sub(str(counter - 1), _plain_name(path))
+    return None if name in map(_plain_name, neighbours(followed)) else name
+
+
+@lru_cache(maxsize=_FINGERPRINTS_CACHED)
+def _fingerprint_of(path: Path, version: tuple[int, int, int], _changed: int) -> str | None:
+    """A file that cannot be read goes by its `version`, which a rename leaves alone."""
+    with suppress(PermissionError):
+        if (found := read_from(path, Place(), 0)) and (found.opening or not found.damaged):
+            return fingerprint(found.opening) if found.opening else None
+    return fingerprint(repr(version).encode())
+
+
+def _plain_name(path: Path) -> str:
+    return _COMPRESSED.sub("", path.name)
+
+
+def _counter(path: Path) -> int:
+    """The 2 of `edges.csv.2`. The higher it is, the older the file; dates sort the other way."""
+    return int(counter[0]) if (counter := _COUNTER.search(_plain_name(path))) else 0

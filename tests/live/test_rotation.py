@@ -1,0 +1,136 @@
+"""Rotations that the random sequences do not make, and files that must be left alone."""
+
+import gzip
+import os
+import shutil
+
+import pytest
+
+import bsc
+from bsc.live.first_rows import Cutting
+from bsc.live.growing_stream import GrowingStream
+from bsc.reading import ReadOptions, Upload
+from tests.live.helpers import HEADER, WINDOWS, Feeding, Watching, append, plain
+from tests.live.producer import compress, rotate
+
+WEIGHTED = "source,target,time,weight\n"
+
+
+def rows(*times):
+    return "".join(f"a,b{time},{time}\nc,d,{time}\n" for time in times)
+
+
+def batch(text):
+    return plain(bsc.read_stream(Upload("all", text.encode()), window=1, directed=True).snapshots)
+
+
+@pytest.fixture
+def feeding(path):
+    return Feeding(path, window="1").write(HEADER + rows(1, 2))
+
+
+@pytest.mark.parametrize("keep_old_file", [True, False])
+def test_a_rotation_in_every_window_from_the_start_loses_nothing(
+    path, tmp_path, closed_rows, keep_old_file
+):
+    printed = []
+    for window in WINDOWS:
+        append(path, HEADER + window)
+        printed += Watching(path, tmp_path / "state").catch_up()
+        old = rotate(path)
+        if not keep_old_file:
+            old.unlink()
+    assert printed == closed_rows
+
+
+def test_the_dashboard_follows_the_same_rule(path):
+    followed = GrowingStream(path, ReadOptions(), Cutting("1", directed=True))
+    followed.poll()
+    for times in (3, 1), (2, 4):
+        append(path, HEADER + rows(*times))
+        compress(rotate(path))
+    append(path, HEADER + rows(5, 6))
+    assert plain(followed.poll().snapshots) == batch(HEADER + rows(1, 2, 3, 4))
+
+
+def test_files_rotated_before_the_first_start_and_other_streams_are_not_read(path):
+    append(path, HEADER + rows(0))
+    os.utime(rotate(path), (0, 0))
+    feeding = Feeding(path, window="1").write(HEADER + rows(1, 2))
+    compress(path.with_name("edges.csv.1"))
+    for name in "edges-2.csv", "edges-other.csv", "edges.jsonl":
+        append(path.with_name(name), HEADER + "x,y,2\n")
+    shutil.copy(path, path.with_name("edges-old.csv"))
+    feeding.write(rows(3))
+    rotate(path)
+    assert feeding.write(HEADER + rows(4)).finish() == batch(HEADER + rows(1, 2, 3, 4))
+
+
+def test_the_old_file_is_found_under_any_name(path, feeding):
+    append(path, rows(3))
+    path.rename(path.with_name("archive"))
+    assert feeding.write(HEADER + rows(4)).finish() == batch(HEADER + rows(1, 2, 3, 4))
+
+
+def test_a_file_that_is_being_compressed_is_read_once(path, feeding):
+    rotate(path)
+    append(path, HEADER + rows(3))
+    old = rotate(path)
+    old.with_name(f"{old.name}.gz").write_bytes(gzip.compress(old.read_bytes())[:-12])
+    feeding.write(HEADER + rows(4))
+    compress(old)
+    rotate(path)
+    assert feeding.write(HEADER + rows(5)).finish() == batch(HEADER + rows(1, 2, 3, 4, 5))
+    assert feeding.feed.reading.losses.recent == []
+
+
+def test_rows_read_between_the_copy_and_the_truncation_count_once(path, feeding):
+    shutil.copy(path, path.with_name("edges.csv.1"))
+    feeding.write(rows(3)).restart()
+    path.write_text("")
+    assert feeding.write(rows(4)).finish() == batch(HEADER + rows(1, 2, 3, 4))
+    assert feeding.feed.reading.rows == 8
+
+
+def test_a_writer_that_keeps_the_old_file_open_loses_nothing(path, feeding):
+    old = rotate(path)
+    feeding.write("time,target,source\n3,b3,a\n3,d,c\n").restart()
+    append(old, "e,f,3\n")
+    feeding.write("")
+    rotate(path)
+    assert feeding.write(HEADER + rows(4)).finish() == batch(HEADER + rows(1, 2, 3, 4) + "e,f,3\n")
+
+
+@pytest.mark.parametrize("header", [HEADER, ""])
+def test_a_last_row_without_a_line_end_counts(path, feeding, header):
+    feeding.write("e,f,2")
+    rotate(path)
+    assert feeding.write(header + rows(3)).finish() == batch(HEADER + rows(1, 2, 3) + "e,f,2\n")
+
+
+def test_the_hole_that_a_writer_leaves_in_a_truncated_file_is_no_row(path, feeding):
+    for time in 3, 4:
+        size = path.stat().st_size
+        rotate(path, copy=True)
+        feeding.write("\0" * size + rows(time))
+    assert feeding.finish() == batch(HEADER + rows(1, 2, 3, 4))
+
+
+@pytest.mark.parametrize(
+    ("new_file", "said"),
+    [
+        ("source,target,time,weight,site\na,b,3,7,x\n", None),
+        ("Weight;Time;Target;Source\n7;3;b;a\n", "'Source' for 'source'"),
+        ("# Fields: target,source,time,weight\nb,a,3,7\n", None),
+        ("dst,src,time,weight\nb,a,3,7\n", "'src' for 'source', 'dst' for 'target'"),
+        ("left,right,time,octets\na,b,3,7\n", "'octets' for 'weight'"),
+        ('{"target": "b", "source": "a", "weight": 7, "time": 3}\n', None),
+        ("target,source,time,weight\r\nb,a,3,7\r\n".encode("utf-16"), None),
+    ],
+)
+def test_a_new_file_is_read_by_its_own_header(path, new_file, said):
+    first = WEIGHTED + "a,b,1,5\na,b,2,6\n"
+    feeding = Feeding(path, window="1").write(first)
+    rotate(path)
+    assert feeding.write(new_file).finish() == batch(first + "a,b,3,7\n")
+    assert [said in notice for notice in feeding.notices[1:]] == [True] * bool(said)
