@@ -57,7 +57,7 @@ class Stretch(NamedTuple):
 
 def measure(folder: Path, url: str, windows: int) -> Iterator[Stretch]:
     path, state, stream = folder / "edges.csv", folder / "state", hourly_rows()
-    path.write_text("source,target,weight,time\n" + next(stream))
+    path.write_text("source,target,weight,time\n" + next(stream) + next(stream))
     command = [sys.executable, "-m", "bsc", "watch", str(path), "--window", "1h", "--undirected"]
     command += ["--signals", "--state", str(state), "--notify", url, "--grace", "1h"]
     command += ["--k", str(GROUPS), "--workers", "1", "--no-cache"]

@@ -200,7 +200,7 @@ def test_watch_closes_the_last_window_at_the_end_of_standard_input():
 @pytest.mark.slow
 def test_watch_prints_a_window_while_the_pipe_is_still_open():
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with subprocess.Popen([*BSC, "watch", "-"], text=True, **pipes) as watch:
+    with subprocess.Popen([*BSC, "watch", "-", "--lateness", "0"], text=True, **pipes) as watch:
         watch.stdin.write(HEADER + WINDOWS[0] + WINDOWS[1])
         watch.stdin.flush()
         assert json.loads(watch.stdout.readline()) == batch_rows()[0]
@@ -213,12 +213,12 @@ def test_watch_loses_no_window_to_kills(tmp_path):
     path = tmp_path / "edges.csv"
     command = [*BSC, "watch", str(path), "--state", str(tmp_path / "state"), "--no-cache"]
     lines = []
-    for more, until in ((HEADER + "".join(WINDOWS[:7]), 2), ("".join(WINDOWS[7:]), 8)):
+    for more, until in ((HEADER + "".join(WINDOWS[:7]), 2), ("".join(WINDOWS[7:]), 7)):
         append(path, more)
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as watch:
             while not lines or json.loads(lines[-1])["time"] < until:
                 lines.append(watch.stdout.readline())
             watch.kill()
             lines += watch.stdout.readlines()
-    assert [json.loads(line) for line in dict.fromkeys(lines)] == batch_rows()[:-1]
-    assert len(lines) <= 9 + 1
+    assert [json.loads(line) for line in dict.fromkeys(lines)] == batch_rows()[:-2]
+    assert len(lines) <= 8 + 1

@@ -123,6 +123,7 @@ def _open(name: str, started: float, resuming: bool) -> "FileSource | PipeSource
     except OSError as error:
         # A rotation may have left no new file yet. The state tells whether the path is right.
         if resuming and isinstance(error, FileNotFoundError):
+            warn(f"There is no file '{name}' yet.")
             return FileSource(Path(name), started)
         raise InputError(f"Cannot open '{name}': {error.strerror}. Check the path.") from None
     return FileSource(Path(name), started)

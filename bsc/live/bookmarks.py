@@ -21,6 +21,7 @@ OPENING_BYTES = 2**16
 """Files that differ do so within this much of their start, however long the header."""
 # A place is recognised by this much of the file's start, and as much before the place.
 _MARK_BYTES = 1024
+_HEAD_BYTES = 4096
 # No text begins so, even in UTF-32.
 _HOLE = bytes(4)
 _DECOMPRESSORS: dict[bytes, Callable[[BinaryIO], Any]] = {
@@ -37,6 +38,8 @@ class Place(NamedTuple):
 
     offset: int = 0
     mark: str = hashlib.sha256().hexdigest()
+    head: str = ""
+    """The file's first bytes in hex. They rule others out at once, and tell a shorter copy."""
 
 
 @dataclass(frozen=True)
@@ -44,8 +47,6 @@ class Bookmark:
     """How far a file and its rotated forerunners have been read."""
 
     place: Place = field(default_factory=Place)
-    head: str = ""
-    """The file's first bytes in hex, to know a copy of it that stops short of `place`."""
     previous: Place | None = None
     """In the file before, to which a writer may still add."""
     passed: tuple[str, ...] | None = None
@@ -73,6 +74,11 @@ class Found(NamedTuple):
 def read_from(path: Path, place: Place, most: int, unpack: bool = True) -> Found | None:
     """Up to `most` bytes that follow the place, or `None` if this is not the place's file."""
     start = max(place.offset - _MARK_BYTES, 0)
+    if unpack and place.head:
+        # Spares unpacking every old file as far as the place.
+        first = read_from(path, Place(), 0)
+        if not (first and first.opening.startswith(bytes.fromhex(place.head))):
+            return None
     with path.open("rb") as file:
         hole = _length_of_hole(file)
         file.seek(hole)
@@ -91,7 +97,7 @@ def read_from(path: Path, place: Place, most: int, unpack: bool = True) -> Found
             # The file may have grown since its opening was read.
             opening = opening if start else max(opening, data[:OPENING_BYTES], key=len)
     before, data = data[: place.offset - start], data[place.offset - start :]
-    if _place(place.offset, opening, before) != place:
+    if _place(place.offset, opening, before).mark != place.mark:
         return None
     return Found(path, place, opening, before, data, bool(packing), damaged)
 
@@ -111,7 +117,8 @@ def _length_of_hole(file: BinaryIO) -> int:
 
 
 def _place(offset: int, opening: bytes, before: bytes) -> Place:
-    return Place(offset, hashlib.sha256(opening[: min(offset, _MARK_BYTES)] + before).hexdigest())
+    head = opening[: min(offset, _HEAD_BYTES)]
+    return Place(offset, hashlib.sha256(head[:_MARK_BYTES] + before).hexdigest(), head.hex())
 
 
 def _blocks(file: BinaryIO, decompressor: Callable[[BinaryIO], Any]) -> Iterator[bytes]:

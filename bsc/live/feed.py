@@ -212,7 +212,7 @@ class Feed:
                 "The state belongs to another stream: these rows have none of its nodes.",
                 "Name another {state}.",
             )
-        if not strangers:
+        if unbroken or not strangers:
             self.steady_nodes = set()
 
     def _place(self, reading: Reading, readable: Events) -> list[Snapshot]:

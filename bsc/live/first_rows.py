@@ -1,7 +1,7 @@
 """Infers the layout, the window and the direction of a growing file from its first rows."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -16,8 +16,6 @@ from bsc.reading.incremental import Layout, infer_layout
 from bsc.stream import advice
 from bsc.stream.build import in_range, is_directed
 from bsc.times.windows import EachTime, Window, parse_window
-
-_HEADER_AND_ROW = 2
 
 
 @dataclass(frozen=True)
@@ -63,17 +61,19 @@ class FirstRows:
     say_once: Callable[[Message], object]
 
     def layout(self, files: list[Chunk], final: bool) -> Layout | None:
-        """That of the first file, or `None` until it has a row or enough of them."""
-        must_decide, data = final or _are_full(files), _as_one_file(files)
-        try:
-            layout = infer_layout(data, self.options, ended=final)
-        except ColumnError as error:
-            if must_decide or has_enough_lines(data) or isinstance(error, AmbiguousTimeFormat):
-                raise
-            return None
-        if layout is None and must_decide:
-            raise InputError("No rows came. Each needs a source, a target and a time.")
-        return layout
+        """That of the first file that shows one, or `None` until there are rows enough."""
+        must_decide, failure = final or _are_full(files), None
+        for data in _samples(files):
+            try:
+                if layout := infer_layout(data, self.options, ended=final):
+                    return layout
+            except ColumnError as error:
+                if has_enough_lines(data) or isinstance(error, AmbiguousTimeFormat):
+                    raise
+                failure = error
+        if must_decide:
+            raise failure or InputError("No rows came. Each needs a source, a target and a time.")
+        return None
 
     def infer(self, files: list[Chunk], layout: Layout, final: bool, quiet: bool) -> Reading | None:
         """How to cut the rows of these files, or `None` if it is better to wait for more.
@@ -82,10 +82,11 @@ class FirstRows:
         `quiet` for the grace period.
         """
         must_decide = final or _are_full(files)
+        position = Position(layout, new_file=len(files) > 1)
         if final:
             everything = layout.read(files[0].data)
         else:
-            pieces = RowReader(Input(None, files), Position(layout), self.options).ahead()
+            pieces = RowReader(Input(None, list(files)), replace(position), self.options).ahead()
             everything = _joined([each for each in pieces if len(each)] or [layout.read(b"")])
         if everything.ends is not None:
             raise InputError(
@@ -108,7 +109,7 @@ class FirstRows:
             kind = "directed" if directed else "undirected"
             cause = f"Inferred from the first rows: window {window}, {kind}."
             self.say_once(Message(cause, kind="inferred"))
-        return Reading(Position(layout), Windower(window, directed, self.cutting.min_weight))
+        return Reading(position, Windower(window, directed, self.cutting.min_weight))
 
     def _check_filters(self, rows: bytes, final: bool) -> None:
         """As for a whole file, except that rows which pass may still come."""
@@ -168,17 +169,22 @@ def _are_full(files: list[Chunk]) -> bool:
     return Chunk(b"".join(each.data for each in files)).full
 
 
+def _samples(files: list[Chunk]) -> Iterator[bytes]:
+    for first, file in enumerate(files):
+        yield _as_one_file(files[first:])
+        if first + 1 < len(files):
+            # A truncation may have parted a header from its rows.
+            yield file.data + files[first + 1].data
+
+
 def _as_one_file(files: list[Chunk]) -> bytes:
     """The first file, and the rows of the next for as long as they have the same header."""
     data = files[0].data
     header = data[: data.find(b"\n") + 1]
     for later in files[1:]:
-        if header and later.data.startswith(header) and data.endswith(b"\n"):
-            data += later.data[len(header) :]
-        elif data.count(b"\n") < _HEADER_AND_ROW:
-            data += later.data
-        else:
+        if not (header and later.data.startswith(header) and data.endswith(b"\n")):
             break
+        data += later.data[len(header) :]
     return data
 
 

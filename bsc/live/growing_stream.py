@@ -6,6 +6,7 @@ from pathlib import Path
 
 from bsc.errors import InputError
 from bsc.limits import MAX_SNAPSHOTS
+from bsc.live.bookmarks import Bookmark
 from bsc.live.feed import Feed
 from bsc.live.first_rows import Cutting
 from bsc.live.sources import FileSource
@@ -20,13 +21,23 @@ _NOTICES_KEPT = 20
 
 
 class GrowingStream:
-    """Keeps every closed window, across truncation and rotation. Threads may share it."""
+    """Keeps every closed window, across truncation and rotation. Threads may share it.
+
+    `passed` holds the fingerprints of the rotated files to leave out: by default, all there are.
+    """
 
     def __init__(
-        self, path: Path, options: ReadOptions, cutting: Cutting, clock: WallClock | None = None
+        self,
+        path: Path,
+        options: ReadOptions,
+        cutting: Cutting,
+        clock: WallClock | None = None,
+        passed: tuple[str, ...] | None = None,
     ) -> None:
         self.notices: deque[str] = deque(maxlen=_NOTICES_KEPT)
-        self.feed = Feed(FileSource(path), options, cutting, self.notices.append, clock)
+        source = FileSource(path)
+        source.bookmark = Bookmark(passed=passed)
+        self.feed = Feed(source, options, cutting, self.notices.append, clock)
         self._snapshots: list[Snapshot] = []
         self._stream: Stream | None = None
         self._lock = threading.Lock()

@@ -63,6 +63,12 @@ def rotated_from(followed: Path, like: Path | None) -> list[Rotated]:
     return sorted(files, key=lambda each: (-_counter(each.path), _plain_name(each.path)))
 
 
+def fingerprints_before(moment: float, followed: Path) -> tuple[str, ...]:
+    """Of the files beside it that were last written before this moment."""
+    files = described(namesakes(followed))
+    return tuple(each.fingerprint for each in files if each.modified < moment)
+
+
 def described(paths: list[Path]) -> list[Rotated]:
     """Without those that are empty or gone."""
     files = []

@@ -177,14 +177,17 @@ class RowReader:
                 found = without_header(known)
         if found is None and not (chunk.full or (chunk.last and ending)):
             return chunk.data, []
+        position.layout = without_header(known)
         rows = self._take(position.unfinished + ending) if position.unfinished.strip() else []
-        position.unfinished, position.new_file, position.unusable = b"", False, unusable
-        position.layout, position.line = found or without_header(known), 2 if ending else 1
+        position.unfinished, position.unusable = b"", unusable
+        position.new_file = found is None and not chunk.full
+        position.layout, position.line = found or position.layout, 1
         if renamed := renamed_roles(known, position.layout):
             changes = (f"{quoted(new)} for {quoted(old)}" for old, new in renamed.values())
             self._warn(Message(f"The new file has other columns. Taking {', '.join(changes)}."))
-        if ending and position.layout.dialect and position.layout.dialect.first_line > 1:
-            position.line = 1
+        if ending and position.layout == without_header(position.layout):
+            # A header is passed over by its line's number, so only rows can count that line.
+            position.line = 2
         return data, rows
 
     def _end_of_unfinished_line(self, data: bytes) -> bytes:

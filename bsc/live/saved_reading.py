@@ -49,15 +49,14 @@ def read(feed: dict[str, Any], min_weight: float | None) -> Progress:
 
 
 def _plain_bookmark(bookmark: Bookmark) -> dict[str, Any]:
-    own = {name: getattr(bookmark, name) for name in ("head", "previous", "passed")}
+    own = {name: getattr(bookmark, name) for name in ("previous", "passed")}
     return own | bookmark.place._asdict()
 
 
 def _bookmark(saved: dict[str, Any]) -> Bookmark:
     previous, passed = saved.get("previous"), saved.get("passed")
     return Bookmark(
-        Place(saved["offset"], saved["mark"]),
-        saved.get("head", ""),
+        Place(saved["offset"], saved["mark"], saved.get("head", "")),
         previous and Place(*previous),
         None if passed is None else tuple(passed),
     )

@@ -18,7 +18,6 @@ from bsc.live.rotated_files import Rotated, fingerprint, namesakes, neighbours
 
 # Bounds the memory that catching up on a long file takes.
 CHUNK_BYTES = 64 * 2**20
-_HEAD_BYTES = 4096
 # A file that was read to its end this recently is taken to have held nothing more when it went.
 _JUST_READ_SECONDS = 5
 # A rotation renames several files in turn, so a look at the folder may have to be repeated.
@@ -71,8 +70,7 @@ class FileSource:
     def peek(self) -> Chunk:
         """Waits while the file is locked: to report no rows would let `--grace` close windows."""
         if self.bookmark.passed is None:
-            files = rotated_files.described(namesakes(self.path))
-            self._pass(*(each.fingerprint for each in files if each.modified < self.since))
+            self._pass(*rotated_files.fingerprints_before(self.since, self.path))
         if self.bookmark.place.offset and (live := self._read_live(self.bookmark.place)):
             return self._chunk_of(live)
         for _ in range(_LOOKS_AT_A_CHANGING_FOLDER):
@@ -84,8 +82,7 @@ class FileSource:
     def consume(self, data: bytes) -> None:
         if data and self._found:
             self._found = self._found.after(len(data))
-            head = self._found.opening[:_HEAD_BYTES].hex()
-            self.bookmark = replace(self.bookmark, place=self._found.place, head=head)
+            self.bookmark = replace(self.bookmark, place=self._found.place)
 
     def start_over(self) -> None:
         """Go on to the next file, after a chunk that was the last of its own."""
@@ -137,7 +134,8 @@ class FileSource:
             if not self._found:
                 self._went_just_read = self._was_just_read()
                 if self._is_followed_by_another(new):
-                    self._found = _find(place, neighbours(self.path), despite_lock=True)
+                    self._found = _find(place, namesakes(self.path), despite_lock=True)
+                    self._found = self._found or _find(place, neighbours(self.path))
         elif unread := self._unread(new):
             return self._begin_rotated(unread[0], new)
         else:
@@ -190,7 +188,7 @@ class FileSource:
 
     @property
     def _opening(self) -> bytes:
-        return self._found.opening if self._found else bytes.fromhex(self.bookmark.head)
+        return self._found.opening if self._found else bytes.fromhex(self.bookmark.place.head)
 
     def _is_copy_of_current(self, file: Rotated) -> bool:
         if not self._opening or file.fingerprint in (self.bookmark.passed or ()):
@@ -232,9 +230,11 @@ def _find(place: Place, paths: list[Path], despite_lock: bool = False) -> Found 
     A locked file may be unrelated, so it is waited for only if rows could otherwise be lost.
     """
     best = None
-    for path in filter(Path.is_file, paths):
+    for path in paths:
         read = partial(read_from, path, place, CHUNK_BYTES)
         with suppress(OSError):
+            if not (path.is_file() and path.stat().st_size):
+                continue
             found = despite_locks(read, path, os.R_OK) if despite_lock else read()
             if found and (not best or len(found.data) > len(best.data)):
                 best = found

@@ -101,7 +101,8 @@ def test_a_followed_file_opens_by_itself_and_announces_an_alarm(visit, tmp_path)
             file.write(text)
 
     append("source,target,time\n")
-    with serve(bsc_dashboard(path, "--follow", "--window", "1", "--undirected")) as url:
+    flags = "--follow", "--window", "1", "--undirected", "--lateness", "0"
+    with serve(bsc_dashboard(path, *flags)) as url:
         app = visit("/", url)
         assert "Waiting for live.csv" in app.text()
         append(rows[rows["time"] < 7].to_csv(index=False, header=False))

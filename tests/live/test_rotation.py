@@ -10,6 +10,7 @@ import bsc
 from bsc.live.first_rows import Cutting
 from bsc.live.growing_stream import GrowingStream
 from bsc.reading import ReadOptions, Upload
+from bsc.ui.state.followed_file import follow
 from tests.live.helpers import HEADER, WINDOWS, Feeding, Watching, append, plain
 from tests.live.producer import compress, rotate
 
@@ -43,6 +44,14 @@ def test_a_rotation_in_every_window_from_the_start_loses_nothing(
     assert printed == closed_rows
 
 
+@pytest.mark.parametrize("first", ["", "a,b", "a,b1,1\n"])
+def test_a_truncation_may_part_the_header_from_the_first_rows(path, first):
+    feeding = Feeding(path, window="1").write(HEADER + first)
+    rotate(path, copy=True)
+    assert feeding.write(rows(1, 2).removeprefix(first)).finish() == batch(HEADER + rows(1, 2))
+    assert feeding.feed.reading.unreadable_rows == 0
+
+
 def test_the_dashboard_follows_the_same_rule(path):
     followed = GrowingStream(path, ReadOptions(), Cutting("1", directed=True))
     followed.poll()
@@ -51,6 +60,15 @@ def test_the_dashboard_follows_the_same_rule(path):
         compress(rotate(path))
     append(path, HEADER + rows(5, 6))
     assert plain(followed.poll().snapshots) == batch(HEADER + rows(1, 2, 3, 4))
+
+
+def test_another_window_in_the_dashboard_keeps_the_rows_that_were_rotated_out(path):
+    append(path, HEADER + rows(0, 1))
+    follow(path, ReadOptions(), window="2", directed=True).poll()
+    compress(rotate(path))
+    append(path, HEADER + rows(2, 3, 4))
+    stream = follow(path, ReadOptions(), window="1", directed=True).poll()
+    assert plain(stream.snapshots) == batch(HEADER + rows(0, 1, 2))
 
 
 def test_files_rotated_before_the_first_start_and_other_streams_are_not_read(path):

@@ -1,4 +1,5 @@
 import json
+from functools import partial
 from unittest.mock import Mock
 
 import pytest
@@ -12,6 +13,12 @@ from bsc.ui.state.memory import MEMORY
 from tests.streams import frame, reshuffled
 
 ROWS = frame(reshuffled(seed=5))
+
+
+@pytest.fixture
+def start(start):
+    """Each window closes with the first row of the next."""
+    return partial(start, lateness="0")
 
 
 def rows(first, end):

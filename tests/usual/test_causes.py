@@ -136,7 +136,7 @@ def test_a_watch_that_is_restarted_at_random_equals_a_batch(seed, tmp_path):
     cuts = np.sort(np.random.default_rng(seed).integers(300, len(rows), 6))
     for first, stop in zip([0, *cuts], [*cuts, len(rows)], strict=True):
         append(path, rows[first:stop].to_csv(index=False, header=not first))
-        watching = Watching(path, state, notifying=True, **options)
+        watching = Watching(path, state, notifying=True, lateness="0", **options)
         steps += watching.steps()
         told = watching.watcher.outbox.waiting
     batch = scored(rows)

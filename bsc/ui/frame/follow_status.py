@@ -125,7 +125,7 @@ def _waiting_fields(session: Session, live: FollowedFile, reopen: Callable[[], N
         value = getattr(live.waiting, name) or ""
         st.text_input(
             OPTIONS[name].label,
-            placeholder="none; or such as 5min",
+            placeholder=f"{'auto' if name == 'lateness' else 'none'}; or such as 5min",
             help=meaning,
             width=220,
             **mirror(f"live_{name}", value, partial(_change, session, live, reopen, name)),

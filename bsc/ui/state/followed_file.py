@@ -1,8 +1,9 @@
 """The command line's growing file, read once for all visitors."""
 
 import threading
+import time
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ import pyarrow as pa
 from bsc.errors import InputError
 from bsc.live.first_rows import Cutting
 from bsc.live.growing_stream import GrowingStream
+from bsc.live.rotated_files import fingerprints_before
 from bsc.live.waiting import Waiting
 from bsc.reading import Events, ReadOptions, Upload
 from bsc.reading.incremental import Layout
@@ -40,7 +42,8 @@ class FollowedFile:
         self.stream: Stream | None = None
         self.error: InputError | None = None
         self._options, self._cutting = options, replace(cutting, lateness=waiting.lateness)
-        self._growing = GrowingStream(path, options, self._cutting, waiting.clock())
+        passed = _rotated_before_first_reading(path)
+        self._growing = GrowingStream(path, options, self._cutting, waiting.clock(), passed)
         self._lock = threading.Lock()
 
     def with_waiting(self, waiting: Waiting) -> "FollowedFile":
@@ -143,6 +146,12 @@ class FollowedFile:
             preview = pd.DataFrame(columns=list(layout.names))
             rows = Events(nothing, nothing, nothing, nothing, preview=preview)
         return replace(rows, guesses=layout.options, skipped=())
+
+
+@cache
+def _rotated_before_first_reading(path: Path) -> tuple[str, ...]:
+    """So a reading with other options also takes in the files that have been rotated since."""
+    return fingerprints_before(time.time(), path)
 
 
 def has_grown(earlier: Stream, stream: Stream) -> bool:

@@ -121,7 +121,7 @@ def test_a_restarted_watch_remembers_the_months(tmp_path):
     rows = payroll(PAYDAYS["the 1st"]).query("time < '2024-06-05'")
     path, state = tmp_path / "live.csv", tmp_path / "state"
     append(path, rows.query("time < '2024-05-20'").to_csv(index=False))
-    Watching(path, state, window="1d", directed=False, k=1).catch_up()
+    Watching(path, state, window="1d", directed=False, k=1, lateness="0").catch_up()
     append(path, rows.query("time >= '2024-05-20'").to_csv(index=False, header=False))
     steps, batch = list(Watching(path, state).steps()), scored(rows)
     assert steps == batch.steps[-len(steps) - 1 : -1]
