@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -48,8 +49,8 @@ def namesakes(followed: Path) -> list[Path]:
     ]
 
 
-def rotated_from(followed: Path, like: Path | None) -> list[Rotated]:
-    """Oldest first: those named as rotation names them, or as it is known to have named `like`."""
+def rotated_from(followed: Path, like: Path | None, passed: Collection[str]) -> list[Rotated]:
+    """Those not `passed`, oldest first, that are named as rotation names them or as `like` is."""
     stem, suffix = re.escape(followed.stem), re.escape(followed.suffix)
     usual = f"{stem}({_TAG_BEFORE_SUFFIX}{suffix}|{suffix}{_TAG_AFTER_SUFFIX})"
     known = re.sub(r"\d+", r"\\d+", re.escape(_plain_name(like))) if like else usual
@@ -60,7 +61,12 @@ def rotated_from(followed: Path, like: Path | None) -> list[Rotated]:
             if re.fullmatch(f"{usual}|{known}", _plain_name(each))
         ]
     )
-    return sorted(files, key=lambda each: (-_counter(each.path), _plain_name(each.path)))
+    fresh = [each for each in files if each.fingerprint not in passed]
+    highest = max((_counter(each.path) for each in fresh), default=0)
+    # Most tools give the oldest file the highest number. The files already read show the others.
+    counts_up = any(0 < _counter(each.path) < highest for each in files if each not in fresh)
+    sign = 1 if counts_up else -1
+    return sorted(fresh, key=lambda each: (sign * _counter(each.path), _plain_name(each.path)))
 
 
 def fingerprints_before(moment: float, followed: Path) -> tuple[str, ...]:
@@ -103,5 +109,5 @@ def _plain_name(path: Path) -> str:
 
 
 def _counter(path: Path) -> int:
-    """The 2 of `edges.csv.2`. The higher it is, the older the file; dates sort the other way."""
+    """The 2 of `edges.csv.2`, or 0 if the name has no such number."""
     return int(counter[0]) if (counter := _COUNTER.search(_plain_name(path))) else 0

@@ -191,19 +191,19 @@ class FileSource:
         return self._found.opening if self._found else bytes.fromhex(self.bookmark.place.head)
 
     def _is_copy_of_current(self, file: Rotated) -> bool:
-        if not self._opening or file.fingerprint in (self.bookmark.passed or ()):
+        if not self._opening:
             return False
         other = _opening_of(file)
         return bool(other) and (other.startswith(self._opening) or self._opening.startswith(other))
 
     def _unread(self, new: bytes) -> list[Rotated]:
         """A copy of what the followed file still holds is not among them."""
-        passed = set(self.bookmark.passed or ())
-        fresh = (each for each in self._rotated() if each.fingerprint not in passed)
-        return [each for each in fresh if not (own := _opening_of(each)) or not new.startswith(own)]
+        files = self._rotated()
+        return [each for each in files if not (own := _opening_of(each)) or not new.startswith(own)]
 
     def _rotated(self) -> list[Rotated]:
-        return rotated_files.rotated_from(self.path, self._rotated_to)
+        passed = set(self.bookmark.passed or ())
+        return rotated_files.rotated_from(self.path, self._rotated_to, passed)
 
     def _pass(self, *fingerprints: str) -> None:
         passed = dict.fromkeys([*(self.bookmark.passed or ()), *fingerprints])

@@ -84,6 +84,14 @@ def test_files_rotated_before_the_first_start_and_other_streams_are_not_read(pat
     assert feeding.write(HEADER + rows(4)).finish() == batch(HEADER + rows(1, 2, 3, 4))
 
 
+def test_numbers_may_also_count_up(path):
+    feeding = Feeding(path, window="1", lateness="0").write(HEADER + rows(1, 2))
+    for number in 1, 2, 3:
+        path.rename(path.with_name(f"edges.csv.{number}"))
+        append(path, HEADER + rows(number + 2))
+    assert feeding.write("").finish() == batch(HEADER + rows(1, 2, 3, 4, 5))
+
+
 def test_the_old_file_is_found_under_any_name(path, feeding):
     append(path, rows(3))
     path.rename(path.with_name("archive"))
