@@ -16,10 +16,11 @@ def data_dir():
 
 
 @pytest.fixture(scope="session", autouse=True)
-def private_cache(tmp_path_factory):
-    """Tests, and the processes they start, never touch the user's own fit cache."""
+def private_folders(tmp_path_factory):
+    """Tests, and the processes they start, never touch the user's own fit cache or notes."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("BSC_CACHE_DIR", str(tmp_path_factory.mktemp("fit-cache")))
+        patch.setenv("BSC_NOTES_DIR", str(tmp_path_factory.mktemp("notes")))
         yield
 
 

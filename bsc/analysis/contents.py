@@ -26,6 +26,8 @@ SETTINGS = tuple(
     if OPTIONS[name].metavar not in _PLACES
 )
 """The options that an analysis carries."""
+WORK = ("title", "notes", "verdicts", "expected", "known_events", "nodes")
+"""The parts of an analysis that belong to its stream, whatever the settings."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,8 @@ class Analysis:
     nodes: NodeTable = field(default_factory=lambda: NodeTable({}, {}))
     demo: str = ""
     """The generated stream that it was made on, if it was."""
+    includes: str = ""
+    """In the dashboard's own copy, a digest of what the command line gave, to add it only once."""
 
     def given(self, *names: str) -> dict[str, Any]:
         """Those of these settings that the analysis has."""

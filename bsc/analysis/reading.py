@@ -31,7 +31,7 @@ from bsc.wording import quoted
 T = TypeVar("T")
 
 _PARTS = (
-    *("format", "version", "title", "notes", "demo", "settings", "verdicts"),
+    *("format", "version", "title", "notes", "demo", "includes", "settings", "verdicts"),
     *("expected_periods", "known_events", "groups", "node_names"),
 )
 # Flags that name a place but are no declared option.
@@ -61,12 +61,14 @@ def read_analysis(path: str | Path) -> Analysis:
     return parse_analysis(data, Path(path).name)
 
 
-def parse_analysis(data: bytes, name: str) -> Analysis:
+def parse_analysis(data: bytes, name: str, any_size: bool = False) -> Analysis:
     """The analysis in these bytes, which came from a file called `name`.
 
     Raises `InputError`, which names the file and the first thing wrong in it.
     """
     try:
+        if len(data) > MAX_BYTES and not any_size:
+            raise InputError(f"It is over {MAX_BYTES // 1024**2} MB. Is it the data file instead?")
         return _analysis(_document(data))
     except InputError as error:
         refusal = error.message.after(f"Cannot use the analysis {quoted(name)}.")
@@ -74,8 +76,6 @@ def parse_analysis(data: bytes, name: str) -> Analysis:
 
 
 def _document(data: bytes) -> dict[str, Any]:
-    if len(data) > MAX_BYTES:
-        raise InputError(f"It is over {MAX_BYTES // 1024**2} MB. Is it the data file instead?")
     try:
         document = json.loads(data)
     except json.JSONDecodeError as error:
@@ -111,6 +111,7 @@ def _analysis(document: dict[str, Any]) -> Analysis:
         known_events=tuple(_known_events(document)),
         nodes=_nodes(document),
         demo=_text(document.get("demo", ""), "The demo's name", MAX_TITLE),
+        includes=_text(document.get("includes", ""), "The part includes", MAX_TITLE),
     )
 
 

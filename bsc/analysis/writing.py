@@ -19,6 +19,7 @@ def analysis_json(analysis: Analysis) -> bytes:
         "title": analysis.title,
         "notes": analysis.notes,
         "demo": analysis.demo,
+        "includes": analysis.includes,
         "settings": {
             OPTIONS[name].link_name: _setting(OPTIONS[name], value)
             for name, value in analysis.given(*SETTINGS).items()

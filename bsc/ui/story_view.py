@@ -53,7 +53,7 @@ class StoryView:
 
     @property
     def naming(self) -> Naming:
-        return Naming(self.session.loaded.source.nodes.names)
+        return Naming(self.session.work.nodes.names)
 
     @property
     def quantity(self) -> str:
@@ -124,7 +124,7 @@ def _search(session: Session, waiting: Progress) -> Search:
 def told(session: Session, found: Search) -> StoryView:
     """This is quick, and draws nothing."""
     time, verdicts, scoring = time_axis(session), session.verdicts, session.method.for_score
-    names, fitting = session.loaded.source.nodes.names, session.fit_settings
+    names, fitting = session.work.nodes.names, session.fit_settings
 
     def tell() -> Story:
         calendar = fitting.calendar_for(time.stream.window)

@@ -152,14 +152,14 @@ def _scored(session: Session, fitted: Fit, ring: Ring, groups: Groups) -> View:
     )
     if (selected := session.selected_time()) is not None:
         moment = selected
-    parts = result, time, ring, groups, session.loaded.source.nodes.names
+    parts = result, time, ring, groups, session.work.nodes.names
     shown = session.remember("presentation", parts, lambda: Presentation(*parts))
     return View(session, session.loaded.stream, shown, 0, key).at(moment)
 
 
 def _groups(session: Session, time: TimeAxis) -> Groups:
     """A node table's if it has any, and otherwise the steady ones of the chosen period."""
-    stream, nodes, seed = session.loaded.stream, session.loaded.source.nodes, session.method["seed"]
+    stream, nodes, seed = session.loaded.stream, session.work.nodes, session.method["seed"]
     if nodes.groups:
         return session.remember(
             "groups", (stream, nodes), lambda: given_groups(stream, nodes.groups)
@@ -195,7 +195,7 @@ def _first_selection(session: Session, result: Result, time: TimeAxis) -> Time:
         return time.times[-1]
     if finding := quiet_story_view(session).finding:
         return finding.start
-    if session.loaded.source.demo and (events := time.in_view(session.loaded.known_events)):
+    if session.loaded.source.demo and (events := time.in_view(session.known_events)):
         return events[0][0]
     return strongest_time(result, time)
 

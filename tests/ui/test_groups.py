@@ -30,7 +30,7 @@ def test_downloaded_names_load_again_whatever_they_start_with(start):
     app = start(csv=planted_csv(at=99).replace("n00", "+4"))
     groups = app.session.recall("groups").by_node
     named = {node: name.replace("Group A", "=Sales") for node, name in groups.items()}
-    app.session.loaded.source.nodes = NodeTable({}, named)
+    app.session.write_down(nodes=NodeTable({}, named))
     file = node_table_csv(app.run().session.recall("presentation"))
     assert b",=" not in file
     assert read_node_table(Upload("nodes.csv", file)).groups == named

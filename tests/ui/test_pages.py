@@ -35,7 +35,7 @@ def test_a_demo_is_labelled_and_its_true_changes_are_hit(start, demo):
     app = start(query={"data": demo})
     assert "Generated data" in app.text()
     scores = app.go(PAGES["Compare"]).test.dataframe[0].value.set_index("method")
-    assert scores.loc["BSC", "hits"] == len(app.session.loaded.known_events)
+    assert scores.loc["BSC", "hits"] == len(app.session.known_events)
 
 
 def test_one_snapshot_says_what_to_try(start):
@@ -166,7 +166,7 @@ def test_the_command_line_s_node_table_names_supernodes(start, tmp_path):
     app = start(csv=planted_csv(), query={"at": "0"}, nodes=str(nodes), k=3)
     assert sorted(node["label"] for node in app.figure("summary")["nodes"]) == ["G0", "G1", "G2"]
     app.go(PAGES["Data"]).set("selectbox", "node_group", "(none)")
-    assert app.session.loaded.source.nodes.groups == {}
+    assert app.session.work.nodes.groups == {}
 
 
 def test_an_unreadable_file_from_the_command_line_falls_back_on_the_demo(start):

@@ -1,31 +1,46 @@
-"""The sidebar's title and notes, and saving and opening an analysis."""
+"""The sidebar's title and notes, and saving, opening and deleting an analysis."""
 
 import streamlit as st
 
 from bsc.analysis.contents import MAX_NOTES, MAX_TITLE
+from bsc.analysis.merging import merged_value
 from bsc.analysis.reading import parse_analysis
 from bsc.analysis.writing import analysis_json
 from bsc.reading import Upload
+from bsc.ui.state.notebooks import kept_notebooks
 from bsc.ui.state.saving import analysis_of, file_stem, has_too_many_names
 from bsc.ui.state.session import Session
 from bsc.ui.widgets import text
-from bsc.ui.widgets.controls import mirror, uploader
+from bsc.ui.widgets.controls import mirror_text, uploader
+from bsc.ui.widgets.file_button import file_button
+from bsc.wording import counted
 
 
 def analysis_panel(session: Session) -> None:
-    work = session.work
     st.text_input(
         "Title",
         placeholder="such as February delays",
         max_chars=MAX_TITLE,
-        **mirror("analysis_title", work.title, lambda new: session.write_down(title=new.strip())),
+        live=True,
+        **mirror_text(
+            "analysis_title",
+            lambda: session.work.title,
+            lambda title: session.write_down(title=title),
+            merged_value,
+        ),
     )
     st.text_area(
         "Notes",
         placeholder="What you found. The report opens with it.",
         max_chars=MAX_NOTES,
-        **mirror("analysis_notes", work.notes, lambda new: session.write_down(notes=new.strip())),
+        **mirror_text(
+            "analysis_notes",
+            lambda: session.work.notes,
+            lambda notes: session.write_down(notes=notes),
+        ),
     )
+    if not session.notebook.failure:
+        text.caption("Notes, verdicts and names are kept automatically, for this browser.")
     save_button(session, "save_analysis")
     if has_too_many_names(session):
         text.caption("There are too many node names to save here, so keep your node table too.")
@@ -38,18 +53,38 @@ def analysis_panel(session: Session) -> None:
     if session.waiting_analysis:
         text.caption("An analysis is open, and will be applied to the next file that you upload.")
         st.button("Do not apply it", on_click=setattr, args=(session, "waiting_analysis", None))
+    _deleting(session)
+
+
+def _deleting(session: Session) -> None:
+    st.button(
+        "Delete my work on this stream",
+        on_click=session.notebook.delete,
+        disabled=not (session.notebook.work or session.notebook.damage),
+        width="stretch",
+    )
+    others = [each for each in kept_notebooks(session.browser) if each is not session.notebook]
+
+    def delete_others() -> None:
+        for each in others:
+            each.delete()
+        done = f"Your work on {streams} is deleted. To undo that for a stream, open it."
+        failures = [("error", each.failure) for each in others if each.failure]
+        session.notices += failures[:1] or [("info", done)]
+
+    if others:
+        streams = counted(len(others), "other stream")
+        st.button(f"Delete my work on {streams}", on_click=delete_others, width="stretch")
 
 
 def save_button(session: Session, key: str) -> None:
-    st.download_button(
+    file_button(
         "Save analysis",
-        lambda: analysis_json(analysis_of(session)),
+        key,
         f"{file_stem(session)}_analysis.json",
-        "application/json",
-        key=key,
+        lambda: analysis_json(analysis_of(session)),
         help="Saves your settings, filters, names, verdicts and notes in one small file. It holds "
         "none of the data's rows.",
         icon=":material/download:",
-        on_click="ignore",
         width="stretch",
     )

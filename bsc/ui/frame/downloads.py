@@ -26,8 +26,9 @@ from bsc.ui.state.sources import demo_csv
 from bsc.ui.story_view import quiet_story_view
 from bsc.ui.view import View
 from bsc.ui.widgets import text
+from bsc.ui.widgets.file_button import file_button
 
-_TYPES = {"html": "text/html", "csv": "text/csv", "json": "application/json", "gexf": "text/xml"}
+_TYPES = {"csv": "text/csv", "json": "application/json", "gexf": "text/xml"}
 
 
 def download_menu(view: View) -> None:
@@ -35,7 +36,8 @@ def download_menu(view: View) -> None:
     source, stem = view.session.loaded.source, file_stem(view.session)
     command = reproducing_command(view.session)
     with _menu():
-        _offer("Report (HTML)", f"{stem}_report.html", _report(view, command).html, primary=True)
+        report = _report(view, command).html
+        _offer_with_notes("Report (HTML)", f"{stem}_report.html", report, type="primary")
         text.caption(
             "Your notes and the top incidents. It opens offline, and prints one incident to a page."
         )
@@ -62,7 +64,7 @@ def _menu() -> DeltaGenerator:
 def _files_without_a_fit(session: Session) -> None:
     with st.container(horizontal=True):
         name = f"{file_stem(session)}_findings.csv"
-        _offer("Findings (CSV)", name, partial(_findings_csv, session))
+        _offer_with_notes("Findings (CSV)", name, partial(_findings_csv, session))
         save_button(session, "export_analysis")
 
 
@@ -72,7 +74,8 @@ def _fitted_files(view: View, stem: str) -> None:
         _offer("Scores (CSV)", f"{stem}_scores.csv", partial(as_csv, steps))
         _offer("Scores (JSON)", f"{stem}_scores.json", partial(as_json, steps))
     with st.container(horizontal=True):
-        _offer("Incidents (CSV)", f"{stem}_incidents.csv", partial(incidents_csv, view.shown))
+        incidents = partial(incidents_csv, view.shown)
+        _offer_with_notes("Incidents (CSV)", f"{stem}_incidents.csv", incidents)
         _offer("Signals (CSV)", f"{stem}_signals.csv", partial(as_csv, steps, signals=True))
     with st.container(horizontal=True):
         _offer("Memberships (CSV)", f"{stem}_memberships.csv", partial(memberships_csv, view.shown))
@@ -135,7 +138,7 @@ def _report(view: View, command: str) -> Report:
             f"This covers the finished windows of a growing file. Rows left out: {late:,} late, "
             f"{unreadable:,} unreadable."
         )
-    events, work = loaded.known_events, view.session.work
+    events, work = view.session.known_events, view.session.work
     return Report(
         source.title, view.shown, loaded.window, events, command, notes, work.title, work.notes
     )
@@ -147,7 +150,12 @@ def _gexf(view: View) -> bytes:
     return summary_gexf(summary, places)
 
 
-def _offer(label: str, name: str, make: Callable[[], str | bytes], primary: bool = False) -> None:
+def _offer_with_notes(label: str, name: str, make: Callable[[], str | bytes], **look: str) -> None:
+    file_button(label, f"download_{label}", name, make, width="stretch", **look)
+
+
+def _offer(label: str, name: str, make: Callable[[], str | bytes]) -> None:
+    """For files that may be too large to be sent as part of a page."""
     st.download_button(
         label,
         make,
@@ -155,6 +163,5 @@ def _offer(label: str, name: str, make: Callable[[], str | bytes], primary: bool
         _TYPES[name.rpartition(".")[2]],
         key=f"download_{label}",
         on_click="ignore",
-        type="primary" if primary else "secondary",
         width="stretch",
     )

@@ -22,11 +22,12 @@ from bsc.ui.frame.database_status import database_status
 from bsc.ui.frame.filter_menu import active_filters, filter_menu
 from bsc.ui.frame.question import ask_about_reading
 from bsc.ui.frame.sidebar import draw_sidebar
+from bsc.ui.frame.work_status import file_trouble, undo_bar
 from bsc.ui.state.followed_file import NothingYet
 from bsc.ui.state.session import COOKIE, Attempt, Session, current_session
 from bsc.ui.state.sources import AFTER_READING
 from bsc.ui.widgets import text
-from bsc.ui.widgets.components import set_address
+from bsc.ui.widgets.components import attend_tab
 from bsc.ui.widgets.controls import progress_bar
 
 PAGES = {
@@ -95,8 +96,10 @@ def open_frame(page: str) -> Frame:
     draw_sidebar(session)
     with bar:
         tools = _navigation(session, page)
+    undo_bar(session)
     with st.container(key="notices"):
         _notices(session, page)
+        file_trouble(session)
         active_filters(session)
         database_status(session)
         if session.loaded.live:
@@ -122,7 +125,7 @@ def _navigation(session: Session, page: str) -> DeltaGenerator:
     tools = st.container(key="tools", width="content")
     with st.popover("How to read this", icon=":material/help:", type="tertiary"):
         st.markdown(_HOW_TO_READ)
-    set_address(session.query(), page, f"{COOKIE}={session.browser}")
+    attend_tab(session.query(), page, COOKIE, session.browser, session.recognise)
     return tools
 
 

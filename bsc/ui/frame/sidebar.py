@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -145,14 +146,15 @@ def _calendar(session: Session) -> None:
         periods = read_periods(files[0].data, files[0].name)
         # A file that does not suit the stream is refused, and the earlier periods stay.
         session.method.changed(expected=periods).for_fit.calendar_for(session.loaded.stream.window)
-        session.tune(expected=periods or None)
+        session.overwrite("The expected periods were replaced.", expected=periods)
 
     option = OPTIONS["expected"]
     uploader(session, option.label, "expected", take, help=option.help)
-    if periods := session.method.for_fit.expected:
+    if periods := session.work.expected:
         labels = first_few(list(dict.fromkeys(period.label for period in periods)), 3)
         text.caption(f"{counted(len(periods), 'period')}: {labels}")
-        st.button("Remove the periods", on_click=lambda: session.tune(expected=None))
+        remove = partial(session.overwrite, "The expected periods were removed.", expected=())
+        st.button("Remove the periods", on_click=remove)
 
 
 def _unit(session: Session) -> None:

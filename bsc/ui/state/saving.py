@@ -21,9 +21,8 @@ def analysis_of(session: Session) -> Analysis:
     return replace(
         session.work,
         settings=reading_options(session) | dict(session.method),
-        expected=session.method.for_fit.expected,
-        known_events=source.known_events,
-        nodes=NodeTable({}, {}) if has_too_many_names(session) else source.nodes,
+        nodes=NodeTable({}, {}) if has_too_many_names(session) else session.work.nodes,
+        includes="",
         demo=source.slot if source.demo else "",
     )
 
@@ -44,7 +43,7 @@ def reading_options(session: Session) -> Options:
 
 def has_too_many_names(session: Session) -> bool:
     """Whether the node table is too large to go into a saved analysis."""
-    nodes = session.loaded.source.nodes
+    nodes = session.work.nodes
 
     def size() -> int:
         texts = *nodes.names, *nodes.names.values(), *nodes.groups, *set(nodes.groups.values())

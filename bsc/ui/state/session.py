@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
 import secrets
 from collections.abc import Callable, Mapping
@@ -9,25 +10,30 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+import pandas as pd
 import streamlit as st
 
-from bsc.analysis.contents import SETTINGS, Analysis
+from bsc.analysis.contents import SETTINGS, WORK, Analysis
+from bsc.analysis.merging import drops_changes, merged
 from bsc.analysis.reading import read_analysis
+from bsc.analysis.writing import analysis_json
 from bsc.database.query import DatabaseError
 from bsc.demos.streams import DEMOS
 from bsc.engine.settings import FitSettings
 from bsc.errors import InputError
 from bsc.explanation.incidents import EXPECTED
 from bsc.explanation.verdicts import VerdictsOnStream, periods_marked
+from bsc.figures.axis.time_axis import KnownEvents
 from bsc.options import CUTTING, OPTIONS, READING
 from bsc.reading import ColumnError, Upload, parse_time, read_node_table
+from bsc.reading.side_tables import placed_events
 from bsc.times.values import Time, plain_time
 from bsc.ui.state import settings, sources
 from bsc.ui.state.fetched_rows import fresh_rows, share_rows
 from bsc.ui.state.followed_file import NothingYet
 from bsc.ui.state.launch import Launch, read_launch
 from bsc.ui.state.memory import Progress
-from bsc.ui.state.notebooks import Notebooks
+from bsc.ui.state.notebooks import Loss, Notebook, notebook_of
 from bsc.ui.state.settings import Method, Options
 from bsc.ui.state.sources import LAUNCHED, UPLOADED, Loaded, Source
 from bsc.wording import counted
@@ -87,6 +93,10 @@ class Session:
     runs: int = 0
     shown: dict[str, int] = field(default_factory=dict)
     """The run that last drew each of this page's widgets."""
+    texts: dict[str, str] = field(default_factory=dict)
+    """What each field for notes last held in this tab."""
+    wanted_files: dict[str, str] = field(default_factory=dict)
+    """For each button whose file has yet to reach the browser, a name for the click."""
     # What the link or the command line said of a file that is yet to be uploaded.
     _next_options: Options = field(default_factory=dict)
     _next_moment: str | None = None
@@ -94,7 +104,7 @@ class Session:
     _usual_method: Method = field(default_factory=Method)
     _loaded: Loaded | None = None
     _reload_request: str | None = None
-    _notebooks: Notebooks = field(default_factory=Notebooks)
+    _work_at_last_load: Analysis | None = None
     _remembered: dict[str, tuple[object, Any]] = field(default_factory=dict)
 
     @property
@@ -110,14 +120,29 @@ class Session:
 
     @property
     def stream_may_change(self) -> bool:
-        """Whether `load_requested` could replace the loaded stream, or has yet to load one."""
+        """Whether `load_requested` has a stream to load or replace, or new work to take up."""
         requested = self._reload_request or (self.attempt and not self.attempt.error)
-        return bool(requested or not self._loaded or self._loaded.live)
+        if requested or not self._loaded or self._loaded.live:
+            return True
+        return self.work is not self._work_at_last_load
+
+    @property
+    def notebook(self) -> Notebook:
+        """Where this browser's work on the loaded stream is kept."""
+        key = self.browser, self.loaded.source.identity
+        return self.remember("notebook", key, lambda: notebook_of(*key))
 
     @property
     def work(self) -> Analysis:
         """What this visitor has written down about the loaded stream. Its settings are not here."""
-        return self._notebooks.get(self.browser, self.loaded.source) or Analysis()
+        return self.notebook.work or self.loaded.source.given
+
+    @property
+    def known_events(self) -> KnownEvents:
+        """Those that suit the time axis, which a change of time format may have replaced."""
+        events, stream = self.work.known_events, self.loaded.stream
+        suited = [each for each in events if isinstance(each[0], pd.Timestamp) == stream.dated]
+        return placed_events(suited, stream.dated, stream.window.zone)
 
     @property
     def verdicts(self) -> VerdictsOnStream:
@@ -134,12 +159,26 @@ class Session:
 
     def write_down(self, **changes: Any) -> None:
         """Change fields of `work`."""
-        self._notebooks.put(self.browser, self.loaded.source, replace(self.work, **changes))
+        if (work := replace(self.work, **changes)) != self.work:
+            self.notebook.write(work)
+
+    def overwrite(self, words: str, **changes: Any) -> None:
+        """The same at a stroke. If anything is lost, pages show `words` and offer to undo it."""
+        before = self.work
+        self.write_down(**changes)
+        if drops_changes(Analysis(), before, after := self.work):
+            self.notebook.note_loss(Loss(words, before, after))
+
+    def recognise(self, secret: object) -> None:
+        """Take the secret from the browser's cookie."""
+        if _SECRET.fullmatch(str(secret)):
+            self.browser = str(secret)
 
     def visit(self, page: str) -> None:
         """Note the start of a run of this page."""
         if page != self.page:
             self.shown.clear()
+            self.wanted_files.clear()
             self.playing = False
         self.page, self.runs = page, self.runs + 1
 
@@ -149,9 +188,6 @@ class Session:
             self.method = self.method.changed(**changes)
         except InputError as error:
             self.notices.append(("error", error.message))
-        else:
-            if "expected" in changes and self._loaded:
-                self.write_down(expected=self.method.for_fit.expected)
 
     def open(self, source: Source, options: Options) -> None:
         """Ask for a source to be read with these options. `load_requested` then does it."""
@@ -166,6 +202,7 @@ class Session:
         saved = self.waiting_analysis.given(*READING, *CUTTING) if self.waiting_analysis else {}
         self.attempt = Attempt(sources.upload_source(files), saved | self._next_options)
         self.attempt.moment, self._next_moment, self._next_options = self._next_moment, None, {}
+        self.attempt.source.given = Analysis(expected=self._usual_method.for_fit.expected)
         self.attempt.source.unit, self._next_unit = self._next_unit, None
 
     def open_analysis(self, analysis: Analysis) -> None:
@@ -203,8 +240,8 @@ class Session:
             sources.keep_upload(self.browser, upload)
         if (live := self._loaded.live) and live.stream and live.stream is not self._loaded.stream:
             self._loaded = replace(self._loaded, stream=live.stream)
+        self._take_up_work()
         self._drop_unsuited_calendar()
-        self._note_names_and_events()
 
     def _reload(self, request: str, waiting: Progress) -> None:
         """The loaded rows are replaced only once the new ones have been fetched and read."""
@@ -230,13 +267,12 @@ class Session:
         if self._reload_request == request:
             self._reload_request = None
 
-    def _note_names_and_events(self) -> None:
-        """Pages set these on the source, which a reload makes anew."""
-        source = self.loaded.source
-        now = source.nodes, source.known_events
-        self.remember(
-            "noted", (source, now), lambda: self.write_down(nodes=now[0], known_events=now[1])
-        )
+    def _take_up_work(self) -> None:
+        """Another tab may have changed it, and a file that could not be written is tried again."""
+        self.notebook.save()
+        work = self._work_at_last_load = self.work
+        key = work.expected, self.loaded.stream.window
+        self.remember("periods", key, lambda: self.tune(expected=work.expected or None))
 
     def _drop_unsuited_calendar(self) -> None:
         """Dates mean nothing to a stream of plain numbers, and must not keep it from opening."""
@@ -338,25 +374,29 @@ class Session:
             self._next_options, self._next_unit = self._usual_options(LAUNCHED), unit
         try:
             self._usual_method = settings.method_from(self.launch.given(*settings.METHOD_OPTIONS))
-            if self.launch.has_data and (path := self.launch.options.get("nodes")):
-                self.sources[LAUNCHED].nodes = read_node_table(path)
-                self.sources[LAUNCHED].node_file = Path(path)
-            if path := self.launch.options.get("analysis"):
-                self._take_launched_analysis(read_analysis(path))
+            self._take_launched_work()
         except InputError as error:
             self.notices.append(("error", error.message))
 
-    def _take_launched_analysis(self, analysis: Analysis) -> None:
-        """The command line has already laid its flags over the settings."""
-        analysis = replace(analysis, settings=self.launch.given(*SETTINGS))
-        if "expected" in self.launch.options:
-            analysis = replace(analysis, expected=self._usual_method.for_fit.expected)
-        _method_of(analysis)
-        if not (source := self.sources.get(LAUNCHED)):
-            self.waiting_analysis, self._next_options = analysis, {}
-        elif not self._notebooks.get(self.browser, source):
-            nodes = source.nodes if source.node_file else analysis.nodes
-            self._notebooks.put(self.browser, source, replace(analysis, nodes=nodes))
+    def _take_launched_work(self) -> None:
+        """The command line has already laid its flags over the analysis's settings."""
+        options, source = self.launch.options, self.sources.get(LAUNCHED)
+        given = read_analysis(options["analysis"]) if options.get("analysis") else Analysis()
+        if "expected" in options:
+            given = replace(given, expected=self._usual_method.for_fit.expected)
+            for each in self.sources.values():
+                each.given = replace(each.given, expected=given.expected)
+        if source and (path := options.get("nodes")):
+            given = replace(given, nodes=read_node_table(path))
+            source.node_file = Path(path), given.nodes
+        given = replace(given, settings={}, demo="")
+        given = replace(given, includes=hashlib.sha256(analysis_json(given)).hexdigest())
+        with_settings = replace(given, settings=self.launch.given(*SETTINGS))
+        _method_of(with_settings)
+        if source:
+            source.given = given
+        elif options.get("analysis"):
+            self.waiting_analysis, self._next_options = with_settings, {}
 
     def _fail(self, attempt: Attempt, error: InputError) -> None:
         if isinstance(error, ColumnError) and error.columns:
@@ -376,9 +416,9 @@ class Session:
 
     def _adopt(self, loaded: Loaded, attempt: Attempt) -> None:
         is_other = not self._loaded or self._loaded.source is not loaded.source
-        analysis = attempt.analysis
+        waited = None
         if loaded.source.slot == UPLOADED and self.sources.get(UPLOADED) is not loaded.source:
-            analysis, self.waiting_analysis = self.waiting_analysis, None
+            waited, self.waiting_analysis = self.waiting_analysis, None
         if self._loaded and is_other:
             self.moment, self.node, self.periods, self.playing = attempt.moment, None, {}, False
             self.finding = None
@@ -390,29 +430,33 @@ class Session:
             sources.forget_upload(self.browser, replaced)
         self.sources[loaded.source.slot] = loaded.source
         self._loaded, self.attempt = loaded, None
-        if analysis:
-            self._apply(analysis)
-        elif is_other:
-            self._take_up_work()
+        if analysis := attempt.analysis:
+            self._overwrite_with("The analysis replaced your work on this stream.", analysis)
+            self._apply_settings(analysis)
+        elif waited:
+            self._add_to_work(waited, "The analysis")
+            self._apply_settings(waited)
+        elif is_other and loaded.source.slot == LAUNCHED:
+            self._add_to_work(loaded.source.given, "A file on the command line")
 
-    def _apply(self, analysis: Analysis) -> None:
-        source = self.loaded.source
-        self.method, source.node_file = _method_of(analysis), None
-        self._notebooks.put(self.browser, source, analysis)
-        self._take_up_work()
+    def _add_to_work(self, given: Analysis, what: str) -> None:
+        """It came before the stream was open, so its giver could not see what it would replace."""
+        if given.includes and given.includes == self.work.includes:
+            return
+        if replace(given, includes="") != Analysis():
+            joined = merged(Analysis(), given, self.work)
+            self.write_down(includes=joined.includes)
+            self._overwrite_with(f"{what} replaced some of your work on this stream.", joined)
+
+    def _overwrite_with(self, words: str, analysis: Analysis) -> None:
+        self.overwrite(words, **{part: getattr(analysis, part) for part in WORK})
+
+    def _apply_settings(self, analysis: Analysis) -> None:
+        self.method = _method_of(replace(analysis, expected=self.work.expected))
         verdicts = counted(len(analysis.verdicts), "verdict")
         self.notices.append(("info", f"The analysis is applied, with its settings and {verdicts}."))
         if self.verdicts.misfit_words:
             self._warn(self.verdicts.misfit_words)
-
-    def _take_up_work(self) -> None:
-        """Bring back what was written down about this stream, before a reload or another stream."""
-        source = self.loaded.source
-        if work := self._notebooks.get(self.browser, source):
-            source.nodes, source.known_events = work.nodes, work.known_events
-            self.tune(expected=work.expected or None)
-        else:
-            self.write_down(expected=self.method.for_fit.expected)
 
     def _warn(self, text: str) -> None:
         self.notices.append(("warning", text))
@@ -432,8 +476,7 @@ def current_session() -> Session:
     """This visitor's session, begun if need be. A bad launch request raises `InputError`."""
     if _KEY not in st.session_state:
         session = Session(read_launch())
-        if _SECRET.fullmatch(secret := str(st.context.cookies.get(COOKIE))):
-            session.browser = secret
+        session.recognise(st.context.cookies.get(COOKIE))
         repeatable = (each.link_name for each in OPTIONS.values() if each.repeatable)
         lists = {key: st.query_params.get_all(key) for key in repeatable if key in st.query_params}
         session.begin(st.query_params.to_dict() | lists)

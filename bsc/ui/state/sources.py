@@ -11,17 +11,17 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from bsc.analysis.contents import Analysis
 from bsc.database.fetching import FORMAT as QUERY_FORMAT
 from bsc.database.query import DatabaseError, Query
 from bsc.demos.streams import DEMOS, Demo
-from bsc.figures.axis.time_axis import KnownEvents, counts_seconds
+from bsc.figures.axis.time_axis import counts_seconds
 from bsc.options import CUTTING
 from bsc.reading import Events, NodeTable, ReadOptions, Upload, read_events
 from bsc.reading.cells.dates import ISO
 from bsc.reading.filters import filtered
 from bsc.reading.options import ROLES
 from bsc.reading.read import opened
-from bsc.reading.side_tables import placed_events
 from bsc.reading.source_rows import NoRows, SourceRows, lined_up, read_cells
 from bsc.stream.build import Stream, reading_options
 from bsc.stream.defaults import cut_by_default, own_zone, window_by_default
@@ -56,6 +56,8 @@ class Source:
     """A demo's name, `LAUNCHED` or `UPLOADED`; also the URL's `data`."""
     title: str
     digest: str
+    identity: str
+    """What the visitor's work is kept under. Unlike `digest`, it outlasts new rows in a file."""
     files: Sequence[Upload | Path] = ()
     demo: Demo | None = None
     followed: bool = False
@@ -65,9 +67,10 @@ class Source:
     """The word for its weight, kept here while another source is open."""
     preview: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The first rows as last seen, even by a read that failed."""
-    node_file: Upload | Path | None = None
-    nodes: NodeTable = field(default_factory=lambda: NodeTable({}, {}))
-    known_events: KnownEvents = ()
+    given: Analysis = field(default_factory=Analysis)
+    """What a demo or the command line brings: the visitor's work starts from it."""
+    node_file: tuple[Upload | Path, NodeTable] | None = None
+    """The last one read, whose columns can still be chosen."""
     put_off: set[str] = field(default_factory=set)
     """The reader's questions that the visitor would rather not answer."""
     ticket: str = field(default_factory=lambda: secrets.token_hex(4))
@@ -139,19 +142,6 @@ class Loaded:
         zone = {"timezone": self.stream.window.zone} if self.stream.window.zone else {}
         return {"window": self.window} | zone | self.options
 
-    @property
-    def known_events(self) -> KnownEvents:
-        """Those that suit the time axis, which a change of time format may have replaced."""
-        events, dated = self.source.known_events, self.stream.dated
-        suited = [event for event in events if isinstance(event[0], pd.Timestamp) == dated]
-        return placed_events(suited, dated, self.stream.window.zone)
-
-    @property
-    def unused_node_table(self) -> NodeTable | None:
-        """The one in the edge list, while the visitor has none."""
-        table, own = self.source.nodes, self.head.node_table
-        return None if table.names or table.groups else own
-
 
 def with_changes(options: Options, changes: Options) -> Options:
     """The options after `changes`, with those reset that no longer make sense."""
@@ -168,13 +158,14 @@ def with_role(options: Options, role: str, column: str) -> Options:
 
 def demo_source(name: str) -> Source:
     demo = _demo(name)
-    nodes = NodeTable({}, demo.groups or {})
-    return Source(name, demo.title, name, demo=demo, nodes=nodes, known_events=demo.events)
+    given = Analysis(nodes=NodeTable({}, demo.groups or {}), known_events=demo.events)
+    return Source(name, demo.title, name, name, demo=demo, given=given)
 
 
 def upload_source(files: Sequence[Upload]) -> Source:
     parts = [(file.name, hashlib.sha256(file.data).hexdigest()) for file in files]
-    return Source(UPLOADED, _title(files), _digest(parts), files)
+    contents = _digest(sorted(content for _, content in parts))
+    return Source(UPLOADED, _title(files), _digest(parts), contents, files)
 
 
 def keep_upload(browser: str, source: Source) -> None:
@@ -195,16 +186,21 @@ def launch_source(paths: Sequence[Path], followed: bool) -> Source:
     """Files are known by size and age, so a new visit sees one that has been rewritten."""
     found = [each for path in paths for each in (path, *sorted(path.rglob("*"))) if each.exists()]
     parts = [(str(each), each.stat().st_size, each.stat().st_mtime_ns) for each in found]
-    return Source(LAUNCHED, _title(paths), _digest([*paths, *parts]), paths, followed=followed)
+    # The first alone, as a pattern such as *.csv matches more files from day to day.
+    identity = str(min(paths).resolve())
+    digest = _digest([*paths, *parts])
+    return Source(LAUNCHED, _title(paths), digest, identity, paths, followed=followed)
 
 
 def database_source(query: Query) -> Source:
     """Its rows are fetched, and its digest is known, when it is first loaded."""
     try:
         title = query.title
+        # Without the password, which may change.
+        place = Path(query.file).resolve() if query.file else query.url.render_as_string()
     except DatabaseError:  # Loading it will say what is wrong.
-        title = "the database"
-    return Source(LAUNCHED, title, "", query=query)
+        title = place = "the database"
+    return Source(LAUNCHED, title, "", f"{place} {' '.join(query.sql.split())}", query=query)
 
 
 def load(source: Source, options: Options, earlier: Loaded | None, waiting: Progress) -> Loaded:

@@ -76,7 +76,7 @@ def summaries(view: StoryView, finding: Finding) -> None:
     session = view.session
     with progress_bar(fit_status, fit_share) as waiting:
         fitted = _fit_of_ties(view, claim, waiting)
-    lam, nodes = session.method.for_score.lam, session.loaded.source.nodes
+    lam, nodes = session.method.for_score.lam, session.work.nodes
     shown = session.remember(
         "ties", (fitted, lam, nodes), lambda: Presentation.of(fitted.score(lam=lam), nodes)
     )

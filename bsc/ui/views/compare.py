@@ -48,13 +48,13 @@ def evaluation_of(view: View) -> Evaluation:
         baselines = MEMORY.get(
             ("baselines", stream.digest), lambda report: baseline_scores(stream, report), waiting
         )
-    events = view.session.loaded.known_events
+    events = view.session.known_events
     return evaluate(view.result, baselines, events, view.session.method["tolerance"])
 
 
 def scoreboard(view: View, evaluation: Evaluation) -> None:
     """Each method's hits and misses, or else a request for known events."""
-    if not view.session.loaded.known_events:
+    if not view.session.known_events:
         text.notice(
             "info",
             "Upload a list of events that you know took place, with the columns time and label. "
@@ -69,11 +69,12 @@ def scoreboard(view: View, evaluation: Evaluation) -> None:
 
 def event_controls(view: View) -> None:
     """The upload of known events, and how far from one an alarm may be."""
-    session, source = view.session, view.session.loaded.source
+    session = view.session
 
     def take(files: list[Upload]) -> None:
         read = partial(events_as_written, files[0], view.stream.dated)
-        source.known_events = read_safely(files, read)
+        events = tuple(read_safely(files, read))
+        session.overwrite("The known events were replaced.", known_events=events)
 
     uploader(
         session,
@@ -93,7 +94,7 @@ def event_controls(view: View) -> None:
 
 def scores(view: View, evaluation: Evaluation) -> None:
     """Each method's score over time."""
-    figure = comparison_figure(evaluation, view.time, view.session.loaded.known_events)
+    figure = comparison_figure(evaluation, view.time, view.session.known_events)
     show(figure, "scores", "Each method's score over time", "clamp(400px, 100vh - 400px, 800px)")
     text.caption(BASELINE_RULE)
 
@@ -109,6 +110,6 @@ def event_table(view: View, evaluation: Evaluation) -> None:
         outcomes = events[method].map({True: "✓ hit", False: "missed"})
         table[method] = outcomes.where(events["window"].notna(), "left out")
     st.dataframe(table, hide_index=True)
-    source = view.session.loaded.source
-    if not source.demo:
-        st.button("Remove these events", on_click=setattr, args=(source, "known_events", ()))
+    if not view.session.loaded.source.demo:
+        remove = partial(view.session.overwrite, "The known events were removed.", known_events=())
+        st.button("Remove these events", on_click=remove)

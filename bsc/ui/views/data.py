@@ -1,11 +1,13 @@
 """The Data page's account of the loaded stream, and its node table."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.charts.activity import activity_figure
@@ -98,29 +100,41 @@ def node_table(session: Session) -> None:
     text.heading("Node table", "optional: give the nodes readable names, and groups such as teams")
 
     def take(file: Upload | Path, **columns: Any) -> None:
-        source.nodes = read_safely([file], partial(read_node_table, file, **columns))
-        source.node_file = file
+        table = read_safely([file], partial(read_node_table, file, **columns))
+        source.node_file = file, table
+        if _described(session, table):
+            session.overwrite("The node table replaced the earlier names and groups.", nodes=table)
 
-    def choose(role: str, column: str) -> None:
-        taken = {each: NONE if was in (column, None) else was for each, was in chosen.items()}
-        if source.node_file:
-            with reporting(session):
-                take(source.node_file, **taken | {role: NONE if column == _NO_COLUMN else column})
-
-    chosen, (first, *rest) = source.nodes.chosen, st.columns([2, 1, 1, 1])
+    first, *rest = st.columns([2, 1, 1, 1])
     with first:
         hint = "One row for each node: its id as in the edge list, and a name, a group or both."
         uploader(session, "Upload a node table", "nodes", lambda files: take(files[0]), help=hint)
     offer_node_table(session)
-    if not source.node_file:
-        if (source.nodes.names or source.nodes.groups) and not source.demo:
-            _coverage(session)
-        return
-    for cell, (role, label) in zip(rest, _NODE_ROLES.items(), strict=True):
-        columns = [*source.nodes.columns] if role == "id" else [*source.nodes.columns, _NO_COLUMN]
-        tied = mirror(f"node_{role}", chosen.get(role) or _NO_COLUMN, partial(choose, role))
+    nodes = session.work.nodes
+    if source.node_file:
+        file, table = source.node_file
+        if not _described(session, table):
+            unused = "None of the table's nodes is in the stream, so it is not used."
+            text.notice("warning", f"{unused} Check the node column.")
+            _column_choices(session, rest, table, partial(take, file))
+        elif (table.names, table.groups) == (nodes.names, nodes.groups):
+            _column_choices(session, rest, table, partial(take, file))
+    if (nodes.names or nodes.groups) and nodes != (source.demo and source.given.nodes):
+        _coverage(session)
+
+
+def _column_choices(
+    session: Session, cells: list[DeltaGenerator], table: NodeTable, take: Callable[..., None]
+) -> None:
+    def choose(role: str, column: str) -> None:
+        taken = {each: NONE if was in (column, None) else was for each, was in table.chosen.items()}
+        with reporting(session):
+            take(**taken | {role: NONE if column == _NO_COLUMN else column})
+
+    for cell, (role, label) in zip(cells, _NODE_ROLES.items(), strict=True):
+        columns = [*table.columns] if role == "id" else [*table.columns, _NO_COLUMN]
+        tied = mirror(f"node_{role}", table.chosen.get(role) or _NO_COLUMN, partial(choose, role))
         cell.selectbox(label, columns, **tied)
-    _coverage(session)
 
 
 def sample_download() -> None:
@@ -146,18 +160,21 @@ def _drop_outliers(session: Session, form: ReadingForm) -> None:
         st.button("Leave out the outlying times", on_click=form.change, kwargs=changes)
 
 
+def _described(session: Session, table: NodeTable) -> int:
+    """How many of the stream's nodes it has a name or a group for."""
+    return len((table.names.keys() | table.groups.keys()).intersection(session.loaded.events.names))
+
+
 def _coverage(session: Session) -> None:
-    source, names = session.loaded.source, session.loaded.events.names
-    known = len((source.nodes.names.keys() | source.nodes.groups.keys()).intersection(names))
+    nodes, total = session.work.nodes, len(session.loaded.events.names)
 
     def remove() -> None:
-        source.node_file, source.nodes = None, NodeTable({}, {})
+        session.overwrite("The names and groups were removed.", nodes=NodeTable({}, {}))
 
     with st.container(horizontal=True, vertical_alignment="center"):
         text.notice(
-            "info" if known else "warning",
-            f"The table describes {known:,} of the stream's {counted(len(names), 'node')}, in "
-            f"{counted(len(set(source.nodes.groups.values())), 'group')}."
-            + ("" if known else " Check the node column."),
+            "info" if (known := _described(session, nodes)) else "warning",
+            f"The names and groups in use describe {known:,} of the stream's "
+            f"{counted(total, 'node')}, in {counted(len(set(nodes.groups.values())), 'group')}.",
         )
-        st.button("Remove the node table", on_click=remove)
+        st.button("Remove the names and groups", on_click=remove)

@@ -10,12 +10,15 @@ from bsc.export.files import node_table_csv
 from bsc.figures.networks.group_network import group_figure
 from bsc.figures.panels.incidents import kind_of_incident, span_words, when_words
 from bsc.reading import NodeTable
+from bsc.summary.groups import Groups
+from bsc.ui.state.session import Session
 from bsc.ui.view import View
 from bsc.ui.views.periods import comparison_of
 from bsc.ui.views.selector import period_slider
 from bsc.ui.widgets import text
 from bsc.ui.widgets.components import show
 from bsc.ui.widgets.controls import table_height
+from bsc.ui.widgets.file_button import file_button
 from bsc.wording import counted
 
 # As many names as fit on one line of the table.
@@ -29,7 +32,7 @@ def title(view: View) -> None:
     """The page's title, and where the groups come from."""
     count = len(view.shown.groups.names)
     note = f"{counted(count, 'steady group')}, found from the links."
-    if view.session.loaded.source.nodes.groups:
+    if view.session.work.nodes.groups:
         note = f"{counted(count, 'group')}, from the node table or as you named them."
     elif count == 1:
         note = "No steady groups stand out. Nodes seem to choose their partners at random."
@@ -40,7 +43,7 @@ def title(view: View) -> None:
 
 def table(view: View) -> None:
     """The groups with their main members. Their names can be edited."""
-    shown, source = view.shown, view.session.loaded.source
+    shown, session = view.shown, view.session
     groups = shown.groups
     members = groups.table.groupby("group")["node"]
     leading = members.agg(lambda nodes: ", ".join(map(shown.naming.node, nodes[:_MEMBERS_LISTED])))
@@ -50,29 +53,44 @@ def table(view: View) -> None:
     def renamed() -> None:
         edits = st.session_state[key]["edited_rows"].items()
         new = {groups.names[int(row)]: (edit["Name"] or "").strip() for row, edit in edits}
-        by_node = {node: new.get(name) or name for node, name in groups.by_node.items()}
-        source.nodes = NodeTable(source.nodes.names, source.nodes.groups | by_node)
+        rename(session, groups, new)
+
+    def find_steady() -> None:
+        words = "The groups and their names were replaced by steady groups."
+        session.overwrite(words, nodes=NodeTable(session.work.nodes.names, {}))
 
     text.heading("Names", "double-click to rename; two groups with the same name are merged")
     height = table_height(len(rows), _GROUPS_IN_VIEW)
     fixed = ["Members", "Most active"]
     st.data_editor(rows, hide_index=True, disabled=fixed, height=height, key=key, on_change=renamed)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.download_button(
+        file_button(
             "Download as a node table",
-            partial(node_table_csv, shown),
+            "download_nodes",
             "nodes.csv",
-            "text/csv",
+            partial(node_table_csv, shown),
             icon=":material/download:",
-            on_click="ignore",
         )
-        if source.nodes.groups:
-            steady = NodeTable(source.nodes.names, {})
-            st.button(
-                "Find steady groups instead", on_click=setattr, args=(source, "nodes", steady)
-            )
-    if not source.nodes.groups:
+        if session.work.nodes.groups:
+            st.button("Find steady groups instead", on_click=find_steady)
+    if not session.work.nodes.groups:
         period_slider(view, "Find the groups from this period", "groups")
+
+
+def rename(session: Session, shown: Groups, new: dict[str, str]) -> None:
+    """Give some of the groups on screen new names. Others keep what any tab has called them."""
+    nodes = session.work.nodes
+    before = nodes.groups or shown.by_node
+    after = before | {node: new[name] for node, name in shown.by_node.items() if new.get(name)}
+    if after == before:
+        return
+    # Steady groups are written down first, so that they too can be parted again.
+    session.write_down(nodes=NodeTable(nodes.names, before))
+    if len(set(after.values())) < len(set(before.values())):
+        words = "Two groups with the same name were merged."
+        session.overwrite(words, nodes=NodeTable(nodes.names, after))
+    else:
+        session.write_down(nodes=NodeTable(nodes.names, after))
 
 
 def whole(view: View) -> None:

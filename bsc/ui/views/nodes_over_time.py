@@ -21,7 +21,7 @@ def node_map(view: View, chosen: str) -> None:
     if not peaks:
         text.caption("No node differs from its usual level in any window.")
         return
-    evidence, events = view.result.fit.node_evidence, session.loaded.known_events
+    evidence, events = view.result.fit.node_evidence, session.known_events
 
     def draw() -> tuple[list[str], Packed, int]:
         nodes = list(dict.fromkeys([*(peak.node for peak in sorted(peaks)), chosen]))

@@ -60,14 +60,14 @@ def _offer_leaving_out(view: View) -> None:
 
 
 def offer_node_table(session: Session) -> None:
-    if table := session.loaded.unused_node_table:
+    nodes, table = session.work.nodes, session.loaded.head.node_table
+    if table and not (nodes.names or nodes.groups):
         what = " and ".join(kind for kind in ("names", "groups") if getattr(table, kind))
         st.button(
             f"Use the file's {what}",
             key="offer_nodes",
             help=f"The edge list itself gives the {what} of its nodes.",
-            on_click=setattr,
-            args=(session.loaded.source, "nodes", table),
+            on_click=lambda: session.overwrite(f"The file's {what} replaced yours.", nodes=table),
         )
 
 

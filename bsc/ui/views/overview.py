@@ -34,7 +34,7 @@ def timeline(view: View) -> None:
     """The three panels over time. A click selects a snapshot or a silence."""
     if len(view.stream) == 1:
         return
-    events = view.session.loaded.known_events
+    events = view.session.known_events
     parts = view.result, view.time, events
     figure = view.session.remember("timeline", parts, lambda: packed(timeline_figure(*parts)))
     selected = view.time.ends(view.position, view.position)

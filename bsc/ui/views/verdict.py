@@ -13,7 +13,7 @@ from bsc.ui.state.session import Session
 from bsc.ui.story_view import StoryView
 from bsc.ui.view import View
 from bsc.ui.widgets import text
-from bsc.ui.widgets.controls import mirror
+from bsc.ui.widgets.controls import mirror, mirror_text
 
 _ABOUT_STATUSES = (
     "**Confirmed**: it really happened, and matters. **Expected**: it was planned, so it is listed "
@@ -53,16 +53,17 @@ def _form(
     stay: Callable[[], None],
 ) -> str:
     """Keeps each change at once, and gives the status. `stay` selects the subject for good."""
-    own = session.verdicts.on(subject)
-    # A holiday is no verdict of the analyst's, and cannot be taken back here.
-    status = leading_status(own)
-    # Keyed by the subject, so that a note still being typed cannot land on the next one chosen.
-    status_key, note_key = f"verdict_status_{name}", f"verdict_note_{name}"
 
-    def keep(_: object) -> None:
-        # Both are read, as a click on a status also ends the typing of a note.
-        chosen, note = st.session_state[status_key] or "", st.session_state[note_key].strip()
-        changed = session.verdicts.changed(subject, chosen, note, others)
+    # Each is read again when the other is changed, as another tab may have set it meanwhile.
+    def status() -> str:
+        # A holiday is no verdict of the analyst's, and cannot be taken back here.
+        return leading_status(session.verdicts.on(subject))
+
+    def note() -> str:
+        return joined_notes(session.verdicts.on(subject))[:MAX_NOTE]
+
+    def keep(status: str, note: str) -> None:
+        changed = session.verdicts.changed(subject, status, note, others)
         if len(changed) > MAX_VERDICTS:
             full = f"An analysis holds at most {MAX_VERDICTS:,} verdicts. Remove one first."
             session.notices.append(("error", full))
@@ -77,13 +78,16 @@ def _form(
             STATUSES,
             format_func=str.capitalize,
             help=_ABOUT_STATUSES,
-            **mirror(status_key, status or None, keep),
+            **mirror(
+                f"verdict_status_{name}", status() or None, lambda new: keep(new or "", note())
+            ),
         )
         st.text_area(
             "Note",
             placeholder="What was it? The note goes into the report and the saved analysis.",
             max_chars=MAX_NOTE,
             height="content",
-            **mirror(note_key, joined_notes(own)[:MAX_NOTE], keep),
+            # Keyed by the subject, so that a note being typed cannot land on the next one chosen.
+            **mirror_text(f"verdict_note_{name}", note, lambda new: keep(status(), new)),
         )
-    return status
+    return status()

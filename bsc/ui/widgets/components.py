@@ -20,15 +20,11 @@ from bsc.figures.drawing.embed import DRAW_SCRIPT, LIBRARIES
 _LOADER = Path(__file__).with_name("library.js").read_text(encoding="utf-8")
 _FIGURE_SCRIPT = Path(__file__).with_name("figure.js").read_text(encoding="utf-8")
 _LIST_SCRIPT = Path(__file__).with_name("list.js").read_text(encoding="utf-8")
+_TAB_SCRIPT = Path(__file__).with_name("tab.js").read_text(encoding="utf-8")
 _TICKER_SCRIPT = """export default function ({ parentElement, data, setTriggerValue }) {
   clearTimeout(parentElement.timer);
   parentElement.timer = setTimeout(() => setTriggerValue("tick", data.run), data.delay);
   return () => clearTimeout(parentElement.timer);
-}"""
-# `st.query_params` adds a history entry at each change, which would bury the Back button.
-_ADDRESS_SCRIPT = """export default function ({ data }) {
-  history.replaceState(history.state, "", location.pathname + data.search);
-  document.cookie = data.cookie;
 }"""
 _PRELOAD_SCRIPT = 'export default function ({ data }) { library("plotly", data); }'
 
@@ -101,12 +97,20 @@ def ticker(name: str, run: int, seconds: float, on_tick: Callable[[], None]) -> 
     mount(key=f"ticker_{name}", data={"run": run, "delay": 1000 * seconds}, on_tick_change=on_tick)
 
 
-def set_address(query: Mapping[str, str], page: str, cookie: str) -> None:
-    """Put the settings in the address bar, and leave the browser a cookie, given as name=value."""
+def attend_tab(
+    query: Mapping[str, str],
+    page: str,
+    cookie: str,
+    secret: str,
+    on_other_secret: Callable[[Any], object],
+) -> None:
+    """Put the settings in the address bar, and the secret in a cookie unless that holds one."""
     search = f"?{urlencode(query, doseq=True, safe=':,')}" if query else ""
-    cookie = f"{cookie}; path=/; SameSite=Strict"
-    v2.component("bsc_address", js=_ADDRESS_SCRIPT)(
-        key="address", data={"search": search, "page": page, "cookie": cookie}
+    v2.component("bsc_tab", js=_TAB_SCRIPT)(
+        key="address",
+        data={"search": search, "page": page, "cookie": cookie, "secret": secret},
+        on_picked_change=partial(_picked, "address", on_other_secret),
+        on_shown_change=lambda: None,
     )
 
 

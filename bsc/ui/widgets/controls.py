@@ -7,6 +7,7 @@ from typing import Any, Literal
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from bsc.analysis.merging import merged_text
 from bsc.errors import InputError
 from bsc.options import OPTIONS
 from bsc.reading import Upload
@@ -32,6 +33,25 @@ def mirror(key: str, value: object, changed: Callable[[Any], object]) -> dict[st
         st.session_state[key] = value
     session.shown[key] = session.runs
     return {"key": key, "on_change": lambda: changed(st.session_state[key])}
+
+
+def mirror_text(
+    key: str,
+    read: Callable[[], str],
+    write: Callable[[str], object],
+    merge: Callable[[str, str, str], str] = merged_text,
+) -> dict[str, Any]:
+    """`mirror` for text that is sent as it is typed, and that another tab may change meanwhile."""
+    texts = current_session().texts
+
+    def changed(typed: str) -> None:
+        seen, texts[key] = texts[key], typed
+        write(merge(seen.strip(), typed.strip(), read()))
+
+    # A space that was just typed must stay, although it is not kept.
+    if key not in texts or texts[key].strip() != read():
+        texts[key] = read()
+    return mirror(key, texts[key], changed)
 
 
 def described(name: str) -> dict[str, Any]:
