@@ -21,7 +21,6 @@ def analysis_panel(session: Session) -> None:
         "Title",
         placeholder="such as February delays",
         max_chars=MAX_TITLE,
-        live=True,
         **mirror_text(
             "analysis_title",
             lambda: session.work.title,

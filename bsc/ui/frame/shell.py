@@ -24,11 +24,11 @@ from bsc.ui.frame.question import ask_about_reading
 from bsc.ui.frame.sidebar import draw_sidebar
 from bsc.ui.frame.work_status import file_trouble, undo_bar
 from bsc.ui.state.followed_file import NothingYet
-from bsc.ui.state.session import COOKIE, Attempt, Session, current_session
+from bsc.ui.state.session import Attempt, Session, current_session
 from bsc.ui.state.sources import AFTER_READING
 from bsc.ui.widgets import text
-from bsc.ui.widgets.components import attend_tab
 from bsc.ui.widgets.controls import progress_bar
+from bsc.ui.widgets.tab import attend_tab
 
 PAGES = {
     "Overview": "dashboard.py",
@@ -125,7 +125,7 @@ def _navigation(session: Session, page: str) -> DeltaGenerator:
     tools = st.container(key="tools", width="content")
     with st.popover("How to read this", icon=":material/help:", type="tertiary"):
         st.markdown(_HOW_TO_READ)
-    attend_tab(session.query(), page, COOKIE, session.browser, session.recognise)
+    attend_tab(session)
     return tools
 
 

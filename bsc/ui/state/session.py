@@ -95,6 +95,8 @@ class Session:
     """The run that last drew each of this page's widgets."""
     texts: dict[str, str] = field(default_factory=dict)
     """What each field for notes last held in this tab."""
+    last_typed: str = ""
+    """The latest note or name to arrive. Sent back, it tells the browser so."""
     wanted_files: dict[str, str] = field(default_factory=dict)
     """For each button whose file has yet to reach the browser, a name for the click."""
     # What the link or the command line said of a file that is yet to be uploaded.
@@ -390,7 +392,8 @@ class Session:
             given = replace(given, nodes=read_node_table(path))
             source.node_file = Path(path), given.nodes
         given = replace(given, settings={}, demo="")
-        given = replace(given, includes=hashlib.sha256(analysis_json(given)).hexdigest())
+        if given != Analysis():
+            given = replace(given, includes=hashlib.sha256(analysis_json(given)).hexdigest())
         with_settings = replace(given, settings=self.launch.given(*SETTINGS))
         _method_of(with_settings)
         if source:
@@ -443,10 +446,9 @@ class Session:
         """It came before the stream was open, so its giver could not see what it would replace."""
         if given.includes and given.includes == self.work.includes:
             return
-        if replace(given, includes="") != Analysis():
-            joined = merged(Analysis(), given, self.work)
-            self.write_down(includes=joined.includes)
-            self._overwrite_with(f"{what} replaced some of your work on this stream.", joined)
+        joined = merged(Analysis(), given, self.work)
+        self._overwrite_with(f"{what} replaced some of your work on this stream.", joined)
+        self.write_down(includes=joined.includes)
 
     def _overwrite_with(self, words: str, analysis: Analysis) -> None:
         self.overwrite(words, **{part: getattr(analysis, part) for part in WORK})

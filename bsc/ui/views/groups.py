@@ -52,8 +52,9 @@ def table(view: View) -> None:
 
     def renamed() -> None:
         edits = st.session_state[key]["edited_rows"].items()
-        new = {groups.names[int(row)]: (edit["Name"] or "").strip() for row, edit in edits}
-        rename(session, groups, new)
+        typed = {groups.names[int(row)]: edit["Name"] or "" for row, edit in edits}
+        session.last_typed = next(reversed(typed.values()), "")
+        rename(session, groups, {old: new.strip() for old, new in typed.items()})
 
     def find_steady() -> None:
         words = "The groups and their names were replaced by steady groups."

@@ -10,7 +10,6 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.parse import urlencode
 
 import streamlit as st
 from streamlit.components import v1, v2
@@ -20,7 +19,6 @@ from bsc.figures.drawing.embed import DRAW_SCRIPT, LIBRARIES
 _LOADER = Path(__file__).with_name("library.js").read_text(encoding="utf-8")
 _FIGURE_SCRIPT = Path(__file__).with_name("figure.js").read_text(encoding="utf-8")
 _LIST_SCRIPT = Path(__file__).with_name("list.js").read_text(encoding="utf-8")
-_TAB_SCRIPT = Path(__file__).with_name("tab.js").read_text(encoding="utf-8")
 _TICKER_SCRIPT = """export default function ({ parentElement, data, setTriggerValue }) {
   clearTimeout(parentElement.timer);
   parentElement.timer = setTimeout(() => setTriggerValue("tick", data.run), data.delay);
@@ -95,23 +93,6 @@ def ticker(name: str, run: int, seconds: float, on_tick: Callable[[], None]) -> 
     """Calls back once, a while after this run reaches the browser, so that runs never pile up."""
     mount = v2.component("bsc_ticker", js=_TICKER_SCRIPT)
     mount(key=f"ticker_{name}", data={"run": run, "delay": 1000 * seconds}, on_tick_change=on_tick)
-
-
-def attend_tab(
-    query: Mapping[str, str],
-    page: str,
-    cookie: str,
-    secret: str,
-    on_other_secret: Callable[[Any], object],
-) -> None:
-    """Put the settings in the address bar, and the secret in a cookie unless that holds one."""
-    search = f"?{urlencode(query, doseq=True, safe=':,')}" if query else ""
-    v2.component("bsc_tab", js=_TAB_SCRIPT)(
-        key="address",
-        data={"search": search, "page": page, "cookie": cookie, "secret": secret},
-        on_picked_change=partial(_picked, "address", on_other_secret),
-        on_shown_change=lambda: None,
-    )
 
 
 def preload_plotly() -> None:

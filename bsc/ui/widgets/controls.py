@@ -42,10 +42,11 @@ def mirror_text(
     merge: Callable[[str, str, str], str] = merged_text,
 ) -> dict[str, Any]:
     """`mirror` for text that is sent as it is typed, and that another tab may change meanwhile."""
-    texts = current_session().texts
+    session = current_session()
+    texts = session.texts
 
     def changed(typed: str) -> None:
-        seen, texts[key] = texts[key], typed
+        seen, texts[key], session.last_typed = texts[key], typed, typed
         write(merge(seen.strip(), typed.strip(), read()))
 
     # A space that was just typed must stay, although it is not kept.
