@@ -4,6 +4,7 @@ import json
 from contextlib import closing, contextmanager
 from types import SimpleNamespace
 
+from tests.browser import helpers
 from tests.browser.helpers import CHROMIUM_FLAGS, Dashboard, find_chromium, serve
 from tests.streams import weekly
 
@@ -68,6 +69,19 @@ def test_work_returns_after_the_browser_and_the_server_were_closed(browser, visi
         app.page.get_by_role("button", name="Delete my work on this stream").click()
         app.page.get_by_text("is deleted").wait_for()
         assert list((tmp_path / "notes").rglob("*.json")) == []
+
+
+def test_a_tab_left_open_over_a_restart_keeps_its_first_note(visit, monkeypatch):
+    port = helpers.free_port()
+    monkeypatch.setattr(helpers, "free_port", lambda: port)
+    with serve() as url:
+        app = unfold(visit("/Story", url))
+    with serve():
+        # The sidebar's sections close when the new server has drawn the page.
+        app.page.locator(".st-key-save_analysis").wait_for(state="hidden")
+        note(app.settle()).fill("First")
+        app.page.get_by_text("Notes, save and open").click()
+        assert verdicts(app) == [("", "First")]
 
 
 def test_the_click_that_ends_a_note_does_not_overtake_it(visit):

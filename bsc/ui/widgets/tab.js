@@ -48,6 +48,15 @@ function holdClicksUntilTextArrives() {
   return (arrived) => arrived === text && release();
 }
 
+// Another tab may have changed the work while this one was hidden. And a restarted server ignores
+// the first click or note, unless it has drawn the page before.
+function onReturn(catchUp) {
+  document.addEventListener("visibilitychange", () => document.hidden || catchUp());
+  const app = document.querySelector(".stApp");
+  const observer = new MutationObserver(() => app.dataset.testConnectionState === "CONNECTED" && catchUp());
+  observer.observe(app, { attributeFilter: ["data-test-connection-state"] });
+}
+
 export default function ({ data, setTriggerValue }) {
   // `st.query_params` adds a history entry at each change, which would bury the Back button.
   history.replaceState(history.state, "", location.pathname + data.search);
@@ -61,9 +70,8 @@ export default function ({ data, setTriggerValue }) {
   if (!window.bscTab) {
     window.bscTab = { onText: holdClicksUntilTextArrives() };
     sendNotesAsTheyAreTyped();
-    document.addEventListener("visibilitychange", () => document.hidden || window.bscTab.catchUp());
+    onReturn(() => window.bscTab.catchUp());
   }
-  // Another tab may have changed the work while this one was hidden.
   window.bscTab.catchUp = () => setTriggerValue("shown", true);
   window.bscTab.onText(data.typed);
 }
