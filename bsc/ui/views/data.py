@@ -102,7 +102,7 @@ def node_table(session: Session) -> None:
     def take(file: Upload | Path, **columns: Any) -> None:
         table = read_safely([file], partial(read_node_table, file, **columns))
         source.node_file = file, table
-        if _described(session, table):
+        if not _is_of_other_nodes(session, table):
             session.overwrite("The node table replaced the earlier names and groups.", nodes=table)
 
     first, *rest = st.columns([2, 1, 1, 1])
@@ -113,7 +113,7 @@ def node_table(session: Session) -> None:
     nodes = session.work.nodes
     if source.node_file:
         file, table = source.node_file
-        if not _described(session, table):
+        if _is_of_other_nodes(session, table):
             unused = "None of the table's nodes is in the stream, so it is not used."
             text.notice("warning", f"{unused} Check the node column.")
             _column_choices(session, rest, table, partial(take, file))
@@ -163,6 +163,10 @@ def _drop_outliers(session: Session, form: ReadingForm) -> None:
 def _described(session: Session, table: NodeTable) -> int:
     """How many of the stream's nodes it has a name or a group for."""
     return len((table.names.keys() | table.groups.keys()).intersection(session.loaded.events.names))
+
+
+def _is_of_other_nodes(session: Session, table: NodeTable) -> bool:
+    return bool(table.names or table.groups) and not _described(session, table)
 
 
 def _coverage(session: Session) -> None:
