@@ -10,7 +10,6 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.parse import urlencode
 
 import streamlit as st
 from streamlit.components import v1, v2
@@ -24,11 +23,6 @@ _TICKER_SCRIPT = """export default function ({ parentElement, data, setTriggerVa
   clearTimeout(parentElement.timer);
   parentElement.timer = setTimeout(() => setTriggerValue("tick", data.run), data.delay);
   return () => clearTimeout(parentElement.timer);
-}"""
-# `st.query_params` adds a history entry at each change, which would bury the Back button.
-_ADDRESS_SCRIPT = """export default function ({ data }) {
-  history.replaceState(history.state, "", location.pathname + data.search);
-  document.cookie = data.cookie;
 }"""
 _PRELOAD_SCRIPT = 'export default function ({ data }) { library("plotly", data); }'
 
@@ -99,15 +93,6 @@ def ticker(name: str, run: int, seconds: float, on_tick: Callable[[], None]) -> 
     """Calls back once, a while after this run reaches the browser, so that runs never pile up."""
     mount = v2.component("bsc_ticker", js=_TICKER_SCRIPT)
     mount(key=f"ticker_{name}", data={"run": run, "delay": 1000 * seconds}, on_tick_change=on_tick)
-
-
-def set_address(query: Mapping[str, str], page: str, cookie: str) -> None:
-    """Put the settings in the address bar, and leave the browser a cookie, given as name=value."""
-    search = f"?{urlencode(query, doseq=True, safe=':,')}" if query else ""
-    cookie = f"{cookie}; path=/; SameSite=Strict"
-    v2.component("bsc_address", js=_ADDRESS_SCRIPT)(
-        key="address", data={"search": search, "page": page, "cookie": cookie}
-    )
 
 
 def preload_plotly() -> None:
