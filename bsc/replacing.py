@@ -7,6 +7,8 @@ from pathlib import Path
 
 PRIVATE = 0o600
 _AS_THE_UMASK_ALLOWS = 0o666
+# In bytes, so that a draft's name fits wherever the file's does.
+_LONGEST_STEM = 200
 
 
 def replace_file(path: Path, content: bytes, mode: int | None = None) -> None:
@@ -22,7 +24,8 @@ def replace_file(path: Path, content: bytes, mode: int | None = None) -> None:
     path = path.resolve()
     kept = stat.S_IMODE(path.stat().st_mode) if mode is None and path.exists() else None
     first = mode or (_AS_THE_UMASK_ALLOWS if kept is None else PRIVATE)
-    draft = path.with_name(f".bsc-{secrets.token_hex(6)}.draft")
+    stem = os.fsencode(path.stem)[:_LONGEST_STEM].decode(errors="ignore")
+    draft = path.with_name(f"{stem}.{secrets.token_hex(6)}.draft")
     try:
         with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, first)) as file:
             file.write(content)

@@ -23,7 +23,7 @@ def test_a_report_that_cannot_be_written_leaves_the_old_one(tmp_path, monkeypatc
     assert main(["report", str(edges), "-o", str(report)]) == 2
     assert "No space left" in capsys.readouterr().err
     assert report.read_text() == "the old report"
-    assert not list(tmp_path.glob(".bsc-*"))
+    assert not list(tmp_path.glob("*.draft"))
 
 
 @posix

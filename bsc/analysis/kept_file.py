@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import tempfile
 from pathlib import Path
 
 from platformdirs import user_data_path
@@ -10,6 +9,7 @@ from platformdirs import user_data_path
 from bsc.analysis.contents import Analysis
 from bsc.analysis.reading import parse_analysis
 from bsc.analysis.writing import analysis_json
+from bsc.replacing import PRIVATE, replace_file
 
 VARIABLE = "BSC_NOTES_DIR"
 
@@ -48,7 +48,7 @@ def write_kept(path: Path, work: Analysis) -> None:
     parse_analysis(data, path.name, any_size=True)
     path.parent.parent.mkdir(_OWNER_ONLY, parents=True, exist_ok=True)
     path.parent.mkdir(_OWNER_ONLY, exist_ok=True)
-    _replace_privately(path, data)
+    replace_file(path, data, PRIVATE)
 
 
 def set_aside(path: Path) -> Path:
@@ -61,16 +61,3 @@ def delete_kept(path: Path) -> None:
     """With any damaged copies and drafts of it."""
     for each in path.parent.glob(f"{path.stem}.*"):
         each.unlink(missing_ok=True)
-
-
-def _replace_privately(path: Path, data: bytes) -> None:
-    # `mkstemp` makes a file that only its owner can read.
-    descriptor, draft = tempfile.mkstemp(".draft", f"{path.stem}.", path.parent)
-    try:
-        with os.fdopen(descriptor, "wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(descriptor)
-        Path(draft).replace(path)
-    finally:
-        Path(draft).unlink(missing_ok=True)
