@@ -66,7 +66,7 @@ class Groups(Claim):
     def headline(self, voice: Voice) -> str:
         (was, now), nodes = self.counts, counted(len(self.nodes), "node")
         if self.where.nodes == self.where.partners:
-            return f"{nodes} {'formed a group' if now > was else 'stopped being a group'}"
+            return f"a group of {nodes} {'formed' if now > was else 'broke up'}"
         sizes = f"{len(self.where.nodes):,} and {counted(len(self.where.partners), 'node')}"
         return f"two groups, of {sizes}, {'came together' if now > was else 'drew apart'}"
 

@@ -26,8 +26,11 @@ LEAST_FACTOR, _LEAST_OF_THE_TOTAL = 1.4, 1.25
 _ON_THE_WAY = 3 * SHORTEST
 # A level that takes less than this share of the stream is brief.
 _BRIEF = 0.2
-# A level within this factor of the earlier one is back at it.
-_BACK = 1.3
+# A level is back at the earlier one if it is within this factor, with this share of the move left.
+_BACK, _LEFT_WHEN_BACK = 1.4, 0.3
+# The total is at about the same level within this factor.
+_SAME_TOTAL = 1.3
+_NEARLY_ALL = 0.85
 # A window is a flood if it has this many times the weight of a busy one, and of its own level.
 _FLOOD, _BUSY = 10, 0.9
 
@@ -119,17 +122,18 @@ def _shifts(series: Series, own: Cuttable, bounds: list[int], where: Where) -> I
     ordinary = weights <= _FLOOD * np.maximum(own.weights, np.quantile(own.weights, _BUSY))
     for earlier, level in pairwise(levels):
         recent = _since_the_whole_moved(series, earlier) if own.follows else earlier
-        before, during = (np.array(each)[ordinary[each]] for each in (recent, level))
+        rose = own.rate(level.start, level.stop) > own.rate(earlier.start, earlier.stop)
+        held = _while_it_holds(weights / series.profile[:, own.column], recent, level, rose)
+        before, during = (np.array(each)[ordinary[each]] for each in (recent, held))
         if not len(before) or not len(during):
             continue
         usual, observed = (mean_of(weights, each) for each in (before, during))
-        rose = own.rate(level.start, level.stop) > own.rate(earlier.start, earlier.stop)
-        rest = [mean_of(grid.total - weights, each) for each in (before, level)]
+        rest = [mean_of(grid.total - weights, each) for each in (before, held)]
         if min(rest) > 0 and factor_of(observed, usual * rest[1] / rest[0]) < _LEAST_OF_THE_TOTAL:
             # The node only moved with all the others.
             continue
         shift = Shift(
-            during=level,
+            during=held,
             before=before.tolist(),
             where=where,
             usual=usual,
@@ -144,11 +148,19 @@ def _shifts(series: Series, own: Cuttable, bounds: list[int], where: Where) -> I
             yield shift
 
 
+def _while_it_holds(weights: np.ndarray, before: range, level: range, rose: bool) -> range:
+    """A share may stay low while the total, and so the weight, rises past where it was before."""
+    beyond = (weights[level] - weights[before].mean()) * (1 if rose else -1)
+    length = max(int(beyond.cumsum().argmax()) + 1, SHORTEST)
+    over = len(level) - length >= SHORTEST and np.mean(beyond[length:] < 0) > _NEARLY_ALL
+    return level[:length] if over else level
+
+
 def _since_the_whole_moved(series: Series, level: range) -> range:
     """The end of a level. What a node had when the total was very different says little."""
     whole, period = series.level[level, TOTAL], series.grid.phases.period
     latest = whole[-SHORTEST]
-    apart = np.maximum(whole, latest) > _BACK * np.minimum(whole, latest)
+    apart = np.maximum(whole, latest) > _SAME_TOTAL * np.minimum(whole, latest)
     length = int(np.append(apart[::-1][SHORTEST:], True).argmax()) + SHORTEST
     # Whole periods, so that the rhythm does not tilt the figure.
     if period and length < len(level):
@@ -167,10 +179,11 @@ def _with_returns(grid: Grid, shifts: list[Shift]) -> list[Shift]:
         first = told[place]
         series = grid.series(first.where)
         after = mean_of(series, shift.during)
-        if (
+        near = (
             factor_of(after, first.usual) < _BACK
             or max(after, first.usual) <= ALMOST_NONE * first.observed
-        ):
+        )
+        if near and abs(after - first.usual) < _LEFT_WHEN_BACK * first.moved:
             told[place] = replace(first, returns=True)
         else:
             partly = (after > first.usual) == first.rose and after > ALMOST_NONE * first.observed

@@ -132,3 +132,13 @@ def test_a_tab_that_was_given_a_second_secret_takes_the_browser_s(visit):
     app.page.context.add_cookies(cookies)
     late.page.locator(".st-key-navigation").get_by_role("link", name="Story").click()
     late.page.locator(".bsc-list").get_by_text("confirmed").wait_for()
+
+
+def test_a_note_is_kept_while_it_is_still_being_typed(visit, tmp_path):
+    text = "The cable at the north site was cut by a digger.\nIt was mended by noon."
+    with serve(BSC_NOTES_DIR=str(tmp_path)) as url:
+        app = unfold(visit("/Alarms", url))
+        note(app).press_sequentially(text, delay=80)
+        assert any("The cable" in each.read_text() for each in tmp_path.rglob("*.json"))
+        assert note(app).input_value() == text
+        assert verdicts(app) == [("", text)]

@@ -232,3 +232,22 @@ def test_a_few_repeats_are_listed_by_their_dates():
 def test_large_amounts_that_come_at_random_are_seldom_a_finding():
     stories = [bsc.story(generators.payments(seed, steps=84).stream) for seed in range(12)]
     assert sum(bool(each.findings) for each in stories) <= 2
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_half_of_the_way_back_is_no_return(seed):
+    factors = dict.fromkeys(range(40, 70), 0.5) | dict.fromkeys(range(70, 120), 0.78)
+    sentences = [each.sentence for each in told(daily(oak_times(factors), 120, seed, rate=30))]
+    assert ["came partly back" in each for each in sentences] == [False, True]
+    assert not any("back at the earlier level" in each for each in sentences)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_fall_ends_when_the_whole_lifts_the_node_past_its_earlier_level(seed):
+    rows = daily(
+        lambda at, _, pairs: np.where(at_oak(pairs) & (at >= 35), 0.4, 1) * (1 + 4 * (at >= 70)),
+        91,
+        seed,
+    )
+    [finding] = (each for each in told(rows) if each.nodes == [OAK])
+    assert (finding.start, finding.end) == (day(35), day(69))

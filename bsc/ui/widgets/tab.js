@@ -2,7 +2,8 @@
 
 // The longest that browsers allow. Each visit starts it anew.
 const COOKIE_SECONDS = 400 * 24 * 3600;
-const TYPING_PAUSE_MS = 700;
+// Typed text is sent this soon, also while the typing goes on.
+const SEND_WITHIN_MS = 600;
 // Text that ends up as it was starts no run, so no answer comes.
 const LONGEST_HOLD_MS = 2000;
 const NOTES = '[class*="st-key-verdict_note_"] textarea, .st-key-analysis_notes textarea, .st-key-analysis_title input';
@@ -14,8 +15,10 @@ function sendNotesAsTheyAreTyped() {
   document.addEventListener("input", ({ target }) => {
     if (!target.matches(NOTES)) return;
     field = target;
-    clearTimeout(timer);
-    timer = setTimeout(send, TYPING_PAUSE_MS);
+    timer ??= setTimeout(() => {
+      timer = null;
+      send();
+    }, SEND_WITHIN_MS);
   });
   addEventListener("beforeunload", send);
 }
