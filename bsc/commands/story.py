@@ -29,6 +29,7 @@ def run(arguments: Namespace) -> None:
     from bsc.figures.axis.time_axis import TimeAxis, counts_seconds
     from bsc.findings.search import search
     from bsc.findings.stories import story_of
+    from bsc.summary.naming import Naming
 
     if arguments.top is not None and arguments.top < 1:
         raise InputError(f"--top must be 1 or more, not {arguments.top}.")
@@ -46,7 +47,9 @@ def run(arguments: Namespace) -> None:
     if verdicts.misfit_words:
         warn(verdicts.misfit_words)
     found = search(stream, settings.rhythm)
-    told = judged(story_of(found, scoring, calendar, nodes.names, time.name), verdicts)
+    told = judged(
+        story_of(found, scoring, calendar, Naming(nodes.names, nodes.groups), time.name), verdicts
+    )
     if told.shortfall:
         say(told.shortfall)
     table = story_table(told)[: arguments.top]

@@ -1,7 +1,7 @@
 """`groups`: the paper's Φ between the lasting ties before a date and those after it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,12 +17,13 @@ from bsc.findings.shift import Shift
 from bsc.findings.tie_change import FEWEST_IN_A_GROUP, TieChange, tie_change
 from bsc.findings.ties import RECURS, SIDE, Ties, among, peaks
 from bsc.stream.snapshot import Snapshot, make_snapshot
+from bsc.summary.naming import plain_name
 from bsc.usual.where import Where
-from bsc.wording import counted
+from bsc.wording import counted, set_off
 from bsc.words.amounts import factor_of
 from bsc.words.clauses import Voice
 from bsc.words.dates import Dates
-from bsc.words.places import members_words
+from bsc.words.places import members_words, names_of_sides
 
 # Where groups change all the time, a change must pass this many times the ordinary Φ. That is a
 # low quantile, since each change raises Φ at several dates.
@@ -32,6 +33,8 @@ _MOST_NODES = 1500
 # Fewer changed ties than this cannot reach ε, since each adds at most ln 2 to Φ.
 _FEWEST_FLIPS = 15
 _LEAST_FACTOR = 1.25
+# With this share of its members, a set goes by a named group's name.
+_MOST_OF_A_GROUP = 2 / 3
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -53,22 +56,42 @@ class Groups(Claim):
     concerned: float
 
     def sentence(self, grid: Grid, voice: Voice, dates: Dates) -> str:
-        was, now = self.counts
+        (was, now), within = self.counts, self.where.nodes == self.where.partners
+        words = f"{self.period(grid, dates)}, {self.headline(voice)}"
         one, other = (members_words(each, voice.names) for each in self.where[:2])
-        if self.where.nodes == self.where.partners:
-            sets, between = one, "among them"
-        else:
-            sets, between = f"one has {one}, and the other {other}", "between the two"
+        if within:
+            words += f": {one}"
+        elif not voice.names.groups:
+            words += f": one has {one}, and the other {other}"
+        ties = f"the pairs in regular contact {'among them' if within else 'between the two'}"
         went = f"{'rose' if now > was else 'fell'} from {was:,} to {now:,}"
-        ties = f"the pairs in regular contact {between} {went}"
-        return voice.say(f"{self.period(grid, dates)}, {self.headline(voice)}: {sets}", ties)
+        return voice.say(words, f"{ties} {went}")
 
     def headline(self, voice: Voice) -> str:
-        (was, now), nodes = self.counts, counted(len(self.nodes), "node")
-        if self.where.nodes == self.where.partners:
-            return f"a group of {nodes} {'formed' if now > was else 'broke up'}"
-        sizes = f"{len(self.where.nodes):,} and {counted(len(self.where.partners), 'node')}"
-        return f"two groups, of {sizes}, {'came together' if now > was else 'drew apart'}"
+        (one, other), closer = self.where[:2], self.counts[1] > self.counts[0]
+        if one == other:
+            return f"a group of {counted(len(one), 'node')} {'formed' if closer else 'broke up'}"
+        went = "came together" if closer else "drew apart"
+        if not voice.names.groups:
+            return f"two groups, of {len(one):,} and {counted(len(other), 'node')}, {went}"
+        names = list(map(plain_name, names_of_sides(self.where, voice.names)))
+        if names[0] == names[1]:
+            return f"two parts of {names[0]} {went}"
+        first, second = (
+            _whole_or_part(*each, voice.names.groups)
+            for each in zip(names, (one, other), strict=True)
+        )
+        return f"{first} and {second} {went}"
+
+
+def _whole_or_part(name: str, nodes: Sequence[str], groups: Mapping[str, str]) -> str:
+    members = {node for node, group in groups.items() if group == name}
+    some = len(members.intersection(nodes))
+    return (
+        f"{counted(some, 'member')} of {name}"
+        if some < _MOST_OF_A_GROUP * len(members)
+        else set_off(name)
+    )
 
 
 def find(material: Material, earlier: list[Claim]) -> list[Claim]:
@@ -163,7 +186,9 @@ def _claim(
     shares = [between[each].sum() / (others[each].sum() or 1) for each in (before, after)]
     leaning = (between - others * sum(shares) / 2) * np.sign(now - was)
     start = onset(leaning, ties.near(date))
-    stop = start + 1 + int(leaning[start:].cumsum().argmax())
+    # It ends only when most of it is undone.
+    left = (between - others * np.average(shares, weights=(3, 1))) * np.sign(now - was)
+    stop = start + 1 + int(left[start:].cumsum().argmax())
     during = range(start, stop if stop <= len(grid) - RECURS * ties.step else len(grid))
     series = grid.series(where)
     before = range(max(start - len(before), 0), start)

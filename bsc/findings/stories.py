@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -113,13 +113,13 @@ def story_of(
     found: Search,
     scoring: ScoreSettings,
     calendar: Calendar,
-    names: Mapping[str, str] | None = None,
+    naming: Naming | None = None,
     label: Callable[[Time], str] | None = None,
 ) -> Story:
-    """This is quick. `names` are the nodes' display names, and `label` is as in `Dates`."""
+    """This is quick. `label` is as in `Dates`."""
     grid = found.grid
     weighted = bool((grid.by_pair.data != 1).any())
-    voice = Voice(weight_words(weighted, scoring.unit or grid.stream.unit), Naming(names))
+    voice = Voice(weight_words(weighted, scoring.unit or grid.stream.unit), naming or Naming())
     dates = Dates(grid.stream, label)
     findings = []
     for rank, claim in enumerate(kept(found, scoring.lam, scoring.delta), 1):

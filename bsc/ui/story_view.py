@@ -124,13 +124,16 @@ def _search(session: Session, waiting: Progress) -> Search:
 def told(session: Session, found: Search) -> StoryView:
     """This is quick, and draws nothing."""
     time, verdicts, scoring = time_axis(session), session.verdicts, session.method.for_score
-    names, fitting = session.work.nodes.names, session.fit_settings
+    nodes, fitting = session.work.nodes, session.fit_settings
 
     def tell() -> Story:
         calendar = fitting.calendar_for(time.stream.window)
-        return judged(story_of(found, scoring, calendar, names, time.name), verdicts)
+        return judged(
+            story_of(found, scoring, calendar, Naming(nodes.names, nodes.groups), time.name),
+            verdicts,
+        )
 
-    key = found.grid, time, verdicts, scoring, names, fitting
+    key = found.grid, time, verdicts, scoring, nodes.names, nodes.groups, fitting
     return StoryView(session, session.remember("story", key, tell), time)
 
 

@@ -48,11 +48,15 @@ def members_words(nodes: Sequence[str], names: Naming) -> str:
 def _between_groups(where: Where, naming: Naming) -> str:
     if where.nodes == where.partners:
         return f"among {members_words(where.nodes, naming)}"
+    one, other = sorted(names_of_sides(where, naming), key=len)
+    if one in other:  # Two halves of one group are told apart by their members.
+        one, other = names_of_sides(where, Naming(naming.names))
+    return f"between {set_off(one)} and {set_off(other)}"
+
+
+def names_of_sides(where: Where, naming: Naming) -> list[str]:
+    """A name for its nodes, and one for their partners."""
     nodes = np.array([*where.nodes, *where.partners], object)
     sides = np.repeat([0, 1], [len(where.nodes), len(where.partners)])
     # Nearly level, so that the nodes keep their order and neither side is named "the core".
-    standing = np.linspace(1.1, 1, len(nodes))
-    one, other = sorted(naming.blocks(nodes, sides, standing), key=len)
-    if one in other:  # Two halves of one group are told apart by their members.
-        one, other = Naming(naming.names).blocks(nodes, sides, standing)
-    return f"between {set_off(one)} and {set_off(other)}"
+    return naming.blocks(nodes, sides, np.linspace(1.1, 1, len(nodes)))

@@ -12,6 +12,12 @@ import pytest
 import bsc
 from benchmarks.machine import DATA
 from bsc.cli import main
+from bsc.demos import company
+from bsc.engine.settings import score_settings
+from bsc.findings.search import search
+from bsc.findings.stories import story_of
+from bsc.summary.naming import Naming
+from bsc.times.calendar import Calendar
 from tests.usual.traffic import counts, daily
 
 COLUMNS = "rank kind start end measure nodes usual observed impact evidence sentence status note"
@@ -126,3 +132,14 @@ def test_one_phone_takes_over_from_another():
 def test_the_blizzard_comes_first():
     first, *_ = real("labelled", "nyc_flights2013", "edges.csv.gz")
     assert (first.start, first.end) == (pd.Timestamp("2013-02-08"), pd.Timestamp("2013-02-09"))
+
+
+def test_a_regrouping_is_told_by_the_names_of_known_groups():
+    demo = company.teams()
+    calendar, naming = Calendar(demo.stream.window), Naming(groups=demo.groups)
+    story = story_of(search(demo.stream, "auto"), score_settings(), calendar, naming)
+    assert {(each.headline, each.end) for each in story.findings} >= {
+        ("Sales and Support came together", None),
+        ("two parts of Engineering drew apart", None),
+        ("Design and Marketing came together", None),
+    }
