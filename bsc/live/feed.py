@@ -12,6 +12,7 @@ from bsc.live.first_rows import Cutting, FirstRows, Reading
 from bsc.live.lateness import FIRST_WAIT, lateness_for, longest_likely_delay, parse_lateness
 from bsc.live.losses import LATE, MISSING_FILE, UNREADABLE, Loss
 from bsc.live.row_reader import Input, Piece, RowReader
+from bsc.live.rush import Rush
 from bsc.live.sources import Chunk, FileSource, PipeSource
 from bsc.live.wall_clock import WallClock
 from bsc.live.windowing import Placement, placeable
@@ -66,7 +67,7 @@ class Feed:
         self.busy = False
         """Whether the last poll got anywhere, so that another is worth making at once."""
         self.behind = False
-        """Whether more rows are known to be waiting."""
+        """Whether more rows of a backlog are waiting, or are still being written."""
         self.steady_nodes: set[str] = set()
         """Set on resuming. If the old file is gone, the next rows must have one of these."""
         self._warn, self._clock, self._resumable = warn, clock, resumable
@@ -79,6 +80,7 @@ class Feed:
         """Since when whole lines have waited for a layout, or for a quote to close."""
         self._ahead: list[tuple[int, int]] = []
         """For each piece of a long backlog, the rows read by its end, and its first window."""
+        self._rush = Rush()
         self._said: set[str] = set()
 
     @property
@@ -120,7 +122,7 @@ class Feed:
         if piece.rows or not (self._held_since and self._reader.awaits_quote):
             self._held_since = self._now() if self._reader.awaits_quote else None
         closed = self._take(reading, piece)
-        self.busy = bool(piece.rows or closed or piece.chunk.last)
+        self.busy = bool(piece.rows or closed or piece.chunk.last or self.behind)
         if piece.ended:
             self.ended = True
             closed += self._reported(reading, windower.finish(not self._resumable))
@@ -184,6 +186,11 @@ class Feed:
         self.started_over |= chunk.last and not piece.ended
         # What is still to come through a pipe cannot be known.
         self.behind = self.source.endless and (chunk.last or chunk.full)
+        if not (self.behind or piece.ended) and self._rush.goes_on(idle=not piece.rows):
+            # A pipe cannot be read ahead, so only this bounds what a fast writer makes it hold.
+            self.behind = self.source.endless or reading.windower.backlog_rows <= _ROWS_HELD
+            if self.behind:
+                return closed
         return closed + self._reported(reading, reading.windower.settle(self._to_come(reading)))
 
     def _to_come(self, reading: Reading) -> float:
@@ -226,6 +233,8 @@ class Feed:
             reading.losses.add(Loss(UNREADABLE, sentence, 0, windower.current, windower.current))
         reached = self._clock.reached(windower, reading.arrived) if self._clock else None
         outcome = windower.add(events, reached)
+        if windower.lateness and len(events):
+            self._rush.note(in_seconds(events.times), windower.width, windower.dated)
         if outcome.late:
             self._report_late(reading, events, outcome)
         if len(readable) > lost + len(outcome.late) + outcome.repeats:

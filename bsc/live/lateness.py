@@ -64,6 +64,13 @@ def wait_after(delay: float, window_width: float, dated: bool) -> float:
     return min(wait, longest_wait(window_width, dated))
 
 
+def is_jumbled(times: np.ndarray) -> bool:
+    """Whether the rows are sorted by something else, such as the sender, and not as they came."""
+    delays = np.maximum.accumulate(times) - times
+    first, last = np.quantile(times, [_STRAY_SHARE, 1 - _STRAY_SHARE])
+    return bool(np.quantile(delays, 1 - _STRAY_SHARE) > (last - first) / 2)
+
+
 def delay_in(times: np.ndarray, earlier: float | None, limit: float) -> float:
     """The furthest that any of these rows is behind those before it, within `limit`.
 
@@ -71,11 +78,7 @@ def delay_in(times: np.ndarray, earlier: float | None, limit: float) -> float:
     """
     if not len(times):
         return 0
-    delays = np.maximum.accumulate(times) - times
-    first, last = np.quantile(times, [_STRAY_SHARE, 1 - _STRAY_SHARE])
-    if np.quantile(delays, 1 - _STRAY_SHARE) > (last - first) / 2:
-        # They are sorted by something else, such as the sender, and not as they came.
-        delays[:] = 0
+    delays = np.zeros(len(times)) if is_jumbled(times) else np.maximum.accumulate(times) - times
     if earlier is not None:
         delays = np.maximum(delays, earlier - times)
     return float(delays[delays <= limit].max(initial=0))

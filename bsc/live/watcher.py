@@ -113,8 +113,8 @@ class Watcher:
             self._save(unsaved)
         if not self.feed.behind:
             self._check_ended_pause(reading)
-        # A backlog that is being held can be read again, and would make every save slow.
-        if closed or not self.feed.behind:
+        # A file's backlog can be read again, and would make every save slow while it is held.
+        if closed or not (self.feed.behind and self.feed.source.endless):
             self._save_place()
 
     def _begin(self, reading: Reading, announced: Announced) -> None:

@@ -1,7 +1,14 @@
 import pytest
 
+from bsc.live import rush
 from tests.live.helpers import batch_rows
 from tests.live.receiver import Receiver
+
+
+@pytest.fixture(autouse=True)
+def writer_has_paused(monkeypatch):
+    """Each write of a test is complete, so there is no need to wait for more of it."""
+    monkeypatch.setattr(rush, "_PAUSE_SECONDS", 0)
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ import pytest
 import bsc
 from bsc.cli import main
 from bsc.errors import InputError
-from bsc.live import feed, sources
+from bsc.live import feed, rush, sources
 from bsc.live.lateness import lateness_for, parse_lateness
 from bsc.live.wall_clock import WallClock
 from tests.live.helpers import HEADER, Feeding, Watching, append, plain
@@ -214,3 +214,46 @@ def test_rows_stamped_with_their_day_wait_five_minutes_and_not_a_day(path):
     assert feeding.write("").closed == []
     now[0] += 1
     assert len(feeding.write("").closed) == 1
+
+
+@pytest.fixture
+def write_slowly(path, monkeypatch):
+    """Appends a piece every 0.3 s of a pretended clock. Gives the windows closed after each."""
+    now = [0.0]
+
+    def sleep(seconds):
+        now[0] += seconds
+
+    monkeypatch.setattr(rush, "_PAUSE_SECONDS", 1)
+    monkeypatch.setattr(rush, "monotonic", lambda: now[0])
+    monkeypatch.setattr(rush, "sleep", sleep)
+
+    def write(feeding, pieces):
+        counts = []
+        for piece in pieces:
+            append(path, piece)
+            sleep(0.3)
+            feeding.closed += feeding.feed.poll()
+            counts.append(len(feeding.closed))
+        return counts
+
+    append(path, HEADER)
+    return write
+
+
+@pytest.mark.parametrize("size", [15, 100], ids=["for 20 s", "for 3 s"])
+def test_a_backlog_that_is_still_being_written_is_never_late(path, write_slowly, size):
+    feeding, rows = Feeding(path, window="1d"), by_sender()
+    write_slowly(feeding, ["".join(rows[at : at + size]) for at in range(0, len(rows), size)])
+    batch = bsc.read_stream(path, window="1d", directed=True)
+    assert (plain(feeding.write("").closed), feeding.notices) == (plain(batch.snapshots[:-1]), [])
+
+
+def test_a_steady_replay_is_held_only_for_its_first_seconds(path, write_slowly):
+    counts = write_slowly(Feeding(path, window="1h"), [row(n * HOUR) for n in range(40)])
+    assert counts[20:] == list(range(19, 39))
+
+
+def test_a_live_feed_is_not_held(path, write_slowly):
+    counts = write_slowly(Feeding(path, window="1s"), [row(n) for n in range(12)])
+    assert counts[2:] == list(range(1, 11))
