@@ -326,6 +326,12 @@ class Feed:
         placed = placeable(events, windower.window)
         if len(placed):
             reading.losses.end_at(int(windower.window.indices(placed.times[:1])[0]))
+        if len(placed) and placed.weights is None and reading.position.lacks_weights:
+            sentence = "The weights are lost: the new file has no column for them."
+            self._say_once(Message(sentence, kind="no_weights"))
+            indices = windower.window.indices(placed.times)
+            span = int(indices.min()), int(indices.max())
+            reading.losses.add(Loss(UNREADABLE, sentence, None, *span))
         if events.rows_skipped:
             reading.unreadable_rows += events.rows_skipped
             kind = "row" if events.rows_without_partner else "unreadable row"

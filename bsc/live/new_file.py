@@ -16,12 +16,16 @@ from bsc.reading.options import NONE
 _SAMPLE_BYTES = 2**20
 _ROLES = ("source", "target", "time", "weight")
 _FEWEST_COLUMNS = 3
+_NUMBER = r"[-+]?[\d.,]+([eE][-+]?\d+)?"
 
 
-def layout_of_new_file(data: bytes, known: Layout, given: ReadOptions) -> Layout | None:
+def layout_of_new_file(
+    data: bytes, known: Layout, given: ReadOptions, first_weight: str | int | None
+) -> Layout | None:
     """`None` if there is no row yet. Raises `InputError` if its header leaves the rows unreadable.
 
     A column keeps its role wherever it has moved. Only a role whose column is gone is inferred.
+    `first_weight` is the stream's first weight column, which takes its role back when it returns.
     """
     encoding = marked_encoding(data) or str(known.options.encoding)
     if not marked_encoding(data) and encoding.startswith(("utf-16", "utf-32")):
@@ -37,7 +41,8 @@ def layout_of_new_file(data: bytes, known: Layout, given: ReadOptions) -> Layout
         names = records.read_json_lines(text).names
         if known.dialect is None and set(names) <= set(known.names):
             return known
-        return _inferred(head, names, known, replace(options, separator=None, header=None))
+        options = replace(options, separator=None, header=None)
+        return _inferred(head, names, known, _weighted(options, names, first_weight))
     lines, bare = head_lines(text), without_header(known)
     dialect = sniff(lines, options) if known.dialect else None
     if dialect is None or len(dialect.names) < _FEWEST_COLUMNS:
@@ -54,7 +59,7 @@ def layout_of_new_file(data: bytes, known: Layout, given: ReadOptions) -> Layout
         with suppress(InputError):
             return same if len(same.read(head)) else _inferred(head, same.names, known, options)
         return same
-    return _inferred(head, dialect.names, known, options)
+    return _inferred(head, dialect.names, known, _weighted(options, dialect.names, first_weight))
 
 
 def without_header(layout: Layout) -> Layout:
@@ -71,6 +76,11 @@ def renamed_roles(known: Layout, found: Layout) -> dict[str, tuple[Any, Any]]:
 def _has_same_columns(dialect: Dialect, known: Layout) -> bool:
     before = known.dialect
     return bool(before and (before.names, before.separator) == (dialect.names, dialect.separator))
+
+
+def _weighted(options: ReadOptions, names: tuple[str, ...], first: str | int | None) -> ReadOptions:
+    returns = options.weight == NONE or _is_among(first, names)
+    return replace(options, weight=first) if returns else options
 
 
 def _inferred(head: bytes, names: tuple[str, ...], known: Layout, options: ReadOptions) -> Layout:
@@ -90,7 +100,10 @@ def _inferred(head: bytes, names: tuple[str, ...], known: Layout, options: ReadO
             failure = error
             continue
         if found and found.dated == known.dated:
-            return _carrying_on(_with_places(found, head, attempt, in_same_place), known)
+            found = _with_places(found, head, attempt, in_same_place)
+            if "weight" in gone and found.options.weight == NONE:
+                found = _with_new_weight(found, head, known, in_same_place.get("weight"))
+            return _carrying_on(found, known)
     raise failure
 
 
@@ -105,10 +118,24 @@ def _with_places(
 ) -> Layout:
     """Where the new names say nothing, a role stays with the column in its old place."""
     unsure = {"source", "target"} if found.pending_warnings else set()
-    unsure |= {"weight"} if found.options.weight == NONE else set()
     if settled := {role: name for role, name in in_same_place.items() if role in unsure}:
         with suppress(InputError):
             return infer_layout(head, replace(options, **settled)) or found
+    return found
+
+
+def _with_new_weight(found: Layout, head: bytes, known: Layout, in_place: str | None) -> Layout:
+    """It is the new column of numbers in the weight's old place, or else the only one."""
+    taken = {*known.names, *(getattr(found.options, role) for role in _ROLES)}
+    numbers = [
+        name
+        for name, cells in found.read(head).preview.items()
+        if name not in taken and cells.astype(str).str.fullmatch(_NUMBER).any()
+    ]
+    name = numbers[0] if len(numbers) == 1 else in_place
+    if name in numbers:
+        with suppress(InputError):
+            return infer_layout(head, replace(found.options, weight=str(name))) or found
     return found
 
 

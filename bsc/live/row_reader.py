@@ -35,6 +35,12 @@ class Position:
     """The layout of the file before, and its next line."""
     unusable: str | None = None
     """Why none of this file's rows can be read."""
+    first_weight: str | int | None = None
+    """The weight column of the stream's first file, once another file has begun."""
+
+    @property
+    def lacks_weights(self) -> bool:
+        return self.layout.options.weight == NONE and self.first_weight not in (None, NONE)
 
 
 class Piece(NamedTuple):
@@ -167,10 +173,11 @@ class RowReader:
     def _begin_file(self, chunk: Chunk, ended: bool) -> tuple[bytes, list[Events]]:
         """Gives the chunk's data and no rows, unless the old file's last line is settled now."""
         position, known = self._position, self._position.layout
+        position.first_weight = position.first_weight or known.options.weight
         ending = self._end_of_unfinished_line(chunk.data)
         data, unusable = chunk.data[len(ending) :], None
         try:
-            found = layout_of_new_file(data + b"\n" * ended, known, self._given)
+            found = self._layout_of(data + b"\n" * ended)
         except InputError as error:
             found, unusable = None, error.message.cause
             if chunk.last or has_enough_lines(data):
@@ -189,6 +196,10 @@ class RowReader:
             # A header is passed over by its line's number, so only rows can count that line.
             position.line = 2
         return data, rows
+
+    def _layout_of(self, data: bytes) -> Layout | None:
+        position = self._position
+        return layout_of_new_file(data, position.layout, self._given, position.first_weight)
 
     def _end_of_unfinished_line(self, data: bytes) -> bytes:
         """The first line, if it is the rest of a row that a rotation cut in two."""

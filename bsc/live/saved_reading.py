@@ -71,6 +71,7 @@ def _plain_reading(reading: Reading) -> dict[str, Any]:
         "unfinished": _text(position.unfinished),
         "previous": previous and [previous[0].to_json(), previous[1]],
         "unusable": position.unusable,
+        "first_weight": position.first_weight,
         "losses": [asdict(each) for each in reading.losses.recent],
         "shown_delay": windower.shown_delay,
         "layout": reading.layout.to_json(),
@@ -107,6 +108,7 @@ def _reading(feed: dict[str, Any], min_weight: float | None) -> Reading:
         unfinished=base64.b64decode(feed.get("unfinished", "")),
         previous=previous and (Layout.from_json(previous[0]), previous[1]),
         unusable=feed.get("unusable"),
+        first_weight=feed.get("first_weight"),
     )
     return Reading(
         position,

@@ -61,9 +61,9 @@ def plain(snapshots):
 class Feeding:
     """A feed alone, with nothing fitted, so that it is quick."""
 
-    def __init__(self, path, clock=None, unique=None, **cutting):
+    def __init__(self, path, clock=None, unique=None, weight=None, **cutting):
         self.path, self.notices, self.closed = path, [], []
-        options = ReadOptions(unique=unique), Cutting(directed=True, **cutting)
+        options = ReadOptions(unique=unique, weight=weight), Cutting(directed=True, **cutting)
         self._new_feed = lambda: Feed(FileSource(path), *options, self.notices.append, clock)
         self.feed = self._new_feed()
 

@@ -133,3 +133,13 @@ def test_late_rows_are_announced_once_and_again_after_a_clean_stretch(path, watc
     watch()
     append(path, "a,b,2024-03-01 00:00:00\n")
     assert told(watch()) == ["late", "late"]
+
+
+def test_a_file_without_the_weights_is_a_loss_and_no_fall(path):
+    append(path, "source,target,time,weight\n" + rows(0, 14).replace("\n", ",900\n"))
+    watching = Watching(path, notifying=True, **OPTIONS)
+    watching.catch_up()
+    rotate(path)
+    append(path, HEADER + rows(14, 20))
+    watching.catch_up()
+    assert told(watching) == ["unreadable"]

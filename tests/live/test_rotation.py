@@ -160,3 +160,17 @@ def test_a_new_file_is_read_by_its_own_header(path, new_file, said):
     rotate(path)
     assert feeding.write(new_file).finish() == batch(first + "a,b,3,7\n")
     assert [said in notice for notice in feeding.notices[1:]] == [True] * bool(said)
+
+
+def test_the_weight_outlasts_any_headers_and_a_file_without_it(path):
+    first = "source,target,time,packets\na,b,1,5\na,b,2,6\n"
+    feeding = Feeding(path, window="1", weight="packets").write(first)
+    for new_file in (
+        '{"source": "a", "target": "b", "time": 3, "packets": 7}\n',
+        "bytes;to;from;ts;site\n8;b;a;4;north\n",
+        HEADER + "a,b,5\n",
+        "port,packets,source,target,time\n80,9,a,b,6\n",
+    ):
+        rotate(path)
+        feeding.write(new_file).restart()
+    assert [weights for *_, weights in feeding.finish()] == [[5], [6], [7], [8], [1], [9]]
