@@ -130,7 +130,8 @@ def _plain(index: int, own: OpenWindow) -> dict[str, Any]:
     ]
     counts = {"rows": own.rows, "rows_reported": own.rows_reported, "slices": list(own.slices)}
     keys = _text(np.array(own.row_keys, _ROW_KEY).tobytes())
-    return {"index": index, "newest": own.newest, **counts, "edges": edges, "row_keys": keys}
+    rows = {"edges": edges, "row_keys": keys, "opening": list(own.opening)}
+    return {"index": index, "newest": own.newest, **counts, **rows}
 
 
 def _open_window(saved: dict[str, Any]) -> OpenWindow:
@@ -140,4 +141,6 @@ def _open_window(saved: dict[str, Any]) -> OpenWindow:
     }
     keys = np.frombuffer(base64.b64decode(saved.get("row_keys", "")), _ROW_KEY).tolist()
     slices = saved.get("slices", [0] * SLICES)
-    return OpenWindow(saved["newest"], saved["rows"], saved["rows_reported"], weights, keys, slices)
+    opening = [tuple(row) for row in saved.get("opening", [])]
+    counts = saved["rows"], saved["rows_reported"]
+    return OpenWindow(saved["newest"], *counts, weights, keys, slices, opening)

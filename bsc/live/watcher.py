@@ -134,8 +134,7 @@ class Watcher:
             source.since = (reading and reading.arrived) or source.since
         elif reading:
             reading.position.line, reading.position.new_file = 1, True
-            if reading.windower.stream_time is not None:
-                reading.windower.replayed_until = reading.windower.stream_time
+            reading.windower.expect_replay()
         if reading and state.past:
             self._begin(reading, state.announced)
             self._detector.recall(state.past)

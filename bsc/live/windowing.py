@@ -29,6 +29,11 @@ _SHARE_BEYOND_A_GAP = 0.1
 _MOST_WINDOWS_ASIDE, _MOST_ROWS_ASIDE = 100, 100_000
 # A row that a filter removes is kept as a self-loop: it moves the time on, and gives no edge.
 _NO_EDGE = "", "", False, None
+# A replay of a window is recognised by this many of its first rows.
+_OPENING_ROWS = 16
+
+Row = tuple[float, int, str, str, float, str | None, bool]
+"""Its time, slice, source, target, weight and watched value, and whether a filter removes it."""
 
 
 def placeable(events: Events, window: Window) -> Events:
@@ -65,6 +70,22 @@ class OpenWindow:
     """Under `unique`, the key of each of its rows."""
     slices: list[int] = field(default_factory=lambda: [0] * SLICES)
     """The number of its edges' rows in each slice of its time."""
+    opening: list[Row] = field(default_factory=list)
+    """Its first rows."""
+
+    def add(self, row: Row) -> None:
+        time, part, source, target, weight, value, filtered_out = row
+        if filtered_out:
+            self.weights[_NO_EDGE] = 0.0
+        else:
+            key = source, target, weight < 0, value
+            self.weights[key] = self.weights.get(key, 0.0) + weight
+            self.slices[part] += source != target
+        if self.rows < _OPENING_ROWS and self.rows == len(self.opening):
+            self.opening.append(row)
+        self.rows += 1
+        if time > self.newest:
+            self.newest = time
 
 
 @dataclass
@@ -115,6 +136,10 @@ class Windower:
     """The furthest that a row has been behind, among those that a wait could have kept."""
     replayed_until: float = field(default=-math.inf, compare=False)
     """Rows up to this time may have been read in an earlier run."""
+    _unreplayed: dict[int, tuple[list[Row], int]] = field(default_factory=dict, compare=False)
+    """The opening of each window that may be replayed, and how much of it has come again."""
+    _went_back: bool = field(default=False, compare=False)
+    """Whether a row has come from before `replayed_until`. If not, equal rows are mere twins."""
     _backlog: Counter[int] = field(default_factory=Counter, compare=False)
     """The rows in each window since the source last had nothing waiting."""
     _time_before_backlog: float | None = field(default=None, compare=False)
@@ -165,10 +190,22 @@ class Windower:
         learned = wait_after(self.shown_delay, self.width, self.dated)
         self.lateness = learned if lateness is None else lateness
 
+    def expect_replay(self) -> None:
+        """A pipe's producer may start again from an earlier window, or go on where it was."""
+        if self.stream_time is not None:
+            self.replayed_until = self.stream_time
+        self._unreplayed = {
+            index: (list(own.opening), 0)
+            for index, own in self.open.items()
+            # Under `unique`, a replayed row is left out by its key.
+            if own.opening and own.weights and not own.row_keys
+        }
+
     def add(self, events: Events, reached: int | None = None) -> Placement:
         """`reached` is the window that a clock has come to. Rows near it are in step too."""
         outcome = Placement()
         indices, seconds = self.window.indices(events.times), in_seconds(events.times)
+        self._went_back |= bool((seconds < self.replayed_until).any())
         if self.lateness:
             self._note_backlog(indices, seconds, events.filtered_out)
         rows = zip(
@@ -197,18 +234,13 @@ class Windower:
             if (own := self.open.get(index)) is None:
                 own = self.open[index] = OpenWindow(time)
                 self._next_closing = -math.inf
-            if filtered_out:
-                own.weights[_NO_EDGE] = 0.0
-            else:
-                key = source, target, weight < 0, value
-                own.weights[key] = own.weights.get(key, 0.0) + weight
-                own.slices[part] += source != target
-            own.rows += 1
+            cells = time, part, source, target, weight, value, filtered_out
+            own.add(cells)
+            if index in self._unreplayed:
+                self._notice_replay(index, cells)
             if row_key is not None:
                 own.row_keys.append(row_key)
                 self._seen.add(row_key)
-            if time > own.newest:
-                own.newest = time
             if index != self.current or self.out_of_step or time >= self._next_closing:
                 self._follow_row(index, time, reached, outcome)
             elif self.stream_time is None or time > self.stream_time:
@@ -264,6 +296,18 @@ class Windower:
                 outcome.closed[-1] = replace(outcome.closed[-1], covered=covered)
             self._set_aside(outcome)
         return outcome
+
+    def _notice_replay(self, index: int, row: Row) -> None:
+        """A window whose first rows all come again starts afresh, since the rest will follow."""
+        opening, matched = self._unreplayed.pop(index)
+        if row != opening[matched] or not self._went_back:
+            return
+        if matched + 1 < len(opening):
+            self._unreplayed[index] = opening, matched + 1
+            return
+        own = self.open[index] = OpenWindow(opening[0][0])
+        for each in opening:
+            own.add(each)
 
     def _note_backlog(
         self, indices: np.ndarray, seconds: np.ndarray, filtered_out: np.ndarray | None
