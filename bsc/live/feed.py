@@ -69,7 +69,9 @@ class Feed:
         self.behind = False
         """Whether more rows of a backlog are waiting, or are still being written."""
         self.steady_nodes: set[str] = set()
-        """Set on resuming. If the old file is gone, the next rows must have one of these."""
+        """Set on resuming. The rows of a new file or a pipe must then have one of these."""
+        self._in_same_file = False
+        """Whether it still reads the file that it resumed in."""
         self._warn, self._clock, self._resumable = warn, clock, resumable
         self._now = clock.now if clock else time.time
         self._started = self._now()
@@ -92,6 +94,7 @@ class Feed:
     def reading(self, reading: Reading | None) -> None:
         self._reading = reading
         if reading:
+            self._in_same_file = self.source.endless and not reading.position.new_file
             reading.windower.wait_for(self._lateness)
             self._reader = RowReader(self.input, reading.position, self._options, self._say)
 
@@ -175,7 +178,7 @@ class Feed:
     def _take(self, reading: Reading, piece: Piece) -> list[Snapshot]:
         closed, chunk = [], piece.chunk
         for events in piece.rows:
-            self._check_same_stream(events, reading)
+            self._check_same_stream(events, chunk)
             reading.rows += events.rows
             if events.filtered_out is not None:
                 reading.filtered_rows += int(events.filtered_out.sum())
@@ -183,6 +186,7 @@ class Feed:
             closed += self._place(reading, events) if len(events) else []
         if chunk.gap:
             self._report_gap(reading, chunk)
+        self._in_same_file &= not chunk.last
         self.started_over |= chunk.last and not piece.ended
         # What is still to come through a pipe cannot be known.
         self.behind = self.source.endless and (chunk.last or chunk.full)
@@ -208,18 +212,17 @@ class Feed:
                 self._ahead += [(rows, int(indices.min()))] if len(indices) else []
         return min((first for _, first in self._ahead), default=-math.inf)
 
-    def _check_same_stream(self, events: Events, reading: Reading) -> None:
+    def _check_same_stream(self, events: Events, chunk: Chunk) -> None:
         if not (self.steady_nodes and len(events)):
             return
-        gone = any(each.cause == MISSING_FILE for each in reading.losses.recent)
-        unbroken = self.source.endless and not gone
         strangers = self.steady_nodes.isdisjoint(events.names)
-        if strangers and not unbroken and len(events) >= _ROWS_TO_TELL_STREAMS_APART:
+        if strangers and not self._in_same_file and len(events) >= _ROWS_TO_TELL_STREAMS_APART:
             raise InputError(
                 "The state belongs to another stream: these rows have none of its nodes.",
                 "Name another {state}.",
             )
-        if unbroken or not strangers:
+        # Rows of the old file do not vouch for a file that follows it.
+        if (self._in_same_file or not strangers) and not (chunk.last or chunk.full):
             self.steady_nodes = set()
 
     def _place(self, reading: Reading, readable: Events) -> list[Snapshot]:

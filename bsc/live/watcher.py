@@ -99,7 +99,7 @@ class Watcher:
         if not has_begun:
             self._begin(reading, Announced())
         self._check_for_resumption(reading)
-        # Which stream these rows are of is not known yet, if the old file is gone.
+        # Which stream these rows are of is not known until the newest file is reached.
         if not (self.feed.behind and self.feed.steady_nodes):
             self._announce_losses([each for each in reading.losses.recent if not each.doubtful])
         for scored in self._detector.update(closed, executor, ahead):

@@ -51,8 +51,14 @@ def test_the_state_of_another_file_is_refused_and_left_alone(tmp_path, state, na
     assert state.read_bytes() == before
 
 
-def test_another_stream_under_the_same_name_is_refused_and_the_state_left_alone(path, state):
+@pytest.mark.parametrize("unread", [None, "", WINDOWS[5]], ids=["gone", "rotated", "with rows"])
+def test_another_stream_under_the_same_name_is_refused_and_the_state_left_alone(
+    path, state, unread
+):
     before = state.read_bytes()
+    if unread is not None:
+        append(path, unread)
+        rotate(path)
     path.write_text(TEXT.replace("n0", "m0"))
     with pytest.raises(InputError, match="belongs to another stream"):
         Watching(path, state, notifying=True).catch_up()
