@@ -1,6 +1,7 @@
 """From a source's bytes to rows, across half-written lines and from one file to the next."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -31,6 +32,8 @@ class Position:
     line: int = 1
     unfinished: bytes = b""
     """The old file's last line, if it had no end. The rest of it may open the new file."""
+    header: bytes = b""
+    """All of a file that was left before its first row. Its rows may open the new file."""
     previous: tuple[Layout, int] | None = None
     """The layout of the file before, and its next line."""
     unusable: str | None = None
@@ -161,8 +164,12 @@ class RowReader:
         )
         self._input.start_over()
         if position.new_file:
-            # It had no row, so all that matters is a line that it began or went on with.
+            # It had no row, but it may have begun a header or a line, or gone on with one.
             whole = position.layout.whole_lines(rest, ended=True)
+            if whole and position.layout.whole_lines(position.header, ended=True):
+                position.header = rest
+            elif whole or position.header or not position.unfinished:
+                position.header += rest
             position.unfinished += rest[whole:]
             position.previous = None
         else:
@@ -174,8 +181,14 @@ class RowReader:
         """Gives the chunk's data and no rows, unless the old file's last line is settled now."""
         position, known = self._position, self._position.layout
         position.first_weight = position.first_weight or known.options.weight
-        ending = self._end_of_unfinished_line(chunk.data)
-        data, unusable = chunk.data[len(ending) :], None
+        if self._goes_on_from_header(chunk.data):
+            begun = position.header[known.whole_lines(position.header, ended=True) :]
+            position.unfinished = position.unfinished.removesuffix(begun)
+            ending, data = b"", position.header + chunk.data
+        else:
+            ending = self._end_of_unfinished_line(chunk.data)
+            data = chunk.data[len(ending) :]
+        unusable = None
         try:
             found = self._layout_of(data + b"\n" * ended)
         except InputError as error:
@@ -186,7 +199,7 @@ class RowReader:
             return chunk.data, []
         position.layout = without_header(known)
         rows = self._take(position.unfinished + ending) if position.unfinished.strip() else []
-        position.unfinished, position.unusable = b"", unusable
+        position.unfinished, position.header, position.unusable = b"", b"", unusable
         position.new_file = found is None and not chunk.full
         position.layout, position.line = found or position.layout, 1
         if renamed := renamed_roles(known, position.layout):
@@ -196,6 +209,21 @@ class RowReader:
             # A header is passed over by its line's number, so only rows can count that line.
             position.line = 2
         return data, rows
+
+    def _goes_on_from_header(self, data: bytes) -> bool:
+        """Whether a truncation parted these rows from their header. A second header is no row."""
+        if not (header := self._position.header):
+            return False
+        with suppress(InputError):
+            joined = header + data
+            if (
+                (found := self._layout_of(joined))
+                and found.dialect
+                and found.dialect.first_line > 1
+            ):
+                rows = found.read(joined[: found.complete(joined)])
+                return all(each.line > found.dialect.first_line for each in rows.skipped)
+        return False
 
     def _layout_of(self, data: bytes) -> Layout | None:
         position = self._position

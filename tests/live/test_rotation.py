@@ -174,3 +174,18 @@ def test_the_weight_outlasts_any_headers_and_a_file_without_it(path):
         rotate(path)
         feeding.write(new_file).restart()
     assert [weights for *_, weights in feeding.finish()] == [[5], [6], [7], [8], [1], [9]]
+
+
+@pytest.mark.parametrize("cut", [9, 19, 21, 24])
+@pytest.mark.parametrize("own_header", [False, True])
+def test_a_new_header_that_is_truncated_before_its_first_row_still_counts(
+    path, feeding, cut, own_header
+):
+    text = "target,source,time\nb3,a,3\nd,c,3\n"
+    rotate(path)
+    feeding.write(text[: 19 if own_header else cut])
+    rotate(path, copy=True)
+    feeding.write("").restart()
+    feeding.write(HEADER + rows(3) if own_header else text[cut:])
+    assert feeding.finish() == batch(HEADER + rows(1, 2, 3))
+    assert feeding.feed.reading.unreadable_rows == 0
