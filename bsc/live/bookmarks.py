@@ -80,6 +80,8 @@ def read_from(path: Path, place: Place, most: int, unpack: bool = True) -> Found
         if not (first and first.opening.startswith(bytes.fromhex(place.head))):
             return None
     with path.open("rb") as file:
+        # On macOS, a path to an open file shares that file's offset.
+        file.seek(0)
         hole = _length_of_hole(file)
         file.seek(hole)
         opening, damaged = file.read(OPENING_BYTES), False

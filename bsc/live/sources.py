@@ -14,6 +14,7 @@ from bsc.errors import InputError
 from bsc.live import rotated_files
 from bsc.live.bookmarks import Bookmark, Found, Place, read_from
 from bsc.live.locks import despite_locks
+from bsc.live.open_files import OpenFiles
 from bsc.live.rotated_files import Rotated, fingerprint, namesakes, neighbours
 
 # Bounds the memory that catching up on a long file takes.
@@ -51,8 +52,8 @@ class Chunk(NamedTuple):
 class FileSource:
     """Reads a growing file and, in order, every file that rotation has made of it.
 
-    It knows files by their content and keeps none open. So it never blocks a rotation, and finds
-    its place again after a restart. Files that were rotated before `since` are not read.
+    It knows files by their content, and so finds its place again after a restart. Files that were
+    rotated before `since` are not read.
     """
 
     endless = True
@@ -60,6 +61,7 @@ class FileSource:
     def __init__(self, path: Path, since: float | None = None) -> None:
         self.path, self.bookmark = path, Bookmark()
         self.since = time.time() if since is None else since
+        self._open_files = OpenFiles(path)
         self._found: Found | None = None
         self._previous: Found | None = None
         self._rotated_to: Path | None = None
@@ -71,7 +73,10 @@ class FileSource:
         """Waits while the file is locked: to report no rows would let `--grace` close windows."""
         if self.bookmark.passed is None:
             self._pass(*rotated_files.fingerprints_before(self.since, self.path))
+        self._open_files.keep_current()
+        former = self._open_files.former()
         if self.bookmark.place.offset and (live := self._read_live(self.bookmark.place)):
+            self._open_files.let_go(former, self._previous and self._previous.path)
             return self._chunk_of(live)
         for _ in range(_LOOKS_AT_A_CHANGING_FOLDER):
             listing, chunk = namesakes(self.path), self._peek_among_rotated()
@@ -130,7 +135,7 @@ class FileSource:
         live = self._read_live(Place(), 0 if place.offset else None)
         new = live.opening if live else b""
         if place.offset:
-            self._found = _find(place, namesakes(self.path))
+            self._found = _find(place, [*namesakes(self.path), *self._open_files.former()])
             if not self._found:
                 self._went_just_read = self._was_just_read()
                 if self._is_followed_by_another(new):
@@ -160,7 +165,9 @@ class FileSource:
         return Chunk(b"", True, f"'{file.path.name}' cannot be read")
 
     def _chunk_of_rotated(self, found: Found, new: bytes) -> Chunk:
-        chunk, self._rotated_to = self._chunk_of(found), found.path
+        chunk = self._chunk_of(found)
+        if found.path not in self._open_files.former():
+            self._rotated_to = found.path
         finished = found.compressed and not found.damaged
         if chunk.full or not (finished or self._is_followed_by_another(new)):
             return chunk
@@ -203,7 +210,10 @@ class FileSource:
 
     def _rotated(self) -> list[Rotated]:
         passed = set(self.bookmark.passed or ())
-        return rotated_files.rotated_from(self.path, self._rotated_to, passed)
+        named = rotated_files.rotated_from(self.path, self._rotated_to, passed)
+        passed |= {each.fingerprint for each in named}
+        former = rotated_files.described(self._open_files.former())
+        return [each for each in former if each.fingerprint not in passed] + named
 
     def _pass(self, *fingerprints: str) -> None:
         passed = dict.fromkeys([*(self.bookmark.passed or ()), *fingerprints])

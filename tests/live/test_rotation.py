@@ -189,3 +189,16 @@ def test_a_new_header_that_is_truncated_before_its_first_row_still_counts(
     feeding.write(HEADER + rows(3) if own_header else text[cut:])
     assert feeding.finish() == batch(HEADER + rows(1, 2, 3))
     assert feeding.feed.reading.unreadable_rows == 0
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot rotate an open file")
+@pytest.mark.parametrize("deleted", [False, True])
+def test_a_file_that_goes_while_it_is_followed_is_read_to_its_end(
+    path, feeding, tmp_path_factory, deleted
+):
+    for time in 3, 4, 5:
+        append(path, rows(time))
+        path.unlink() if deleted else path.rename(tmp_path_factory.mktemp("far") / "old")
+        feeding.write(HEADER)
+    assert feeding.write(rows(6)).write("").finish() == batch(HEADER + rows(1, 2, 3, 4, 5, 6))
+    assert feeding.feed.reading.losses.recent == []
