@@ -10,7 +10,7 @@ import numpy as np
 from bsc.errors import InputError, Message
 from bsc.live.first_rows import Cutting, FirstRows, Reading
 from bsc.live.lateness import FIRST_WAIT, lateness_for, longest_likely_delay, parse_lateness
-from bsc.live.losses import LATE, MISSING_FILE, UNREADABLE, Loss
+from bsc.live.losses import IF_EMPTY, LATE, MISSING_FILE, UNREADABLE, Loss
 from bsc.live.row_reader import Input, Piece, RowReader
 from bsc.live.rush import Rush
 from bsc.live.sources import Chunk, FileSource, PipeSource
@@ -147,12 +147,15 @@ class Feed:
         if windower.current is not None and not windower.out_of_step:
             closed = windower.close_those_over()
             # Else rows that are stamped with their day alone would be scored a whole day later.
-            pause = self._now() - max(reading.arrived or 0, self._started)
-            if windower.learns and pause >= max(windower.lateness, FIRST_WAIT):
+            if windower.learns and self._pause(reading) >= max(windower.lateness, FIRST_WAIT):
                 closed += windower.close_through(windower.current - 1)
         while (oldest := windower.oldest_open) is not None and self.is_overdue(oldest):
             closed += windower.close_through(oldest)
         return closed
+
+    def _pause(self, reading: Reading) -> float:
+        """For how many seconds this run has seen no row come."""
+        return self._now() - max(reading.arrived or 0, self._started)
 
     def _infer_reading(self) -> Reading | None:
         chunk = self.source.peek()
@@ -315,14 +318,12 @@ class Feed:
 
     def _report_gap(self, reading: Reading, chunk: Chunk) -> None:
         sentence, windower = f"Rows may be lost: {chunk.gap}.", reading.windower
-        if not chunk.just_read:
+        if chunk.doubt != IF_EMPTY:
             self._warn(sentence)
-        elif reading.arrived and self._now() - reading.arrived > max(windower.width, FIRST_WAIT):
+        elif self._pause(reading) > max(windower.width, FIRST_WAIT):
             # The file was seen to stand still, so a silence before the next one is real.
             return
-        reading.losses.add(
-            Loss(MISSING_FILE, sentence, None, windower.current, None, chunk.just_read)
-        )
+        reading.losses.add(Loss(MISSING_FILE, sentence, None, windower.current, None, chunk.doubt))
 
     def _report_unreadable(self, reading: Reading, events: Events) -> None:
         windower = reading.windower

@@ -9,6 +9,8 @@ import numpy as np
 from bsc.usual.totals import Compared
 
 LATE, UNREADABLE, MISSING_FILE = "late", "unreadable", "missing_file"
+# A doubtful loss counts only if a silence follows, or else also if a window beside it is thin.
+IF_EMPTY, IF_THIN = "if_empty", "if_thin"
 
 # As shares of a usual window's rows: a smaller loss explains no incident, or no silence.
 _LEAST_FOR_AN_INCIDENT, _LEAST_FOR_A_SILENCE = 0.05, 0.5
@@ -27,8 +29,8 @@ class Loss:
     first: int | None
     last: int | None = None
     """The windows of the readable rows before and after it. `None` if there is no such row yet."""
-    doubtful: bool = False
-    """Whether it counts only if windows turn out to be empty."""
+    doubt: str | None = None
+    """What the windows must show for it to count, unless it is certain."""
 
 
 @dataclass
@@ -69,11 +71,29 @@ class Losses:
         found = [each for each in self.recent if _covers(each, last_active + 1, empty)]
         return found if _rows(found) >= _LEAST_FOR_A_SILENCE * usual_rows else []
 
+    def confirmed_by(self, window: Compared) -> list[Loss]:
+        """The doubtful losses that this window makes likely, or cannot rule out."""
+        index, least = (
+            window.now.index,
+            min((each.total for each in window.peers), default=math.inf),
+        )
+        thin = window.now.total < (1 - _LEAST_FOR_AN_INCIDENT) * least
+        found = [
+            each
+            for each in self.recent
+            if each.doubt == IF_THIN
+            and _covers(each, index, index)
+            and (thin or index > _span(each)[0] + 1)
+        ]
+        for each in found:
+            each.doubt = None
+        return found
+
     def explain_incident(self, window: Compared, usual_rows: float) -> bool:
         """Whether lost rows could be all that is unusual in it, or in the window before."""
         index = window.now.index
         found = [each for each in self.recent if _covers(each, index - 1, index)]
-        lost = _rows([each for each in found if not each.doubtful]) / usual_rows
+        lost = _rows([each for each in found if not each.doubt]) / usual_rows
         if lost < _LEAST_FOR_AN_INCIDENT or not window.peers:
             return False
         usual = float(np.mean([each.total for each in window.peers]))
@@ -81,7 +101,7 @@ class Losses:
 
 
 def _identity(loss: Loss) -> tuple[object, ...]:
-    return loss.cause, loss.first, loss.last, loss.doubtful
+    return loss.cause, loss.first, loss.last, loss.doubt
 
 
 def _span(loss: Loss) -> list[float]:

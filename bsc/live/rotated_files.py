@@ -31,16 +31,24 @@ def fingerprint(opening: bytes) -> str:
 
 def neighbours(followed: Path) -> list[Path]:
     """The other files in its folder, and in its target's if it is a link."""
-    target, found = followed.resolve(), []
-    for folder in {followed.parent.resolve(), target.parent}:
-        with suppress(OSError):
-            found += [each for each in folder.iterdir() if each.name != followed.name]
-    return sorted(each for each in found if each != target)
+    target = followed.resolve()
+    found = (each for at in {followed.parent.resolve(), target.parent} for each in _listing(at))
+    return sorted(each for each in found if each.name != followed.name and each != target)
 
 
-def namesakes(followed: Path) -> list[Path]:
-    """The neighbours with its stem in their names, but for those still being compressed."""
+def in_subfolders(followed: Path) -> list[Path]:
+    """What has its stem in its name one folder down, as in logrotate's `olddir`."""
+    inside = (each for folder in neighbours(followed) for each in _listing(folder))
+    return [each for each in inside if followed.stem in each.name]
+
+
+def namesakes(followed: Path, like: Path | None = None) -> list[Path]:
+    """The neighbours with its stem in their names, and the series that `like` belongs to.
+
+    Those still being compressed are left out.
+    """
     paths = [each for each in neighbours(followed) if followed.stem in each.name]
+    paths += sorted(set(_series(followed, like)) - set(paths)) if like else []
     names = {each.name for each in paths}
     return [
         each
@@ -53,11 +61,11 @@ def rotated_from(followed: Path, like: Path | None, passed: Collection[str]) -> 
     """Those not `passed`, oldest first, that are named as rotation names them or as `like` is."""
     stem, suffix = re.escape(followed.stem), re.escape(followed.suffix)
     usual = f"{stem}({_TAG_BEFORE_SUFFIX}{suffix}|{suffix}{_TAG_AFTER_SUFFIX})"
-    known = re.sub(r"\d+", r"\\d+", re.escape(_plain_name(like))) if like else usual
+    known = _with_any_digits(like) if like else usual
     files = described(
         [
             each
-            for each in namesakes(followed)
+            for each in namesakes(followed, like)
             if re.fullmatch(f"{usual}|{known}", _plain_name(each))
         ]
     )
@@ -66,7 +74,7 @@ def rotated_from(followed: Path, like: Path | None, passed: Collection[str]) -> 
     # Most tools give the oldest file the highest number. The files already read show the others.
     counts_up = any(0 < _counter(each.path) < highest for each in files if each not in fresh)
     sign = 1 if counts_up else -1
-    return sorted(fresh, key=lambda each: (sign * _counter(each.path), _plain_name(each.path)))
+    return sorted(fresh, key=lambda each: (sign * _counter(each.path), _in_order(each.path)))
 
 
 def fingerprints_before(moment: float, followed: Path) -> tuple[str, ...]:
@@ -87,12 +95,49 @@ def described(paths: list[Path]) -> list[Rotated]:
     return files
 
 
-def missing_after(path: Path, followed: Path) -> str | None:
+def missing_after(path: Path) -> str | None:
     """The name of the file that should come next, such as `.2` after `.3`, if there is none."""
     if (counter := _counter(path)) < 2:
         return None
     name = _COUNTER.sub(str(counter - 1), _plain_name(path))
-    return None if name in map(_plain_name, neighbours(followed)) else name
+    return None if name in map(_plain_name, _listing(path.parent)) else name
+
+
+def may_precede_a_gap(path: Path) -> bool:
+    """Whether its name has a date or a serial number, and no file has the next one."""
+    name = _plain_name(path)
+    if _counter(path) or not (number := re.search(r"\d+(?=\D*$)", name)):
+        return False
+    following = f"{name[: number.start()]}{int(number[0]) + 1:0{len(number[0])}}"
+    return following + name[number.end() :] not in map(_plain_name, _listing(path.parent))
+
+
+def _series(followed: Path, like: Path) -> list[Path]:
+    """Without the stem, a name is of this stream only from `like` up to where the link points."""
+    target, pattern = followed.resolve(), _with_any_digits(like)
+    return [
+        each
+        for each in _listing(like.parent)
+        if re.fullmatch(pattern, _plain_name(each))
+        and each != target
+        and each.name != followed.name
+        and (followed.stem in each.name or _in_order(like) <= _in_order(each) < _in_order(target))
+    ]
+
+
+def _listing(folder: Path) -> list[Path]:
+    with suppress(OSError):
+        return list(folder.iterdir())
+    return []
+
+
+def _with_any_digits(path: Path) -> str:
+    return re.sub(r"\d+", r"\\d+", re.escape(_plain_name(path)))
+
+
+def _in_order(path: Path) -> str:
+    """Sorts `log-9` before `log-10`."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), _plain_name(path))
 
 
 @lru_cache(maxsize=_FINGERPRINTS_CACHED)

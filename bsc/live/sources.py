@@ -14,8 +14,9 @@ from bsc.errors import InputError
 from bsc.live import rotated_files
 from bsc.live.bookmarks import Bookmark, Found, Place, read_from
 from bsc.live.locks import despite_locks
+from bsc.live.losses import IF_EMPTY, IF_THIN
 from bsc.live.open_files import OpenFiles
-from bsc.live.rotated_files import Rotated, fingerprint, namesakes, neighbours
+from bsc.live.rotated_files import Rotated, fingerprint, in_subfolders, namesakes, neighbours
 
 # Bounds the memory that catching up on a long file takes.
 CHUNK_BYTES = 64 * 2**20
@@ -40,8 +41,8 @@ class Chunk(NamedTuple):
     """Nothing will follow these bytes in this file or pipe."""
     gap: str | None = None
     """Why rows may be missing between these bytes and the next file."""
-    just_read: bool = False
-    """Whether the file was read to its end just before it went, so that a gap is unlikely."""
+    doubt: str | None = None
+    """What the windows must show for the gap to count as a loss, unless it is certain."""
 
     @property
     def full(self) -> bool:
@@ -79,8 +80,8 @@ class FileSource:
             self._open_files.let_go(former, self._previous and self._previous.path)
             return self._chunk_of(live)
         for _ in range(_LOOKS_AT_A_CHANGING_FOLDER):
-            listing, chunk = namesakes(self.path), self._peek_among_rotated()
-            if listing == namesakes(self.path):
+            listing, chunk = self._namesakes(), self._peek_among_rotated()
+            if listing == self._namesakes():
                 return chunk
         return Chunk(b"")
 
@@ -92,7 +93,7 @@ class FileSource:
     def start_over(self) -> None:
         """Go on to the next file, after a chunk that was the last of its own."""
         files, found = self._rotated(), self._found
-        present = {each.fingerprint for each in rotated_files.described(namesakes(self.path))}
+        present = {each.fingerprint for each in rotated_files.described(self._namesakes())}
         passed = self.bookmark.passed or ()
         kept = [each for each in passed[:-_LATEST_FINGERPRINTS] if each in present]
         kept += passed[-_LATEST_FINGERPRINTS:]
@@ -113,7 +114,7 @@ class FileSource:
         if (place := self.bookmark.previous) is None:
             return b""
         last_seen = [self._previous.path] if self._previous else []
-        found = _find(place, last_seen) or _find(place, namesakes(self.path))
+        found = _find(place, last_seen) or _find(place, self._namesakes())
         if not found or (found.compressed and not found.data):
             self.bookmark = replace(self.bookmark, previous=None)
         if found:
@@ -135,12 +136,12 @@ class FileSource:
         live = self._read_live(Place(), 0 if place.offset else None)
         new = live.opening if live else b""
         if place.offset:
-            self._found = _find(place, [*namesakes(self.path), *self._open_files.former()])
-            if not self._found:
+            former = self._open_files.former()
+            self._found = _find(place, [*self._namesakes(), *former])
+            if not self._found or self._found.path in former:
                 self._went_just_read = self._was_just_read()
                 if self._is_followed_by_another(new):
-                    self._found = _find(place, namesakes(self.path), despite_lock=True)
-                    self._found = self._found or _find(place, neighbours(self.path))
+                    self._found = self._search(place, former)
         elif unread := self._unread(new):
             return self._begin_rotated(unread[0], new)
         else:
@@ -151,7 +152,22 @@ class FileSource:
         if not self._is_followed_by_another(new):
             return Chunk(b"")
         gap = f"'{self.path.name}' was truncated or replaced, and the old file was not found"
-        return Chunk(b"", True, gap, bool(self._went_just_read))
+        return Chunk(b"", True, gap, IF_EMPTY if self._went_just_read else IF_THIN)
+
+    def _search(self, place: Place, former: list[Path]) -> Found | None:
+        """Under any name, which then shows how the files that were rotated after it are named."""
+        if found := _find(place, self._namesakes(), despite_lock=True):
+            return _find(place, [found.path, *former], despite_lock=True)
+        found = _find(place, [*neighbours(self.path), *in_subfolders(self.path), *former])
+        if found and found.path not in former:
+            series = set(namesakes(self.path, found.path)) - set(self._namesakes())
+            with suppress(OSError):
+                modified, files = found.path.stat().st_mtime, rotated_files.described([*series])
+                self._pass(*(each.fingerprint for each in files if each.modified < modified))
+        return found
+
+    def _namesakes(self) -> list[Path]:
+        return namesakes(self.path, self._rotated_to)
 
     def _begin_rotated(self, file: Rotated, new: bytes) -> Chunk:
         self._found = found = _find(Place(), [file.path], despite_lock=True)
@@ -165,16 +181,20 @@ class FileSource:
         return Chunk(b"", True, f"'{file.path.name}' cannot be read")
 
     def _chunk_of_rotated(self, found: Found, new: bytes) -> Chunk:
-        chunk = self._chunk_of(found)
-        if found.path not in self._open_files.former():
+        watched, chunk = self._was_just_read(), self._chunk_of(found)
+        if found.path not in self._open_files.former() and found.path.name != self.path.name:
             self._rotated_to = found.path
         finished = found.compressed and not found.damaged
         if chunk.full or not (finished or self._is_followed_by_another(new)):
             return chunk
         if found.damaged:
             return Chunk(found.data, True, f"'{found.path.name}' is damaged")
-        missing = rotated_files.missing_after(found.path, self.path)
-        return Chunk(found.data, True, missing and f"'{missing}' was not found")
+        if missing := rotated_files.missing_after(found.path):
+            return Chunk(found.data, True, f"'{missing}' was not found")
+        if not watched and rotated_files.may_precede_a_gap(found.path):
+            gap = f"a file rotated from '{self.path.name}' is missing, or the stream was silent"
+            return Chunk(found.data, True, gap, IF_EMPTY)
+        return Chunk(found.data, True)
 
     def _chunk_of(self, found: Found) -> Chunk:
         self._found, self._went_just_read, chunk = found, None, Chunk(found.data)

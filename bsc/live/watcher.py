@@ -17,7 +17,7 @@ from bsc.live.announcer import Announced, Announcer
 from bsc.live.feed import Feed
 from bsc.live.first_rows import Cutting, Reading
 from bsc.live.incident_words import sentence_for
-from bsc.live.losses import Loss
+from bsc.live.losses import IF_EMPTY, Loss
 from bsc.live.notifying.notification import Notification
 from bsc.live.notifying.outbox import Outbox
 from bsc.live.resumed_options import part_of, resumed, settings_of
@@ -101,13 +101,14 @@ class Watcher:
         self._check_for_resumption(reading)
         # Which stream these rows are of is not known until the newest file is reached.
         if not (self.feed.behind and self.feed.steady_nodes):
-            self._announce_losses([each for each in reading.losses.recent if not each.doubtful])
+            self._announce_losses([each for each in reading.losses.recent if not each.doubt])
         for scored in self._detector.update(closed, executor, ahead):
             yield scored.step
             unsaved = self._announce_past_silence(scored.silence, reading)
             sentence = partial(sentence_for, scored, reading, self.settings, self._scoring)
             posted = self._is_posted(scored.fit.own.snapshot.index)
             rows = reading.windower.usual_rows
+            self._announce_losses(reading.losses.confirmed_by(scored.fit.compared))
             held_back = reading.losses.explain_incident(scored.fit.compared, rows)
             unsaved += self._announcer.incident(scored, sentence if posted else None, held_back)
             self._save(unsaved)
@@ -189,10 +190,10 @@ class Watcher:
         return bool(losses)
 
     def _announce_losses(self, losses: list[Loss]) -> None:
-        """The feed has said on standard error all that were certain."""
+        """The feed has said on standard error all but the least likely."""
         for loss in losses:
             for notification in self._announcer.loss(loss):
-                if loss.doubtful:
+                if loss.doubt == IF_EMPTY:
                     self._warn(notification.sentence)
                 self._unsaved += [notification] if self._notifying else []
 

@@ -1,5 +1,7 @@
 """Rows that are really lost are announced once, and not as an outage."""
 
+import os
+
 import pandas as pd
 import pytest
 
@@ -143,3 +145,39 @@ def test_a_file_without_the_weights_is_a_loss_and_no_fall(path):
     append(path, HEADER + rows(14, 20))
     watching.catch_up()
     assert told(watching) == ["unreadable"]
+
+
+@pytest.mark.parametrize(
+    ("gone", "expected"), [(2, "missing_file"), (3, "missing_file"), (None, "silence")]
+)
+def test_a_dated_file_that_is_gone_is_no_outage(path, watch, gone, expected):
+    for day, first in enumerate([14, 20, 26], 1):
+        append(path, rows(first if gone or day != 2 else 25, first + 6))
+        old = rotate(path, date=20240300 + day)
+        append(path, HEADER)
+        if day == gone:
+            old.unlink()
+    append(path, rows(32, 40))
+    assert told(watch()) == [expected]
+
+
+@pytest.mark.parametrize(("unread_cores", "expected"), [(0, []), (2, ["missing_file"])])
+def test_a_file_that_went_is_a_loss_only_if_rows_are_missing(path, watch, unread_cores, expected):
+    path.write_text(HEADER + rows(14, 15, cores=4 - unread_cores) + rows(15, 20))
+    assert told(watch()) == expected
+
+
+def test_files_in_a_subfolder_are_read_and_hide_no_incident(path, watch):
+    (folder := path.with_name("old")).mkdir()
+    append(folder / "edges.csv.3", HEADER + rows(0, 14, cores=1))
+    os.utime(folder / "edges.csv.3", (0, 0))
+    for number, text in (2, rows(14, 15, cores=2)), (1, rows(15, 20)):
+        append(path, text)
+        path.rename(folder / f"edges.csv.{number}")
+        append(path, HEADER)
+    append(path, rows(20, 24))
+    watching = watch()
+    assert (told(watching), [each["edges"] for each in watching.rows]) == (
+        ["incident"],
+        [32, 32, 16, *[32] * 7],
+    )

@@ -202,3 +202,20 @@ def test_a_file_that_goes_while_it_is_followed_is_read_to_its_end(
         feeding.write(HEADER)
     assert feeding.write(rows(6)).write("").finish() == batch(HEADER + rows(1, 2, 3, 4, 5, 6))
     assert feeding.feed.reading.losses.recent == []
+
+
+@pytest.mark.skipif(os.name == "nt", reason="links need a privilege")
+def test_the_files_that_a_link_moved_through_are_read(path):
+    def point_to(name, text):
+        append(path.with_name(name), HEADER + text)
+        path.unlink()
+        path.symlink_to(name)
+
+    point_to("host1-7", rows(0))
+    point_to("host1-8", rows(1, 2))
+    feeding = Feeding(path, window="1", lateness="0").write("")
+    feeding.restart()
+    for time in 3, 4, 5:
+        point_to(f"host1-{time + 6}", rows(time))
+    append(path.with_name("host2-9"), HEADER + "x,y,4\n")
+    assert feeding.write("").finish() == batch(HEADER + rows(1, 2, 3, 4, 5))
