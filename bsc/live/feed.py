@@ -67,7 +67,9 @@ class Feed:
         self.busy = False
         """Whether the last poll got anywhere, so that another is worth making at once."""
         self.behind = False
-        """Whether more rows of a backlog are waiting, or are still being written."""
+        """Whether more rows are known to be waiting."""
+        self.awaits_writer = False
+        """Whether windows are held because a backlog is still being written."""
         self.steady_nodes: set[str] = set()
         """Set on resuming. The rows of a new file or a pipe must then have one of these."""
         self._in_same_file = False
@@ -82,7 +84,7 @@ class Feed:
         """Since when whole lines have waited for a layout, or for a quote to close."""
         self._ahead: list[tuple[int, int]] = []
         """For each piece of a long backlog, the rows read by its end, and its first window."""
-        self._rush = Rush()
+        self._rush = Rush(source.path)
         self._said: set[str] = set()
 
     @property
@@ -125,7 +127,7 @@ class Feed:
         if piece.rows or not (self._held_since and self._reader.awaits_quote):
             self._held_since = self._now() if self._reader.awaits_quote else None
         closed = self._take(reading, piece)
-        self.busy = bool(piece.rows or closed or piece.chunk.last or self.behind)
+        self.busy = bool(piece.rows or closed or piece.chunk.last or self.awaits_writer)
         if piece.ended:
             self.ended = True
             closed += self._reported(reading, windower.finish(not self._resumable))
@@ -193,11 +195,12 @@ class Feed:
         self.started_over |= chunk.last and not piece.ended
         # What is still to come through a pipe cannot be known.
         self.behind = self.source.endless and (chunk.last or chunk.full)
-        if not (self.behind or piece.ended) and self._rush.goes_on(idle=not piece.rows):
-            # A pipe cannot be read ahead, so only this bounds what a fast writer makes it hold.
-            self.behind = self.source.endless or reading.windower.backlog_rows <= _ROWS_HELD
-            if self.behind:
-                return closed
+        # A pipe cannot be read ahead, so only this bounds what a fast writer makes it hold.
+        has_room = self.source.endless or reading.windower.backlog_rows <= _ROWS_HELD
+        may_wait = has_room and not (self.behind or piece.ended)
+        self.awaits_writer = may_wait and self._rush.goes_on(idle=not piece.rows)
+        if self.awaits_writer:
+            return closed
         return closed + self._reported(reading, reading.windower.settle(self._to_come(reading)))
 
     def _to_come(self, reading: Reading) -> float:

@@ -1,7 +1,9 @@
 """Tells a backlog that is still being written from a live feed."""
 
 import math
-from time import monotonic, sleep
+from contextlib import suppress
+from pathlib import Path
+from time import monotonic, sleep, time
 
 import numpy as np
 
@@ -21,7 +23,8 @@ _POLL_SECONDS = 0.1
 class Rush:
     """Rows that keep coming, with times that run far faster than the clock."""
 
-    def __init__(self) -> None:
+    def __init__(self, path: Path | None) -> None:
+        self._unseen_path = path
         self._began = self._rushed_at = self._came_at = -math.inf
         self._last_time = 0.0
         self._sample: list[np.ndarray] = []
@@ -42,6 +45,8 @@ class Rush:
 
     def goes_on(self, idle: bool) -> bool:
         """Whether to wait for more of it. If no rows came just now, this waits a moment itself."""
+        if self._was_already_written():
+            self._sample, self._rushed_at = [], -math.inf
         now = monotonic()
         lasted = now - self._began
         if now - self._rushed_at >= _PAUSE_SECONDS or lasted > _LONGEST_JUMBLED:
@@ -54,3 +59,10 @@ class Rush:
         if self._sample and idle:
             sleep(_POLL_SECONDS)
         return bool(self._sample)
+
+    def _was_already_written(self) -> bool:
+        """The file's date is trusted only at the first look, as a server's clock may differ."""
+        path, self._unseen_path = self._unseen_path, None
+        with suppress(OSError):
+            return path is not None and time() - path.stat().st_mtime >= _PAUSE_SECONDS
+        return False

@@ -1,6 +1,7 @@
 """Where a feed stands, as JSON for the state file."""
 
 import base64
+from collections import Counter
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
@@ -75,6 +76,7 @@ def _plain_reading(reading: Reading) -> dict[str, Any]:
         "first_weight": position.first_weight,
         "losses": [asdict(each) for each in reading.losses.recent],
         "shown_delay": windower.shown_delay,
+        "backlog": list(windower.backlog.items()),
         "layout": reading.layout.to_json(),
         "window": str(windower.window),
         "zone": windower.window.zone,
@@ -97,6 +99,7 @@ def _reading(feed: dict[str, Any], min_weight: float | None) -> Reading:
         out_of_step=feed["out_of_step"],
         closed_slices=feed.get("closed_slices", []),
         shown_delay=feed.get("shown_delay", 0),
+        backlog=Counter(dict(feed.get("backlog", []))),
         **{name: feed[name] for name in _PLACE},
     )
     if windower.current is not None:

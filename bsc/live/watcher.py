@@ -112,10 +112,10 @@ class Watcher:
             held_back = reading.losses.explain_incident(scored.fit.compared, rows)
             unsaved += self._announcer.incident(scored, sentence if posted else None, held_back)
             self._save(unsaved)
-        if not self.feed.behind:
+        if not (self.feed.behind or self.feed.awaits_writer):
             self._check_ended_pause(reading)
-        # A file's backlog can be read again, and would make every save slow while it is held.
-        if closed or not (self.feed.behind and self.feed.source.endless):
+        # A backlog that is being held can be read again, and would make every save slow.
+        if closed or not self.feed.behind:
             self._save_place()
 
     def _begin(self, reading: Reading, announced: Announced) -> None:

@@ -140,7 +140,7 @@ class Windower:
     """The opening of each window that may be replayed, and how much of it has come again."""
     _went_back: bool = field(default=False, compare=False)
     """Whether a row has come from before `replayed_until`. If not, equal rows are mere twins."""
-    _backlog: Counter[int] = field(default_factory=Counter, compare=False)
+    backlog: Counter[int] = field(default_factory=Counter, compare=False)
     """The rows in each window since the source last had nothing waiting."""
     _time_before_backlog: float | None = field(default=None, compare=False)
     _unsettled_times: list[np.ndarray] = field(default_factory=list, compare=False)
@@ -182,7 +182,7 @@ class Windower:
 
     @property
     def backlog_rows(self) -> int:
-        return self._backlog.total()
+        return self.backlog.total()
 
     def wait_for(self, lateness: float | None) -> None:
         """`None` waits for as long as the rows have shown to be needed."""
@@ -250,7 +250,7 @@ class Windower:
     def settle(self, to_come: float = math.inf) -> Placement:
         """Close what the added rows allow. `to_come` is the first window of any unread ones."""
         outcome = Placement()
-        if self.current is None or not self._backlog:
+        if self.current is None or not self.backlog:
             return outcome
         self._go_to_end_of_backlog(self.current)
         self._learn_delay(self.current)
@@ -258,7 +258,7 @@ class Windower:
         if not self.out_of_step or self.open[self.current].rows >= _FEWEST_TO_JUMP:
             outcome.closed = self.close_those_over(to_come)
         if to_come == math.inf:
-            self._backlog.clear()
+            self.backlog.clear()
             if not self.out_of_step:
                 self._set_aside(outcome)
         return outcome
@@ -312,25 +312,25 @@ class Windower:
     def _note_backlog(
         self, indices: np.ndarray, seconds: np.ndarray, filtered_out: np.ndarray | None
     ) -> None:
-        if not self._backlog:
+        if not self.backlog:
             self._time_before_backlog = self.stream_time
-        self._backlog.update(indices.tolist())
+        self.backlog.update(indices.tolist())
         wanted = seconds if filtered_out is None else seconds[~filtered_out]
         self._unsettled_times.append(wanted[wanted > self.replayed_until])
 
     def _go_to_end_of_backlog(self, here: int) -> None:
         """Its last rows need not be its latest, as in a file that is sorted by sender."""
-        ahead = sorted(index for index in self._backlog if index > here and index in self.open)
-        rows, enough = sum(self._backlog[index] for index in ahead), self._rows_to_jump(here)
+        ahead = sorted(index for index in self.backlog if index > here and index in self.open)
+        rows, enough = sum(self.backlog[index] for index in ahead), self._rows_to_jump(here)
         beyond_a_gap = max(enough, _SHARE_BEYOND_A_GAP * self.backlog_rows)
         for index in ahead:
             likely = (index - here) * self.width <= longest_likely_delay(self.width)
             if rows < (enough if likely else beyond_a_gap):
                 break
-            here, rows = index, rows - self._backlog[index]
+            here, rows = index, rows - self.backlog[index]
         if here != self.current:
             self.current, self.out_of_step = here, []
-        if here in self._backlog:
+        if here in self.backlog:
             self.stream_time = max(self.open[here].newest, self.stream_time or -math.inf)
 
     def _learn_delay(self, here: int) -> None:

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import os
 import random
 import re
 import sys
@@ -247,6 +248,23 @@ def test_a_backlog_that_is_still_being_written_is_never_late(path, write_slowly,
     write_slowly(feeding, ["".join(rows[at : at + size]) for at in range(0, len(rows), size)])
     batch = bsc.read_stream(path, window="1d", directed=True)
     assert (plain(feeding.write("").closed), feeding.notices) == (plain(batch.snapshots[:-1]), [])
+
+
+def test_a_stop_while_a_backlog_is_held_needs_its_file_no_more(path, write_slowly):
+    feeding = Feeding(path, window="1d")
+    write_slowly(feeding, ["".join(by_sender()[:-160]), ""])
+    batch = bsc.read_stream(path, window="1d", directed=True)
+    assert feeding.closed == []
+    feeding.restart()
+    path.unlink()
+    assert plain(feeding.write("").closed) == plain(batch.snapshots[:-1])
+
+
+def test_a_file_that_was_finished_before_the_start_is_not_held(path, write_slowly):
+    append(path, "".join(by_sender()))
+    os.utime(path, (0, 0))
+    feeding = Feeding(path, window="1d")
+    assert [len(feeding.feed.poll()) for _ in range(2)] == [0, 13]
 
 
 def test_a_steady_replay_is_held_only_for_its_first_seconds(path, write_slowly):
