@@ -51,6 +51,8 @@ class Bookmark:
     """In the file before, to which a writer may still add."""
     passed: tuple[str, ...] | None = None
     """The fingerprints of the rotated files that are not to be read. `None` before a first look."""
+    like: Path | None = None
+    """The latest rotated file or a link's target, which shows how the others are named."""
 
 
 class Found(NamedTuple):

@@ -59,6 +59,7 @@ def namesakes(followed: Path, like: Path | None = None) -> list[Path]:
 
 def rotated_from(followed: Path, like: Path | None, passed: Collection[str]) -> list[Rotated]:
     """Those not `passed`, oldest first, that are named as rotation names them or as `like` is."""
+    like = None if like == followed.resolve() else like
     stem, suffix = re.escape(followed.stem), re.escape(followed.suffix)
     usual = f"{stem}({_TAG_BEFORE_SUFFIX}{suffix}|{suffix}{_TAG_AFTER_SUFFIX})"
     known = _with_any_digits(like) if like else usual
@@ -101,6 +102,12 @@ def missing_after(path: Path) -> str | None:
         return None
     name = _COUNTER.sub(str(counter - 1), _plain_name(path))
     return None if name in map(_plain_name, _listing(path.parent)) else name
+
+
+def has_lower_number(path: Path) -> bool:
+    pattern = _with_any_digits(path)
+    series = (each for each in _listing(path.parent) if re.fullmatch(pattern, _plain_name(each)))
+    return any(_counter(each) < _counter(path) for each in series)
 
 
 def may_precede_a_gap(path: Path) -> bool:

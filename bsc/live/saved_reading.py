@@ -3,6 +3,7 @@
 import base64
 from collections import Counter
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -51,7 +52,7 @@ def read(feed: dict[str, Any], min_weight: float | None) -> Progress:
 
 def _plain_bookmark(bookmark: Bookmark) -> dict[str, Any]:
     own = {name: getattr(bookmark, name) for name in ("previous", "passed")}
-    return own | bookmark.place._asdict()
+    return own | {"like": bookmark.like and str(bookmark.like)} | bookmark.place._asdict()
 
 
 def _bookmark(saved: dict[str, Any]) -> Bookmark:
@@ -60,6 +61,7 @@ def _bookmark(saved: dict[str, Any]) -> Bookmark:
         Place(saved["offset"], saved["mark"], saved.get("head", "")),
         previous and Place(*previous),
         None if passed is None else tuple(passed),
+        Path(saved["like"]) if saved.get("like") else None,
     )
 
 

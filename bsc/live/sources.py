@@ -65,7 +65,6 @@ class FileSource:
         self._open_files = OpenFiles(path)
         self._found: Found | None = None
         self._previous: Found | None = None
-        self._rotated_to: Path | None = None
         self._unreadable: Rotated | None = None
         self._read_to_end_at: float | None = None
         self._went_just_read: bool | None = None
@@ -105,7 +104,7 @@ class FileSource:
             kept.append(fingerprint(found.opening))
             # A place before any row could be mistaken for one in the next file.
             previous = found.place if found.place.offset and not found.compressed else None
-        self.bookmark = Bookmark(previous=previous, passed=tuple(dict.fromkeys(kept)))
+        self.bookmark = Bookmark(Place(), previous, tuple(dict.fromkeys(kept)), self.bookmark.like)
         self._found, self._previous, self._unreadable = None, found, None
         self._read_to_end_at = self._went_just_read = None
 
@@ -167,7 +166,7 @@ class FileSource:
         return found
 
     def _namesakes(self) -> list[Path]:
-        return namesakes(self.path, self._rotated_to)
+        return namesakes(self.path, self.bookmark.like)
 
     def _begin_rotated(self, file: Rotated, new: bytes) -> Chunk:
         self._found = found = _find(Place(), [file.path], despite_lock=True)
@@ -183,14 +182,17 @@ class FileSource:
     def _chunk_of_rotated(self, found: Found, new: bytes) -> Chunk:
         watched, chunk = self._was_just_read(), self._chunk_of(found)
         if found.path not in self._open_files.former() and found.path.name != self.path.name:
-            self._rotated_to = found.path
+            self.bookmark = replace(self.bookmark, like=found.path)
         finished = found.compressed and not found.damaged
         if chunk.full or not (finished or self._is_followed_by_another(new)):
             return chunk
         if found.damaged:
             return Chunk(found.data, True, f"'{found.path.name}' is damaged")
-        if missing := rotated_files.missing_after(found.path):
-            return Chunk(found.data, True, f"'{missing}' was not found")
+        missing = rotated_files.missing_after(found.path)
+        # Without a lower number, they may count up, so that the missing file is an older one.
+        if missing and ((certain := rotated_files.has_lower_number(found.path)) or not watched):
+            doubt = None if certain else IF_THIN
+            return Chunk(found.data, True, f"'{missing}' was not found", doubt)
         if not watched and rotated_files.may_precede_a_gap(found.path):
             gap = f"a file rotated from '{self.path.name}' is missing, or the stream was silent"
             return Chunk(found.data, True, gap, IF_EMPTY)
@@ -198,6 +200,8 @@ class FileSource:
 
     def _chunk_of(self, found: Found) -> Chunk:
         self._found, self._went_just_read, chunk = found, None, Chunk(found.data)
+        if found.path == self.path and self.path.is_symlink():
+            self.bookmark = replace(self.bookmark, like=self.path.resolve())
         self._read_to_end_at = None if chunk.full else time.monotonic()
         return chunk
 
@@ -230,7 +234,7 @@ class FileSource:
 
     def _rotated(self) -> list[Rotated]:
         passed = set(self.bookmark.passed or ())
-        named = rotated_files.rotated_from(self.path, self._rotated_to, passed)
+        named = rotated_files.rotated_from(self.path, self.bookmark.like, passed)
         passed |= {each.fingerprint for each in named}
         former = rotated_files.described(self._open_files.former())
         return [each for each in former if each.fingerprint not in passed] + named

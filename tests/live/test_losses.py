@@ -181,3 +181,9 @@ def test_files_in_a_subfolder_are_read_and_hide_no_incident(path, watch):
         ["incident"],
         [32, 32, 16, *[32] * 7],
     )
+
+
+def test_numbers_that_count_up_are_no_sign_of_a_missing_file(path, watch):
+    path.rename(path.with_name("edges.csv.12"))
+    append(path, HEADER + rows(14, 20))
+    assert told(watch()) == []

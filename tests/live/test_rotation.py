@@ -205,16 +205,18 @@ def test_a_file_that_goes_while_it_is_followed_is_read_to_its_end(
 
 
 @pytest.mark.skipif(os.name == "nt", reason="links need a privilege")
-def test_the_files_that_a_link_moved_through_are_read(path):
+@pytest.mark.parametrize("read", [0, 2])
+def test_the_files_that_a_link_moved_through_are_read(path, read):
     def point_to(name, text):
         append(path.with_name(name), HEADER + text)
         path.unlink()
         path.symlink_to(name)
 
     point_to("host1-7", rows(0))
-    point_to("host1-8", rows(1, 2))
+    point_to("host1-8", rows(1, 2)[: read * len(rows(1))])
     feeding = Feeding(path, window="1", lateness="0").write("")
     feeding.restart()
+    append(path, rows(1, 2)[read * len(rows(1)) :])
     for time in 3, 4, 5:
         point_to(f"host1-{time + 6}", rows(time))
     append(path.with_name("host2-9"), HEADER + "x,y,4\n")
