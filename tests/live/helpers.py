@@ -32,6 +32,8 @@ class Watching:
         self.watcher = Watcher(
             FileSource(path), options, self.notices.append, state, clock=clock, notifying=notifying
         )
+        # Its writes are complete, also in tests that this folder's fixtures do not reach.
+        self.watcher.feed._rush.goes_on = lambda idle: False
 
     def steps(self):
         while True:
