@@ -51,6 +51,8 @@ class Bookmark:
     """In the file before, to which a writer may still add."""
     passed: tuple[str, ...] | None = None
     """The fingerprints of the rotated files that are not to be read. `None` before a first look."""
+    like: Path | None = None
+    """The latest rotated file or a link's target, which shows how the others are named."""
 
 
 class Found(NamedTuple):
@@ -80,6 +82,8 @@ def read_from(path: Path, place: Place, most: int, unpack: bool = True) -> Found
         if not (first and first.opening.startswith(bytes.fromhex(place.head))):
             return None
     with path.open("rb") as file:
+        # On macOS, a path to an open file shares that file's offset.
+        file.seek(0)
         hole = _length_of_hole(file)
         file.seek(hole)
         opening, damaged = file.read(OPENING_BYTES), False

@@ -10,8 +10,9 @@ import numpy as np
 from bsc.errors import InputError, Message
 from bsc.live.first_rows import Cutting, FirstRows, Reading
 from bsc.live.lateness import FIRST_WAIT, lateness_for, longest_likely_delay, parse_lateness
-from bsc.live.losses import LATE, MISSING_FILE, UNREADABLE, Loss
+from bsc.live.losses import IF_EMPTY, LATE, MISSING_FILE, UNREADABLE, Loss
 from bsc.live.row_reader import Input, Piece, RowReader
+from bsc.live.rush import Rush
 from bsc.live.sources import Chunk, FileSource, PipeSource
 from bsc.live.wall_clock import WallClock
 from bsc.live.windowing import Placement, placeable
@@ -67,8 +68,12 @@ class Feed:
         """Whether the last poll got anywhere, so that another is worth making at once."""
         self.behind = False
         """Whether more rows are known to be waiting."""
+        self.awaits_writer = False
+        """Whether windows are held because a backlog is still being written."""
         self.steady_nodes: set[str] = set()
-        """Set on resuming. If the old file is gone, the next rows must have one of these."""
+        """Set on resuming. The rows of a new file or a pipe must then have one of these."""
+        self._in_same_file = False
+        """Whether it still reads the file that it resumed in."""
         self._warn, self._clock, self._resumable = warn, clock, resumable
         self._now = clock.now if clock else time.time
         self._started = self._now()
@@ -79,6 +84,7 @@ class Feed:
         """Since when whole lines have waited for a layout, or for a quote to close."""
         self._ahead: list[tuple[int, int]] = []
         """For each piece of a long backlog, the rows read by its end, and its first window."""
+        self._rush = Rush(source.path)
         self._said: set[str] = set()
 
     @property
@@ -90,6 +96,7 @@ class Feed:
     def reading(self, reading: Reading | None) -> None:
         self._reading = reading
         if reading:
+            self._in_same_file = self.source.endless and not reading.position.new_file
             reading.windower.wait_for(self._lateness)
             self._reader = RowReader(self.input, reading.position, self._options, self._say)
 
@@ -120,7 +127,7 @@ class Feed:
         if piece.rows or not (self._held_since and self._reader.awaits_quote):
             self._held_since = self._now() if self._reader.awaits_quote else None
         closed = self._take(reading, piece)
-        self.busy = bool(piece.rows or closed or piece.chunk.last)
+        self.busy = bool(piece.rows or closed or piece.chunk.last or self.awaits_writer)
         if piece.ended:
             self.ended = True
             closed += self._reported(reading, windower.finish(not self._resumable))
@@ -142,12 +149,15 @@ class Feed:
         if windower.current is not None and not windower.out_of_step:
             closed = windower.close_those_over()
             # Else rows that are stamped with their day alone would be scored a whole day later.
-            pause = self._now() - max(reading.arrived or 0, self._started)
-            if windower.learns and pause >= max(windower.lateness, FIRST_WAIT):
+            if windower.learns and self._pause(reading) >= max(windower.lateness, FIRST_WAIT):
                 closed += windower.close_through(windower.current - 1)
         while (oldest := windower.oldest_open) is not None and self.is_overdue(oldest):
             closed += windower.close_through(oldest)
         return closed
+
+    def _pause(self, reading: Reading) -> float:
+        """For how many seconds this run has seen no row come."""
+        return self._now() - max(reading.arrived or 0, self._started)
 
     def _infer_reading(self) -> Reading | None:
         chunk = self.source.peek()
@@ -173,7 +183,7 @@ class Feed:
     def _take(self, reading: Reading, piece: Piece) -> list[Snapshot]:
         closed, chunk = [], piece.chunk
         for events in piece.rows:
-            self._check_same_stream(events, reading)
+            self._check_same_stream(events, chunk)
             reading.rows += events.rows
             if events.filtered_out is not None:
                 reading.filtered_rows += int(events.filtered_out.sum())
@@ -181,9 +191,16 @@ class Feed:
             closed += self._place(reading, events) if len(events) else []
         if chunk.gap:
             self._report_gap(reading, chunk)
+        self._in_same_file &= not chunk.last
         self.started_over |= chunk.last and not piece.ended
         # What is still to come through a pipe cannot be known.
         self.behind = self.source.endless and (chunk.last or chunk.full)
+        # A pipe cannot be read ahead, so only this bounds what a fast writer makes it hold.
+        has_room = self.source.endless or reading.windower.backlog_rows <= _ROWS_HELD
+        may_wait = has_room and not (self.behind or piece.ended)
+        self.awaits_writer = may_wait and self._rush.goes_on(idle=not piece.rows)
+        if self.awaits_writer:
+            return closed
         return closed + self._reported(reading, reading.windower.settle(self._to_come(reading)))
 
     def _to_come(self, reading: Reading) -> float:
@@ -201,18 +218,17 @@ class Feed:
                 self._ahead += [(rows, int(indices.min()))] if len(indices) else []
         return min((first for _, first in self._ahead), default=-math.inf)
 
-    def _check_same_stream(self, events: Events, reading: Reading) -> None:
+    def _check_same_stream(self, events: Events, chunk: Chunk) -> None:
         if not (self.steady_nodes and len(events)):
             return
-        gone = any(each.cause == MISSING_FILE for each in reading.losses.recent)
-        unbroken = self.source.endless and not gone
         strangers = self.steady_nodes.isdisjoint(events.names)
-        if strangers and not unbroken and len(events) >= _ROWS_TO_TELL_STREAMS_APART:
+        if strangers and not self._in_same_file and len(events) >= _ROWS_TO_TELL_STREAMS_APART:
             raise InputError(
                 "The state belongs to another stream: these rows have none of its nodes.",
                 "Name another {state}.",
             )
-        if unbroken or not strangers:
+        # Rows of the old file do not vouch for a file that follows it.
+        if (self._in_same_file or not strangers) and not (chunk.last or chunk.full):
             self.steady_nodes = set()
 
     def _place(self, reading: Reading, readable: Events) -> list[Snapshot]:
@@ -226,6 +242,8 @@ class Feed:
             reading.losses.add(Loss(UNREADABLE, sentence, 0, windower.current, windower.current))
         reached = self._clock.reached(windower, reading.arrived) if self._clock else None
         outcome = windower.add(events, reached)
+        if windower.lateness and len(events):
+            self._rush.note(in_seconds(events.times), windower.width, windower.dated)
         if outcome.late:
             self._report_late(reading, events, outcome)
         if len(readable) > lost + len(outcome.late) + outcome.repeats:
@@ -303,20 +321,24 @@ class Feed:
 
     def _report_gap(self, reading: Reading, chunk: Chunk) -> None:
         sentence, windower = f"Rows may be lost: {chunk.gap}.", reading.windower
-        if not chunk.just_read:
+        if chunk.doubt != IF_EMPTY:
             self._warn(sentence)
-        elif reading.arrived and self._now() - reading.arrived > max(windower.width, FIRST_WAIT):
+        elif self._pause(reading) > max(windower.width, FIRST_WAIT):
             # The file was seen to stand still, so a silence before the next one is real.
             return
-        reading.losses.add(
-            Loss(MISSING_FILE, sentence, None, windower.current, None, chunk.just_read)
-        )
+        reading.losses.add(Loss(MISSING_FILE, sentence, None, windower.current, None, chunk.doubt))
 
     def _report_unreadable(self, reading: Reading, events: Events) -> None:
         windower = reading.windower
         placed = placeable(events, windower.window)
         if len(placed):
             reading.losses.end_at(int(windower.window.indices(placed.times[:1])[0]))
+        if len(placed) and placed.weights is None and reading.position.lacks_weights:
+            sentence = "The weights are lost: the new file has no column for them."
+            self._say_once(Message(sentence, kind="no_weights"))
+            indices = windower.window.indices(placed.times)
+            span = int(indices.min()), int(indices.max())
+            reading.losses.add(Loss(UNREADABLE, sentence, None, *span))
         if events.rows_skipped:
             reading.unreadable_rows += events.rows_skipped
             kind = "row" if events.rows_without_partner else "unreadable row"

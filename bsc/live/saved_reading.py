@@ -1,7 +1,9 @@
 """Where a feed stands, as JSON for the state file."""
 
 import base64
+from collections import Counter
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,7 +52,7 @@ def read(feed: dict[str, Any], min_weight: float | None) -> Progress:
 
 def _plain_bookmark(bookmark: Bookmark) -> dict[str, Any]:
     own = {name: getattr(bookmark, name) for name in ("previous", "passed")}
-    return own | bookmark.place._asdict()
+    return own | {"like": bookmark.like and str(bookmark.like)} | bookmark.place._asdict()
 
 
 def _bookmark(saved: dict[str, Any]) -> Bookmark:
@@ -59,6 +61,7 @@ def _bookmark(saved: dict[str, Any]) -> Bookmark:
         Place(saved["offset"], saved["mark"], saved.get("head", "")),
         previous and Place(*previous),
         None if passed is None else tuple(passed),
+        Path(saved["like"]) if saved.get("like") else None,
     )
 
 
@@ -69,10 +72,13 @@ def _plain_reading(reading: Reading) -> dict[str, Any]:
         "new_file": position.new_file,
         "line": position.line,
         "unfinished": _text(position.unfinished),
+        "header": _text(position.header),
         "previous": previous and [previous[0].to_json(), previous[1]],
         "unusable": position.unusable,
+        "first_weight": position.first_weight,
         "losses": [asdict(each) for each in reading.losses.recent],
         "shown_delay": windower.shown_delay,
+        "backlog": list(windower.backlog.items()),
         "layout": reading.layout.to_json(),
         "window": str(windower.window),
         "zone": windower.window.zone,
@@ -95,6 +101,7 @@ def _reading(feed: dict[str, Any], min_weight: float | None) -> Reading:
         out_of_step=feed["out_of_step"],
         closed_slices=feed.get("closed_slices", []),
         shown_delay=feed.get("shown_delay", 0),
+        backlog=Counter(dict(feed.get("backlog", []))),
         **{name: feed[name] for name in _PLACE},
     )
     if windower.current is not None:
@@ -105,8 +112,10 @@ def _reading(feed: dict[str, Any], min_weight: float | None) -> Reading:
         new_file=feed["new_file"],
         line=feed["line"],
         unfinished=base64.b64decode(feed.get("unfinished", "")),
+        header=base64.b64decode(feed.get("header", "")),
         previous=previous and (Layout.from_json(previous[0]), previous[1]),
         unusable=feed.get("unusable"),
+        first_weight=feed.get("first_weight"),
     )
     return Reading(
         position,
@@ -128,7 +137,8 @@ def _plain(index: int, own: OpenWindow) -> dict[str, Any]:
     ]
     counts = {"rows": own.rows, "rows_reported": own.rows_reported, "slices": list(own.slices)}
     keys = _text(np.array(own.row_keys, _ROW_KEY).tobytes())
-    return {"index": index, "newest": own.newest, **counts, "edges": edges, "row_keys": keys}
+    rows = {"edges": edges, "row_keys": keys, "opening": list(own.opening)}
+    return {"index": index, "newest": own.newest, **counts, **rows}
 
 
 def _open_window(saved: dict[str, Any]) -> OpenWindow:
@@ -138,4 +148,6 @@ def _open_window(saved: dict[str, Any]) -> OpenWindow:
     }
     keys = np.frombuffer(base64.b64decode(saved.get("row_keys", "")), _ROW_KEY).tolist()
     slices = saved.get("slices", [0] * SLICES)
-    return OpenWindow(saved["newest"], saved["rows"], saved["rows_reported"], weights, keys, slices)
+    opening = [tuple(row) for row in saved.get("opening", [])]
+    counts = saved["rows"], saved["rows_reported"]
+    return OpenWindow(saved["newest"], *counts, weights, keys, slices, opening)

@@ -32,6 +32,8 @@ class Watching:
         self.watcher = Watcher(
             FileSource(path), options, self.notices.append, state, clock=clock, notifying=notifying
         )
+        # Its writes are complete, also in tests that this folder's fixtures do not reach.
+        self.watcher.feed._rush.goes_on = lambda idle: False
 
     def steps(self):
         while True:
@@ -61,9 +63,9 @@ def plain(snapshots):
 class Feeding:
     """A feed alone, with nothing fitted, so that it is quick."""
 
-    def __init__(self, path, clock=None, unique=None, **cutting):
+    def __init__(self, path, clock=None, unique=None, weight=None, **cutting):
         self.path, self.notices, self.closed = path, [], []
-        options = ReadOptions(unique=unique), Cutting(directed=True, **cutting)
+        options = ReadOptions(unique=unique, weight=weight), Cutting(directed=True, **cutting)
         self._new_feed = lambda: Feed(FileSource(path), *options, self.notices.append, clock)
         self.feed = self._new_feed()
 

@@ -160,3 +160,64 @@ def test_a_new_file_is_read_by_its_own_header(path, new_file, said):
     rotate(path)
     assert feeding.write(new_file).finish() == batch(first + "a,b,3,7\n")
     assert [said in notice for notice in feeding.notices[1:]] == [True] * bool(said)
+
+
+def test_the_weight_outlasts_any_headers_and_a_file_without_it(path):
+    first = "source,target,time,packets\na,b,1,5\na,b,2,6\n"
+    feeding = Feeding(path, window="1", weight="packets").write(first)
+    for new_file in (
+        '{"source": "a", "target": "b", "time": 3, "packets": 7}\n',
+        "bytes;to;from;ts;site\n8;b;a;4;north\n",
+        HEADER + "a,b,5\n",
+        "port,packets,source,target,time\n80,9,a,b,6\n",
+    ):
+        rotate(path)
+        feeding.write(new_file).restart()
+    assert [weights for *_, weights in feeding.finish()] == [[5], [6], [7], [8], [1], [9]]
+
+
+@pytest.mark.parametrize("cut", [9, 19, 21, 24])
+@pytest.mark.parametrize("own_header", [False, True])
+def test_a_new_header_that_is_truncated_before_its_first_row_still_counts(
+    path, feeding, cut, own_header
+):
+    text = "target,source,time\nb3,a,3\nd,c,3\n"
+    rotate(path)
+    feeding.write(text[: 19 if own_header else cut])
+    rotate(path, copy=True)
+    feeding.write("").restart()
+    feeding.write(HEADER + rows(3) if own_header else text[cut:])
+    assert feeding.finish() == batch(HEADER + rows(1, 2, 3))
+    assert feeding.feed.reading.unreadable_rows == 0
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot rotate an open file")
+@pytest.mark.parametrize("deleted", [False, True])
+def test_a_file_that_goes_while_it_is_followed_is_read_to_its_end(
+    path, feeding, tmp_path_factory, deleted
+):
+    for time in 3, 4, 5:
+        append(path, rows(time))
+        path.unlink() if deleted else path.rename(tmp_path_factory.mktemp("far") / "old")
+        feeding.write(HEADER)
+    assert feeding.write(rows(6)).write("").finish() == batch(HEADER + rows(1, 2, 3, 4, 5, 6))
+    assert feeding.feed.reading.losses.recent == []
+
+
+@pytest.mark.skipif(os.name == "nt", reason="links need a privilege")
+@pytest.mark.parametrize("read", [0, 2])
+def test_the_files_that_a_link_moved_through_are_read(path, read):
+    def point_to(name, text):
+        append(path.with_name(name), HEADER + text)
+        path.unlink()
+        path.symlink_to(name)
+
+    point_to("host1-7", rows(0))
+    point_to("host1-8", rows(1, 2)[: read * len(rows(1))])
+    feeding = Feeding(path, window="1", lateness="0").write("")
+    feeding.restart()
+    append(path, rows(1, 2)[read * len(rows(1)) :])
+    for time in 3, 4, 5:
+        point_to(f"host1-{time + 6}", rows(time))
+    append(path.with_name("host2-9"), HEADER + "x,y,4\n")
+    assert feeding.write("").finish() == batch(HEADER + rows(1, 2, 3, 4, 5))
