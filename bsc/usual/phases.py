@@ -96,8 +96,10 @@ def _own_period(logs: np.ndarray, indices: np.ndarray) -> int:
 def _fitted(logs: np.ndarray, labels: np.ndarray, reach: int) -> tuple[float, np.ndarray, float]:
     """The nats that the totals then take, each window's effect of its phase, and the mean level."""
     # A first guess comes from each window's step from the last, which a shift disturbs only once.
-    steps = medians_by(labels[1:], np.diff(logs))
-    climbed = np.append(0, np.cumsum(steps - steps.mean())) if len(steps) else logs
+    climbed = logs
+    if len(logs) > 1:
+        steps = medians_by(labels[1:], np.diff(logs))
+        climbed = np.append(0, np.cumsum(steps - steps.mean()))
     guesses = [medians_by(labels, each) - np.median(each) for each in (logs, climbed)]
     effects = min(guesses, key=lambda each: np.abs(np.diff(logs - each)).sum())
     for _ in range(2):

@@ -57,7 +57,7 @@ class Courier:
         self._pace = pace or Pace()
         self._refusals: dict[str, _Refusal] = {}
         self._failures, self._complaint = 0, ""
-        self._stopped = self._sending = False
+        self._stopped = self._awaiting_answer = False
         now = time.monotonic()
         self._answered = self._backing_off_until = self._asked_until = self._booked_until = now
         # A daemon, since looking up a host name cannot be interrupted.
@@ -72,10 +72,9 @@ class Courier:
             while any(each.id not in self._refusals for each in self._outbox.waiting):
                 asked = min(self._asked_until, self._answered + self._pace.longest_asked_at_end)
                 left = max(self._answered, asked) + self._pace.patience - time.monotonic()
-                # A mail server may take minutes over a message that it then accepts.
-                if left <= 0 and not self._sending:
+                if left <= 0 and not self._awaiting_answer:
                     return
-                self._outbox.changed.wait(None if self._sending else left)
+                self._outbox.changed.wait(None if self._awaiting_answer else left)
 
     def stop(self) -> list[Notification]:
         """Stop sending, and return what is undelivered."""
@@ -88,7 +87,7 @@ class Courier:
         while notification := self._next_due():
             failure = self._receiver.send(notification)
             with self._outbox.changed:
-                self._sending = False
+                self._awaiting_answer = False
                 if self._stopped:
                     return
                 if failure:
@@ -108,7 +107,7 @@ class Courier:
                 dues = [max(free, self._refusals.get(n.id, _Refusal(0, 0)).until) for n in waiting]
                 if now in dues:
                     self._booked_until = max(self._booked_until, now) + self._pace.between_posts
-                    self._sending = True
+                    self._awaiting_answer = self._receiver.may_take_minutes
                     return waiting[dues.index(now)]
                 self._outbox.changed.wait(min(dues) - now if dues else None)
             return None

@@ -33,6 +33,7 @@ _CHECK_THE_PORT = (
 
 class Mailer:
     caveat = "If no mail arrives, look in the spam folder."
+    may_take_minutes = True
 
     def __init__(self, account: MailAccount, stream: str, timeout: float) -> None:
         self._account, self._stream, self._timeout = account, stream, timeout

@@ -20,12 +20,16 @@ class Receiver(Protocol):
 
     caveat: str
     """What may still go wrong after it has taken a message, or nothing."""
+    may_take_minutes: bool
+    """Whether it can be that slow to answer, and still take the message."""
 
     def send(self, notification: Notification) -> Failure | None:
         """`None` if the receiver took it."""
 
 
 class Chat:
+    may_take_minutes = False
+
     def __init__(self, url: str, stream: str, timeout: float) -> None:
         service, url = service_of(url)
         unit = retry_unit(service, url)
