@@ -13,7 +13,8 @@ from bsc.cli import build_parser
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = """limits wording replacing options errors jit times reading database stream usual codes
+LAYERS = """limits wording replacing user_folders options errors
+jit times reading database stream usual codes
 blocks summary words detection changes explanation engine findings analysis live evaluation
 demos figures export ui commands cli __main__ __init__"""
 MODULES = {

@@ -10,6 +10,7 @@ from bsc.analysis.contents import Analysis
 from bsc.analysis.reading import parse_analysis
 from bsc.analysis.writing import analysis_json
 from bsc.replacing import PRIVATE, replace_file
+from bsc.user_folders import own_folder
 
 VARIABLE = "BSC_NOTES_DIR"
 
@@ -20,12 +21,8 @@ def notes_folder() -> Path | None:
     """`None` for a user who has no home folder and has not chosen another."""
     if chosen := os.environ.get(VARIABLE):
         return Path(chosen)
-    try:
-        folder = user_data_path("bsc", appauthor=False)
-    except (RuntimeError, KeyError):
-        return None
-    # Older releases of platformdirs leave the "~" in place instead of raising.
-    return folder / "notes" if folder.is_absolute() else None
+    folder = own_folder(user_data_path)
+    return folder / "notes" if folder else None
 
 
 def stamp_of(path: Path) -> tuple[int, ...] | None:

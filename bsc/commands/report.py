@@ -86,10 +86,10 @@ def _check_output(output: Path, inputs: list[str | None]) -> None:
         raise _unwritable(output, "it is a folder")
     if not output.parent.is_dir():
         raise _unwritable(output, "its folder does not exist")
-    # A file is replaced by way of a draft beside it.
-    written = [output] * output.exists() + [output.resolve().parent] * (
-        output.is_file() or not output.exists()
-    )
+    written = [output] if output.exists() else []
+    if output.is_file() or not written:
+        # A file is first written as a draft in its folder. A pipe or a device is not.
+        written.append(output.resolve().parent)
     if not all(os.access(each, os.W_OK) for each in written):
         raise _unwritable(output, "permission denied")
     from bsc.reading.containers.files import expanded

@@ -140,7 +140,8 @@ def _besides(grid: Grid, groups: Groups, other: Claim) -> Claim | None:
         return other
     if set(other.nodes).isdisjoint(groups.nodes):
         return other
-    # One node's noise can misdate its shift, so what counts is whether it needs the groups' date.
+    # Noise can misdate a node's shift. It is news of its own only if it still pays when both of
+    # its levels are measured on the same side of the regrouping.
     start, regrouped = groups.during[0], other.during[0] >= groups.during[0]
     sides = [
         [at for at in each if (at >= start) == regrouped] for each in (other.before, other.during)

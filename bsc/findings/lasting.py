@@ -10,7 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import entr
 
-# A short stream cannot afford a claim's cost, so this share of the most that it could show will do.
+# A short stream has too few windows to pay a claim's cost. There, this share of the evidence that
+# a perfect separation would give is enough.
 _OF_THE_MOST = 0.6
 
 

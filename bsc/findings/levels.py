@@ -56,7 +56,7 @@ class Cuttable:
     cost: float
     """The nats that it takes to name this series and a date."""
     follows: bool
-    """Whether its exposure holds the total."""
+    """Whether it is measured as a share of the total."""
 
     @cached_property
     def _sums(self) -> np.ndarray:

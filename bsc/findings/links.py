@@ -47,7 +47,7 @@ class Links(Claim):
 
     @property
     def moved(self) -> float:
-        # Links that close a circle are stranger than a chain, or than a hub's new contacts.
+        # Links that close a circle are more unusual than a chain or a hub's new contacts.
         closed = len(self.pairs) >= len(self.nodes)
         return self.concerned if closed else math.sqrt(self.concerned * self.observed)
 
@@ -141,11 +141,16 @@ def _beginning_at(ties: Ties, births: dict[int, _Births], date: int) -> list[Cla
     meet = rate * readiness[ties.ends[pairs[fresh]]].prod(axis=1)
     # ... and that they then keep it up as often as this.
     others = strength[~fresh]
-    lasting = np.sort(others[others > 0])
-    as_strong = len(lasting) - np.searchsorted(lasting, strength[fresh])
+    lasting = others[others > 0]
+    as_strong = _at_least(strength[fresh], lasting)
     rarity = -np.log(meet.clip(max=1) * (as_strong + _UNSEEN) / (len(others) + _UNSEEN))
     due = count * len(lasting) / (len(others) + 1)
     return _sets(ties, pairs[fresh], strength[fresh], rarity, births[date], due)
+
+
+def _at_least(values: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """For each value, how many of the others are as large or larger."""
+    return len(others) - np.searchsorted(np.sort(others), values)
 
 
 def _tells_better(claim: Claim, other: Claim) -> bool:
@@ -173,7 +178,10 @@ def _sets(
     births: _Births,
     due: float,
 ) -> list[Claim]:
-    """The connected sets of rare ones, among a date's new ties, of which chance gives `due`."""
+    """A claim for each connected set of rare ties, among those that are new at one date.
+
+    `due` is how many new ties chance alone would give.
+    """
     grid, size, naming = ties.grid, len(ties.grid.names), math.log(max(births.known, 2))
     rare = rarity > naming + _LEAST_RARITY
     graph = sparse.csr_array((np.ones(rare.sum()), tuple(ties.ends[pairs[rare]].T)), (size, size))
@@ -181,10 +189,10 @@ def _sets(
     claims: list[Claim] = []
     for label in np.flatnonzero(np.bincount(labels[rare]) >= _FEWEST_LINKS):
         inside = rare & (labels == label)
-        own, elsewhere = pairs[inside], np.sort(strength[~inside])
+        own, elsewhere = pairs[inside], strength[~inside]
         # Each says less where new links abound elsewhere at that date, or others are as strong.
         glut = max(math.log((len(elsewhere) + 1) / (due + 1)), 0)
-        as_strong = len(elsewhere) - np.searchsorted(elsewhere, strength[inside])
+        as_strong = _at_least(strength[inside], elsewhere)
         evidence = -np.log(np.maximum(np.exp(glut - rarity[inside]), as_strong / births.strangers))
         nodes, degrees = np.unique(ties.ends[own], return_counts=True)
         nodes = nodes[np.argsort(-degrees, kind="stable")]

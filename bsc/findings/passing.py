@@ -27,8 +27,10 @@ _TAIL, _HEAVIEST_TAIL, _TAIL_AT = 20, 8, (0.9, 0.995)
 _EXTENDS, _JOINS = 5.0, 2.0
 # Of the total's move: a node or a pair that has this share is named in place of the whole.
 _ACCOUNTS_FOR = 0.7
-# In nats: the price of a second look at a series, and what a window says by its neighbour alone.
-_SECOND_LOOK, _ALIKE_ANYWAY = math.log(2), 3.0
+# In nats: the price of testing each series a second time, on the roots of its pairs' weights.
+_SECOND_LOOK = math.log(2)
+# In nats. Neighbouring windows are alike anyway, so this much of a neighbour's evidence is ignored.
+_ALIKE_ANYWAY = 3.0
 # Short of this many times its level, a series may only be wandering.
 _SURGE = 3
 _MOST_NODES = 30

@@ -38,7 +38,7 @@ def kept(search: Search, lam: float, delta: float) -> list[Claim]:
 
 def _worth(claim: Claim, typical: float) -> float:
     """Size and evidence together. Evidence alone would put a route that has no noise first."""
-    # So many flights more are bigger news on a new route than on a busy one.
+    # Five more flights a day matter more on a new route than on a busy one.
     clarity = abs(claim.change) if claim.adds_up else 1
     share = (claim.moved / typical + _OF_ANY_NODE * clarity) * clarity
     # A flood of a hundred times the usual does not matter a hundred times more than a full stop.

@@ -14,6 +14,8 @@ from tempfile import TemporaryFile
 
 from platformdirs import user_cache_path
 
+from bsc.user_folders import own_folder
+
 _CODE_FILES, _CHECKSUM_FILE = "*.nbc", "sha256"
 _VERSIONS_KEPT = 8
 """Several installs of BSC, or several versions of Python, may share the user's cache folder."""
@@ -29,12 +31,7 @@ def places() -> list[Path]:
 
 def user_folder() -> Path | None:
     """BSC's part of the user's cache folder, or `None` for a user with no home folder."""
-    try:
-        folder = user_cache_path("bsc", appauthor=False)
-    except (RuntimeError, KeyError):
-        return None
-    # Older releases of platformdirs leave the "~" in place instead of raising.
-    return folder if folder.is_absolute() else None
+    return own_folder(user_cache_path)
 
 
 def holds(name: str, version: str) -> bool:

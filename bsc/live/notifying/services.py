@@ -70,7 +70,7 @@ def service_of(url: str) -> tuple[Service, str]:
 
 
 def retry_unit(service: Service, url: str) -> float:
-    """In seconds: what `Retry-After` counts.
+    """The unit of this receiver's `Retry-After` header, in seconds.
 
     Discord counts milliseconds before version 8 of its API, and the URLs that it gives out name no
     version.
