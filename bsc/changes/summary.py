@@ -65,6 +65,8 @@ class ValueShift(NamedTuple):
     """What they have, as in "status = failure"; empty for negative amounts."""
     share: float
     usual: float
+    nodes: tuple[str, ...] = ()
+    """The nodes that most of the shift lies at, if that is known."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,8 +123,9 @@ class Changes:
 
     @property
     def culprits(self) -> list[str]:
-        """The `members`, unless they are all trifles beside a change of the whole."""
-        return [] if self.widely_spread else self.members
+        """The `shift`'s nodes and the `members`, unless those are trifles beside the whole."""
+        members = [] if self.widely_spread else self.members
+        return list(dict.fromkeys([*(self.shift.nodes if self.shift else ()), *members]))
 
     @cached_property
     def nodes(self) -> pd.DataFrame:

@@ -36,7 +36,8 @@ def run(arguments: Namespace) -> None:
     unexpected = result.ranked_incidents()
     silences = [each.silence for each in unexpected if each.silence]
     for silence in sorted(silences[:_SILENCES_NAMED], key=lambda each: each.first):
-        say(f"{dated_words(silence, result.unit)} Empty windows have no row here.")
+        words = dated_words(silence, result.unit, result.fit.stream.signed)
+        say(f"{words} Empty windows have no row here.")
     if rest := silences[_SILENCES_NAMED:]:
         say(f"`bsc incidents` also lists {counted(len(rest), 'smaller silence')}.")
     if expected := result.expected_incidents():

@@ -258,7 +258,7 @@ class Result:
     ) -> str:
         """An incident as a whole. The caller may have its own `telling` of each row."""
         if incident.silence:
-            return ended_words(incident.silence, self.unit)
+            return ended_words(incident.silence, self.unit, self.fit.stream.signed)
         windows, telling = self.fit.windows, telling or self.telling
         movers = {row: windows[row].activity.record.standing.mover for row in incident.flagged}
         others = [row for row in movers if movers[row] not in (movers[incident.lead], Mover())]

@@ -20,7 +20,7 @@ from bsc.detection.change.comparison import Comparison, PairCodes
 from bsc.detection.change.pair import names_of_pair
 from bsc.detection.signals.history import Record
 from bsc.detection.signals.kinds import SIGNS, VALUES
-from bsc.detection.signals.shares import largest_shift, sign_shares, value_shares
+from bsc.detection.signals.shares import largest_shift, nodes_behind, sign_shares, value_shares
 from bsc.detection.signals.tracker import Activity
 from bsc.stream.snapshot import Snapshot
 from bsc.summary.code import SnapshotFit
@@ -70,11 +70,12 @@ class WindowFit:
 
     def _shift(self, by: str | None) -> ValueShift | None:
         if SIGNS.name in self.activity.record.far:
-            _, *shares = largest_shift(*self.compared, sign_shares)
-            return ValueShift("", *shares)
+            shift = largest_shift(*self.compared, sign_shares)
+            return ValueShift("", shift.share, shift.usual, nodes_behind(shift, *self.compared))
         if VALUES.name in self.activity.record.far:
-            value, *shares = largest_shift(*self.compared, value_shares)
-            return ValueShift(f"{by} = {shortened(value, _LONGEST_VALUE) or '(blank)'}", *shares)
+            value, share, usual = largest_shift(*self.compared, value_shares)
+            rows = f"{by} = {shortened(value, _LONGEST_VALUE) or '(blank)'}"
+            return ValueShift(rows, share, usual)
         return None
 
 

@@ -37,10 +37,13 @@ def window_clauses(step: Step, activity: Activity, changes: Changes) -> list[Cla
         clauses = clauses[:1]
     if not (shift := changes.shift):
         return clauses
-    share = Clause(Subject.SHARE, Where(), shift.share, shift.usual, shift.value)
+    share = Clause(Subject.SHARE, Where(shift.nodes), shift.share, shift.usual, shift.value)
     if step.cause != "mix":
         return [clauses[0], share]
     total = changes.window.total
+    if any(each.negative for each in (changes.window.now, *changes.window.peers)):
+        signed = changes.window.level(lambda each: each.signed_total)
+        return [share, Clause(Subject.SIGNED_TOTAL, Where(), signed.now, signed.usual)]
     usual = total.usual if factor_of(total.now, total.usual) >= _NOTICEABLE else total.now
     return [share, Clause(Subject.TOTAL, Where(), total.now, usual)]
 

@@ -42,11 +42,17 @@ class Telling:
 
     @cached_property
     def voice(self) -> Voice:
-        compared = self.changes.window
+        return self._voice_over([self.changes.window])
+
+    def _voice_over(self, windows: Sequence[Compared]) -> Voice:
+        """For figures that come from these windows. A detector cannot know the rows to come."""
+        compared, activity = self.changes.window, self.activity
+        cited = [each for now, peers in windows for each in (now, *peers)]
+        signed = any(each and each.negative for each in (*cited, activity.last))
         times = [each.time for each in compared.peers]
         peers = peers_words(self.window, self.step.time, self.activity.period, times)
         return Voice(
-            quantity=weight_words(compared.is_weighted, self.unit),
+            quantity=weight_words(compared.is_weighted, self.unit, signed),
             names=self.names,
             grouped=self.grouped,
             regrouping=self.regrouping,
@@ -87,7 +93,8 @@ class Telling:
         `besides` is one of them in which something else happened. If the change `lasted`, it went
         on after them.
         """
-        (lead, *others), voice, start = self.clauses, self.voice, windows[0].now.time
+        (lead, *others), voice = self.clauses, self._voice_over(windows)
+        start = windows[0].now.time
         said = voice.clause(lead)
         when = [when_words(self.window, self.step.time, start, self.label)] * (len(windows) > 1)
         if lead.subject is Subject.WEIGHT and len(windows) > 1:

@@ -16,6 +16,7 @@ from bsc.engine.result import Result
 from bsc.figures.presentation import Presentation
 from bsc.findings.stories import Story
 from bsc.options import OPTIONS
+from bsc.stream.build import Stream
 from bsc.times.values import plain_time
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -112,9 +113,8 @@ def story_table(story: Story) -> pd.DataFrame:
         "start": [plain_time(each.start) for each in story.findings],
         "end": [None if each.end is None else plain_time(each.end) for each in story.findings],
     }
-    return story.table.assign(
-        **{name: pd.Series(each, dtype=object) for name, each in times.items()}
-    )
+    columns = {name: pd.Series(each, dtype=object) for name, each in times.items()}
+    return _with_sign_column(story.table.assign(**columns), story.grid.stream)
 
 
 def incidents_csv(shown: Presentation) -> bytes:
@@ -125,7 +125,13 @@ def incidents_csv(shown: Presentation) -> bytes:
 def node_evidence_table(result: Result, count: int) -> pd.DataFrame:
     """Each window's `count` nodes of most evidence, with times as `bsc detect` prints them."""
     table = result.top_nodes(count)
-    return table.assign(time=[plain_time(time) for time in table["time"].tolist()])
+    table = table.assign(time=[plain_time(time) for time in table["time"].tolist()])
+    return _with_sign_column(table, result.fit.stream)
+
+
+def _with_sign_column(table: pd.DataFrame, stream: Stream) -> pd.DataFrame:
+    """A file travels without the page that would say why its totals are not a spreadsheet's."""
+    return table.assign(ignores_signs=True) if stream.signed else table
 
 
 def short_paths(paths: Sequence[Path | str]) -> list[str]:

@@ -41,6 +41,7 @@ from bsc.figures.panels.signal_details import signal_cards, signal_tables, signa
 from bsc.figures.period_comparison import PeriodComparison, period_changes
 from bsc.figures.presentation import Presentation
 from bsc.wording import counted, first_few
+from bsc.words.amounts import SIGNS_IGNORED
 
 # A report is read from start to end, so its lists are cut short.
 _INCIDENTS_LISTED, _INCIDENTS_DRAWN, _TABLE_ROWS = 20, 5, 5
@@ -141,6 +142,8 @@ class Report:
         if stream.filter_words:
             filters = escape("; ".join(stream.filter_words))
             parts.append(f"<div class=bsc-filters><b>Filtered:</b> {filters}</div>")
+        if stream.signed:
+            parts.append(caption_html(SIGNS_IGNORED))
         parts.append(_note_html(self.notes))
         parts += [caption_html(worded(each, as_flag)) for each in self.caveats]
         return f"<header>{''.join(parts)}{tiles_html(tiles)}</header>"

@@ -50,7 +50,7 @@ class PeriodComparison:
     def quantity(self) -> str:
         fit = self.shown.result.fit
         weighted = any((each.whole.weights != 1).any() for each in fit.stream.snapshots)
-        return weight_words(weighted, self.shown.result.unit)
+        return weight_words(weighted, self.shown.result.unit, fit.stream.signed)
 
     @property
     def sentence(self) -> str:

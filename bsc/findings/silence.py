@@ -11,6 +11,7 @@ from bsc.findings.material import Material
 from bsc.times.values import Time
 from bsc.usual import silence
 from bsc.wording import rounded
+from bsc.words.amounts import with_sign_caveat
 from bsc.words.clauses import Voice
 from bsc.words.dates import Dates
 
@@ -36,7 +37,7 @@ class Silence(Claim):
         return False
 
     def sentence(self, grid: Grid, voice: Voice, dates: Dates) -> str:
-        usual = f"usually {rounded(self.usual)} {dates.each}"
+        usual = with_sign_caveat(f"usually {rounded(self.usual)} {dates.each}", grid.stream.signed)
         length = dates.length(self.windows)
         return voice.say(
             f"{self.period(grid, dates)}, {self.headline(voice)} for {length}: {usual}"

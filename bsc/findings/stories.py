@@ -119,7 +119,8 @@ def story_of(
     """This is quick. `label` is as in `Dates`."""
     grid = found.grid
     weighted = bool((grid.by_pair.data != 1).any())
-    voice = Voice(weight_words(weighted, scoring.unit or grid.stream.unit), naming or Naming())
+    quantity = weight_words(weighted, scoring.unit or grid.stream.unit, grid.stream.signed)
+    voice = Voice(quantity, naming or Naming())
     dates = Dates(grid.stream, label)
     findings = []
     for rank, claim in enumerate(kept(found, scoring.lam, scoring.delta), 1):

@@ -61,6 +61,7 @@ def _plain(snapshot: Snapshot) -> dict[str, Any]:
     return {"index": snapshot.index, **arrays} | {
         "by_value": list(snapshot.by_value.items()),
         "negative": snapshot.negative,
+        "negative_by_node": list(snapshot.negative_by_node.items()),
     }
 
 
@@ -92,7 +93,8 @@ def _snapshot(saved: dict[str, Any], window: Window) -> Snapshot:
         np.array(saved["names"], object),
         np.array(saved["edges"], np.int32),
         np.array(saved["weights"], float),
-        # Versions 1 and 2 have neither.
+        # Older versions lack these.
         by_value=dict(saved.get("by_value", ())),
         negative=saved.get("negative", 0.0),
+        negative_by_node=dict(saved.get("negative_by_node", ())),
     )

@@ -176,7 +176,8 @@ class Watcher:
         if not silence or self._is_due_to_losses(silence, reading):
             return []
         unit = self._scoring.unit or unit_of(reading.layout.options.weight)
-        notification = self._announcer.past_silence(silence, dated_words(silence, unit))
+        signed = any(each.negative for each in self._detector.past.kept)
+        notification = self._announcer.past_silence(silence, dated_words(silence, unit, signed))
         if not notification:
             return []
         self._warn(notification.sentence)

@@ -95,6 +95,11 @@ class Stream:
         """Whether the data stops well before the last window ends."""
         return self.snapshots[-1].covered < 1
 
+    @cached_property
+    def signed(self) -> bool:
+        """Whether some weights are negative. Snapshots add up their sizes, without the signs."""
+        return any(each.negative for each in self.snapshots)
+
     @property
     def may_be_undirected(self) -> bool:
         """Whether it was read as directed, though the order of a row's nodes seems arbitrary."""
@@ -122,7 +127,8 @@ class Stream:
             digest.update(snapshot.edges.astype("<i4").tobytes())
             digest.update(snapshot.weights.astype("<f8").tobytes())
             if snapshot.by_value or snapshot.negative:
-                digest.update(json.dumps([dict(snapshot.by_value), snapshot.negative]).encode())
+                shares = snapshot.by_value, snapshot.negative, snapshot.negative_by_node
+                digest.update(json.dumps(shares).encode())
         if self.unfinished:
             digest.update(f"covered {self.snapshots[-1].covered}".encode())
         return digest.hexdigest()

@@ -43,6 +43,8 @@ class Snapshot:
     """With `--by`, the weight of each value of that column, heaviest first."""
     negative: float = 0.0
     """How much of the weight came from rows with a negative weight."""
+    negative_by_node: Mapping[str, float] = field(default_factory=dict)
+    """The same at each of the nodes that have most of it."""
     covered: float = 1.0
     """If the data stops inside this window, the share of a window's rows that is due by then."""
 
@@ -50,6 +52,11 @@ class Snapshot:
     def total(self) -> float:
         """The weight of all its edges."""
         return float(self.weights.sum())
+
+    @property
+    def signed_total(self) -> float:
+        """The sum of its rows' weights with their signs, as a spreadsheet gives it."""
+        return self.whole.total - 2 * self.negative
 
     @property
     def whole(self) -> Snapshot:

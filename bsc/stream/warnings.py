@@ -95,7 +95,8 @@ def light_weights(events: Events, min_weight: float | None) -> Message | None:
     rule = "These rows still count as edges. To leave them out, set {min_weight}."
     if min_weight is not None:
         rule = "Weights are added with their signs before {min_weight} is applied."
-    return Message(f"Zero or negative weight in {counted(light, 'row')}.", rule)
+    signs = " Totals ignore signs." if (events.weights < 0).any() else ""
+    return Message(f"Zero or negative weight in {counted(light, 'row')}.{signs}", rule)
 
 
 def doubtful_direction(snapshots: Sequence[Snapshot], events: Events) -> Message | None:

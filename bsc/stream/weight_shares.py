@@ -43,13 +43,26 @@ def _has_shares(events: Events) -> bool:
 
 def _with_own_shares(snapshot: Snapshot, events: Events, rows: np.ndarray, copies: int) -> Snapshot:
     weights = copies * (np.ones(len(rows)) if events.weights is None else events.weights[rows])
-    negative = float(without_last_bits(np.abs(weights[weights < 0]).sum()))
+    if (below := weights < 0).any():
+        snapshot = _with_negative_rows(snapshot, events, rows[below], -weights[below])
     if events.by is None:
-        return replace(snapshot, negative=negative)
+        return snapshot
     present, codes = np.unique(events.by.codes[rows], return_inverse=True)
     totals = without_last_bits(np.bincount(codes, np.abs(weights)))
-    by_value = _heaviest(events.by.values[present], totals)
-    return replace(snapshot, by_value=by_value, negative=negative)
+    return replace(snapshot, by_value=_heaviest(events.by.values[present], totals))
+
+
+def _with_negative_rows(
+    snapshot: Snapshot, events: Events, rows: np.ndarray, sizes: np.ndarray
+) -> Snapshot:
+    ends = np.concatenate([events.sources[rows], events.targets[rows]])
+    nodes, codes = np.unique(ends, return_inverse=True)
+    totals = without_last_bits(np.bincount(codes, np.tile(sizes, 2)))
+    by_node = _heaviest(events.names[nodes], totals)
+    by_node.pop(OTHER_VALUES, None)
+    return replace(
+        snapshot, negative=float(without_last_bits(sizes.sum())), negative_by_node=by_node
+    )
 
 
 def _heaviest(values: np.ndarray, totals: np.ndarray) -> dict[str, float]:

@@ -60,7 +60,7 @@ class StoryView:
         """What the sentences call the weight."""
         grid, unit = self.story.grid, self.session.method.for_score.unit
         weighted = self.session.remember("weighted", grid, lambda: (grid.by_pair.data != 1).any())
-        return weight_words(bool(weighted), unit or grid.stream.unit)
+        return weight_words(bool(weighted), unit or grid.stream.unit, grid.stream.signed)
 
     @property
     def windows_behind(self) -> int:

@@ -7,6 +7,7 @@ from bsc.wording import rounded, shortened
 USUALLY, BEFORE, LATELY = "usually", "before", "lately"
 """The word before the figure compared with: in an incident, for two periods, and for a return."""
 NEGATIVE_AMOUNTS = "negative amounts"
+SIGNS_IGNORED = "Some weights are negative. Totals ignore signs, so −5 counts as 5."
 SLIGHT = 1.1
 """Within this factor, a weight is described as unchanged."""
 ALMOST_NONE = 0.1
@@ -17,13 +18,20 @@ _SEVERAL_TIMES, _SURGE = 2, 10
 _LONGEST_UNIT = 60
 
 
-def weight_words(weighted: bool, unit: str | None) -> str:
+def weight_words(weighted: bool, unit: str | None, signed: bool) -> str:
     """What the weights add up to, as it stands inside a sentence."""
     if unit and unit != "weight":
-        return shortened(unit, _LONGEST_UNIT)
-    if not weighted:
-        return "links"
-    return "traffic" if unit else "activity"
+        words = shortened(unit, _LONGEST_UNIT)
+    elif weighted:
+        words = "traffic" if unit else "activity"
+    else:
+        words = "links"
+    return with_sign_caveat(words, signed)
+
+
+def with_sign_caveat(words: str, signed: bool) -> str:
+    """A name for a total. If some of its rows are negative, it is not a spreadsheet's sum."""
+    return f"{words} (ignoring signs)" if signed else words
 
 
 def went_words(observed: float, usual: float) -> str:

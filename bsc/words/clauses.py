@@ -36,6 +36,8 @@ class Subject(Enum):
     """The weight that lies in no part."""
     TOTAL = auto()
     """The whole graph's weight, as an afterthought."""
+    SIGNED_TOTAL = auto()
+    """The sum of all the rows' weights with their signs."""
     JUMP = auto()
     """The whole graph's weight, where `usual` is that of the window before."""
     LINKS = auto()
@@ -118,6 +120,8 @@ class Voice:
             case Subject.REST | Subject.TOTAL:
                 went = f"was {as_ever}" if unchanged else went
                 return f"the {'rest' if subject is Subject.REST else 'total'} {went}", ""
+            case Subject.SIGNED_TOTAL:
+                return f"with their signs, the amounts add up to {figures}", ""
             case Subject.JUMP:
                 return f"{self.quantity} {way} suddenly", figures_words(
                     observed, usual, "just after"
@@ -135,7 +139,10 @@ class Voice:
                 return f"{self.quantity} went elsewhere", figures
             case Subject.SHARE:
                 rows = f"{self.quantity} with {value}" if value else NEGATIVE_AMOUNTS
-                return f"the share of {rows} {way} to {observed:.0%}, usually {usual:.0%}", ""
+                said = f"the share of {rows} {way} to {observed:.0%}, usually {usual:.0%}"
+                if where.nodes:
+                    said += f"; the change is mostly at {members_words(where.nodes, self.names)}"
+                return said, ""
             case Subject.GROUPS:
                 words = self.regrouping()
                 return words[:1].lower() + words[1:].removesuffix("."), ""

@@ -4,13 +4,14 @@ from bsc.times.values import plain_time
 from bsc.times.windows import DAY, SECOND, ClockWindow
 from bsc.usual.silence import Silence
 from bsc.wording import counted, rounded, shortened
+from bsc.words.amounts import with_sign_caveat
 from bsc.words.times import peers_words
 
 _LONGEST_UNIT = 60
 _UNITS = {"day": DAY, "hour": 3600 * SECOND, "minute": 60 * SECOND, "second": SECOND}
 
 
-def ended_words(silence: Silence, unit: str | None) -> str:
+def ended_words(silence: Silence, unit: str | None, signed: bool) -> str:
     """The sentence for a silence that is over, without its times, which are shown beside it."""
     size = silence.habit.usual(silence.window)
     if unit == "weight":
@@ -19,16 +20,16 @@ def ended_words(silence: Silence, unit: str | None) -> str:
         usual = f"{rounded(size.total)} {shortened(unit, _LONGEST_UNIT)}"
     else:
         usual = counted(round(size.total), "link" if size.total == size.links else "row")
-    length = _length(silence)
+    length, usual = _length(silence), with_sign_caveat(usual, signed)
     return f"Nothing came at all for {length}; {_usual(silence)} is {usual}."
 
 
-def dated_words(silence: Silence, unit: str | None) -> str:
+def dated_words(silence: Silence, unit: str | None, signed: bool) -> str:
     """The same with its times, for a terminal or a receiver."""
     first, last = plain_time(silence.start), plain_time(silence.end)
     when = f"at {first}" if first == last else f"from {first} to {last}"
     expected = f" That was expected: {silence.label}." if silence.label else ""
-    return f"The stream was silent {when}. {ended_words(silence, unit)}{expected}"
+    return f"The stream was silent {when}. {ended_words(silence, unit, signed)}{expected}"
 
 
 def ongoing_words(silence: Silence) -> str:

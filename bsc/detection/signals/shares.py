@@ -10,6 +10,7 @@ from bsc.usual.totals import usual_of
 NEGATIVE = "negative"
 # Two shares that trade places have the same gap but for rounding, which must not pick between them.
 _GAP_DECIMALS = 6
+_MOST_OF_A_SHIFT = 2 / 3
 
 
 class Shift(NamedTuple):
@@ -36,6 +37,23 @@ def sign_shares(snapshot: Snapshot) -> Mapping[str, float]:
     if not snapshot.negative:
         return {}
     return {NEGATIVE: min(snapshot.negative / (float(snapshot.weights.sum()) or 1), 1)}
+
+
+def nodes_behind(shift: Shift, now: Snapshot, peers: Sequence[Snapshot]) -> tuple[str, ...]:
+    """The nodes whose own rows make up most of a shift in the negative share, strongest first."""
+
+    def share_at(node: str, snapshot: Snapshot) -> float:
+        return snapshot.negative_by_node.get(node, 0.0) / (snapshot.total or 1)
+
+    def own_shift(node: str) -> float:
+        """Positive if it goes the way of the whole shift."""
+        usual = usual_of(sum(share_at(node, each) for each in peers), len(peers))
+        return (share_at(node, now) - usual) * (1 if shift.share > shift.usual else -1)
+
+    nodes = sorted({node for each in (now, *peers) for node in each.negative_by_node})
+    least = _MOST_OF_A_SHIFT * abs(shift.share - shift.usual)
+    behind = (node for node in nodes if own_shift(node) > least)
+    return tuple(sorted(behind, key=own_shift, reverse=True))
 
 
 def largest_shift(

@@ -12,7 +12,8 @@ from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal
 from bsc.figures.drawing.plot import ScoreScale, finite
-from bsc.wording import shortened
+from bsc.wording import capitalised, shortened
+from bsc.words.amounts import with_sign_caveat
 
 _LONGEST_UNIT = 30
 
@@ -25,7 +26,7 @@ def weight_title(result: Result) -> str:
     """What the weights count, as plain text with a capital: "Flights", or else "Rows"."""
     records = (window.activity.record for window in result.fit.windows)
     unit = result.unit or ("edges" if all(each.total == each.links for each in records) else "rows")
-    return shortened(unit[:1].upper() + unit[1:], _LONGEST_UNIT)
+    return with_sign_caveat(shortened(capitalised(unit), _LONGEST_UNIT), result.fit.stream.signed)
 
 
 def weight_panel(

@@ -29,6 +29,7 @@ from bsc.ui.state.sources import AFTER_READING
 from bsc.ui.widgets import text
 from bsc.ui.widgets.controls import progress_bar
 from bsc.ui.widgets.tab import attend_tab
+from bsc.words.amounts import SIGNS_IGNORED
 
 PAGES = {
     "Overview": "dashboard.py",
@@ -101,6 +102,8 @@ def open_frame(page: str) -> Frame:
         _notices(session, page)
         file_trouble(session)
         active_filters(session)
+        if session.loaded.stream.signed:
+            text.caption(SIGNS_IGNORED)
         database_status(session)
         if session.loaded.live:
             follow_status.status(session, session.loaded.live)

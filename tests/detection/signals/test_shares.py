@@ -1,10 +1,12 @@
 """A change in the kind of rows is an incident, though every total stays as it was."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import bsc
 from bsc.figures.presentation import Presentation
+from bsc.wording import rounded
 from tests import streams
 from tests.detection.signals.test_signals import AT, late_flags
 from tests.live.helpers import Watching, append
@@ -45,6 +47,18 @@ def test_a_day_of_negative_amounts_needs_no_option():
     result = scored(rows.assign(weight=rows["weight"] * np.where(rows["time"] == AT, -1, 1)))
     assert late_flags(result) == [AT]
     assert "share of negative amounts rose to 100%, usually 0%" in result.incidents[-1].sentence
+
+
+def test_refunds_are_told_with_their_node_and_the_sum_that_a_spreadsheet_gives():
+    rows = streams.weekly()
+    day = rows[rows["time"] == AT]
+    refunds = day.head(6).assign(source="Oak", weight=-day["weight"].sum() // 12)
+    incident = scored(pd.concat([rows, refunds])).incidents[-1]
+    net = day["weight"].sum() + refunds["weight"].sum()
+    assert (incident.start, incident.nodes[0]) == (AT, "Oak")
+    assert f"mostly at Oak. With their signs, the amounts add up to {rounded(net)}, " in (
+        incident.sentence
+    )
 
 
 def test_a_restarted_watch_knows_the_usual_shares(tmp_path):
