@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Set
 
 import pandas as pd
@@ -32,8 +33,11 @@ _NODE_SHEETS = "vertices nodes"
 _ID_WORDS = {"id", "node", "vertex", "key", "i"}
 _NAME_WORDS, _GROUP_WORDS = vocabulary.NAMES, vocabulary.GROUPS
 _EVENT_WORDS = {"label", "event", "name", "description", "title", "note", "what"}
-# A column holds names if over this share of its cells differ, and otherwise groups.
+# A column holds names if over this share of its cells differ.
 _DISTINCT_NAMES = 0.9
+# Numbered groups are at most twice the square root of the rows. Named ones are at most half of the
+# rows, unless they are few.
+_GROUPS_PER_ROOT, _FEW_GROUPS = 2, 10
 
 
 @within_memory()
@@ -65,9 +69,10 @@ def read_node_table(
             titled = _titled(among, words) or (_titled(others, words) if role == "group" else None)
             chosen[role] = titled.name if titled else None
         others = [column for column in others if column.name != chosen[role]]
-    for role, wanted, fits in (("name", name, _could_be_names), ("group", group, _could_be_groups)):
-        if not wanted and not chosen[role]:
-            chosen[role] = next((column.name for column in others if fits(column)), None)
+    if not (name or chosen["name"]):
+        chosen["name"] = next((column.name for column in others if _could_be_names(column)), None)
+    if not (group or chosen["group"]):
+        chosen["group"] = _likely_groups([c for c in others if c.name != chosen["name"]])
     if not (chosen["name"] or chosen["group"] or name or group):
         raise table.error("A node table needs an id column and a column of names or groups.")
     names, groups = (_by_id(table, key, chosen[role]) for role in ("name", "group"))
@@ -82,8 +87,18 @@ def _could_be_names(column: Profile) -> bool:
     return not column.numeric and len(column.values) > _DISTINCT_NAMES * len(column.cells)
 
 
+def _likely_groups(columns: list[Profile]) -> str | None:
+    """The first column if it could hold groups, or else the only one that could."""
+    fitting = list(filter(_could_be_groups, columns))
+    return fitting[0].name if fitting and fitting[0] in (columns[0], fitting[-1]) else None
+
+
 def _could_be_groups(column: Profile) -> bool:
-    return not column.measured and len(column.values) <= _DISTINCT_NAMES * len(column.cells)
+    """Whether the values are few and recur, unlike those of a measurement."""
+    rows = int(column.present.sum())
+    most = _GROUPS_PER_ROOT * math.sqrt(rows) if column.numeric else max(rows / 2, _FEW_GROUPS)
+    few = len(column.values) <= min(most, _DISTINCT_NAMES * rows)
+    return few and not (column.measured or column.written_time or column.constant)
 
 
 def _by_id(table: Table, key: str, column: str | None) -> dict[str, str]:

@@ -21,6 +21,28 @@ def test_node_tables(text, names, groups):
     assert (table.names, table.groups) == (names, groups)
 
 
+@pytest.mark.parametrize(
+    ("columns", "group"),
+    [
+        ("lat alt summer zone", None),
+        ("alt", None),
+        ("city", None),
+        ("opened", None),
+        ("zone summer", "zone"),
+        ("alt lat zone", "zone"),
+        ("floor", "floor"),
+    ],
+)
+def test_measurements_and_near_unique_columns_are_no_groups(columns, group):
+    rows = pd.RangeIndex(400)
+    airports = pd.DataFrame({"code": rows.map("A{}".format), "name": rows.map("Field {}".format)})
+    traits = {"lat": rows / 7, "alt": rows % 150 * 9, "floor": rows % 12 * 100}
+    traits |= {"city": (rows % 300).map("Town {}".format), "zone": (rows % 5).map("Z{}".format)}
+    traits |= {"summer": ["A", "N"] * 200, "opened": ["2020-01-01", "2021-01-01"] * 200}
+    table = read_node_table(airports.assign(**{name: traits[name] for name in columns.split()}))
+    assert table.chosen == {"id": "code", "name": "name", "group": group}
+
+
 def test_node_table_columns_can_be_chosen():
     assert read_node_table(upload("1 3A M\n2 3A F\n"), group=3, name="none").groups == {
         "1": "M",
