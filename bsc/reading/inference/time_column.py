@@ -60,7 +60,7 @@ def find_time(table: Table, free: list[Profile], time_format: str | None) -> Gue
         return Guess({"time": NONE})
     best = ranked[0]
     dates_only = time_format and "%" in time_format and not re.search("%[HIXT]", time_format)
-    time = best.name if dates_only else _with_clock(best, free)
+    time = best.name if dates_only else _with_clock(best, free, table)
     rivals = [
         column.name
         for column in ranked[1:]
@@ -176,7 +176,7 @@ def _bare_number_score(column: Profile, table: Table, choices: int) -> float:
     return score + _DIGIT_BONUS * round(math.log10(max(column.numbers.max(), 1)))
 
 
-def _with_clock(date: Profile, free: list[Profile]) -> str:
+def _with_clock(date: Profile, free: list[Profile], table: Table) -> str:
     """Join a date with its time of day, and AM or PM, if those have columns of their own."""
     if date.kind != ISO or date.has_clock:
         return date.name
@@ -187,7 +187,9 @@ def _with_clock(date: Profile, free: list[Profile]) -> str:
             after = (column for column in free if column.position == clock.position + 1)
             half = [c.name for c in after if {value.lower() for value in c.values} <= {"am", "pm"}]
             return "+".join([date.name, clock.name, *half])
-    return date.name
+    # Folders such as `date=2024-01-31/hour=9`.
+    hours = [c.name for c in free if c.name in table.partitions and c.name.lower() == "hour"]
+    return "+".join([date.name, *hours[:1]])
 
 
 def _calendar_parts(free: list[Profile]) -> str | None:
