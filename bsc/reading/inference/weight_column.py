@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from bsc.errors import Message
 from bsc.reading import vocabulary
 from bsc.reading.cells.timesets import TIMESET
 from bsc.reading.inference.guess import MOST_RIVALS, Guess
-from bsc.reading.inference.profiles import Pair, Profile
+from bsc.reading.inference.profiles import Pair, Profile, is_function
 from bsc.reading.options import NONE
 from bsc.reading.table import Table
 from bsc.wording import listing, quoted
+
+# Codes and grades are small whole numbers too, but they are few, or their highest is common.
+_FEWEST_COUNTS, _RARE = 5, 0.01
+_FEWEST_ROWS_A_PERIOD = 10
 
 
 def find_weight(table: Table, free: list[Profile], ends: Pair, time: Profile | None) -> Guess:
@@ -24,6 +30,8 @@ def find_weight(table: Table, free: list[Profile], ends: Pair, time: Profile | N
     named = [column for column in free if vocabulary.weight_score(column.name)]
     if usable := [column.name for column in named if column.numeric or column.kind == TIMESET]:
         return Guess({"weight": max(usable, key=vocabulary.weight_score)})
+    if len(free) == 1 and time and _is_tally(free[0], ends, time):
+        return Guess({"weight": free[0].name})
     amounts = [column.name for column in free if _is_amount(column, ends)]
     amounts = sorted(amounts, key=lambda name: -vocabulary.amount_score(name))[:MOST_RIVALS]
     if not amounts:
@@ -34,6 +42,24 @@ def find_weight(table: Table, free: list[Profile], ends: Pair, time: Profile | N
     remedy = "Set {weight} to follow the amounts, or {weight:none} to count rows."
     warning = Message(cause, remedy, kind="weight")
     return Guess({"weight": NONE}, warning, "Does a column hold the weight?", readings)
+
+
+def _is_tally(column: Profile, ends: Pair, time: Profile) -> bool:
+    """Whether the rows are already added up, one for each pair and period, with this as the count.
+
+    Such a count is a whole number from 1 up, and changes from one period to the next.
+    """
+    numbers = column.numbers
+    whole = len(numbers) == len(column.cells) and not column.measured and numbers.min() == 1
+    if not whole or vocabulary.amount_score(column.name):
+        return False
+    if len(column.values) < _FEWEST_COUNTS or (numbers == numbers.max()).mean() > _RARE:
+        return False
+    pairs = ends[0].codes * len(column.cells) + ends[1].codes
+    once_each = len(np.unique([pairs, time.codes], axis=1).T) == len(pairs)
+    in_periods = len(time.values) * _FEWEST_ROWS_A_PERIOD <= len(pairs)
+    is_trait = any(is_function(keys, column.codes) for keys in (pairs, time.codes))
+    return once_each and in_periods and not (is_trait or column.rising)
 
 
 def _is_amount(column: Profile, ends: Pair) -> bool:
