@@ -26,6 +26,8 @@ from bsc.usual.peers import WARM_UP
 from bsc.wording import counted, listing, quoted
 
 BSC, WITH_SIGNALS = "BSC", "BSC with signals"
+TITLES = {BSC: "BSC, Φ alone"}
+"""The dashboard's names for the methods, where they differ from those in `bsc evaluate`."""
 BASELINE_RULE = (
     "The baselines have no threshold of their own. So each raises an alarm when its score is so "
     "far above the median of its recent scores that, for normally distributed scores, the chance "
@@ -100,8 +102,8 @@ def evaluate(
     """Judge BSC's Φ and alarms, and the `baseline_scores` if given, against `(time, label)` events.
 
     An alarm counts for an event less than `tolerance` windows away. An event in an empty window
-    counts in the next snapshot, the first that can show it. All methods are judged on the snapshots
-    that BSC scores.
+    counts in the next snapshot, the first that can show it, and so does a silence. All methods are
+    judged on the snapshots that BSC scores.
     """
     if not isinstance(tolerance, Integral) or not 1 <= int(tolerance) <= MAX_TOLERANCE:
         raise InputError(
@@ -113,16 +115,25 @@ def evaluate(
     scored = scores[BSC].notna().to_numpy()
     indices = np.array([snapshot.index for snapshot in stream.snapshots])
     listed, rows = _placed(events, stream, indices, scored)
-    windows, changes, kept = indices[scored], indices[rows[rows >= 0]], rows >= 0
+    places = indices - _silent_windows_before(result)
+    windows, changes, kept = places[scored], places[rows[rows >= 0]], rows >= 0
     benefit = benefits(windows, changes, tolerance)
     tallies, aucs = {}, {}
     for method in scores:
         raised = alarms[method].to_numpy()[scored]
         tallies[method] = tally(windows, raised, changes, tolerance)
         aucs[method] = auc(scores[method].to_numpy()[scored], benefit)
-        listed[method] = kept & (distances(indices[rows], windows[raised]) < tolerance)
+        listed[method] = kept & (distances(places[rows], windows[raised]) < tolerance)
     warnings = _warnings(listed["label"][~kept].tolist(), changes, benefit)
     return Evaluation(scores, thresholds, alarms, listed, tallies, aucs, warnings)
+
+
+def _silent_windows_before(result: Result) -> np.ndarray:
+    """For each row. They add no distance, or a silence would seem to come long after its cause."""
+    lengths = np.zeros(len(result.steps), int)
+    for row, silence in result.fit.silences.items():
+        lengths[row] = silence.windows
+    return lengths.cumsum()
 
 
 def _times(stream: Stream) -> pd.Index:
@@ -162,9 +173,13 @@ def _series(
     for frame, column in (scores, "phi"), (thresholds, "threshold"), (alarms, "alarm"):
         frame.insert(0, BSC, own[column])
     learned = result.signals.set_index(times)
-    scores[WITH_SIGNALS] = learned["surprise"]
+    of_silence = np.full(len(times), np.nan)
+    for incident in result.incidents:
+        if incident.silence:
+            of_silence[incident.lead] = incident.surprise
+    scores[WITH_SIGNALS] = np.fmax(learned["surprise"], of_silence)
     thresholds[WITH_SIGNALS] = learned["surprise_threshold"]
-    alarms[WITH_SIGNALS] = learned["unusual"] | own["alarm"]
+    alarms[WITH_SIGNALS] = learned["unusual"] | own["alarm"] | np.isfinite(of_silence)
     return scores, thresholds, alarms
 
 

@@ -8,6 +8,7 @@ import bsc
 from benchmarks.generators import reshuffle
 from bsc.evaluation.compare import baseline_scores, evaluate
 from bsc.stream.build import stream_of
+from tests.streams import weekly
 
 
 def scored(stream, **settings):
@@ -76,6 +77,17 @@ def test_an_event_that_no_score_covers_is_left_out_and_named(result, time):
     assert outside["window"] is None
     assert not outside["BSC"]
     assert "outside" in found.warnings[0]
+
+
+@pytest.mark.parametrize(("day", "tolerance"), [("2024-01-29", 1), ("2024-01-28", 2)])
+def test_an_outage_is_a_hit_for_the_signals_and_no_false_alarm(day, tolerance):
+    rows = weekly()
+    result = scored(bsc.read_stream(rows[~rows["time"].between("2024-01-29", "2024-02-04")]))
+    found = evaluate(result, None, [(day, "outage")], tolerance)
+    flagged = (result.signals["unusual"] | result.table["alarm"]).sum()
+    assert found.tallies["BSC with signals"][:3] == (1, 0, flagged)
+    assert found.tallies["BSC"].hits == 0
+    assert found.aucs["BSC with signals"] > 0.8
 
 
 def test_tolerance_turns_a_near_miss_into_a_hit(result):

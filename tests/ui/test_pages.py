@@ -35,7 +35,7 @@ def test_a_demo_is_labelled_and_its_true_changes_are_hit(start, demo):
     app = start(query={"data": demo})
     assert "Generated data" in app.text()
     scores = app.go(PAGES["Compare"]).test.dataframe[0].value.set_index("method")
-    assert scores.loc["BSC", "hits"] == len(app.session.known_events)
+    assert scores.loc["BSC, Φ alone", "hits"] == len(app.session.known_events)
 
 
 def test_one_snapshot_says_what_to_try(start):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bsc.evaluation.compare import BSC, WITH_SIGNALS, Evaluation
+from bsc.evaluation.compare import BSC, TITLES, WITH_SIGNALS, Evaluation
 from bsc.figures.axis.event_flags import event_marks
 from bsc.figures.axis.marks import alarm_marks, event_key, limit_line, marks_legend
 from bsc.figures.axis.time_axis import KnownEvents, TimeAxis
@@ -29,7 +29,7 @@ def comparison_figure(evaluation: Evaluation, time: TimeAxis, events: KnownEvent
         traces += [{"showlegend": not order} | trace | {"yaxis": f"y{suffix}"} for trace in strip]
         alarms.append(traces[-1])
         layout[f"yaxis{suffix}"] = axis(domain=[bottom, top], showgrid=False) | settings
-        notes.append(_name(method, (top + bottom) / 2))
+        notes.append(_name(TITLES.get(method, method), (top + bottom) / 2))
         shapes.append(_backdrop(bottom, top))
     # Plotly leaves an empty trace out of the legend, and the first method may have no alarm.
     if first := next((trace for trace in alarms if trace["x"]), None):

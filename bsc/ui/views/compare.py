@@ -8,6 +8,7 @@ import streamlit as st
 from bsc.evaluation.compare import (
     BASELINE_RULE,
     MAX_TOLERANCE,
+    TITLES,
     Evaluation,
     baseline_scores,
     evaluate,
@@ -23,6 +24,10 @@ from bsc.ui.widgets import text
 from bsc.ui.widgets.components import show
 from bsc.ui.widgets.controls import described, mirror, progress_bar, uploader
 
+_TWO_FORMS = (
+    "Φ alone sees only changes of groups. With signals, BSC also flags unusual activity and "
+    "silences, as on the Alarms page."
+)
 _COLUMNS = {
     "method": st.column_config.TextColumn("Method"),
     "auc": st.column_config.ProgressColumn(
@@ -62,7 +67,9 @@ def scoreboard(view: View, evaluation: Evaluation) -> None:
             "Which method finds what really happened?",
         )
         return
-    st.dataframe(evaluation.table, hide_index=True, column_config=_COLUMNS, placeholder="–")
+    table = evaluation.table.replace({"method": TITLES})
+    st.dataframe(table, hide_index=True, column_config=_COLUMNS, placeholder="–")
+    text.caption(_TWO_FORMS)
     for warning in evaluation.warnings:
         text.caption(warning)
 
@@ -108,7 +115,7 @@ def event_table(view: View, evaluation: Evaluation) -> None:
     table = pd.DataFrame({"Time": time_labels(events["time"].tolist()), "Event": events["label"]})
     for method in evaluation.scores:
         outcomes = events[method].map({True: "✓ hit", False: "missed"})
-        table[method] = outcomes.where(events["window"].notna(), "left out")
+        table[TITLES.get(method, method)] = outcomes.where(events["window"].notna(), "left out")
     st.dataframe(table, hide_index=True)
     if not view.session.loaded.source.demo:
         remove = partial(view.session.overwrite, "The known events were removed.", known_events=())
