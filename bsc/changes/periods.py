@@ -1,6 +1,7 @@
 """The change summary of one period against another, each taken as its mean window."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,18 +23,29 @@ def compare_periods(
     directed: bool,
     groups: Partition | None = None,
     past: Sequence[Compared] = (),
+    lengths: Sequence[int] = (),
 ) -> Changes:
     """Its weights are per window, so the periods may differ in length.
+
+    `lengths` count the two periods' windows, if some of them are empty and so have no snapshot.
 
     How far a mean strays by chance is learned by dividing the longer period at random. If both are
     too short for that, `past` serves, as it does for a single window.
     """
     pool = PairMatrix([*now, *before])
     first, second = np.split(np.arange(len(now) + len(before)), [len(now)])
+    counts = [len(now), len(before)]
+    filled = np.repeat(np.divide(counts, lengths or counts), counts)
+
+    def mean(rows: np.ndarray) -> Snapshot:
+        """With its share of the period's empty windows."""
+        active = pool.mean(rows)
+        return replace(active, weights=active.weights * filled[rows[0]])
+
     shorter, longer = sorted((first, second), key=len)
     if len(longer) >= _FEWEST_TO_SPLIT:
         rng, size = np.random.default_rng(0), min(len(shorter), len(longer) // 2)
         splits = (np.split(rng.permutation(longer), [size]) for _ in range(_SPLITS))
-        past = [Compared(pool.mean(some), (pool.mean(rest),)) for some, rest in splits]
-    means = Compared(pool.mean(first), (pool.mean(second),))
+        past = [Compared(mean(some), (mean(rest),)) for some, rest in splits]
+    means = Compared(mean(first), (mean(second),))
     return summarise_changes(means, past, directed, groups)

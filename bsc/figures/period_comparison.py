@@ -23,15 +23,23 @@ _MOST_GROUPS = 30
 
 
 def period_changes(
-    fit: FittedStream, groups: Groups, now: Sequence[int], before: Sequence[int]
+    fit: FittedStream,
+    groups: Groups,
+    now: Sequence[int],
+    before: Sequence[int],
+    lengths: Sequence[int] = (),
 ) -> Changes:
-    """Of some rows against others, with every part that pays. It is free of λ and δ."""
+    """Of some rows against others, with every part that pays. It is free of λ and δ.
+
+    For `lengths`, see `compare_periods`.
+    """
     periods = ([fit.stream.snapshots[row].whole for row in rows] for rows in (now, before))
     table = groups.table[groups.table["group"] <= _MOST_GROUPS]
     nodes = table["node"].to_numpy(object)
     partition = Partition(nodes, groups.labels_of(nodes)) if len(nodes) else None
     past = fit.past_of(min(*now, *before))
-    return compare_periods(next(periods), next(periods), fit.stream.directed, partition, past)
+    directed = fit.stream.directed
+    return compare_periods(next(periods), next(periods), directed, partition, past, lengths)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,8 @@ import pandas as pd
 import pytest
 
 import bsc
-from bsc.figures.axis.calendar_periods import calendar_periods
+from bsc.figures.axis.calendar_periods import Span, calendar_periods, rows_in, windows_name
+from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.period_comparison import PeriodComparison, period_changes
 from bsc.figures.presentation import Presentation
 from tests import streams
@@ -12,7 +13,9 @@ def compared(rows, now="March 2024", before="February 2024", window="1d"):
     stream = bsc.read_stream(rows, window=window, directed=False)
     shown = Presentation.of(bsc.fit(stream, k=1).score(unit="calls"))
     named = calendar_periods(shown.time)
-    changes = period_changes(shown.result.fit, shown.groups, named[now], named[before])
+    windows = [named[name].windows(shown.time) for name in (now, before)]
+    active = [rows_in(shown.time, each) for each in windows]
+    changes = period_changes(shown.result.fit, shown.groups, *active, list(map(len, windows)))
     return PeriodComparison(shown, changes)
 
 
@@ -40,6 +43,24 @@ def test_two_like_months_have_no_part(rows):
     assert comparison.sentence.startswith("Calls hardly changed")
 
 
+@pytest.mark.parametrize(
+    ("reading", "covered"),
+    [
+        ({"window": "1d"}, "1 Feb 2024 to 29 Feb 2024"),
+        ({"window": "1d", "timezone": "Asia/Tokyo"}, "1 Feb 2024 to 29 Feb 2024"),
+        ({"window": "each"}, "1 Feb 2024 to 29 Feb 2024"),
+        ({"window": "1d", "start": "2024-02-10"}, "10 Feb 2024 to 29 Feb 2024"),
+        ({"window": "1w"}, "5 Feb 2024 to 25 Feb 2024"),
+        ({"window": "1q"}, "1 Jan 2024 to 31 Mar 2024"),
+    ],
+)
+def test_a_month_says_which_days_its_windows_cover(rows, reading, covered):
+    time = TimeAxis(bsc.read_stream(rows, **reading))
+    february = Span.of_calendar(pd.Period("2024-02"))
+    assert february.name(time) == "February 2024"
+    assert windows_name(time, february.windows(time)) == covered
+
+
 def test_a_rise_of_everything_is_told_as_one(rows):
     doubled = rows.assign(weight=rows["weight"] * (1 + (rows["time"] >= "2024-03-01")))
     assert compared(doubled).sentence.endswith("The change was widely spread.")
@@ -55,5 +76,5 @@ def test_the_periods_on_offer_suit_the_stream_s_length(rows, days, window, first
     shown = Presentation.of(result)
     named = calendar_periods(shown.time)
     assert next(iter(named)) == first
-    assert sum(map(len, named.values())) == days
+    assert sum(len(span.windows(shown.time)) for span in named.values()) == days
     assert period_changes(result.fit, shown.groups, [1], [0]).ratio == pytest.approx(1, abs=0.2)

@@ -1,11 +1,16 @@
-"""A stream's windows gathered into the months, weeks or days that an analyst would compare."""
+"""Stretches of time that an analyst would compare, such as months, and the windows in them."""
 
-from itertools import groupby
+from collections import Counter
+from collections.abc import Callable
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
 from bsc.figures.axis.time_axis import TimeAxis
+from bsc.times.values import Time
+from bsc.times.windows import EachTime
+from bsc.times.zones import in_zone
 
 # A calendar unit serves if it holds this many windows on average, and there are two of it.
 _FEWEST_WINDOWS = 3
@@ -13,32 +18,95 @@ _FEWEST_WINDOWS = 3
 _MOST_PERIODS = 120
 # Where no calendar unit serves, the stream is offered in quarters.
 _EQUAL_PARTS = 4
-_UNITS = (
-    lambda time: f"{time:%B %Y}",
-    lambda time: f"{time.year}",
-    lambda time: f"Week of {_day(time.date() - pd.Timedelta(days=time.weekday()))}",
-    lambda time: _day(time),
-    lambda time: f"{_day(time)}, {time:%H}:00",
-)
+_NAMES_BY_UNIT: dict[str, Callable[[pd.Timestamp], str]] = {
+    "M": lambda start: f"{start:%B %Y}",
+    "Y": lambda start: f"{start.year}",
+    "W": lambda start: f"Week of {_day(start)}",
+    "D": lambda start: _day(start),
+    "h": lambda start: f"{_day(start)}, {start:%H}:00",
+}
 
 
-def calendar_periods(time: TimeAxis) -> dict[str, list[int]]:
-    """The rows of each, by its name. Without a calendar unit that fits, they are equal parts."""
-    for name_of in _UNITS if time.stream.dated else ():
-        names = {row: name_of(time.times[row]) for row in time.usual}
-        runs = groupby(names, names.__getitem__)
-        periods = {name: list(rows) for name, rows in runs}
-        sizes = sorted(map(len, periods.values()))
+class Span(NamedTuple):
+    """From `start` until just before `end`, by the wall clock.
+
+    It names no window, so it keeps its meaning when the window or the time zone changes.
+    """
+
+    start: Any
+    end: Any
+
+    @classmethod
+    def of_rows(cls, time: TimeAxis, first: int, last: int) -> Self:
+        """From the start of one snapshot's window to the end of another's."""
+        end = time.stream.window.end(time.stream.snapshots[last].index)
+        return cls(_on_wall_clock(time.times[first]), _on_wall_clock(end))
+
+    @classmethod
+    def of_calendar(cls, period: pd.Period) -> Self:
+        return cls(period.start_time, (period + 1).start_time)
+
+    def windows(self, time: TimeAxis) -> range:
+        """The numbers of the stream's whole windows in it, empty ones included.
+
+        If the windows are too wide for one to fit, it gives the one in which it starts.
+        """
+        stream, window = time.stream, time.stream.window
+        if isinstance(self.start, pd.Timestamp) != stream.dated:
+            return range(0)
+        start, end = (in_zone(each, window.zone) if window.zone else each for each in self)
+        start, end = max(start, stream.usual_range[0]), min(end, stream.usual_range[1])
+        if start >= end:
+            return range(0)
+        first, stop = window.index(start), window.index(end)
+        if isinstance(window, EachTime):
+            # Its rows all lie at the window's start.
+            stop += window.start(stop) < end
+        elif stream.unfinished:
+            stop = min(stop, stream.snapshots[-1].index)
+        return range(first + (window.start(first) < start), stop) or range(first, first + 1)
+
+    def name(self, time: TimeAxis) -> str:
+        """As in "March 2024", or else as `windows_name` gives it."""
+        for unit, name_of in _NAMES_BY_UNIT.items() if time.stream.dated else ():
+            if self == Span.of_calendar(self.start.to_period(unit)):
+                return name_of(self.start)
+        return windows_name(time, self.windows(time))
+
+
+def calendar_periods(time: TimeAxis) -> dict[str, Span]:
+    """By name, in order of time. Without a calendar unit that fits, they are equal parts."""
+    times = [_on_wall_clock(time.times[row]) for row in time.usual]
+    for unit in _NAMES_BY_UNIT if time.stream.dated else ():
+        counts = Counter(pd.DatetimeIndex(times).to_period(unit))
+        sizes = sorted(counts.values())
         # A stream that only just reaches into a second month is better compared by its weeks.
         if 2 <= len(sizes) <= _MOST_PERIODS and sizes[-2] >= max(_FEWEST_WINDOWS, sizes[-1] / 2):
-            return periods
+            return {span.name(time): span for span in map(Span.of_calendar, counts)}
     parts = np.array_split(time.usual, min(_EQUAL_PARTS, len(time.usual)))
-    return {span_name(time, rows.tolist()): rows.tolist() for rows in parts}
+    spans = (Span.of_rows(time, rows[0], rows[-1]) for rows in parts)
+    return {span.name(time): span for span in spans}
 
 
-def span_name(time: TimeAxis, rows: list[int]) -> str:
-    """The labels of the first and last rows, as in "1 Mar 2024 to 9 Mar 2024"."""
-    return " to ".join(dict.fromkeys(time.labels[row] for row in (rows[0], rows[-1])))
+def rows_in(time: TimeAxis, windows: range) -> list[int]:
+    """The snapshots among these windows."""
+    return [row for row in time.usual if int(time.stream.snapshots[row].index) in windows]
+
+
+def windows_name(time: TimeAxis, windows: range) -> str:
+    """As in "7 Feb 2011 to 27 Feb 2011". Windows of whole days are named up to their last day."""
+    window = time.stream.window
+    first, last, end = window.start(windows[0]), window.start(windows[-1]), window.end(windows[-1])
+    if isinstance(end, pd.Timestamp) and not isinstance(window, EachTime):
+        first_day, last_day, end_day = map(_on_wall_clock, (first, last, end))
+        if all(each == each.normalize() for each in (first_day, last_day, end_day)):
+            days = first_day, end_day - pd.Timedelta(days=1)
+            return " to ".join(dict.fromkeys(map(_day, days)))
+    return " to ".join(dict.fromkeys(time.label([first, last, end])[:2]))
+
+
+def _on_wall_clock(time: Time) -> Any:
+    return time.tz_localize(None) if isinstance(time, pd.Timestamp) else time
 
 
 def _day(day: pd.Timestamp) -> str:
