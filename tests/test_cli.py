@@ -76,12 +76,12 @@ def surge(tmp_path):
     return str(tmp_path / "surge.csv")
 
 
-def test_incidents_are_the_dashboard_s_export_and_then_their_nodes(surge, output):
+def test_incidents_are_the_dashboard_s_export_without_its_ranks(surge, output):
     printed = output("incidents", surge)
     assert printed.startswith(f"{INCIDENT_COLUMNS}\n")
     table = pd.read_csv(io.StringIO(printed), dtype=str)
     shown = Presentation.of(bsc.fit(bsc.read_stream(surge)).score())
-    assert table.iloc[:, :-3].equals(pd.read_csv(io.BytesIO(incidents_csv(shown)), dtype=str))
+    assert table.equals(pd.read_csv(io.BytesIO(incidents_csv(shown)), dtype=str).iloc[:, :-1])
     row = table.set_index("start").loc["2024-01-31T00:00:00"]
     assert (row["alarm"], row["nodes"].split(";")[0]) == ("false", "'=1+1")
 

@@ -317,6 +317,10 @@ class Result:
         unexpected = (each for each in self.incidents if not each.expected)
         return sorted(unexpected, key=lambda each: (each.dismissed, each.doubtful, -each.surprise))
 
+    def standing_incidents(self) -> list[Incident]:
+        """The ranked incidents that are not dismissed. Every page that counts them counts these."""
+        return [each for each in self.ranked_incidents() if not each.dismissed]
+
     def expected_incidents(self) -> list[Incident]:
         """The expected incidents, grouped by label and otherwise in time order."""
         by_label: dict[str, list[Incident]] = {}

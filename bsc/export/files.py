@@ -5,7 +5,7 @@ import os
 import re
 import shlex
 import subprocess
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,17 +13,24 @@ import pandas as pd
 
 from bsc.database.query import Query
 from bsc.engine.result import Result
+from bsc.figures.charts.node_path import supernode_names
 from bsc.figures.presentation import Presentation
 from bsc.findings.stories import Story
 from bsc.options import OPTIONS
+from bsc.reading.source_rows import SourceRows
 from bsc.stream.build import Stream
 from bsc.times.values import plain_time
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _EXPECTED_FILE = "expected.csv"
-_DOWNLOADED_INCIDENT_COLUMNS = [
-    *("incident", "start", "end", "windows", "alarm", "cause", "surprise", "sentence")
+_INCIDENT_COLUMNS = [
+    *("incident", "start", "end", "windows", "alarm", "cause", "surprise", "sentence"),
+    *("nodes", "status", "note"),
 ]
+# As in -7, +1.5e-3, -$1,200.50, -3,5 % or a lone dash. None of these can run as a formula.
+_SIGNED_NUMBER = re.compile(r"-|[-+][$€£¥]?[.,]?\d+([.,' ]\d+)*\.?([eE][-+]?\d+)? ?[%$€£¥]?")
+# As a number, it would lose its plus.
+_PHONE_NUMBER = re.compile(r"\+\d( ?\d){6,}")
 
 
 def spreadsheet_text(text: str) -> str:
@@ -31,9 +38,18 @@ def spreadsheet_text(text: str) -> str:
     return f"'{text}" if text.lstrip("'").startswith(_FORMULA_STARTS) else text
 
 
-def spreadsheet_csv(table: pd.DataFrame, line_end: str = "\r\n") -> str:
+def _spreadsheet_cell(cell: str) -> str:
+    """For the data's own cells, which are all held as text, though some are numbers."""
+    is_number = _SIGNED_NUMBER.fullmatch(cell) and not _PHONE_NUMBER.fullmatch(cell)
+    return cell if is_number else spreadsheet_text(cell)
+
+
+def spreadsheet_csv(
+    table: pd.DataFrame, line_end: str = "\r\n", guard: Callable[[str], str] = spreadsheet_text
+) -> str:
     """A table as CSV in which no cell can run as a formula."""
-    safe = table.map(lambda cell: spreadsheet_text(cell) if isinstance(cell, str) else cell)
+    # As objects, or a column of whole numbers with a blank would be written as 1.0, 2.0.
+    safe = table.astype(object).map(lambda cell: guard(cell) if isinstance(cell, str) else cell)
     safe = safe.rename(columns=spreadsheet_text)
     # With both line-end characters in the terminator, a name holding either is quoted.
     rows = re.split('("[^"]*")', safe.to_csv(index=False, lineterminator="\r\n"))
@@ -63,9 +79,18 @@ def _with_flat_cells(table: pd.DataFrame) -> pd.DataFrame:
     return table.map(flat)
 
 
+def as_download(text: str) -> bytes:
+    """Without the byte-order mark, Excel garbles names outside ASCII."""
+    return text.encode("utf-8-sig", "replace")
+
+
 def _download(table: pd.DataFrame) -> bytes:
-    # Without the byte-order mark, Excel garbles names outside ASCII.
-    return spreadsheet_csv(table).encode("utf-8-sig", "replace")
+    return as_download(spreadsheet_csv(table))
+
+
+def rows_csv(source: SourceRows, rows: np.ndarray) -> bytes:
+    """Some of the data's rows, with all their columns."""
+    return as_download(spreadsheet_csv(source.frame(rows), guard=_spreadsheet_cell))
 
 
 def memberships_csv(shown: Presentation) -> bytes:
@@ -73,14 +98,12 @@ def memberships_csv(shown: Presentation) -> bytes:
     tables, result, naming = [], shown.result, shown.naming
     for row, window in enumerate(result.fit.windows):
         snapshot = window.own.snapshot
-        labels = window.own.partitions[result.steps[row].k]
-        titles = naming.blocks(snapshot.names, labels, np.bincount(snapshot.edges.ravel()))
         columns = {
-            "time": np.full(len(labels), plain_time(snapshot.time), object),
+            "time": np.full(len(snapshot.names), plain_time(snapshot.time), object),
             "node": snapshot.names,
             "name": [naming.node(node) for node in snapshot.names],
             "supernode": result.supernode_of_nodes(row),
-            "supernode_name": np.array(titles, object)[labels],
+            "supernode_name": supernode_names(shown, row),
         }
         tables.append(pd.DataFrame(columns))
     return _download(pd.concat(tables))
@@ -104,7 +127,7 @@ def incident_table(shown: Presentation) -> pd.DataFrame:
         )
         for each in shown.result.incidents
     ]
-    return pd.DataFrame(rows, columns=[*_DOWNLOADED_INCIDENT_COLUMNS, "nodes", "status", "note"])
+    return pd.DataFrame(rows, columns=_INCIDENT_COLUMNS)
 
 
 def story_table(story: Story) -> pd.DataFrame:
@@ -118,8 +141,10 @@ def story_table(story: Story) -> pd.DataFrame:
 
 
 def incidents_csv(shown: Presentation) -> bytes:
-    """The Export menu's file: the first columns of `incident_table`."""
-    return _download(_with_flat_cells(incident_table(shown)[_DOWNLOADED_INCIDENT_COLUMNS]))
+    """`incident_table`, and the `rank` by which the report and the Alarms page number them."""
+    ranks = {each.number: rank for rank, each in enumerate(shown.result.ranked_incidents(), 1)}
+    table = _with_flat_cells(incident_table(shown))
+    return _download(table.assign(rank=table["incident"].map(ranks).astype("Int64")))
 
 
 def node_evidence_table(result: Result, count: int) -> pd.DataFrame:

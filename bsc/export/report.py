@@ -36,7 +36,13 @@ from bsc.figures.networks.change_figure import change_description, full_height
 from bsc.figures.networks.group_network import group_figure
 from bsc.figures.panels import headlines
 from bsc.figures.panels.change_tables import change_tables
-from bsc.figures.panels.incidents import cause_words, kind_of_incident, span_words, when_words
+from bsc.figures.panels.incidents import (
+    cause_words,
+    kind_of_incident,
+    ranking_words,
+    span_words,
+    when_words,
+)
 from bsc.figures.panels.signal_details import signal_cards, signal_tables, signals_heading
 from bsc.figures.period_comparison import PeriodComparison, period_changes
 from bsc.figures.presentation import Presentation
@@ -173,13 +179,13 @@ class Report:
                 for rank, each in enumerate(ranked, 1)
                 if rank <= _INCIDENTS_LISTED or each.status or each.note
             ],
-            columns=["#", "When", "Cause", "What happened", "Note"],
+            columns=["Rank", "When", "Cause", "What happened", "Note"],
         )
         if not any(table["Note"]):
             del table["Note"]
-        note = "strongest first"
+        note = ranking_words(self.result)
         if len(table) < len(ranked):
-            note += f"; {len(table):,} of {len(ranked):,} are listed"
+            note += f"; {len(table):,} of these are listed"
         parts = heading_html("Incidents", note) + table_html(table)
         return f"<section class=bsc-ranking>{parts}</section>"
 

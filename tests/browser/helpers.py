@@ -200,7 +200,7 @@ class Dashboard:
         """The download under the table of rows, as a dictionary for each row."""
         with self.page.expect_download() as download:
             self.page.get_by_role("button", name="Download these rows").click()
-        with download.value.path().open(encoding="utf-8", newline="") as file:
+        with download.value.path().open(encoding="utf-8-sig", newline="") as file:
             return list(csv.DictReader(file))
 
     def press(self, label):

@@ -1,15 +1,18 @@
+import codecs
 import io
 from xml.etree import ElementTree
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import bsc
 from bsc.cli import main
-from bsc.export.files import incidents_csv, memberships_csv, short_paths
+from bsc.export.files import incidents_csv, memberships_csv, rows_csv, short_paths
 from bsc.export.gexf import summary_gexf
 from bsc.figures.presentation import Presentation
-from bsc.reading import NodeTable
+from bsc.reading import NodeTable, Upload
+from bsc.reading.source_rows import read_source_rows
 from tests.streams import frame, names, reshuffled, stream, weekly
 
 
@@ -31,6 +34,17 @@ def test_memberships_match_the_summaries_and_hold_no_formula():
     members = summary.members.merge(summary.supernodes, on="supernode").set_index("node")
     assert last["supernode"].to_dict() == members["supernode"].to_dict()
     assert last["supernode_name"].to_dict() == ("'" + members["name_y"]).to_dict()
+
+
+def test_downloaded_rows_keep_numbers_as_numbers_and_text_as_text():
+    kept = ["007", "NA", "Zoë", "-7", "+7", "-0.5", "-.5", "-1.5e-3", "-$1,200.50", "-3,5 %", "-"]
+    guarded = ["=1+1,\n2", "-1+1", "-7-7", "+A1", "-e5", "@x", "\t-7", "-7\n=1", "+4915112345678"]
+    table = pd.DataFrame({"source": "a", "target": "b", "time": 1, "=note": [*kept, *guarded]})
+    source = read_source_rows([Upload("a.csv", table.to_csv(index=False).encode())])
+    download = rows_csv(source, np.arange(len(table)))
+    assert download.startswith(codecs.BOM_UTF8)
+    cells = pd.read_csv(io.BytesIO(download), dtype=str, keep_default_na=False)["'=note"]
+    assert cells.tolist() == [*kept, *(f"'{cell}" for cell in guarded)]
 
 
 def test_incidents_are_exported_with_their_sentences():

@@ -78,11 +78,11 @@ def test_the_diagram_holds_every_alarm_and_the_planted_split_and_merge(result):
     told = [(rows[event.column], event.event) for event in lineage.events.itertuples()]
     assert told == [(SPLIT, "split"), (MERGE, "merge")]
 
-    path = node_path(result, "Design 03")
+    path = node_path(shown, "Design 03")
     assert [row for row in range(1, 36) if path[row] != path[row - 1]] == [MERGE]
-    assert node_path(result, "nobody") == {}
+    assert node_path(shown, "nobody") == {}
     valid(alluvial_figure(lineage, shown, "Design 03"))
-    valid(path_figure(path, shown))
+    valid(path_figure(path, "Design 03", shown))
 
 
 def test_the_demo_s_event_labels_are_whole(result):

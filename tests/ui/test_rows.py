@@ -1,15 +1,9 @@
 """The rows behind an incident, a node or a pair, on the pages that show them."""
 
-import csv
-import io
-
-import numpy as np
 import pandas as pd
 import pytest
 
 from bsc.engine import result
-from bsc.reading import Upload
-from bsc.reading.source_rows import read_source_rows
 from bsc.ui.frame.shell import PAGES
 from bsc.ui.state import sources
 from bsc.ui.views import rows_table
@@ -107,15 +101,6 @@ def test_a_demo_has_rows_and_a_followed_file_says_why_it_has_none(start, page):
     assert list(shown(start(PAGES[page]))[0])[:3] == ["source", "target", "time"]
     followed = start(PAGES[page], planted_csv(), follow=True, window="1")
     assert "rows of a followed file are not kept" in followed.text()
-
-
-def test_the_download_keeps_text_and_guards_cells_and_names():
-    data = b'source,target,time,=note\n007,NA,1,"=1+1,\n2"\n'
-    text = rows_table.rows_csv(read_source_rows([Upload("a.csv", data)]), np.array([0]))
-    assert list(csv.reader(io.StringIO(text))) == [
-        ["source", "target", "time", "'=note"],
-        ["007", "NA", "1", "'=1+1,\n2"],
-    ]
 
 
 def test_the_alarms_page_explains_a_change_of_groups_once_until_more_is_asked(start, monkeypatch):

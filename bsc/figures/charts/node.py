@@ -32,7 +32,7 @@ def parts_played(
     result: Result, node: str, history: NodeHistory
 ) -> Iterator[tuple[Incident, int, str]]:
     """Each incident that has the node as a member, strongest first, with its row and words."""
-    for incident in result.ranked_incidents()[:INCIDENTS_SEARCHED]:
+    for incident in result.standing_incidents()[:INCIDENTS_SEARCHED]:
         active = (
             row
             for row in incident.lead_first

@@ -3,11 +3,13 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from bsc.engine.result import Result
+import numpy as np
+
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal
 from bsc.figures.drawing.plot import Figure, axis, figure
 from bsc.figures.presentation import Presentation
+from bsc.summary.naming import plain_name
 from bsc.usual.node_history import place_of
 from bsc.wording import shortened
 
@@ -19,41 +21,63 @@ _LONGEST_NAME = 26
 _CROWDED_FROM = 80
 
 
-def node_path(result: Result, node: str) -> dict[int, int]:
-    """A node's supernode, by the rows in which it is active."""
-    path = {}
-    for row, window in enumerate(result.fit.windows):
-        if (place := place_of(node, window.own.snapshot.names)) is not None:
-            path[row] = int(result.supernode_of_nodes(row)[place])
-    return path
+def supernode_names(shown: Presentation, row: int) -> np.ndarray:
+    """For each of a snapshot's nodes, the name that its supernode has in that snapshot."""
+    own = shown.result.fit.windows[row].own
+    snapshot, labels = own.snapshot, own.partitions[shown.result.steps[row].k]
+    titles = shown.naming.blocks(snapshot.names, labels, np.bincount(snapshot.edges.ravel()))
+    return np.array(titles, object)[labels]
 
 
-def path_figure(path: Mapping[int, int], shown: Presentation) -> Figure:
-    """A lane for each supernode that a node is most often in."""
-    usual = {number for number, _ in Counter(path.values()).most_common(MOST_LANES)}
-    names: dict[int | None, str] = {}
-    time, colours = shown.time, dict[int | None, str]()
-    for row, number in path.items():
-        if number in usual and number not in names:
-            names[number] = shown.summary(row).names[number]
-            colours[number] = shown.colours(shown.summary(row))[number]
-    if len(usual) < len(set(path.values())):
-        names[None] = "any other"
-    lanes = {number: lane for lane, number in enumerate(names)}
-    homes = [number if number in usual else None for number in path.values()]
+def node_path(shown: Presentation, node: str) -> dict[int, str]:
+    """The name of a node's supernode, by the rows in which it is in one."""
+    places = (place_of(node, each.own.snapshot.names) for each in shown.result.fit.windows)
+    return {
+        row: supernode_names(shown, row)[place]
+        for row, place in enumerate(places)
+        if place is not None
+    }
+
+
+def lanes_of(path: Mapping[int, str]) -> Counter[str]:
+    """How often the node is in each lane. "Sales", "mostly Sales" and "Sales (part 2)" share one.
+
+    Lanes go by name and not by a supernode's lasting number, since its members drift over time.
+    """
+    return Counter(map(plain_name, path.values()))
+
+
+def path_figure(path: Mapping[int, str], node: str, shown: Presentation) -> Figure:
+    """The lanes that a node is most often in, the most frequent on top."""
+    time, visited = shown.time, lanes_of(path)
+    names = [name for name, _ in visited.most_common(MOST_LANES)]
+    lanes = {
+        row: names.index(name) if (name := plain_name(title)) in names else MOST_LANES
+        for row, title in path.items()
+    }
+    colours = {MOST_LANES: palette.GREY}
+    for row, lane in lanes.items():
+        if lane not in colours:
+            summary = shown.summary(row)
+            own = summary.members.set_index("node")["supernode"][node]
+            colours[lane] = shown.colours(summary)[own]
+    if len(visited) > MOST_LANES:
+        names.append("any other")
     trace = {
         "type": "scatter",
         "mode": "lines+markers",
         "x": [time.x[row] for row in path],
-        "y": [lanes[home] for home in homes],
+        "y": list(lanes.values()),
         "line": {"color": palette.faded(palette.GREY, 0.35), "width": 1},
         "marker": {
             "size": 11 if len(time.usual) < _CROWDED_FROM else 6,
-            "color": [colours.get(home, palette.GREY) for home in homes],
+            "color": [colours[lane] for lane in lanes.values()],
         },
-        "hovertext": [time.labels[row] for row in path],
+        "hovertext": [f"<b>{time.labels[row]}</b><br>{literal(path[row])}" for row in path],
         "hoverinfo": "text",
     }
-    ticks = [literal(shortened(name, _LONGEST_NAME)) for name in names.values()]
-    lane_axis = axis(tickvals=list(lanes.values()), ticktext=ticks, range=[len(lanes) - 0.5, -0.5])
+    ticks = [literal(shortened(name, _LONGEST_NAME)) for name in names]
+    lane_axis = axis(
+        tickvals=list(range(len(names))), ticktext=ticks, range=[len(names) - 0.5, -0.5]
+    )
     return figure([trace], **time.layout(), yaxis=lane_axis)

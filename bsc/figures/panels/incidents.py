@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bsc.detection.signals.kinds import KINDS, NODE, VOLUME
+from bsc.engine.result import Result
 from bsc.explanation.incidents import CONFIRMED, Incident
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.drawing import palette
 from bsc.times.periods import UNLABELLED
-from bsc.wording import shortened
+from bsc.wording import counted, shortened
 
 SIGNAL_TITLES = {name: signal.title for name, signal in KINDS.items()}
 
@@ -46,6 +47,14 @@ def kind_of_incident(incident: Incident) -> Kind:
     if incident.status == CONFIRMED:
         return kind._replace(title=f"{kind.title} ({CONFIRMED})")
     return kind
+
+
+def ranking_words(result: Result) -> str:
+    """What the ranked list holds, as in "10 incidents, strongest first, and then 1 dismissed"."""
+    standing = len(result.standing_incidents())
+    dismissed = len(result.ranked_incidents()) - standing
+    words = f"{counted(standing, 'incident')}, strongest first"
+    return f"{words}, and then {dismissed:,} dismissed" if dismissed else words
 
 
 def short_note(incident: Incident) -> str:

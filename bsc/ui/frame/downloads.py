@@ -8,6 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from bsc.export.files import (
+    as_download,
     command_line,
     incidents_csv,
     memberships_csv,
@@ -87,8 +88,7 @@ def _fitted_files(view: View, stem: str) -> None:
 
 
 def _findings_csv(session: Session) -> bytes:
-    # Without the byte-order mark, Excel garbles names outside ASCII.
-    return table_csv(story_table(quiet_story_view(session).story)).encode("utf-8-sig", "replace")
+    return as_download(table_csv(story_table(quiet_story_view(session).story)))
 
 
 def reproducing_command(session: Session) -> str:

@@ -14,7 +14,14 @@ from bsc.figures.charts.members import MOST_A_SIDE, inside
 from bsc.figures.panels.change_tables import EVIDENCE, change_tables
 from bsc.figures.panels.findings import TWO_LISTS
 from bsc.figures.panels.headlines import score_words
-from bsc.figures.panels.incidents import SIGNAL_TITLES, cause_words, kind_of, short_note, when_words
+from bsc.figures.panels.incidents import (
+    SIGNAL_TITLES,
+    cause_words,
+    kind_of,
+    ranking_words,
+    short_note,
+    when_words,
+)
 from bsc.figures.panels.signal_details import signal_cards, signal_tables, signals_heading
 from bsc.ui.view import View
 from bsc.ui.views.change_picture import change_picture
@@ -40,7 +47,7 @@ def ranking(view: View) -> None:
     """A page of the list at a time, so that only a few incidents need explaining."""
     ranked = view.result.ranked_incidents()
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        note = f"{counted(len(ranked), 'incident')}, strongest first. Choose one to see its cause."
+        note = f"{ranking_words(view.result)}. Choose one to see its cause."
         text.title("Alarms", note if ranked else "")
         reading_offers(view.session)
         incident_offers(view)

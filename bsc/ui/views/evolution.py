@@ -1,14 +1,12 @@
 """The Evolution page's parts."""
 
-from itertools import pairwise
-
 import pandas as pd
 import streamlit as st
 
 from bsc.explanation.chapters import chapters
 from bsc.explanation.lineage import Lineage, telling_rows
 from bsc.figures.charts.alluvial import alluvial_figure
-from bsc.figures.charts.node_path import MOST_LANES, node_path, path_figure
+from bsc.figures.charts.node_path import MOST_LANES, lanes_of, node_path, path_figure
 from bsc.figures.panels.incidents import span_words
 from bsc.ui.view import View
 from bsc.ui.widgets import text
@@ -62,13 +60,15 @@ def diagram(view: View, lineage: Lineage, followed: str | None) -> None:
 
 def path(view: View, node: str) -> None:
     """Which supernode a node is in, over time."""
-    homes = view.session.remember("path", (view.shown, node), lambda: node_path(view.result, node))
-    changes = sum(was != now for was, now in pairwise(homes.values()))
-    moves = f"makes {counted(changes, 'move')}" if changes else "stays in one supernode"
-    note = f"is active in {len(homes):,} of {len(view.stream):,} snapshots and {moves}"
-    text.heading(view.shown.naming.node(node), note)
-    height = 50 + 24 * min(len(set(homes.values())), MOST_LANES + 1)
-    figure = path_figure(homes, view.shown)
+    shown = view.shown
+    homes = view.session.remember("path", (shown, node), lambda: node_path(shown, node))
+    lanes = lanes_of(homes)
+    note = f"is in a supernode in {len(homes):,} of {counted(len(view.stream), 'snapshot')}"
+    for name, count in lanes.most_common(1):
+        note += f": “{name}” in {'all' if count == len(homes) else f'{count:,}'} of them"
+    text.heading(shown.naming.node(node), note)
+    height = 50 + 24 * min(len(lanes), MOST_LANES + 1)
+    figure = path_figure(homes, node, shown)
     show(figure, "path", "The followed node's supernode over time", f"{height}px")
 
 

@@ -15,6 +15,7 @@ from bsc.ui.view import View
 from bsc.ui.widgets import text
 from bsc.ui.widgets.components import pick_list, show
 from bsc.ui.widgets.controls import including, mirror
+from bsc.usual.node_history import place_of
 from bsc.wording import amount
 
 # A longer list is slow to send and to scroll. Any other node can be typed.
@@ -77,13 +78,15 @@ def profile(view: View, node: str) -> None:
         "parts", (result, node), lambda: list(parts_played(result, node, history))
     )
     unit, partners = weight_title(result), history.partners
-    active = sum(level.now > 0 for level in history.levels)
+    ranked = result.standing_incidents()
+    # By its links and not its weight, which may be zero.
+    active = sum(place_of(node, each.whole.names) is not None for each in view.stream.snapshots)
     text.tiles(
         [
             Tile("Group", shown.groups.by_node.get(node, "None")),
             Tile("Active in", f"{active:,} of {len(view.stream):,}", "snapshots"),
             Tile(unit, amount(partners["weight"].sum()), f"with {len(partners):,} partners"),
-            _incidents_tile(len(parts), len(result.ranked_incidents())),
+            _incidents_tile(len(parts), len(ranked)),
         ]
     )
     figure = node_figure(history, view.time, [row for _, row, _ in parts], unit)
@@ -106,12 +109,12 @@ def profile(view: View, node: str) -> None:
         text.heading("Incidents that it took part in", note)
         rows = {
             row: [
-                f"{rank}",
+                f"{ranked.index(each) + 1:,}",
                 span_words(each.rows, view.time),
                 cause_words(each),
                 f"{words}, at {view.time.labels[row]}" if len(each.rows) > 1 else words,
             ]
-            for rank, (each, row, words) in enumerate(parts[:_INCIDENTS], 1)
+            for each, row, words in parts[:_INCIDENTS]
         }
 
         def explain(row: int) -> None:

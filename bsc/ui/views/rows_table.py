@@ -8,7 +8,7 @@ import streamlit as st
 
 from bsc.errors import InputError
 from bsc.explanation.placed_rows import PlacedRows
-from bsc.export.files import spreadsheet_csv
+from bsc.export.files import rows_csv
 from bsc.reading.source_rows import SourceRows
 from bsc.ui.state.memory import Progress
 from bsc.ui.state.session import Session
@@ -87,10 +87,6 @@ def rows_table(session: Session, source: SourceRows, rows: np.ndarray, if_empty:
             on_click="ignore",
             icon=":material/download:",
         )
-
-
-def rows_csv(source: SourceRows, rows: np.ndarray) -> str:
-    return spreadsheet_csv(source.frame(rows))
 
 
 def _count_words(count: int, generated: bool) -> str:
