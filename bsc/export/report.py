@@ -43,10 +43,11 @@ from bsc.figures.panels.incidents import (
     span_words,
     when_words,
 )
+from bsc.figures.panels.row_counts import nodes_words
 from bsc.figures.panels.signal_details import signal_cards, signal_tables, signals_heading
 from bsc.figures.period_comparison import PeriodComparison, period_changes
 from bsc.figures.presentation import Presentation
-from bsc.wording import counted, first_few
+from bsc.wording import first_few
 from bsc.words.amounts import SIGNS_IGNORED
 
 # A report is read from start to end, so its lists are cut short.
@@ -138,7 +139,7 @@ class Report:
         stream, labels, usual = self.time.stream, self.time.labels, self.time.usual
         facts = (
             f"{self.stream_name if self.title else 'BSC report'} · "
-            f"{counted(stream.nodes, 'node')} · {labels[usual[0]]} to {labels[usual[-1]]}"
+            f"{nodes_words(stream)} · {labels[usual[0]]} to {labels[usual[-1]]}"
         )
         if stream.zone_words:
             facts += f" · {stream.zone_words}"

@@ -5,6 +5,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from bsc.figures.drawing.labels import window_words
 from bsc.figures.panels.headlines import plain_length, shortfall, stream_tiles
+from bsc.figures.panels.row_counts import size_words
 from bsc.ui.frame.shell import link_to
 from bsc.ui.state.session import Session
 from bsc.ui.view import View
@@ -16,11 +17,9 @@ from bsc.wording import counted
 def stream_title(session: Session) -> DeltaGenerator:
     """Gives the row, to which more offers can be added."""
     source, stream = session.loaded.source, session.loaded.stream
-    size = counted(stream.counts.total, "edge" if session.loaded.live else "row")
-    facts = (
-        f"{counted(stream.nodes, 'node')} · {size} · "
-        f"{'directed' if stream.directed else 'undirected'}"
-    )
+    noun = "edge" if session.loaded.live else "row"
+    size = session.remember("size", stream, lambda: size_words(stream, noun))
+    facts = f"{size} · {'directed' if stream.directed else 'undirected'}"
     if stream.dated:
         facts += f" · {stream.zone_words}"
     if session.loaded.zone_is_from_data:
