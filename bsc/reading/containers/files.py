@@ -22,7 +22,7 @@ from bsc.errors import InputError
 from bsc.reading.containers.data_names import UNFINISHED_OUTPUT, may_hold_data
 from bsc.reading.containers.delta import without_replaced_files
 from bsc.reading.containers.partitions import PARTITION
-from bsc.reading.containers.sqlite_log import DATABASE_MARK, keeps_log, with_logs_applied
+from bsc.reading.containers.sqlite_copy import DATABASE_MARK, keeps_log, with_logs_applied
 from bsc.reading.options import Upload
 from bsc.reading.sizes import check_memory, check_unpacked
 from bsc.wording import quoted

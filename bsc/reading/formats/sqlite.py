@@ -13,7 +13,7 @@ import numpy as np
 from bsc import limits
 from bsc.errors import InputError, Message
 from bsc.reading.columns import stacked, stored, text_column
-from bsc.reading.containers.sqlite_log import DATABASE_MARK, JOURNAL_MODE, WITHOUT_LOG, keeps_log
+from bsc.reading.containers.sqlite_copy import DATABASE_MARK, JOURNAL_MODE, WITHOUT_LOG, keeps_log
 from bsc.reading.formats.frames import cell_text
 from bsc.reading.formats.sheets import best_sheet, chosen_sheets
 from bsc.reading.options import ReadOptions
