@@ -47,12 +47,14 @@ export default function ({ parentElement, data, setTriggerValue }) {
   Promise.resolve(data.library && library(data.library, data.url))
     .then(() => inTurn(draw))
     .catch((error) => {
-      element.ariaBusy = null;
+      // So that the next figure starts afresh, and does not draw below the message.
+      eraseFigure(element);
+      element.ariaBusy = element.bscLook = element.bscAxes = null;
+      element.bscDraw = "failed";
       element.textContent = error.message;
       throw error;
     });
-  return () => {
-    eraseFigure(element);
-    element.bscLook = null;
-  };
+  // Streamlit also calls this for a figure that a later one has overtaken, while the element stays on the page.
+  // And Plotly fails if a plot is erased while it is being drawn.
+  return () => inTurn(() => element.isConnected || eraseFigure(element));
 }
