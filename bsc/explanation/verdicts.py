@@ -7,6 +7,7 @@ whenever λ, δ, the window or a filter changes.
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -132,21 +133,40 @@ class VerdictsOnStream:
     ) -> tuple[Verdict, ...]:
         """All verdicts, with a new one for this subject. Neither status nor note removes it.
 
-        Those among `others`, its fellows in a list, that shared the old verdict keep it.
+        Those among `others`, its fellows in a list, that shared the old verdict keep it. A new note
+        leaves the verdict's times alone: once it is expected, an incident may well look shorter.
         """
         old = self.on(subject)
         kept = [each for each in self.all if each not in old]
         # One that came from the other list is edited where it is, so that both still show it.
         own = [each for each in old if (each.kind == INCIDENT) == isinstance(subject, Incident)]
-        for other in others:
-            if own and other != subject:
-                shared = (each for each in self.on(other) if each in own)
-                kept += [self._verdict(other, each.status, each.note) for each in shared]
-        if status or note:
-            kept += [each._replace(status=status, note=note) for each in old if each not in own]
-            if own or not old:
-                kept.append(self._verdict(subject, status, note))
+        edited = [each._replace(status=status) for each in old if each not in own]
+        is_new_status = status != leading_status(old)
+        for each in own:
+            fellows = [other for other in others if other != subject and each in self.on(other)]
+            share, *rest = self._divided(each, [subject, *fellows])
+            kept += rest
+            edited += [] if is_new_status else [share]
+        if not old or (own and is_new_status):
+            edited.append(self._verdict(subject, status, note))
+        kept += [each._replace(note=note) for each in edited if each.status or note]
         return tuple(sorted(kept, key=lambda each: (each.period.dated, each.period.span())))
+
+    def _divided(self, verdict: Verdict, subjects: Sequence[Incident | Subject]) -> list[Verdict]:
+        """A verdict for each of those that share one. Incidents divide all its time among them."""
+        if len(subjects) == 1:
+            return [verdict]
+        shares = [self._verdict(each, verdict.status, verdict.note) for each in subjects]
+        if verdict.kind != INCIDENT:
+            return shares
+        window, start = self._stream.window, verdict.start
+        in_order = sorted(range(len(subjects)), key=lambda place: subjects[place].start)
+        for place, following in pairwise(in_order):
+            last = window.start(window.index(subjects[following].start) - 1)
+            shares[place] = shares[place]._replace(start=start, end=self._times_of(last, last)[1])
+            start = shares[following].start
+        shares[in_order[-1]] = shares[in_order[-1]]._replace(start=start, end=verdict.end)
+        return shares
 
     def _verdict(self, subject: Incident | Subject, status: str, note: str) -> Verdict:
         times = self._times_of(subject.start, subject.end)

@@ -56,6 +56,23 @@ def test_taking_back_a_shared_verdict_leaves_it_on_the_other_incidents(rows):
     assert (second.status, second.note) == ("confirmed", "Both")
 
 
+@pytest.mark.parametrize("status", ["expected", "confirmed"])
+def test_a_note_leaves_the_times_of_a_verdict_alone(rows, status):
+    verdict = Verdict("2024-01-30", "2024-02-03", status)
+    result = scored(rows, [verdict], window="1d")
+    noted = marked(result, result.incidents[-2], status, "Move")
+    assert noted.verdicts.all == (verdict._replace(note="Move"),)
+
+
+def test_a_note_on_one_of_two_incidents_divides_their_verdict_and_loses_no_time(rows):
+    result = scored(rows, [Verdict("2024-01-29", "2024-02-10", "expected")], window="1d")
+    noted = marked(result, result.incidents[-2], "expected", "Move")
+    assert [each[:4] for each in noted.verdicts.all] == [
+        ("2024-01-29", "2024-02-07T00:00:00", "expected", "Move"),
+        ("2024-02-07T00:00:00", "2024-02-10", "expected", ""),
+    ]
+
+
 def test_on_plain_numbers_a_verdict_stops_short_of_the_next_window():
     result = scored(frame(reshuffled()), [Verdict("8", "9", "dismissed")], window=1)
     [incident] = result.incidents
