@@ -123,6 +123,23 @@ def test_typed_names_outlast_steady_groups_and_a_table_that_matches_nothing(visi
     assert saved(unfold(app))["groups"] == named
 
 
+def test_several_groups_can_be_renamed_in_a_row_from_the_keyboard(visit):
+    app = unfold(visit("/Groups"))
+    before, editor = saved(app)["groups"], app.page.locator("#portal textarea")
+    table = app.page.get_by_test_id("stDataFrame").element_handle()
+    type_name(app, 0, "One")
+    for name in "Two", "Three":
+        app.page.keyboard.press("Enter")
+        editor.wait_for(state="detached")
+        app.page.wait_for_function("table => table.contains(document.activeElement)", arg=table)
+        app.page.keyboard.press("Enter")
+        editor.fill(name)
+    after = saved(app)["groups"]
+    assert after.keys() - before.keys() == {"One", "Two", "Three"}
+    assert sorted(map(sorted, after.values())) == sorted(map(sorted, before.values()))
+    assert table.evaluate("table => table.isConnected")
+
+
 def test_a_tab_that_was_given_a_second_secret_takes_the_browser_s(visit):
     app = visit("/Alarms")
     app.pick("verdict", "Confirmed")

@@ -1,5 +1,7 @@
 """The Groups page's parts."""
 
+import secrets
+from dataclasses import dataclass, field
 from functools import partial
 
 import pandas as pd
@@ -41,20 +43,54 @@ def title(view: View) -> None:
     text.title("Groups", note)
 
 
+@dataclass(eq=False)
+class _Sheet:
+    """The table's rows, which stay in place from one rename to the next.
+
+    A new table would take the focus from the name that is being typed, and could reorder the rows.
+    """
+
+    groups: Groups
+    """As they were when the table was made."""
+    typed: dict[str, str] = field(default_factory=dict)
+    """The new names so far, by the old ones."""
+    key: str = field(default_factory=lambda: f"group_names_{secrets.token_hex(4)}")
+
+    @property
+    def names(self) -> list[str]:
+        return [self.typed.get(name, name) for name in self.groups.names]
+
+    def shows(self, groups: Groups) -> bool:
+        """Not so after a merge, an undo, another tab's change or a change of stream."""
+        leaders = self.groups.table.groupby("group")["node"].first()
+        same_names = self.names == list(map(groups.by_node.get, leaders))
+        return same_names and sorted(self.names) == sorted(groups.names)
+
+
 def table(view: View) -> None:
     """The groups with their main members. Their names can be edited."""
     shown, session = view.shown, view.session
-    groups = shown.groups
-    members = groups.table.groupby("group")["node"]
+    sheet = session.recall("group sheet")
+    if not (sheet and sheet.key in st.session_state and sheet.shows(shown.groups)):
+        sheet = session.remember("group sheet", object(), lambda: _Sheet(shown.groups))
+    members = shown.groups.table.groupby("group_name")["node"]
     leading = members.agg(lambda nodes: ", ".join(map(shown.naming.node, nodes[:_MEMBERS_LISTED])))
-    rows = pd.DataFrame({"Name": groups.names, "Members": members.size(), "Most active": leading})
-    key = f"group_names_{hash(tuple(groups.names))}"
+    rows = pd.DataFrame({"Members": members.size(), "Most active": leading}).loc[sheet.names]
+    rows = rows.reset_index(names="Name").assign(Name=sheet.groups.names)
 
     def renamed() -> None:
-        edits = st.session_state[key]["edited_rows"].items()
-        typed = {groups.names[int(row)]: edit["Name"] or "" for row, edit in edits}
-        session.last_typed = next(reversed(typed.values()), "")
-        rename(session, groups, {old: new.strip() for old, new in typed.items()})
+        # The browser sends every edit since the table was made.
+        edits = st.session_state[sheet.key]["edited_rows"].items()
+        typed = {sheet.groups.names[int(row)]: edit["Name"] or "" for row, edit in edits}
+        new = {
+            old: typed.get(old, old)
+            for old, last in zip(sheet.groups.names, sheet.names, strict=True)
+            if typed.get(old, old).strip() != last
+        }
+        session.last_typed = next(reversed(new.values()), "")
+        new = {old: name.strip() for old, name in new.items()}
+        rename(session, sheet.groups, new)
+        sheet.typed |= new
 
     def find_steady() -> None:
         words = "The groups and their names were replaced by steady groups."
@@ -63,7 +99,9 @@ def table(view: View) -> None:
     text.heading("Names", "double-click to rename; two groups with the same name are merged")
     height = table_height(len(rows), _GROUPS_IN_VIEW)
     fixed = ["Members", "Most active"]
-    st.data_editor(rows, hide_index=True, disabled=fixed, height=height, key=key, on_change=renamed)
+    st.data_editor(
+        rows, hide_index=True, disabled=fixed, height=height, key=sheet.key, on_change=renamed
+    )
     with st.container(horizontal=True, vertical_alignment="center"):
         file_button(
             "Download as a node table",
