@@ -75,7 +75,8 @@ class StoryView:
         """For callbacks: select a finding, and on the other pages the window in which it starts."""
         for each in self.story.findings:
             if each.rank == rank:
-                self.session.finding, self.session.moment = _link_name(each), each.start
+                self.session.finding = _link_name(each)
+                self.session.select(each.start)
 
 
 def story_view(session: Session) -> StoryView:

@@ -66,15 +66,20 @@ class View:
         """For callbacks: the snapshot that every page shows from the next run on."""
         last = len(self.time.times) - 1
         keeps_up = self.session.loaded.live and position >= last
-        self.session.moment = None if keeps_up else self.time.times[min(max(position, 0), last)]
+        self.session.select(None if keeps_up else self.time.times[min(max(position, 0), last)])
 
     def select_incident(self, number: int) -> None:
         """For callbacks: select an incident's leading window, or the start of a silence."""
         for incident in self.result.incidents:
             if incident.number == number and incident.silence:
-                self.session.moment = incident.start
+                self.session.select(incident.start)
             elif incident.number == number:
                 self.select(incident.lead)
+
+    def now(self) -> "View":
+        """For callbacks: with the latest selection, which a quick click may have moved since."""
+        moment = self.session.selected_time()
+        return self if moment is None else self.at(moment)
 
     def at(self, moment: Time) -> "View":
         """The same with another time selected, for this run only."""

@@ -119,6 +119,26 @@ def test_expected_periods_reach_every_tab_s_fit_and_stay_with_their_stream(launc
     assert first.work.expected == (period,)
 
 
+@pytest.mark.parametrize("has_file", [True, False])
+def test_the_command_line_s_calendar_is_for_one_stream(launch, tmp_path, has_file):
+    (periods := tmp_path / "periods.csv").write_text("2024-01-31,2024-02-02,Move\n")
+    options = {"expected": str(periods), "holidays": "US", "rhythm": "7"}
+    session = visit(Launch(launch.files if has_file else (), options=options))
+    first = (session if has_file else uploaded(session)).fit_settings
+    assert (len(first.expected), session.method["holidays"]) == (1, "US")
+    session.upload([Upload("next.csv", CSV.encode() + b"\n")])
+    assert settled(session).fit_settings == visit().fit_settings
+
+
+def test_holidays_stay_with_the_stream_that_they_were_chosen_for(launch):
+    (session := visit(launch)).tune(holidays="US")
+    session.upload([Upload("next.csv", CSV.encode())])
+    assert settled(session).method["holidays"] is None
+    assert "holidays" not in session.query()
+    session.open(session.sources["file"], {})
+    assert settled(session).method["holidays"] == "US"
+
+
 def test_the_command_line_s_analysis_is_added_once(restart, launch):
     (first := visit(launch)).write_down(verdicts=(VERDICT,))
     given = replace(launch, options={"analysis": str(FIXTURE)})
@@ -182,7 +202,8 @@ def test_a_damaged_file_is_set_aside_and_costs_nothing_else(folder, restart, dam
     file.write_bytes(damage)
     again = restart(first)
     assert again.work == again.loaded.source.given
-    assert f"The file is now '{file.with_suffix('.damaged-1')}'." in again.notebook.damage
+    assert f"The file is now '{file.stem}.damaged-1'" in again.notebook.damage
+    assert str(folder) not in again.notebook.damage
     again.write_down(notes="Anew")
     assert file.with_suffix(".damaged-1").read_bytes() == damage
     assert restart(first).work.notes == "Anew"
@@ -210,7 +231,7 @@ def test_a_full_disk_spares_the_old_file_and_the_new_work(folder, monkeypatch):
         session.write_down(notes="New")
         reloaded = visit(browser=session.browser)
         assert reloaded.work.notes == "New"
-        assert f"'{folder}': No space left" in reloaded.notebook.failure
+        assert "folder for notes: No space left" in reloaded.notebook.failure
         assert [read_analysis(each).notes for each in files(folder)] == ["Old"]
     assert settled(reloaded).notebook.failure == ""
     assert [read_analysis(each).notes for each in files(folder)] == ["New"]
@@ -222,6 +243,7 @@ def test_a_file_that_cannot_be_read_is_not_overwritten(restart, monkeypatch):
         patch.setattr(kept_file, "read_kept", failing(errno.EACCES))
         (again := uploaded(restart(first))).write_down(notes="Meanwhile")
         assert "Permission denied" in again.notebook.failure
+        assert str(kept_file.notes_folder()) not in again.notebook.failure
     assert settled(again).notebook.failure == ""
     assert uploaded(restart(first)).work == Analysis(notes="Meanwhile", verdicts=(VERDICT,))
 

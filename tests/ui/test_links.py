@@ -100,3 +100,47 @@ def test_the_word_for_the_weight_stays_with_its_own_stream(start):
     app.session.upload([Upload("other.csv", planted_csv(seed=1).encode())])
     assert app.run().session.method["unit"] is None
     assert app.set("selectbox", "stream", "stream.csv").session.method["unit"] == "mails"
+
+
+@pytest.mark.parametrize(
+    ("at", "words", "selected"),
+    [
+        ("soon", "'soon' is not a date", None),
+        ("1999-01-01", "outside this stream", "2025-01-06T00:00:00"),
+        ("2030-01-01", "outside this stream", "2025-03-23T00:00:00"),
+    ],
+)
+def test_a_time_that_cannot_be_selected_gets_a_notice_and_leaves_the_link(at, words, selected):
+    session = Session(Launch())
+    session.begin({"data": "flights", "at": at})
+    session.load_requested(lambda *_: None)
+    [(_, notice)] = session.notices
+    assert words in notice
+    assert session.query().get("at") == selected
+
+
+@pytest.mark.parametrize("at", ["2025-01-20", "2025-02-13"])
+def test_the_chosen_picture_comes_back_from_the_link(start, at):
+    app = start(query={"data": "flights", "at": at})
+    app.set("segmented_control", "summary_of", "Groups").set("toggle", "matrix", True)
+    assert start(query=app.session.query()).figure("summary") == app.figure("summary")
+
+
+@pytest.mark.parametrize(
+    ("page", "link", "key"),
+    [
+        ("Alarms", {"evidence": "groups"}, "details"),
+        ("Alarms", {"evidence": "history"}, "details"),
+        ("Alarms", {"evidence": "signals"}, "details"),
+        ("Compare", {"compare": "periods"}, "compare_what"),
+        ("Evolution", {"columns": "snapshots"}, "columns"),
+    ],
+)
+def test_a_link_chooses_the_picture_on_the_other_pages(start, page, link, key):
+    app = start(PAGES[page], query=link)
+    assert app.session.query() == link
+    assert app.test.segmented_control(key=key).value == app.session.switches[key]
+
+
+def test_leaving_out_a_node_that_does_not_exist_is_pointed_out(start):
+    assert "no node 'Gotenburg'" in start(query={"data": "flights", "without": "Gotenburg"}).text()

@@ -47,6 +47,17 @@ def active_filters(session: Session) -> None:
                 st.button("Remove", f"remove_filter_{place}", on_click=each.remove, type="tertiary")
         if rest := active[_MOST_SHOWN:]:
             st.html(f'<span class="bsc-filter">and {len(rest):,} more</span>', width="content")
+    _doubts(session)
+
+
+def _doubts(session: Session) -> None:
+    """A misspelt node or value removes nothing, and must not pass for a filter that works."""
+    live = session.loaded.live
+    for warning in session.loaded.stream.warnings:
+        if warning.kind in ("absent_nodes", "absent_values"):
+            text.notice("warning", warning)
+    if live and not live.filtered_rows:
+        text.notice("warning", "No row has been left out so far. Check the spelling.")
 
 
 def _rows(session: Session) -> None:

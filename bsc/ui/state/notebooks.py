@@ -16,6 +16,8 @@ from bsc.ui.state.memory import Memory
 _MOST_UNDONE = 20
 # 128 bits, and short enough for a path on Windows.
 _NAME_LENGTH = 32
+# Any visitor may read these messages, so they give no path.
+_FOLDER = "the server's folder for notes"
 
 # A file holds neither what can be undone nor what could not be written, and a reload must lose
 # neither. Apart from the fits, so that a large stream or "Clear saved fits" does not drop them.
@@ -113,7 +115,7 @@ class Notebook:
             self._on_disk, self._stamp = self._work, kept_file.stamp_of(self._path)
             self._write_failure = ""
         except OSError as error:
-            self._write_failure = f"Cannot write in '{self._path.parents[1]}': {error.strerror}."
+            self._write_failure = f"Cannot write in {_FOLDER}: {error.strerror}."
         except InputError as error:
             self._write_failure = error.message
 
@@ -126,7 +128,7 @@ class Notebook:
                     self._adopt(kept_file.read_kept(self._path) if stamp else None)
                 except InputError as error:
                     aside = kept_file.set_aside(self._path)
-                    self.damage = f"{error.message} The file is now '{aside}'."
+                    self.damage = f"{error.message} The file is now '{aside.name}', in {_FOLDER}."
                     if self._work:
                         self.damage += " Nothing is lost, as the server still had your work."
                     self._on_disk = stamp = None
@@ -134,7 +136,7 @@ class Notebook:
                 self._stamp = stamp
             self._read_failure = ""
         except OSError as error:
-            self._read_failure = f"Cannot use the file '{self._path}': {error.strerror}."
+            self._read_failure = f"Cannot use '{self._path.name}' in {_FOLDER}: {error.strerror}."
 
     def _adopt(self, found: Analysis | None) -> None:
         if self._work is self._on_disk:

@@ -24,9 +24,10 @@ from bsc.errors import InputError
 from bsc.explanation.incidents import EXPECTED
 from bsc.explanation.verdicts import VerdictsOnStream, periods_marked
 from bsc.figures.axis.time_axis import KnownEvents
-from bsc.options import CUTTING, OPTIONS, READING
+from bsc.options import CUTTING, OPTIONS, READING, defaults
 from bsc.reading import ColumnError, Upload, parse_time, read_node_table
 from bsc.reading.side_tables import placed_events
+from bsc.times.periods import Period
 from bsc.times.values import Time, plain_time
 from bsc.ui.state import settings, sources
 from bsc.ui.state.fetched_rows import fresh_rows, share_rows
@@ -34,9 +35,10 @@ from bsc.ui.state.followed_file import NothingYet
 from bsc.ui.state.launch import Launch, read_launch
 from bsc.ui.state.memory import Progress
 from bsc.ui.state.notebooks import Loss, Notebook, notebook_of
-from bsc.ui.state.settings import Method, Options
+from bsc.ui.state.settings import OF_ONE_STREAM, Method, Options
 from bsc.ui.state.sources import LAUNCHED, UPLOADED, Loaded, Source
-from bsc.wording import counted
+from bsc.ui.state.widget_values import WidgetValues
+from bsc.wording import counted, quoted
 
 T = TypeVar("T")
 
@@ -91,8 +93,8 @@ class Session:
     playing: bool = False
     page: str = ""
     runs: int = 0
-    shown: dict[str, int] = field(default_factory=dict)
-    """The run that last drew each of this page's widgets."""
+    widgets: dict[str, WidgetValues] = field(default_factory=dict)
+    """This page's, by their keys."""
     texts: dict[str, str] = field(default_factory=dict)
     """What each field for notes last held in this tab."""
     last_typed: str = ""
@@ -102,7 +104,10 @@ class Session:
     # What the link or the command line said of a file that is yet to be uploaded.
     _next_options: Options = field(default_factory=dict)
     _next_moment: str | None = None
-    _next_unit: str | None = None
+    _next_facts: Options = field(default_factory=dict)
+    _next_expected: tuple[Period, ...] = ()
+    _facts: dict[str, Options] = field(default_factory=dict)
+    """The settings `OF_ONE_STREAM` of each source that is not open, by its identity."""
     _usual_method: Method = field(default_factory=Method)
     _loaded: Loaded | None = None
     _reload_request: str | None = None
@@ -179,10 +184,14 @@ class Session:
     def visit(self, page: str) -> None:
         """Note the start of a run of this page."""
         if page != self.page:
-            self.shown.clear()
+            self.widgets.clear()
             self.wanted_files.clear()
             self.playing = False
         self.page, self.runs = page, self.runs + 1
+
+    def select(self, moment: Time | None) -> None:
+        """Select a time on every page. Play stops, or it would move on from there."""
+        self.moment, self.playing = moment, False
 
     def tune(self, **changes: Any) -> None:
         """Change the method's settings, or say why not."""
@@ -202,10 +211,12 @@ class Session:
     def upload(self, files: list[Upload]) -> None:
         """Ask for uploaded files to be opened, with any settings that were waiting for them."""
         saved = self.waiting_analysis.given(*READING, *CUTTING) if self.waiting_analysis else {}
-        self.attempt = Attempt(sources.upload_source(files), saved | self._next_options)
-        self.attempt.moment, self._next_moment, self._next_options = self._next_moment, None, {}
-        self.attempt.source.given = Analysis(expected=self._usual_method.for_fit.expected)
-        self.attempt.source.unit, self._next_unit = self._next_unit, None
+        source = sources.upload_source(files)
+        source.given = Analysis(expected=self._next_expected)
+        if self._next_facts:
+            self._facts[source.identity] = self._next_facts
+        self.attempt = Attempt(source, saved | self._next_options, moment=self._next_moment)
+        self._next_moment, self._next_options = None, {}
 
     def open_analysis(self, analysis: Analysis) -> None:
         """Apply it to the stream that it is for, or keep it until that is uploaded."""
@@ -244,6 +255,7 @@ class Session:
             self._loaded = replace(self._loaded, stream=live.stream)
         self._take_up_work()
         self._drop_unsuited_calendar()
+        self._keep_moment_in_stream()
 
     def _reload(self, request: str, waiting: Progress) -> None:
         """The loaded rows are replaced only once the new ones have been fetched and read."""
@@ -287,6 +299,24 @@ class Session:
                 self.tune(**{name: None})
                 self._warn(f"{error.message.cause} So they are not used.")
 
+    def _keep_moment_in_stream(self) -> None:
+        """Or else the pages would show another time than the link names."""
+        moment, time, stream = self.moment, self.selected_time(), self.loaded.stream
+        if moment is None or (self.failure and isinstance(self.failure.error, NothingYet)):
+            return
+        first, last = stream.snapshots[0], stream.snapshots[-1]
+        if time is None:
+            self.moment = None
+            trouble = f"is not a {'date' if stream.dated else 'number'}, so it is not used"
+        elif not first.time <= time < stream.window.end(last.index):
+            self.moment = first.time if time < first.time else last.time
+            trouble = "is outside this stream, so the nearest snapshot is selected"
+        else:
+            return
+        # Only a link gives it as text.
+        if isinstance(moment, str):
+            self._warn(f"The link's time {quoted(moment)} {trouble}.")
+
     def remember(self, name: str, key: object, work: Callable[[], T]) -> T:
         """The outcome of `work`, kept until `key` changes. A name holds one value at a time."""
         kept = self._remembered.get(name)
@@ -317,7 +347,7 @@ class Session:
             query["finding"] = self.finding
         if self.node is not None:
             query["node"] = self.node
-        return query
+        return query | settings.write_switches(self.switches)
 
     def selected_time(self) -> Time | None:
         """`moment`, if it makes sense on the loaded stream's axis."""
@@ -339,7 +369,8 @@ class Session:
         slot = self._usual_slot if unknown else slot
         usual = self._usual_options(slot)
         self.method, options, refused = settings.read_query(query, self._usual_method, usual)
-        if refused := unknown + refused:
+        self.switches, unused = settings.read_switches(query)
+        if refused := unknown + refused + unused:
             self._warn(
                 f"The link's {', '.join(refused)} could not be used, so the default is used."
             )
@@ -348,8 +379,8 @@ class Session:
         if slot not in self.sources:
             self._warn("This link is for an uploaded file. Upload it again to restore the view.")
             self._next_options, self._next_moment, self.moment = options, query.get("at"), None
-            self._next_unit = self.method["unit"]
-            self.tune(unit=self._usual_method["unit"])
+            self._next_facts = _facts_in(self.method)
+            self.tune(**_facts_in(self._usual_method))
             slot = self._usual_slot
             options = usual = self._usual_options(slot)
         self.attempt = Attempt(self.sources[slot], options, from_link=options != usual)
@@ -363,7 +394,6 @@ class Session:
         return given if slot == LAUNCHED else {}
 
     def _take_launch(self) -> None:
-        unit = self.launch.options.get("unit")
         if self.launch.has_data:
             self.sources[LAUNCHED] = (
                 sources.database_source(self.launch.query)
@@ -371,9 +401,8 @@ class Session:
                 else sources.launch_source(self.launch.files, self.launch.follow)
             )
             self.sources[LAUNCHED].options = self._usual_options(LAUNCHED)
-            self.sources[LAUNCHED].unit = unit
         else:
-            self._next_options, self._next_unit = self._usual_options(LAUNCHED), unit
+            self._next_options = self._usual_options(LAUNCHED)
         try:
             self._usual_method = settings.method_from(self.launch.given(*settings.METHOD_OPTIONS))
             self._take_launched_work()
@@ -386,8 +415,12 @@ class Session:
         given = read_analysis(options["analysis"]) if options.get("analysis") else Analysis()
         if "expected" in options:
             given = replace(given, expected=self._usual_method.for_fit.expected)
-            for each in self.sources.values():
-                each.given = replace(each.given, expected=given.expected)
+        if source:
+            self._facts[source.identity] = _facts_in(self._usual_method)
+        else:
+            self._next_facts, self._next_expected = _facts_in(self._usual_method), given.expected
+            for demo in self.sources.values():
+                demo.given = replace(demo.given, expected=given.expected)
         if source and (path := options.get("nodes")):
             given = replace(given, nodes=read_node_table(path))
             source.node_file = Path(path), given.nodes
@@ -422,12 +455,12 @@ class Session:
         waited = None
         if loaded.source.slot == UPLOADED and self.sources.get(UPLOADED) is not loaded.source:
             waited, self.waiting_analysis = self.waiting_analysis, None
+            self._next_facts, self._next_expected = {}, ()
         if self._loaded and is_other:
             self.moment, self.node, self.periods, self.playing = attempt.moment, None, {}, False
             self.finding = None
-            # One stream's flights are not the next one's.
-            self._loaded.source.unit = self.method["unit"]
-            self.tune(unit=loaded.source.unit)
+            self._facts[self._loaded.source.identity] = _facts_in(self.method)
+            self.tune(**self._facts.get(loaded.source.identity, defaults(*OF_ONE_STREAM)))
         loaded.source.options, loaded.source.preview = loaded.options, loaded.head.preview
         if (replaced := self.sources.get(loaded.source.slot)) and replaced is not loaded.source:
             sources.forget_upload(self.browser, replaced)
@@ -462,6 +495,10 @@ class Session:
 
     def _warn(self, text: str) -> None:
         self.notices.append(("warning", text))
+
+
+def _facts_in(method: Method) -> Options:
+    return {name: method[name] for name in OF_ONE_STREAM}
 
 
 def _method_of(analysis: Analysis) -> Method:

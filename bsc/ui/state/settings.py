@@ -24,6 +24,22 @@ _LONGEST_LISTS = {"where": 4000, "without": 4000}
 METHOD_OPTIONS = (*SCORING, *FITTING, *EVALUATING)
 # As text it would name a file on the server.
 _NOT_IN_LINKS = ("expected",)
+OF_ONE_STREAM = ("unit", "holidays", "rhythm")
+"""The options that state a fact about a stream, and so must not carry over to the next."""
+
+_PICTURES = {"changes": "What changed", "supernodes": "Supernodes", "groups": "Groups"}
+# For each parameter of a link that chooses a picture: its switch, and the switch's values.
+_SWITCHES: dict[str, tuple[str, dict[str, Any]]] = {
+    "picture": ("summary_of", _PICTURES),
+    "activity_picture": ("activity_as", _PICTURES),
+    "matrix": ("matrix", {"true": True, "false": False}),
+    "evidence": (
+        "details",
+        {"signals": "Signals", "groups": "Groups before and after", "history": "Signals over time"},
+    ),
+    "columns": ("columns", {"chapters": "Chapters", "snapshots": "Snapshots"}),
+    "compare": ("compare_what", {"events": "Known events", "periods": "Two periods"}),
+}
 
 
 class Method(Mapping[str, Any]):
@@ -110,6 +126,27 @@ def write_query(
         OPTIONS[name].link_name: _for_link(name, now.get(name))
         for name in now | usual
         if now.get(name) != usual.get(name) and name not in _NOT_IN_LINKS
+    }
+
+
+def read_switches(query: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """The pictures that a URL chooses, and the names of the parameters it could not use."""
+    switches, refused = {}, []
+    for name, (switch, values) in _SWITCHES.items():
+        if name in query and query[name] in values:
+            switches[switch] = values[query[name]]
+        elif name in query:
+            refused.append(name)
+    return switches, refused
+
+
+def write_switches(switches: Mapping[str, Any]) -> dict[str, str]:
+    """The URL's parameters for the pictures that the visitor has chosen."""
+    return {
+        name: word
+        for name, (switch, values) in _SWITCHES.items()
+        for word, value in values.items()
+        if value and switches.get(switch) == value
     }
 
 

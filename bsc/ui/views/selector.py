@@ -13,7 +13,7 @@ from bsc.ui.story_view import StoryView
 from bsc.ui.view import View, period_rows
 from bsc.ui.widgets import text
 from bsc.ui.widgets.components import ticker
-from bsc.ui.widgets.controls import mirror
+from bsc.ui.widgets.controls import end_page, mirror
 from bsc.wording import capitalised
 
 # Play lingers on an incident, so that its sentence can be read.
@@ -40,7 +40,6 @@ def snapshot_selector(view: View) -> None:
         current = next((label for label, row in rows.items() if row == here + 0.5), current)
 
     def moved(label: str) -> None:
-        view.session.playing = False
         if (silence := silences.get(rows[label])) and silence != view.silence:
             view.select_incident(silence.number)
         else:
@@ -77,8 +76,6 @@ def period_slider(view: View, label: str, name: str) -> list[int]:
 def transport(view: View, told: StoryView) -> None:
     """Play, jumps from incident to incident, and the verdict on the selected snapshot."""
     playing = view.session.playing
-    here = view.silence.start if view.silence else view.time.times[view.position]
-    onsets = [each for each in view.result.incidents if not (each.expected or each.dismissed)]
     with st.container(
         key="transport", vertical_alignment="center", gap="xsmall", horizontal=True, wrap=False
     ):
@@ -90,8 +87,8 @@ def transport(view: View, told: StoryView) -> None:
                 on_click=_play,
                 args=(view, not playing),
             )
-            _jump(view, "previous", next((e for e in reversed(onsets) if e.start < here), None))
-            _jump(view, "next", next((e for e in onsets if e.start > here), None))
+            _jump(view, "previous")
+            _jump(view, "next")
         finding = told.finding
         if finding and view.at(finding.start).position != view.position:
             finding = None
@@ -106,9 +103,11 @@ def play_on(view: View) -> None:
 
     def step() -> None:
         if view.session.playing:
-            view.select(view.position + 1)
-            view.session.playing = view.position + 1 < view.time.usual[-1]
+            position = view.now().position + 1
+            view.select(position)
+            view.session.playing = position < view.time.usual[-1]
 
+    end_page()
     if view.session.playing:
         st.html(_PLAYING_STYLE)
         flagged = view.result.steps[view.position].flagged
@@ -118,7 +117,7 @@ def play_on(view: View) -> None:
 def _play(view: View, playing: bool) -> None:
     """Plays on from a snapshot that the visitor chose, and otherwise from the start."""
     session = view.session
-    if playing and (session.moment is None or view.position >= view.time.usual[-1]):
+    if playing and (session.moment is None or view.now().position >= view.time.usual[-1]):
         view.select(view.time.usual[0])
     session.playing = playing
 
@@ -153,8 +152,18 @@ def _verdict(view: View, finding: Finding | None) -> None:
         text.verdict(f"No incident at {label}", scores)
 
 
-def _jump(view: View, way: str, incident: Incident | None) -> None:
+def _neighbour(view: View, way: str) -> Incident | None:
+    """The previous or the next incident that still counts."""
+    here = view.silence.start if view.silence else view.time.times[view.position]
+    onsets = [each for each in view.result.incidents if not (each.expected or each.dismissed)]
+    if way == "next":
+        return next((each for each in onsets if each.start > here), None)
+    return next((each for each in reversed(onsets) if each.start < here), None)
+
+
+def _jump(view: View, way: str) -> None:
     def jump() -> None:
+        incident = _neighbour(view.now(), way)
         if incident and incident.silence:
             view.select_incident(incident.number)
         elif incident:
@@ -164,6 +173,6 @@ def _jump(view: View, way: str, incident: Incident | None) -> None:
         f":material/skip_{way}:",
         key=f"{way}_alarm",
         help=f"{way.capitalize()} incident",
-        disabled=incident is None,
+        disabled=_neighbour(view, way) is None,
         on_click=jump,
     )

@@ -19,11 +19,7 @@ from bsc.figures.drawing.embed import DRAW_SCRIPT, LIBRARIES
 _LOADER = Path(__file__).with_name("library.js").read_text(encoding="utf-8")
 _FIGURE_SCRIPT = Path(__file__).with_name("figure.js").read_text(encoding="utf-8")
 _LIST_SCRIPT = Path(__file__).with_name("list.js").read_text(encoding="utf-8")
-_TICKER_SCRIPT = """export default function ({ parentElement, data, setTriggerValue }) {
-  clearTimeout(parentElement.timer);
-  parentElement.timer = setTimeout(() => setTriggerValue("tick", data.run), data.delay);
-  return () => clearTimeout(parentElement.timer);
-}"""
+_TICKER_SCRIPT = Path(__file__).with_name("ticker.js").read_text(encoding="utf-8")
 _PRELOAD_SCRIPT = 'export default function ({ data }) { library("plotly", data); }'
 
 # Long enough for the server to send a few elements, and too short to notice.

@@ -13,7 +13,9 @@ from bsc.options import OPTIONS
 from bsc.reading import Upload
 from bsc.ui.state.memory import Progress
 from bsc.ui.state.session import Session, current_session
+from bsc.ui.state.widget_values import WidgetValues
 
+_RECEIPT = "receipt"
 # A row of `st.dataframe` and the table's border, in pixels.
 _ROW_HEIGHT, _TABLE_BORDER = 33, 2
 # Behind a progress bar, what is out of date fades, and the line for a slow run is not needed.
@@ -25,14 +27,38 @@ body .stApp [data-stale="true"] { opacity: 0.33; transition: opacity 1s ease-in 
 
 def mirror(key: str, value: object, changed: Callable[[Any], object]) -> dict[str, Any]:
     """The arguments that tie a widget to a value, as in `st.toggle("Loud", **mirror(...))`."""
-    session = current_session()
+    session, receipt = current_session(), _receipt()
+    widget = session.widgets.setdefault(key, WidgetValues())
+    held = st.session_state.get(key, value)
+    replaced = [held] if held != value else []
     # Writing an equal value would snatch a slider from the hand that is dragging it. But a widget
-    # that is new to the browser shows its default unless it is written to.
-    on_screen = session.shown.get(key, -1) >= session.runs - 1
-    if not on_screen or key not in st.session_state or st.session_state[key] != value:
+    # that is new to the browser shows its default unless it is written to, and the browser may
+    # skip a value that was written by a run that was cut short.
+    last_run = session.runs - 1 if receipt is None else receipt
+    on_screen = key in st.session_state and widget.drawn_in >= last_run
+    if replaced or not on_screen or not widget.is_confirmed(receipt):
         st.session_state[key] = value
-    session.shown[key] = session.runs
-    return {"key": key, "on_change": lambda: changed(st.session_state[key])}
+        widget.note_write(session.runs, receipt, *replaced)
+    widget.drawn_in = session.runs
+
+    def reported() -> None:
+        if not widget.is_echo(new := st.session_state[key], _receipt()):
+            changed(new)
+
+    return {"key": key, "on_change": reported}
+
+
+def end_page() -> None:
+    """Send the receipt that `widget_values` describes. It must follow the page's last widget."""
+    st.session_state[_RECEIPT] = str(current_session().runs)
+    st.html(f"<style>.st-key-{_RECEIPT} {{ display: none; }}</style>")
+    st.text_input("Receipt", key=_RECEIPT)
+
+
+def _receipt() -> int | None:
+    """The last run of this page that the browser had received whole when it sent its values."""
+    number = st.session_state.get(_RECEIPT, "")
+    return int(number) if number.isdecimal() else None
 
 
 def mirror_text(
