@@ -44,6 +44,29 @@ def test_every_page_keeps_up_and_announces_a_new_alarm(start, page):
     assert "New incident" not in app.press("Dismiss").text()
 
 
+def test_a_banner_outlasts_a_reload_until_it_is_dismissed(start):
+    def reloaded(app):
+        browser = app.session.browser
+        del app.test.session_state["bsc_session"]
+        app.run().session.recognise(browser)
+        return app.run()
+
+    app = grow(start(csv=rows(0, 6), follow=True, window="1"), rows(6, 10))
+    assert "New incident at 7" in reloaded(app).text()
+    assert "New incident" not in reloaded(app.press("Dismiss")).text()
+
+
+def test_a_file_that_is_gone_is_not_said_to_be_followed(start):
+    app = start(csv=rows(0, 4), follow=True, window="1")
+    path = app.session.loaded.live.path
+    away = path.rename(path.with_name("elsewhere"))
+    assert "Not following stream.csv" in app.run().text()
+    assert "stream.csv is gone" in app.text()
+    away.rename(path)
+    assert "Following stream.csv" in grow(app, rows(4, 6)).text()
+    assert len(app.session.loaded.stream) == 5
+
+
 def test_only_new_windows_are_fitted_and_the_numbers_are_those_of_a_batch(start, monkeypatch):
     app = start(csv=rows(0, 6), follow=True, window="1", seed=3)
     fitted, fit = [], Fitter.fit

@@ -1,34 +1,39 @@
 """Announcing the incidents that a followed file raises while the page is open."""
 
-from dataclasses import dataclass, field
+from functools import partial
 
 import streamlit as st
 
 from bsc.figures.panels.incidents import kind_of_incident, when_words
 from bsc.ui.frame.shell import PAGES
+from bsc.ui.state.memory import Memory
 from bsc.ui.view import View
 from bsc.ui.widgets import text
 
-
-@dataclass
-class _Seen:
-    windows_seen: int
-    unread: list[int] = field(default_factory=list)
-    """The row at which each became known."""
+# For each browser and file, the start of the last window that is no news. It outlasts a reload.
+_READ_UP_TO = Memory(max_bytes=1024**2)
 
 
 def announce(view: View) -> None:
     """A toast as an incident opens, and a banner that stays until it is dismissed."""
-    steps = view.result.steps
-    seen = view.session.remember("announced", view.session.loaded.live, lambda: _Seen(len(steps)))
+    session, times = view.session, view.time.times
+    # Times can be compared only while they are of one kind.
+    key = (
+        session.browser,
+        session.loaded.source.identity,
+        view.stream.dated,
+        view.stream.window.zone,
+    )
+    mark_read = partial(_READ_UP_TO.put, key, times[-1])
+    if (read_up_to := _READ_UP_TO.peek(key)) is None:
+        read_up_to = times[-1]
+        mark_read()
     onsets = sorted(view.result.ranked_incidents(), key=lambda each: each.start)
-    fresh = [each for each in onsets if each.rows.start >= seen.windows_seen]
-    seen.unread += [each.rows.start for each in fresh]
-    seen.windows_seen = len(steps)
-    if fresh:
-        st.toast(f"New incident at {when_words(fresh[-1], view.time)}", icon=":material/warning:")
-    # A change of settings may have withdrawn some.
-    unread = [each for each in onsets if each.rows.start in seen.unread]
+    unread = [each for each in onsets if times[each.rows.start] > read_up_to]
+    seen = session.remember("announced", session.loaded.live, lambda: {"windows": len(times)})
+    if unread and unread[-1].rows.start >= seen["windows"]:
+        st.toast(f"New incident at {when_words(unread[-1], view.time)}", icon=":material/warning:")
+    seen["windows"] = len(times)
     if not unread:
         return
     badge = "New incident" if len(unread) == 1 else f"{len(unread):,} new incidents, the latest"
@@ -40,7 +45,7 @@ def announce(view: View) -> None:
         sentence = sentence or view.shown.sentence(latest.rows.start)
         text.verdict(f"{badge} at {when}", sentence, kind_of_incident(latest).look)
         if st.button("Explain", key="explain_news", type="primary"):
-            view.session.moment = latest.start
-            seen.unread.clear()
+            session.select(latest.start)
+            mark_read()
             st.switch_page(PAGES["Alarms"])
-        st.button("Dismiss", key="dismiss_news", type="tertiary", on_click=seen.unread.clear)
+        st.button("Dismiss", key="dismiss_news", type="tertiary", on_click=mark_read)

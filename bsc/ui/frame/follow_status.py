@@ -47,13 +47,18 @@ def status(session: Session, live: FollowedFile) -> None:
         if (since := live.silent_since) is not None:
             counts += f". No rows since {plain_time(since)}"
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            text.pulse(f"Following {live.path.name}: {counts}", stalled=bool(live.error))
+            is_gone = not (live.error or live.path.exists())
+            doing = "Not following" if is_gone or live.error else "Following"
+            text.pulse(f"{doing} {live.path.name}: {counts}", stalled=doing != "Following")
             if notices:
                 with st.popover(f"Notices ({len(notices)})", type="tertiary", key="live_notices"):
                     for notice in notices:
                         text.notice("info", notice)
         if live.error:
             text.notice("error", live.error, "New rows cannot be read. The earlier ones are kept.")
+        elif is_gone:
+            kept = "The earlier rows are kept, and reading goes on if it comes back."
+            text.notice("warning", kept, f"{live.path.name} is gone.")
 
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         with st.container():
