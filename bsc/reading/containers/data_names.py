@@ -17,7 +17,7 @@ _NOT_DATA = re.compile(
     r"|\.(md|html?|pdf|docx?|png|jpe?g|svg|py|ipynb|bib|cff)$"
     # What SQLite and Spark keep beside the data.
     r"|-(shm|journal)$"
-    r"|(^|/)_(SUCCESS$|(common_)?metadata$|committed_|started_|spark_metadata/)"
+    r"|(^|/)_(SUCCESS$|(common_)?metadata$|committed_|started_)"
     # The indexes of mail programs, and a Maildir's messages that are still being delivered.
     r"|\.msf$|(^|/)(dovecot[-.](uid|index|keyw|list|mailbox)|courierimap|maildir(folder|size)$)"
     r"|(^|/)tmp/\d{9,}\.[MPR]?\d[^/]*\.(?!(csv|tsv|txt|jsonl?|gz)$)[^/.]+$",
@@ -26,6 +26,9 @@ _NOT_DATA = re.compile(
 
 
 def may_hold_data(name: str) -> bool:
+    if name.endswith(".hoodie/hoodie.properties"):
+        # Though hidden, it is all that tells a Hudi table from a folder of Parquet files.
+        return True
     if _NOT_DATA.search(name) or UNFINISHED_OUTPUT.search(name):
         return False
     if _HIDDEN.search(name):

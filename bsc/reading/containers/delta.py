@@ -1,93 +1,85 @@
-"""A Delta Lake table keeps replaced files on disk. Only its log says which are current."""
+"""The current files of a Delta Lake table, as the `deltalake` package finds them.
+
+A log may name any path or URL. So the package sees only a private copy of the log, and the files
+that it lists are looked up among those that BSC was given.
+"""
 
 from __future__ import annotations
 
 import json
 import re
-from collections import defaultdict
 from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
 import pyarrow as pa
 
 from bsc.errors import InputError
-from bsc.reading.options import Upload
+from bsc.reading.containers.partitions import NULL
 from bsc.reading.sizes import check_size
 from bsc.wording import quoted
 
-_LOG_FILE = re.compile(r"(|.*/)_delta_log/(.+)")
-_COMMIT = re.compile(r"(\d{20})\.json")
-# One file, the nth of several parts, or one file named by a UUID.
-_CHECKPOINT = re.compile(
-    r"(\d{20})\.checkpoint(?:\.\d{10}\.(\d{10})|(\.[\w-]+))?\.(?:parquet|json)"
-)
-_REMEDY = "Export the table as plain Parquet or CSV."
-
-Action = dict[str, Any]
+REMEDY = "Export the table as plain Parquet or CSV."
+_SIDECAR = r"\w[\w.-]*\.parquet"
+# Commits, checkpoints and their sidecars. The rest of a log only speeds up reading.
+_COPIED = re.compile(rf"\d{{20}}(\.checkpoint[\w.-]*)?\.(json|parquet)|_sidecars/{_SIDECAR}")
 
 
-def without_replaced_files(files: list[Upload]) -> list[Upload]:
-    logs: dict[str, dict[str, bytes]] = defaultdict(dict)
-    for file in files:
-        if found := _LOG_FILE.fullmatch(file.name):
-            logs[found[1]][found[2]] = file.data
-    for folder, log in logs.items():
-        try:
-            current = {folder + path for path in _current_paths(log)}
-        except InputError:
-            raise
-        except (pa.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
-            cause = f"The Delta table's log is damaged or incomplete ({quoted(error, 100)})."
-            raise InputError(cause, _REMEDY) from error
-        files = [file for file in files if file.name in current or not file.name.startswith(folder)]
-        if missing := current - {file.name for file in files}:
+def current_paths(log: Mapping[str, bytes]) -> dict[str, str]:
+    """Each current file's path, and that path in folders like `day=1` for its partition values."""
+    try:
+        from deltalake import DeltaTable
+    except ImportError:
+        raise InputError(
+            "Reading a Delta table needs the package deltalake.",
+            "In the checkout, run: pip install '.[delta]'",
+        ) from None
+    try:
+        with TemporaryDirectory(prefix="bsc-") as folder:
+            Path(folder, "_delta_log", "_sidecars").mkdir(parents=True)
+            for name in filter(_COPIED.fullmatch, log):
+                if ".checkpoint" in name:
+                    _check_sidecars(name, log[name])
+                Path(folder, "_delta_log", name).write_bytes(log[name])
+            table = DeltaTable(folder)
+            settings = table.metadata().configuration
+            files = pa.table(table.get_add_actions(flatten=False)).to_pylist()
+    except MemoryError:
+        raise
+    except Exception as error:  # The package raises some of its errors as plain `Exception`.
+        if any(name.startswith("_staged_commits/") for name in log):
             raise InputError(
-                f"The Delta table lacks its file {quoted(min(missing), 200)}.", _REMEDY
-            )
-    return files
-
-
-def _current_paths(log: Mapping[str, bytes]) -> list[str]:
-    added: dict[str, Action] = {}
-    settings: dict[str, str] = {}
-    for actions in _history(log):
-        # A commit may remove a file and add it again, in either order.
-        for action in actions:
-            if "remove" in action:
-                added.pop(unquote(action["remove"]["path"]), None)
-            if "metaData" in action:
-                settings = dict(dict(action["metaData"]).get("configuration") or {})
-        added |= {unquote(each["add"]["path"]): each["add"] for each in actions if "add" in each}
-    if any(file.get("deletionVector") for file in added.values()):
-        raise InputError("The Delta table has deletion vectors, which are not read.", _REMEDY)
+                "The Delta table can be read only through its catalog.", REMEDY
+            ) from error
+        reason = quoted(str(error).partition("\n")[0], 200)
+        raise InputError(f"The Delta table's log cannot be read ({reason}).", REMEDY) from error
+    if any(file.get("deletion_vector") for file in files):
+        raise InputError("The Delta table has deletion vectors, which are not read.", REMEDY)
     if settings.get("delta.columnMapping.mode", "none") != "none":
-        raise InputError("The Delta table uses column mapping, which is not read.", _REMEDY)
-    return list(added)
+        raise InputError("The Delta table uses column mapping, which is not read.", REMEDY)
+    return {unquote(file["path"]): _in_partitions(file) for file in files}
 
 
-def _history(log: Mapping[str, bytes]) -> list[list[Action]]:
-    """The actions of the newest complete checkpoint, and then of each later commit."""
-    checkpoints = defaultdict(list)
-    for found in filter(None, map(_CHECKPOINT.fullmatch, log)):
-        checkpoints[int(found[1]), int(found[2] or 1), found[3] or ""].append(found[0])
-    complete = [(key[0], names) for key, names in checkpoints.items() if len(names) == key[1]]
-    version, parts = max(complete, default=(-1, []))
-    start = [action for name in parts for action in _actions(log[name])]
-    for path in [action["sidecar"]["path"] for action in start if "sidecar" in action]:
-        start += _actions(log["_sidecars/" + unquote(path).rpartition("/")[2]])
-    newest = max([version, 0, *(int(name[:20]) for name in log if _COMMIT.fullmatch(name))])
-    return [start, *(_actions(log[f"{n:020}.json"]) for n in range(version + 1, newest + 1))]
+def _check_sidecars(name: str, checkpoint: bytes) -> None:
+    """A checkpoint may continue in sidecar files, which the package would open anywhere."""
+    import pyarrow.parquet
 
-
-def _actions(data: bytes) -> list[Action]:
-    if not data.startswith(b"PAR1"):
-        rows = [dict(json.loads(line)) for line in data.splitlines() if line.strip()]
-    else:
-        import pyarrow.parquet
-
-        file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
+    if name.endswith(".parquet"):
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(checkpoint))
         check_size(file.metadata.num_rows, 1)
-        kinds = [name for name in file.schema_arrow.names if name in ("add", "metaData", "sidecar")]
-        rows = file.read(kinds, use_threads=False).to_pylist()
-    return [{kind: details for kind, details in row.items() if details} for row in rows]
+        actions = file.read(["sidecar"], use_threads=False).to_pylist()
+    else:
+        actions = [json.loads(line) for line in checkpoint.splitlines() if line.strip()]
+    for sidecar in filter(None, (action.get("sidecar") for action in actions)):
+        if not re.fullmatch(_SIDECAR, sidecar["path"]):
+            raise ValueError(f"it points outside its folder, to {sidecar['path']}")
+
+
+def _in_partitions(file: dict[str, Any]) -> str:
+    folders = [
+        f"{quote(column, safe='')}={NULL if value is None else quote(str(value), safe='')}"
+        for column, value in (file.get("partition") or {}).items()
+    ]
+    return "/".join([*folders, unquote(file["path"]).rpartition("/")[2]])

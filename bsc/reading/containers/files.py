@@ -1,4 +1,4 @@
-"""Unpacks paths, uploads and archives into plain files in memory. Nothing is written to disk."""
+"""Unpacks paths, uploads and archives into plain files in memory."""
 
 from __future__ import annotations
 
@@ -20,9 +20,9 @@ from typing import IO, Any
 from bsc import limits
 from bsc.errors import InputError
 from bsc.reading.containers.data_names import UNFINISHED_OUTPUT, may_hold_data
-from bsc.reading.containers.delta import without_replaced_files
 from bsc.reading.containers.partitions import PARTITION
 from bsc.reading.containers.sqlite_copy import DATABASE_MARK, keeps_log, with_logs_applied
+from bsc.reading.containers.table_logs import current_files, logs_above
 from bsc.reading.options import Upload
 from bsc.reading.sizes import check_memory, check_unpacked
 from bsc.wording import quoted
@@ -55,11 +55,14 @@ _TEXT_MEMORY_FACTOR = 1.5
 
 def open_files(files: Iterable[File]) -> list[Upload]:
     """Every data file in the given files, folders and archives, in natural order."""
-    unpacker = _Unpacker()
-    found = [plain for file in _located(files) for plain in unpacker.open(file)]
+    given, unpacker = list(files), _Unpacker()
+    uploads = [file for file in given if isinstance(file, Upload)]
+    paths = [path for file in given if not isinstance(file, Upload) for path in expanded(file)]
+    logs = logs_above(paths)
+    found = [plain for file in uploads + _named(paths + logs) for plain in unpacker.open(file)]
     # A pattern such as `**/*.parquet` also matches unfinished parts.
     found = [file for file in found if not UNFINISHED_OUTPUT.search(file.name)]
-    found = with_logs_applied(without_replaced_files(found))
+    found = with_logs_applied(current_files(found, whole=not logs))
     if not found:
         raise InputError("There is no data file in the folder, archive or list. Give an edge list.")
     return sorted(found, key=lambda file: natural_key(file.name))
@@ -77,11 +80,8 @@ def expanded(path: str | os.PathLike) -> list[Path]:
     return list(map(Path, found))
 
 
-def _located(files: Iterable[File]) -> list[Upload | tuple[str, Path]]:
+def _named(paths: list[Path]) -> list[tuple[str, Path]]:
     """Each path with its name, which keeps the folders that tell it from the others."""
-    given = list(files)
-    uploads = [file for file in given if isinstance(file, Upload)]
-    paths = [path for file in given if not isinstance(file, Upload) for path in expanded(file)]
     parts = [Path(os.path.abspath(path)).parts for path in paths]  # noqa: PTH100
     folders = [
         each[: None if path.is_dir() else -1] for each, path in zip(parts, paths, strict=True)
@@ -89,7 +89,7 @@ def _located(files: Iterable[File]) -> list[Upload | tuple[str, Path]]:
     shared = len(list(takewhile(lambda level: len(set(level)) == 1, zip(*folders, strict=False))))
     while shared and PARTITION.fullmatch(folders[0][shared - 1]):
         shared -= 1
-    return [*uploads, *(("/".join(each[shared:]), p) for each, p in zip(parts, paths, strict=True))]
+    return [("/".join(each[shared:]), path) for each, path in zip(parts, paths, strict=True)]
 
 
 def natural_key(name: str) -> list[tuple[int, str]]:

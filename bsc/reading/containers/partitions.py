@@ -9,7 +9,7 @@ from urllib.parse import unquote
 from bsc.reading.table import Table
 
 PARTITION = re.compile(r"([^=/]+)=([^/]*)")
-_NULL = "__HIVE_DEFAULT_PARTITION__"
+NULL = "__HIVE_DEFAULT_PARTITION__"
 
 
 def with_partitions(table: Table, path: str) -> Table:
@@ -19,6 +19,6 @@ def with_partitions(table: Table, path: str) -> Table:
     for found in filter(None, map(PARTITION.fullmatch, path.split("/")[:-1])):
         name, value = unquote(found[1]), unquote(found[2])
         if name not in table.names:
-            text = "" if value == _NULL else value.encode(errors="replace").decode()
+            text = "" if value == NULL else value.encode(errors="replace").decode()
             table = replace(table.with_column(name, text), partitions=(*table.partitions, name))
     return table

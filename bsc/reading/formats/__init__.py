@@ -14,6 +14,7 @@ from bsc.errors import InputError
 from bsc.reading.containers.decoding import decode
 from bsc.reading.containers.files import File, open_files
 from bsc.reading.containers.partitions import with_partitions
+from bsc.reading.containers.table_logs import Part
 from bsc.reading.formats import (
     arrays,
     delimited,
@@ -27,7 +28,8 @@ from bsc.reading.formats import (
     unsupported,
     workbook,
 )
-from bsc.reading.formats.joining import join_files
+from bsc.reading.formats.escapes import with_quotes_doubled
+from bsc.reading.formats.joining import join_files, with_parts_joined
 from bsc.reading.formats.matrices import edges_if_matrix
 from bsc.reading.formats.shared_separator import corrected_separators
 from bsc.reading.options import ReadOptions, Upload
@@ -59,9 +61,11 @@ def read_files(files: Iterable[File], options: ReadOptions) -> Table:
     for place, separator in corrected_separators(tables).items():
         results[place] = _table_or_error(opened[place], replace(options, separator=separator))
     names = [file.name for file in opened]
+    folders = {file.name: file.table for file in opened if isinstance(file, Part)}
     # Joining needs memory too, and the files' bytes are no longer needed.
     del opened, tables
-    return join_files(list(zip(names, mail.with_replies_resolved(results), strict=True)))
+    named = list(zip(names, mail.with_replies_resolved(results), strict=True))
+    return join_files(with_parts_joined(named, folders))
 
 
 def _table_or_error(file: Upload, options: ReadOptions) -> Table | InputError:
@@ -96,7 +100,7 @@ def _text_table(text: bytes, options: ReadOptions) -> Table:
             if format.recognises(text):
                 return format.read(text, options)
         unsupported.refuse_text(text)
-    return delimited.read(text, options)
+    return delimited.read(with_quotes_doubled(text), options)
 
 
 def _declared_encoding(data: bytes) -> str | None:

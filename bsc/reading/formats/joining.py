@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -67,6 +67,23 @@ def join_files(files: Sequence[tuple[str, Table | InputError]]) -> Table:
         )
         joined = replace(joined, warnings=(*joined.warnings, warning))
     return joined
+
+
+def with_parts_joined(
+    files: Sequence[tuple[str, Table | InputError]], folders: Mapping[str, str]
+) -> list[tuple[str, Table | InputError]]:
+    """Makes one table of the files that share a log, whatever columns each has.
+
+    `folders` gives the table's folder for each of those files.
+    """
+    parts: dict[str, list[Named]] = {}
+    for name, table in files:
+        if name in folders:
+            if isinstance(table, InputError):
+                raise _about(name, table, len(files))
+            parts.setdefault(folders[name], []).append((name, table))
+    joined = [(folder or "the table", concatenate(each)) for folder, each in parts.items()]
+    return [*joined, *(file for file in files if file[0] not in folders)]
 
 
 def _merit(table: Table) -> tuple[bool, bool]:

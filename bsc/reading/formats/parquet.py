@@ -73,7 +73,10 @@ class _File:
         }
         self.texts = {leaf.path for leaf in leaves if leaf.physical_type == "BYTE_ARRAY"}
         self.file = pyarrow.parquet.ParquetFile(
-            pa.BufferReader(data), metadata=metadata, read_dictionary=sorted(self.texts - deltas)
+            pa.BufferReader(data),
+            metadata=metadata,
+            read_dictionary=sorted(self.texts - deltas),
+            coerce_int96_timestamp_unit="us",
         )
         self.rows, self.batch_rows = (
             metadata.num_rows,
@@ -82,6 +85,8 @@ class _File:
         fields = [leaf for field in self.file.schema_arrow for leaf in _leaves(field)]
         self.paths = [path for path, _ in fields]
         self.types = [field.type for _, field in fields]
+        # Spark's INT96 times are in UTC, but do not say so.
+        self.in_utc = {leaf.path for leaf in leaves if leaf.physical_type == "INT96"}
         self.periods = [period_frequency(field) for _, field in fields]
 
     def text_bytes(self, place: int) -> int:
@@ -101,6 +106,8 @@ class _File:
             stop, part = start + len(values), pa.chunked_array([values])
             if rows is not None:
                 part = take(part, rows[(rows >= start) & (rows < stop)] - start)
+            if ".".join(self.paths[place]) in self.in_utc:
+                part = part.cast(pa.timestamp("us", "UTC"))
             check_memory(TEXT_COPIES * sum(map(_expanded_bytes, part.chunks)))
             chunks += arrow_text(part, self.periods[place]).chunks
             start = stop

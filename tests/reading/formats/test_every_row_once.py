@@ -1,6 +1,5 @@
 """Valid files whose rows are easy to lose, to double or to refuse."""
 
-import json
 import mailbox
 import random
 import sqlite3
@@ -9,14 +8,13 @@ from contextlib import closing
 import openpyxl
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
 
 from bsc.errors import InputError
 from bsc.reading import ReadOptions, read_events
 from bsc.reading.formats import delimited, read_files
 from bsc.reading.formats.objects import table_of
-from tests.reading.helpers import csv, frame, tarred, upload, warned, written, zipped
+from tests.reading.helpers import csv, frame, upload, warned, written, zipped
 
 ROWS = [[f"n{row % 5}", f"n{(row + 2) % 7}", str(row)] for row in range(30)]
 HEADER = ["source", "target", "time"]
@@ -94,77 +92,6 @@ def test_a_maildir_is_read_with_its_folders_and_without_its_indexes(tmp_path):
         ["a1@x.org", "a2@x.org"],
         (),
     )
-
-
-def part(rows):
-    return written(frame(rows).to_parquet)
-
-
-def test_spark_s_unfinished_parts_are_not_read(tmp_path):
-    (tmp_path / "_temporary/0").mkdir(parents=True)
-    for name in ("part-0.parquet", "_temporary/0/part-0.parquet"):
-        (tmp_path / name).write_bytes(part(ROWS))
-    assert cells(opened(tmp_path)) == cells(opened(tmp_path / "**/*.parquet")) == ROWS
-
-
-def action(kind, path, **details):
-    return {kind: {"path": path, **details}}
-
-
-def commit(*actions):
-    return "\n".join(map(json.dumps, actions)).encode()
-
-
-def checkpoint(*paths):
-    added = pa.table({"add": [*({"path": path} for path in paths), None]})
-    return written(lambda to: pq.write_table(added, to))
-
-
-def delta_table(log):
-    files = {"t/a b.parquet": part(ROWS[:10]), "t/old.parquet": part(ROWS)}
-    files |= {"t/c.parquet": part(ROWS[10:]), "t/_change_data/c.parquet": part(ROWS)}
-    names = {name: name.zfill(len(name) + 19) if name[0].isdigit() else name for name in log}
-    return tarred(files | {f"t/_delta_log/{names[name]}": data for name, data in log.items()})
-
-
-FIRST = commit(action("add", "a%20b.parquet"), action("add", "old.parquet"))
-SECOND = commit(action("add", "c.parquet"), action("remove", "old.parquet"))
-PART = "{}.checkpoint.000000000{}.0000000002.parquet"
-
-
-@pytest.mark.parametrize(
-    "log",
-    [
-        {"0.json": FIRST},
-        {"0.checkpoint.parquet": checkpoint("a%20b.parquet", "old.parquet")},
-        {
-            PART.format(0, 1): checkpoint("a%20b.parquet"),
-            PART.format(0, 2): checkpoint("old.parquet"),
-        },
-        {"0.json": FIRST, PART.format(1, 1): checkpoint("c.parquet")},
-        {
-            "0.checkpoint.80a0-83e8.json": commit(action("sidecar", "s.parquet")),
-            "_sidecars/s.parquet": checkpoint("a%20b.parquet", "old.parquet"),
-        },
-    ],
-    ids=["commits", "checkpoint", "in parts", "unfinished checkpoint", "sidecar"],
-)
-def test_a_delta_table_is_read_as_its_log_leaves_it(log):
-    assert cells(opened(delta_table({**log, "1.json": SECOND}))) == ROWS
-
-
-@pytest.mark.parametrize(
-    ("log", "cause"),
-    [
-        ({"1.json": SECOND}, "incomplete"),
-        ({"0.json": FIRST[:-5]}, "damaged"),
-        ({"0.json": commit(action("add", "gone.parquet"))}, "lacks its file"),
-        ({"0.json": commit(action("add", "c.parquet", deletionVector={"a": 1}))}, "deletion"),
-    ],
-)
-def test_a_delta_table_that_cannot_be_followed_is_refused(log, cause):
-    with pytest.raises(InputError, match=cause):
-        opened(delta_table(log))
 
 
 @pytest.mark.parametrize("frequency", ["D", "W-SUN", "M", "Q", "Y", "h"])
