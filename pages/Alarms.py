@@ -4,6 +4,7 @@ from bsc.ui.page import open_view
 from bsc.ui.views import alarms, headlines
 from bsc.ui.views.incident_rows import incident_rows
 from bsc.ui.views.verdict import verdict_form
+from bsc.ui.widgets.controls import end_page
 
 view = open_view("Alarms", on_an_alarm=True)
 alarms.ranking(view)
@@ -18,3 +19,4 @@ else:
 verdict_form(view)
 incident_rows(view)
 alarms.details(view)
+end_page()

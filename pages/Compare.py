@@ -5,7 +5,7 @@ import streamlit as st
 from bsc.ui.page import open_view
 from bsc.ui.views import compare, periods
 from bsc.ui.widgets import text
-from bsc.ui.widgets.controls import switch
+from bsc.ui.widgets.controls import end_page, switch
 
 PERIODS = "Two periods"
 NOTES = {
@@ -31,3 +31,4 @@ else:
         compare.event_controls(view)
     compare.scores(view, evaluation)
     compare.event_table(view, evaluation)
+end_page()

@@ -6,6 +6,7 @@ from bsc.ui.page import open_page
 from bsc.ui.views import data, headlines
 from bsc.ui.views.reading_form import ReadingForm
 from bsc.ui.widgets import text
+from bsc.ui.widgets.controls import end_page
 
 session = open_page("Data")
 form = ReadingForm.of(session)
@@ -30,3 +31,4 @@ form.preview()
 if form.opened:
     data.node_table(session)
 data.sample_download()
+end_page()

@@ -5,6 +5,7 @@ import streamlit as st
 from bsc.ui.page import open_view
 from bsc.ui.views import evolution, node, selector
 from bsc.ui.widgets import text
+from bsc.ui.widgets.controls import end_page
 
 view = open_view("Evolution")
 text.title("Evolution", "Each bar is a group of nodes. Ribbons show where its nodes go next.")
@@ -20,3 +21,4 @@ evolution.diagram(view, lineage, followed)
 if followed:
     evolution.path(view, followed)
 evolution.life_events(view, lineage)
+end_page()

@@ -4,6 +4,7 @@ import streamlit as st
 
 from bsc.ui.page import open_view
 from bsc.ui.views import groups, offers
+from bsc.ui.widgets.controls import end_page
 
 view = open_view("Groups")
 with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -16,3 +17,4 @@ with left:
 with right:
     groups.whole(view)
 groups.by_chapter(view)
+end_page()

@@ -6,6 +6,7 @@ from bsc.ui.page import open_view
 from bsc.ui.views import node, nodes_over_time
 from bsc.ui.views.node_rows import node_rows
 from bsc.ui.widgets import text
+from bsc.ui.widgets.controls import end_page
 from bsc.wording import node_words
 
 view = open_view("Node")
@@ -22,3 +23,4 @@ with left:
     text.heading(name, "Its activity, its partners and its incidents.")
 node.profile(view, chosen)
 node_rows(view, chosen)
+end_page()

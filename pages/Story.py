@@ -7,6 +7,7 @@ from bsc.ui.story_view import story_view
 from bsc.ui.views import close_up, headlines, story
 from bsc.ui.views.finding_rows import finding_rows
 from bsc.ui.views.verdict import finding_verdict_form
+from bsc.ui.widgets.controls import end_page
 
 session = open_page("Story")
 headlines.stream_title(session)
@@ -26,3 +27,4 @@ if finding := view.finding:
     with picture:
         close_up.summaries(view, finding)
 story.catch_up(view)
+end_page()
