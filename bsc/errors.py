@@ -66,6 +66,10 @@ class Message(str):
         return Message(f"{opening} {self.cause}", self.remedy, kind=self.kind)
 
 
+class Adjustment(Message):
+    """Says how data was read other than literally. The `settings` in its remedy undo that."""
+
+
 class InputError(ValueError):
     """Data or a setting that cannot be used. The message names the cause and the remedy.
 

@@ -160,7 +160,30 @@ READING = _declare(
     _column(
         "unique",
         "Count once by",
-        "Rows with the same id in this column count once. Choose rows to compare whole rows.",
+        "Rows with the same id in this column count once. With rows, equal rows do; with none, "
+        "every row counts. By default, equal rows count once if they have an id.",
+    ),
+    _switch(
+        "keep_case",
+        "Upper and lower case",
+        "Whether names that differ only in case are different nodes. By default, only ids are.",
+        "--keep-case",
+        "--ignore-case",
+    ),
+    _switch(
+        "counters",
+        "Running totals",
+        "Whether the weight is a running total for each pair. By default the values decide.",
+        "--counters",
+        "--no-counters",
+    ),
+    _switch(
+        "spread",
+        "Weight of an interval",
+        "Whether a weight counts once, spread over its interval, or repeats in each window. By "
+        "default an amount is spread, and a strength or a rate repeats.",
+        "--spread",
+        "--no-spread",
     ),
     Option(
         "where",
@@ -192,7 +215,8 @@ CUTTING = _declare(
     Option(
         "timezone",
         "Time zone",
-        "The clock that windows, rhythms and printed times follow, as in Europe/Berlin or +10:00.",
+        "The clock that windows, rhythms and printed times follow, as in Europe/Berlin or +10:00. "
+        "By default, the data's own.",
         metavar="ZONE",
     ),
     _switch(

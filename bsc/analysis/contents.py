@@ -10,7 +10,7 @@ from bsc.reading import NodeTable
 from bsc.times.periods import Period
 from bsc.times.values import Time
 
-FORMAT, VERSION = "bsc-analysis", 2
+FORMAT, VERSION = "bsc-analysis", 3
 
 # Room for the names and groups of about 100,000 nodes. Parsing can take 30 times as much memory.
 MAX_BYTES = 8 * 1024**2
@@ -47,6 +47,11 @@ class Analysis:
     """The generated stream that it was made on, if it was."""
     includes: str = ""
     """In the dashboard's own copy, a digest of what the command line gave, to add it only once."""
+    literal: bool = field(default=False, compare=False)
+    """Whether its verdicts or names date from a version that read rows literally.
+
+    The data is then read that way again, so that they find the same events and nodes.
+    """
 
     def given(self, *names: str) -> dict[str, Any]:
         """Those of these settings that the analysis has."""

@@ -34,6 +34,7 @@ _PARTS = (
     *("format", "version", "title", "notes", "demo", "includes", "settings", "verdicts"),
     *("expected_periods", "known_events", "groups", "node_names"),
 )
+_LAST_LITERAL_VERSION, _BY_EVENT = 2, ("verdicts", "groups", "node_names")
 # Flags that name a place but are no declared option.
 _OTHER_PLACES = ("file", "files", "path", "nodes", "events", "output", "database", "query")
 _KINDS: dict[type, str] = {dict: "an object in { }", list: "a list in [ ]", str: "text in quotes"}
@@ -112,6 +113,7 @@ def _analysis(document: dict[str, Any]) -> Analysis:
         nodes=_nodes(document),
         demo=_text(document.get("demo", ""), "The demo's name", MAX_TITLE),
         includes=_text(document.get("includes", ""), "The part includes", MAX_TITLE),
+        literal=document["version"] <= _LAST_LITERAL_VERSION and any(map(document.get, _BY_EVENT)),
     )
 
 

@@ -14,7 +14,8 @@ from bsc.engine.online import Detector
 from bsc.engine.settings import Numbers, Periods, fit_settings, score_settings
 from bsc.errors import InputError, explains_unknown_keywords
 from bsc.reading import Events, ReadOptions, parse_time, read_edges
-from bsc.stream.build import is_directed, snapshot_of
+from bsc.stream.build import snapshot_of
+from bsc.stream.direction import is_directed
 from bsc.stream.ties import check_ties, with_ties
 from bsc.times.values import Time, plain_time
 from bsc.times.windows import STEPS, as_element, as_time, parse_window

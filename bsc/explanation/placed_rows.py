@@ -12,7 +12,7 @@ from bsc.changes.summary import Changes, Part
 from bsc.reading import Events
 from bsc.reading.clocks import on_zone_clock
 from bsc.stream.build import Stream, in_range
-from bsc.stream.cutting import rows_by_window
+from bsc.stream.cutting import linking_rows, rows_by_window
 from bsc.usual.where import Where
 
 
@@ -34,14 +34,14 @@ class PlacedRows:
     ) -> PlacedRows:
         """`stream` was cut from `events`, with this time range."""
         chosen = in_range(on_zone_clock(events, stream.window.zone), start, end)
-        proper = np.flatnonzero(chosen.sources != chosen.targets)
-        rows, windows = rows_by_window(chosen, proper, stream.window)
+        proper = linking_rows(chosen, None if stream.counts.zero_counts else 0)
+        rows, windows, weights = rows_by_window(chosen, proper, stream.window)
         columns = {
             "row": chosen.edge_rows[rows],
             "window": windows,
             "source": chosen.sources[rows],
             "target": chosen.targets[rows],
-            "weight": 1.0 if chosen.weights is None else np.abs(chosen.weights[rows]),
+            "weight": 1.0 if weights is None else np.abs(weights),
         }
         names = pd.Index(events.names, dtype=object)
         placed = cls(pd.DataFrame(columns), names, stream.directed and not events.mirrored)

@@ -18,7 +18,8 @@ from bsc.live.wall_clock import WallClock
 from bsc.live.windowing import Placement, placeable
 from bsc.reading import Events, ReadOptions
 from bsc.reading.incremental import Layout
-from bsc.stream.build import check_min_weight, in_range, is_directed
+from bsc.stream.build import check_min_weight, in_range
+from bsc.stream.direction import is_directed
 from bsc.stream.snapshot import Snapshot
 from bsc.stream.ties import check_ties, with_ties
 from bsc.times.own_zone import WrittenOffsets

@@ -14,7 +14,8 @@ from bsc.reading import AmbiguousTimeFormat, ColumnError, Events, ReadOptions, U
 from bsc.reading.filters import NoRowLeft
 from bsc.reading.incremental import Layout, infer_layout
 from bsc.stream import advice
-from bsc.stream.build import in_range, is_directed
+from bsc.stream.build import in_range
+from bsc.stream.direction import is_directed
 from bsc.times.windows import EachTime, Window, parse_window
 
 
@@ -109,6 +110,9 @@ class FirstRows:
             kind = "directed" if directed else "undirected"
             cause = f"Inferred from the first rows: window {window}, {kind}."
             self.say_once(Message(cause, kind="inferred"))
+        if self.cutting.timezone is None and window.zone:
+            cause = f"Windows and times follow the data's own time zone, {window.zone}."
+            self.say_once(Message(cause, "Set {timezone} to choose another.", kind="own_zone"))
         return Reading(position, Windower(window, directed, self.cutting.min_weight))
 
     def _check_filters(self, rows: bytes, final: bool) -> None:
@@ -125,7 +129,7 @@ class FirstRows:
 
     def _window(self, events: Events, must_decide: bool) -> Window | None:
         if self.cutting.window is not None:
-            window = parse_window(self.cutting.window, events.dated, self.cutting.timezone)
+            window = parse_window(self.cutting.window, events.dated, events.zone)
             if isinstance(window, EachTime):
                 raise InputError(
                     "A growing stream needs windows of a fixed width.",
@@ -142,7 +146,7 @@ class FirstRows:
             gap = np.diff(line.times).min() if len(line.times) > 1 else 1
             seconds = gap / np.timedelta64(1, "s") if isinstance(gap, np.timedelta64) else gap
             window = parse_window(f"{seconds:.12g}", events.dated)
-        window = parse_window(window, events.dated, self.cutting.timezone)
+        window = parse_window(window, events.dated, events.zone)
         sizes = _sizes(events, window)
         if must_decide or (len(sizes) > 1 and np.median(sizes[:-1]) >= advice.FEWEST_EDGES):
             return window
@@ -204,6 +208,7 @@ def _joined(pieces: list[Events]) -> Events:
         times,
         ends=first.ends,
         directed=first.directed,
+        guesses=first.guesses,
         zone=first.zone,
         filtered_out=np.concatenate(removed) if removed else None,
     )

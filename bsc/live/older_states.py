@@ -17,7 +17,10 @@ _V3_LASTING = 5
 
 
 def upgraded(content: dict[str, Any], version: int) -> dict[str, Any]:
-    """The content of a state of any version, as the present version would hold it."""
+    """The content of a state of any version, as the present version would hold it.
+
+    Version 5 only added parts, so one of version 4 is read as it is.
+    """
     for step in (_from_version_1, _from_version_2, _from_version_3)[version - 1 :]:
         content = content | step(content)
     return content

@@ -10,7 +10,7 @@ from bsc.options import OPTIONS
 from bsc.reading import ReadOptions
 from bsc.reading.filters.conditions import as_list, conditions_of, nodes_left_out
 from bsc.times.windows import parse_window
-from bsc.times.zones import known_zone
+from bsc.times.zones import UTC, known_zone
 
 _Kind = TypeVar("_Kind", ReadOptions, Cutting)
 # They only concern the rows still to come, or word things, so what was scored stays true.
@@ -51,7 +51,7 @@ def _spelled_out(options: dict[str, Any], state: Reading) -> dict[str, Any]:
     # Another spelling or another order means the same.
     spelled = {
         "window": window,
-        "timezone": known_zone(options.get("timezone")),
+        "timezone": known_zone(options.get("timezone")) or windower.window.zone or UTC,
         "where": " and ".join(sorted(map(str, conditions_of(reading)))) or None,
         "without": as_list(sorted(nodes_left_out(reading))) or None,
     }

@@ -23,7 +23,7 @@ from bsc.live.saved_reading import Progress
 from bsc.live.sources import FileSource, PipeSource
 
 FORMAT = "bsc-watch-state"
-VERSION = 4
+VERSION = 5
 _PIPE = "-"
 _ENVELOPE = ("format", "version", "sha256")
 # The state holds node names and weights, so only its owner may read it.

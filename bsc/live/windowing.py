@@ -27,7 +27,7 @@ _FEWEST_TO_JUMP, _MOST_TO_JUMP = 3, 100
 _SHARE_BEYOND_A_GAP = 0.1
 # These bound the memory that rows with wrong times can take.
 _MOST_WINDOWS_ASIDE, _MOST_ROWS_ASIDE = 100, 100_000
-# A row that a filter removes is kept as a self-loop: it moves the time on, and gives no edge.
+# A row that is filtered out or counts 0 is kept as a self-loop: it moves the time on, with no edge.
 _NO_EDGE = "", "", False, None
 # A replay of a window is recognised by this many of its first rows.
 _OPENING_ROWS = 16
@@ -208,6 +208,9 @@ class Windower:
         self._went_back |= bool((seconds < self.replayed_until).any())
         if self.lateness:
             self._note_backlog(indices, seconds, events.filtered_out)
+        no_edge = np.zeros(len(events), bool)
+        for marks in events.filtered_out, events.idle if self.min_weight is None else None:
+            no_edge |= marks is not None and marks
         rows = zip(
             indices.tolist(),
             seconds.tolist(),
@@ -217,7 +220,7 @@ class Windower:
             repeat(1.0) if events.weights is None else events.weights.tolist(),
             repeat(None) if events.row_keys is None else events.row_keys.tolist(),
             repeat(None) if events.by is None else events.by.values[events.by.codes],
-            repeat(False) if events.filtered_out is None else events.filtered_out.tolist(),
+            no_edge.tolist(),
             strict=False,
         )
         for position, row in enumerate(rows):

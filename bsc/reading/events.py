@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -113,6 +113,14 @@ class Events:
     """`two_way` as it was before a filter, which must not change the direction."""
     filtered_out: np.ndarray | None = None
     """From a growing file, the edges that a filter removes. They are kept to close windows."""
+    idle: np.ndarray | None = None
+    """If the weights are counts, the rows whose count is zero. They give no edge."""
+    lengths: np.ndarray | None = None
+    """If each weight is spread over its interval, how many seconds or steps that lasts."""
+    currency: list[str] | None = None
+    """The column that names each amount's currency, and the one currency that is added up."""
+    aliases: dict[str, str] = field(default_factory=dict)
+    """Other spellings of some of the `names`."""
 
     def __len__(self) -> int:
         return len(self.times)
@@ -129,7 +137,7 @@ class Events:
 
     def take(self, chosen: np.ndarray) -> Events:
         """The edges that a mask picks. All the names stay."""
-        optional = ("weights", "ends", "row_keys", "filtered_out")
+        optional = ("weights", "ends", "row_keys", "filtered_out", "idle", "lengths")
         present = (name for name in optional if getattr(self, name) is not None)
         return replace(
             self,
@@ -139,10 +147,23 @@ class Events:
             by=self.by and self.by._replace(codes=self.by.codes[chosen]),
         )
 
+    def noting(self, note: Message) -> Events:
+        """With one more warning."""
+        return replace(self, warnings=(*self.warnings, note))
+
+    def guessing(self, **options: Any) -> Events:
+        """With more of the options in effect."""
+        return replace(self, guesses=replace(self.guesses, **options))
+
     @property
     def columns(self) -> tuple[str, ...]:
         """The names of all the table's columns."""
         return tuple(self.preview.columns)
+
+    @property
+    def own_zone(self) -> str | None:
+        """The time zone that the data says it is in, other than UTC."""
+        return self.offsets.zone if self.offsets else None
 
     @property
     def dated(self) -> bool:

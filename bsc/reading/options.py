@@ -61,7 +61,13 @@ class ReadOptions:
     missing: str | None = None
     """Names that stand for no node besides the usual marks, between commas."""
     unique: str | int | None = None
-    """A column of ids, or `rows`: rows that agree in it count once."""
+    """A column of ids, or `rows`: rows that agree in it count once. With `NONE`, all count."""
+    keep_case: bool | None = None
+    """Whether names that differ only in case are different nodes."""
+    counters: bool | None = None
+    """Whether the weight is a running total for each pair."""
+    spread: bool | None = None
+    """Whether an interval's weight is divided among its windows, rather than repeated in each."""
     timezone: str | None = None
     """For a growing file, the clock of times without an offset. A batch needs it for `where`."""
     where: str | Sequence[str] | None = None
@@ -70,6 +76,11 @@ class ReadOptions:
     """The nodes to leave out: a list, or their names between commas."""
     by: str | int | None = None
     """The column among whose values each window's weight is divided."""
+
+    @property
+    def is_declared(self) -> bool:
+        """Whether these are the options that a graph or a matrix states."""
+        return self.missing == NONE and self.unique == NONE
 
     def __post_init__(self) -> None:
         """Lists become tuples, since options serve as keys."""
@@ -83,5 +94,15 @@ def _listed(given: object) -> list:
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
-LITERAL_NAMES = ReadOptions("source", "target", two_sided=False, split=NONE, missing=NONE)
-"""The options for graphs and matrices. They declare their nodes, so names are taken literally."""
+LITERAL_NAMES = ReadOptions(
+    "source",
+    "target",
+    two_sided=False,
+    split=NONE,
+    missing=NONE,
+    unique=NONE,
+    keep_case=True,
+    counters=False,
+    spread=False,
+)
+"""The options for graphs and matrices. They declare their nodes and edges, so those stand."""

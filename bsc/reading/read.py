@@ -9,19 +9,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from bsc.errors import InputError, Message
+from bsc.options import OPTIONS
 from bsc.reading.assembly import assemble
 from bsc.reading.cells.times import known_format
 from bsc.reading.errors import ColumnError
 from bsc.reading.events import Events
-from bsc.reading.filters import filtered, with_filtered_marked
+from bsc.reading.filters import filtered
 from bsc.reading.filters.conditions import filter_words
 from bsc.reading.formats.objects import snapshot_table, table_of
 from bsc.reading.formats.periods import with_periods_as_rows
 from bsc.reading.inference.file_times import file_times
 from bsc.reading.inference.parent_rows import with_parents_owners
 from bsc.reading.inference.roles import infer_roles
+from bsc.reading.meaning import as_meant
+from bsc.reading.meaning.copies import without_repeats
+from bsc.reading.meaning.weights import are_counts, settled
 from bsc.reading.options import BLANKS, NONE, SEPARATOR_NAMES, ReadOptions
-from bsc.reading.repeats import repeats_across_files, without_repeats
 from bsc.reading.sizes import within_memory
 from bsc.reading.table import Table
 from bsc.times.zones import known_zone
@@ -60,7 +63,8 @@ def read_edges(edges: object, options: ReadOptions | None = None) -> Events:
     split = options.split or table.stated.split
     roles = replace(roles, time=NONE, until=NONE, two_sided=options.two_sided, split=split)
     table = replace(table, origins=None)
-    return filtered(assemble(_one_way(table), roles, np.zeros(1, np.int64)), table)
+    events = filtered(assemble(_one_way(table), roles, np.zeros(1, np.int64)), table)
+    return settled(events, are_counts(events))
 
 
 def checked(options: ReadOptions | None) -> ReadOptions:
@@ -69,8 +73,9 @@ def checked(options: ReadOptions | None) -> ReadOptions:
     options = ReadOptions(**given)
     if options.header is not None and not str(options.header).isdecimal():
         raise InputError(f"The header is a line number, or 0, not {quoted(options.header)}.")
-    if options.two_sided not in (None, True, False):
-        raise InputError(f"Two-sided is true or false, not {quoted(options.two_sided)}.")
+    for name in ("two_sided", "keep_case", "counters", "spread"):
+        if (value := getattr(options, name)) not in (None, True, False):
+            raise InputError(f"{OPTIONS[name].label} is true or false, not {quoted(value)}.")
     for text in (options.split, options.missing):
         if (
             not isinstance(text, str | None)
@@ -81,7 +86,6 @@ def checked(options: ReadOptions | None) -> ReadOptions:
     filter_words(options)
     return replace(
         options,
-        unique=None if options.unique == NONE else options.unique,
         by=None if options.by == NONE else options.by,
         timezone=known_zone(options.timezone),
         header=None if options.header is None else int(options.header),
@@ -121,14 +125,12 @@ def events_of(table: Table, options: ReadOptions, strict: bool = True) -> Events
     whole = replace(table, origins=None)
     table = replace(_one_way(whole), warnings=(*table.warnings, *doubts))
     removed = {}
-    if roles.unique is not None:
+    if roles.unique not in (None, NONE):
         rows, table = len(table), without_repeats(table, roles, times)
         removed["duplicates"] = rows - len(table)
-    elif overlap := repeats_across_files(table, roles):
-        table = replace(table, warnings=(*table.warnings, overlap))
     events = assemble(table, roles, times, strict, node_columns)
     events = replace(events, rows_removed=removed, table_rows=len(whole), guessed_ends=guessed_ends)
-    return filtered(events, whole) if strict else with_filtered_marked(events, whole)
+    return as_meant(events, whole, strict)
 
 
 def _no_table(table: Table) -> ColumnError:

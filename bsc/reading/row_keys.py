@@ -30,8 +30,8 @@ def key_column(table: Table, unique: str | int) -> str | None:
 def hashed(table: Table, names: Sequence[str], rows: np.ndarray | None = None) -> np.ndarray:
     """A uint64 for each row's cells in these columns, the same in every process."""
     keys = np.zeros(len(table) if rows is None else len(rows), np.uint64)
-    for name in names:
-        codes, values = distinct(table.column(name, rows))
+    for cells in table.columns(names, rows) if names else ():
+        codes, values = distinct(cells)
         texts = values.to_numpy(zero_copy_only=False)
         keys = mixed(keys, pd.util.hash_array(texts, categorize=False)[codes])
     return keys

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from bsc.errors import InputError, Message, explains_unknown_keywords
+from bsc.errors import Adjustment, InputError, Message, explains_unknown_keywords
 from bsc.options import READING
 from bsc.reading import NONE, ColumnError, Events, NodeTable, ReadOptions, parse_time, read_events
 from bsc.reading.cells.times import last_instant
@@ -24,7 +24,8 @@ from bsc.reading.sizes import within_memory
 from bsc.stream import advice
 from bsc.stream import warnings as stream_warnings
 from bsc.stream.coverage import covered_in_last
-from bsc.stream.cutting import RowCounts, cut, snapshot_from, within
+from bsc.stream.cutting import RowCounts, cut, linking_rows, snapshot_from, within
+from bsc.stream.direction import direction_note, is_directed
 from bsc.stream.snapshot import Snapshot
 from bsc.stream.ties import check_ties, wants_strong_ties, with_ties
 from bsc.stream.weight_shares import with_shares
@@ -106,6 +107,12 @@ class Stream:
         return any(each.kind == "direction" for each in self.warnings)
 
     @property
+    def literal_options(self) -> dict[str, Any]:
+        """The options that undo what BSC did to read the data as it is meant."""
+        notes = (each for each in self.warnings if isinstance(each, Adjustment))
+        return {name: value for each in notes for name, value in each.settings.items()}
+
+    @property
     def zone_words(self) -> str:
         """Which clock the times are on, as in "times in UTC". Empty for plain numbers."""
         if self.window.zone:
@@ -181,6 +188,9 @@ def read_stream(
     comments: str | None = None,
     sheet: str | None = None,
     unique: str | int | None = None,
+    keep_case: bool | None = None,
+    counters: bool | None = None,
+    spread: bool | None = None,
     where: str | Sequence[str] | None = None,
     without: str | Sequence[str | int] | None = None,
     by: str | int | None = None,
@@ -216,13 +226,18 @@ def read_stream(
         header: The number of the line that names the columns, or 0 if none does.
         comments: The characters that start a comment line, or "none".
         sheet: The worksheet, or the SQLite table, that holds the edges.
-        unique: A column of ids; rows with the same id count once. "rows" compares whole rows.
+        unique: A column of ids; rows with the same id count once. "rows" compares whole rows,
+            and with "none" every row counts. By default, equal rows with an id count once.
+        keep_case: Whether names that differ only in case are different nodes.
+        counters: Whether the weight is a running total for each pair.
+        spread: Whether an interval's weight counts once, or else in every window that it touches.
         where: A condition that rows must meet, as in "status=failure", or a list of them.
         without: Nodes to leave out, with all their edges.
         by: A column whose values are also watched, for a shift of weight among them.
         window: The time that a snapshot covers, as in "45min", "1d", "1mo" or 1800. With "each",
             every distinct time is a snapshot.
         timezone: The clock that windows and times follow, as in "Europe/Berlin" or "+10:00".
+            By default, the data's own.
         directed: Whether a → b and b → a are different edges.
         min_weight: A pair is an edge in a window only if its weights add up to at least this.
         ties: "all", or "strong" to keep only pairs that weigh more than their nodes' totals
@@ -258,6 +273,9 @@ def read_stream(
         comments=comments,
         sheet=sheet,
         unique=unique,
+        keep_case=keep_case,
+        counters=counters,
+        spread=spread,
         where=where,
         without=without,
         by=by,
@@ -295,13 +313,12 @@ def build_stream(
 ) -> Stream:
     """Cut events into snapshots. `start` and `end` are both inclusive.
 
-    With a `timezone`, windows follow its clock, and so do times that have no offset.
+    Windows follow the clock of `timezone` or else the data's own, as do times without an offset.
     """
     check_min_weight(min_weight)
     check_ties(ties)
-    events = on_zone_clock(
-        events, timezone or (window.zone if isinstance(window, Window) else None)
-    )
+    timezone = timezone or (window.zone if isinstance(window, Window) else None)
+    events = on_zone_clock(events, timezone or events.own_zone)
     chosen = chosen_rows(events, start, end)
     line = advice.timeline(chosen)
     windows = _windows(window, chosen, line)
@@ -319,11 +336,12 @@ def build_stream(
     unfinished = snapshots[-1].covered < 1
     crowded = wants_strong_ties(snapshots, directed)
     warnings = [
-        *events.warnings,
-        stream_warnings.other_offsets(events),
+        *(each for each in events.warnings if not (timezone and each.kind == "local_dates")),
+        None if timezone else stream_warnings.zone_note(events),
+        stream_warnings.heavy_loops(chosen),
         stream_warnings.outliers(line, events.zone),
         stream_warnings.light_weights(chosen, min_weight),
-        stream_warnings.doubtful_direction(snapshots, chosen) if guessed and directed else None,
+        direction_note(snapshots, events) if guessed else None,
         stream_warnings.bare_width(window, events),
         stream_warnings.NEARLY_COMPLETE if crowded and ties is None else None,
         shortfall,
@@ -357,11 +375,6 @@ def with_strong_ties(stream: Stream) -> Stream:
     snapshots = tuple(with_ties(each, stream.directed, "strong") for each in stream.snapshots)
     warnings = tuple(each for each in stream.warnings if each.kind != "nearly_complete")
     return replace(stream, snapshots=snapshots, warnings=warnings, ties="strong")
-
-
-def is_directed(events: Events) -> bool:
-    """Whether the file says that edges are directed, or else some pair appears both ways."""
-    return events.two_way if events.directed is None else events.directed
 
 
 def unit_of(column: str | int | None) -> str | None:
@@ -412,10 +425,11 @@ def stream_of(
 
 def snapshot_of(events: Events, time: Time, index: int, directed: bool) -> Snapshot:
     """All the events as one snapshot, possibly empty."""
-    links = events.sources, events.targets, events.weights
+    rows = linking_rows(events)
+    weights = None if events.weights is None else events.weights[rows]
+    links = events.sources[rows], events.targets[rows], weights
     snapshot = snapshot_from(events, *links, time, index, directed)
-    rows = np.flatnonzero(events.sources != events.targets)
-    return with_shares([snapshot], events, rows, np.full(len(rows), index), directed)[0]
+    return with_shares([snapshot], events, rows, np.full(len(rows), index), weights, directed)[0]
 
 
 def _windows(
@@ -464,6 +478,8 @@ def _no_edges(counts: RowCounts, min_weight: float | None, events: Events) -> In
         return InputError(
             f"No edge reaches the minimum weight {min_weight:g}.", "Lower {min_weight}."
         )
+    if counts.zero_counts:
+        return InputError("Every row's count is 0, so there is no edge.", "Check {weight}.")
     found = f" Columns found: {listing(events.columns)}." if events.columns else ""
     cause = f"Every row links a node to itself.{found}"
     return ColumnError(cause, events.preview, "Check {source} and {target}.")

@@ -25,7 +25,7 @@ _LEAST_COVERED = 0.001
 
 def slices_of(times: np.ndarray, indices: np.ndarray, window: Window) -> np.ndarray:
     """The slice of its window in which each time lies. `indices` are the windows' numbers."""
-    numbers, places = np.unique(indices, return_inverse=True)
+    places, numbers = pd.factorize(indices)
     spans = np.array([span_of(window, each) for each in numbers.tolist()]).reshape(-1, 2)
     start, end = spans[places].T
     widths = np.where(end > start, end - start, 1)

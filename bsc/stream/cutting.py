@@ -9,16 +9,17 @@ import pandas as pd
 
 from bsc import limits
 from bsc.errors import InputError
+from bsc.reading.assembly.spans import smallest_step
 from bsc.reading.events import FLOAT_STEP, Events
 from bsc.reading.sizes import ROW_BYTES, check_memory
 from bsc.stream.snapshot import Snapshot, make_snapshot
 from bsc.stream.weight_shares import with_shares
 from bsc.times.values import Time
-from bsc.times.windows import Window, as_element
+from bsc.times.windows import EachTime, Window, as_element, in_seconds, span_of
 
 # Weights such as 0.1 + 0.7 must reach a minimum of 0.8 in any order of addition.
 _ROUNDING = 1e-9
-_ONLY_BY_OPTION = ("duplicates", "filtered_out", "nodes_left_out")
+_SELDOM = ("duplicates", "filtered_out", "nodes_left_out", "zero_counts")
 _TICK = np.timedelta64(1, "us")
 
 
@@ -36,11 +37,13 @@ class RowCounts:
     without_partner: int = 0
     """Rows that lack a source or a target."""
     duplicates: int = 0
-    """Rows that the option `unique` took for copies of others."""
+    """Rows that were taken for copies of others."""
     filtered_out: int = 0
     """Rows that fail a condition of `where`."""
     nodes_left_out: int = 0
     """Other rows, whose source or target is named in `without`."""
+    zero_counts: int = 0
+    """Rows which say that nothing passed between their nodes."""
 
     @property
     def total(self) -> int:
@@ -48,8 +51,8 @@ class RowCounts:
         return sum(vars(self).values())
 
     def as_dict(self) -> dict[str, int]:
-        """The counts by name. Those that only an option can raise are left out while they are 0."""
-        return {name: n for name, n in vars(self).items() if n or name not in _ONLY_BY_OPTION}
+        """The counts by name. Those that few files have are left out while they are 0."""
+        return {name: n for name, n in vars(self).items() if n or name not in _SELDOM}
 
 
 def within(events: Events, start: Time | None, end: Time | None) -> Events:
@@ -66,6 +69,15 @@ def within(events: Events, start: Time | None, end: Time | None) -> Events:
         inside &= times <= as_element(end)
         ends = np.minimum(ends, as_element(end))
     fitted = events if events.ends is None else replace(events, times=times, ends=ends)
+    if events.weights is not None and events.lengths is not None:
+        # An amount keeps the share of it that lies inside.
+        stops = in_seconds(events.times) + events.lengths
+        if end is not None:
+            last = np.array([as_element(end)])
+            stops = np.minimum(stops, in_seconds(last + smallest_step(last)))
+        lengths = np.maximum(stops - in_seconds(times), 0)
+        shares = np.divide(lengths, events.lengths, np.ones(len(events)), where=events.lengths > 0)
+        fitted = replace(fitted, lengths=lengths, weights=events.weights * shares)
     return fitted.take(inside)
 
 
@@ -74,8 +86,8 @@ def cut(
 ) -> tuple[tuple[Snapshot, ...], RowCounts]:
     """The non-empty snapshots in order of time, and what became of each row."""
     check_memory(len(events) * ROW_BYTES)
-    proper = np.flatnonzero(events.sources != events.targets)
-    rows, indices = rows_by_window(events, proper, window)
+    proper = linking_rows(events, min_weight)
+    rows, indices, weights = rows_by_window(events, proper, window)
     slots, numbers = pd.factorize(indices, sort=True)
     if len(numbers) > limits.MAX_SNAPSHOTS:
         raise _too_many_snapshots(window)
@@ -87,7 +99,6 @@ def cut(
     first = np.empty(len(distinct_edges), np.int64)
     first[edges[::-1]] = np.arange(len(edges))[::-1]
     heavy_rows, counting = len(proper), slice(None)
-    weights = None if events.weights is None else events.weights[rows]
     sizes = np.bincount(edges, None if weights is None else np.abs(weights))
     if min_weight is not None:
         totals = np.bincount(edges, weights)
@@ -100,12 +111,15 @@ def cut(
         index = int(indices[group[0]])
         links = sources[group], targets[group], sizes[edges[group]]
         snapshots.append(snapshot_from(events, *links, window.start(index), index, directed))
-    snapshots = with_shares(snapshots, events, rows[counting], indices[counting], directed)
+    placed = rows[counting], indices[counting], None if weights is None else weights[counting]
+    snapshots = with_shares(snapshots, events, *placed, directed)
+    loops = int(np.count_nonzero(events.sources == events.targets))
     kept = _count_distinct(rows[first])
     counts = RowCounts(
         kept=kept,
         repeated=heavy_rows - kept,
-        self_loops=len(events) - len(proper),
+        self_loops=loops,
+        zero_counts=len(events) - len(proper) - loops,
         unreadable=events.rows_skipped - events.rows_without_partner,
         without_partner=events.rows_without_partner,
         below_min_weight=len(proper) - heavy_rows,
@@ -134,13 +148,22 @@ def _count_distinct(rows: np.ndarray) -> int:
     return int(np.count_nonzero(np.bincount(rows)))
 
 
+def linking_rows(events: Events, min_weight: float | None = None) -> np.ndarray:
+    """The rows that link two nodes. A count of 0 does not, unless a minimum weight decides."""
+    linking = events.sources != events.targets
+    if events.idle is not None and min_weight is None:
+        linking &= ~events.idle
+    return np.flatnonzero(linking)
+
+
 def rows_by_window(
     events: Events, rows: np.ndarray, window: Window
-) -> tuple[np.ndarray, np.ndarray]:
-    """Rows and their window numbers; an interval appears once for each window it touches."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    """Rows with their window numbers and weights. An interval is in each window that it touches."""
     first = window.indices(events.times[rows])
+    weights = None if events.weights is None else events.weights[rows]
     if events.ends is None or not len(rows):
-        return rows, first
+        return rows, first, weights
     ends = events.ends[rows]
     if events.open_ends:
         ends = ends - (_TICK if events.dated else FLOAT_STEP * np.maximum(np.abs(ends), 1))
@@ -156,7 +179,25 @@ def rows_by_window(
     check_memory(spans.sum() * ROW_BYTES)
     spans = spans.astype(np.int64)
     offsets = np.arange(spans.sum()) - np.repeat(np.cumsum(spans) - spans, spans)
-    return np.repeat(rows, spans), np.repeat(first, spans) + offsets
+    rows, indices = np.repeat(rows, spans), np.repeat(first, spans) + offsets
+    weights = None if weights is None else np.repeat(weights, spans)
+    if weights is not None and events.lengths is not None:
+        starts = in_seconds(events.times[rows])
+        inside = _time_inside(starts, starts + events.lengths[rows], indices, window)
+        weights = weights * inside / np.bincount(rows, inside)[rows]
+    return rows, indices, weights
+
+
+def _time_inside(
+    starts: np.ndarray, stops: np.ndarray, indices: np.ndarray, window: Window
+) -> np.ndarray:
+    """How long each interval is in its window. It is never quite 0, so shares can be taken."""
+    if isinstance(window, EachTime):
+        return np.ones(len(indices))
+    slots, numbers = pd.factorize(indices)
+    opens, closes = np.array([span_of(window, index) for index in numbers.tolist()]).T
+    lengths = np.minimum(stops, closes[slots]) - np.maximum(starts, opens[slots])
+    return np.maximum(lengths, FLOAT_STEP)
 
 
 def _too_many_snapshots(window: Window) -> InputError:

@@ -1,4 +1,4 @@
-"""The zone, window and ties that the dashboard and the story choose where the analyst does not."""
+"""The window and ties that the dashboard and the story choose where the analyst does not."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,15 +11,12 @@ from bsc.stream.build import Stream, build_stream, chosen_rows, reading_options,
 from bsc.stream.natural_window import natural_window
 
 
-def own_zone(events: Events) -> str | None:
-    """The time zone that the data says it is in, other than UTC."""
-    return events.offsets.zone if events.offsets else None
-
-
 @within_memory()
 def window_by_default(events: Events, zone: object, start: object, end: object) -> str:
     """The `natural_window` of the rows from `start` to `end`."""
-    return str(natural_window(chosen_rows(on_zone_clock(events, zone), start, end)))
+    return str(
+        natural_window(chosen_rows(on_zone_clock(events, zone or events.own_zone), start, end))
+    )
 
 
 def cut_by_default(events: Events, cutting: Mapping[str, Any]) -> Stream:
@@ -31,11 +28,6 @@ def cut_by_default(events: Events, cutting: Mapping[str, Any]) -> Stream:
 def read_by_default(data: object, options: Mapping[str, Any]) -> Stream:
     """Like `read_stream`, with the dashboard's choices for the options that are not given."""
     events = read_events(data, reading_options(options))
-    if "timezone" not in options and (zone := own_zone(events)):
-        options = {**options, "timezone": zone}
-        if options.get("where"):
-            # The dates in a filter are on that clock too.
-            events = read_events(data, reading_options(options))
     cutting = {name: options[name] for name in CUTTING if name in options}
     if "window" not in cutting:
         cutting["window"] = window_by_default(

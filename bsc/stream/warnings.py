@@ -6,20 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bsc.errors import Message
+from bsc.errors import Adjustment, Message
 from bsc.reading import Events
-from bsc.reading.vocabulary import are_symmetric
 from bsc.stream import advice
 from bsc.stream.snapshot import Snapshot
 from bsc.times.values import plain_time
-from bsc.times.windows import SECOND, EachTime, Window, as_time
+from bsc.times.windows import EachTime, Window, as_time
 from bsc.wording import counted, first_few
 
-# Samples, so that warnings cost little on a long stream.
-_SCANNED_ROWS, _SAMPLED_SNAPSHOTS = 100_000, 200
 _EXAMPLES = 3
-# Proximity sensors scan every few seconds to every five minutes.
-_LONGEST_SCAN_SECONDS = 300
 
 NEARLY_COMPLETE = Message(
     "Most pairs are linked in every window, so the links alone show few groups.",
@@ -57,21 +52,19 @@ def shortfall(
     return Message(problem) if problem else None, None
 
 
-def other_offsets(events: Events) -> Message | None:
-    """A warning if times have local offsets, but are cut in UTC because no zone was given."""
+def zone_note(events: Events) -> Message | None:
+    """Which clock the windows follow, if none was given and the times have local offsets."""
     offsets = events.offsets
-    if events.zone or offsets is None or offsets.all_utc:
+    if offsets is None or offsets.all_utc:
         return None
-    names = offsets.names
-    if offsets.declared and offsets.zone:
-        found = f"The time column is in the zone {offsets.zone}"
-    else:
-        noun = "offset" if len(names) == 1 else "offsets"
-        found = f"The times carry the {noun} {first_few(names, _EXAMPLES)}"
-    remedy = "No single time zone has all these offsets. Choose one with {timezone}."
     if offsets.zone:
-        remedy = f"Set {{timezone:{offsets.zone}}} to follow the local clock."
-    return Message(f"{found}, but windows are cut and times are shown in UTC.", remedy)
+        cause = f"Windows and times follow the data's own time zone, {offsets.zone}."
+        return Adjustment(cause, "For UTC, set {timezone:UTC}.", kind="own_zone")
+    return Message(
+        f"The times carry the offsets {first_few(offsets.names, _EXAMPLES)}, but windows are cut "
+        "and times are shown in UTC.",
+        "No single time zone has all these offsets. Choose one with {timezone}.",
+    )
 
 
 def outliers(line: advice.Timeline, zone: str | None) -> Message | None:
@@ -90,7 +83,16 @@ def outliers(line: advice.Timeline, zone: str | None) -> Message | None:
 
 def light_weights(events: Events, min_weight: float | None) -> Message | None:
     """A warning if some weights are zero or negative."""
-    if events.weights is None or not (light := int((events.weights <= 0).sum())):
+    if events.weights is None:
+        return None
+    if events.idle is not None:
+        if min_weight is not None or not events.idle.any() or events.guesses.counters:
+            return None
+        cause = f"A count of 0 is no edge, so {counted(int(events.idle.sum()), 'row')} gave none."
+        return Adjustment(cause, "Set {min_weight:0} to keep them.", kind="zero_counts")
+    # Blank amounts and other currencies also weigh 0, and have warnings of their own.
+    told = any(each.kind in ("missing_weights", "currencies") for each in events.warnings)
+    if not (light := int((events.weights < 0 if told else events.weights <= 0).sum())):
         return None
     rule = "These rows still count as edges. To leave them out, set {min_weight}."
     if min_weight is not None:
@@ -99,37 +101,17 @@ def light_weights(events: Events, min_weight: float | None) -> Message | None:
     return Message(f"Zero or negative weight in {counted(light, 'row')}.{signs}", rule)
 
 
-def doubtful_direction(snapshots: Sequence[Snapshot], events: Events) -> Message | None:
-    """A warning if a stream that was guessed to be directed does not look it."""
-    edges = returned = 0
-    for snapshot in snapshots[:: len(snapshots) // _SAMPLED_SNAPSHOTS + 1]:
-        sources, targets = snapshot.edges.astype(np.int64).T
-        size = len(snapshot.names)
-        edges += len(sources)
-        returned += int(np.isin(targets * size + sources, sources * size + targets).sum())
-    source_column, target_column = str(events.guesses.source), str(events.guesses.target)
-    if not 0 < returned < edges:
-        reason = (
-            "every edge has its reverse" if returned else "no edge has its reverse in its window"
+def heavy_loops(events: Events) -> Message | None:
+    """A warning if self-loops, which are left out, hold most of the weight."""
+    loops = events.sources == events.targets
+    sizes = None if events.weights is None else np.abs(events.weights)
+    if (sizes is None or sizes.any()) and (share := np.average(loops, weights=sizes)) > 0.5:
+        return Message(
+            f"Rows from a node to itself are left out. They hold {share:.1%} of the "
+            f"{'rows' if sizes is None else 'weight'}, and totals do not include them.",
+            kind="self_loops",
         )
-    elif are_symmetric(source_column, target_column) and _are_scans(events):
-        reason = "contacts that sensors record at regular times may be written in either order"
-    else:
-        return None
-    return Message(
-        f"Read as directed, though {reason}.",
-        "Set {directed:false} if direction means nothing.",
-        kind="direction",
-    )
-
-
-def _are_scans(events: Events) -> bool:
-    """Whether times are ticks some seconds apart. Whole minutes are merely rounded."""
-    if events.times.dtype.kind == "f":
-        return False
-    tick = np.gcd.reduce(np.diff(events.times[:_SCANNED_ROWS].view(np.int64)))
-    seconds = tick / SECOND if events.dated else tick
-    return bool(1 < seconds <= _LONGEST_SCAN_SECONDS and seconds != 60)
+    return None
 
 
 def bare_width(window: object, events: Events) -> Message | None:

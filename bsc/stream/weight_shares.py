@@ -19,20 +19,22 @@ def with_shares(
     events: Events,
     rows: np.ndarray,
     indices: np.ndarray,
+    weights: np.ndarray | None,
     directed: bool,
 ) -> list[Snapshot]:
     """The snapshots with `by_value` and `negative` filled in.
 
-    `rows` are the events that make up the snapshots, and `indices` their window numbers.
+    `rows` are the events that make up the snapshots, with their window numbers and weights.
     """
     if not _has_shares(events):
         return list(snapshots)
     order = np.argsort(indices, kind="stable")
     starts = np.searchsorted(indices[order], [snapshot.index for snapshot in snapshots])
     copies = 2 if directed and events.mirrored else 1
+    weights = copies * (np.ones(len(rows)) if weights is None else weights)
     return [
-        _with_own_shares(snapshot, events, own, copies)
-        for snapshot, own in zip(snapshots, np.split(rows[order], starts)[1:], strict=True)
+        _with_own_shares(snapshot, events, rows[own], weights[own])
+        for snapshot, own in zip(snapshots, np.split(order, starts)[1:], strict=True)
     ]
 
 
@@ -41,8 +43,9 @@ def _has_shares(events: Events) -> bool:
     return signed or events.by is not None
 
 
-def _with_own_shares(snapshot: Snapshot, events: Events, rows: np.ndarray, copies: int) -> Snapshot:
-    weights = copies * (np.ones(len(rows)) if events.weights is None else events.weights[rows])
+def _with_own_shares(
+    snapshot: Snapshot, events: Events, rows: np.ndarray, weights: np.ndarray
+) -> Snapshot:
     if (below := weights < 0).any():
         snapshot = _with_negative_rows(snapshot, events, rows[below], -weights[below])
     if events.by is None:

@@ -17,6 +17,8 @@ _WELL_KNOWN = (
     *("America/Mexico_City", "Australia/Sydney", "Australia/Adelaide", "Pacific/Auckland"),
     *("Asia/Jerusalem", "Asia/Tehran", "Africa/Cairo"),
 )
+LIKELY_ZONES = (*_WELL_KNOWN, "+05:30", *(offset_name(60 * hours) for hours in range(-11, 13)))
+"""Enough zones for one of them to keep nearly any place's clock."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,13 +20,16 @@ def changed(**parts):
     return json.dumps(SAVED | parts).encode()
 
 
-def test_version_1_is_migrated_and_version_2_is_written_back_unchanged():
+def test_earlier_versions_are_migrated_and_the_present_one_is_written_back_unchanged():
     analysis = read_analysis(FIXTURE)
     assert (analysis.settings["lam"], analysis.settings["where"]) == (2, ("weight>0",))
     assert analysis.nodes.groups["n002"] == "Süd"
     newer = FIXTURE.with_name("analysis_v2.json")
     assert analysis.verdicts == read_analysis(newer).verdicts[:1]
-    assert analysis_json(read_analysis(newer)).decode() == newer.read_text(encoding="utf-8")
+    present = FIXTURE.with_name("analysis_v3.json")
+    assert read_analysis(newer).verdicts == read_analysis(present).verdicts
+    assert read_analysis(newer).literal and not read_analysis(present).literal
+    assert analysis_json(read_analysis(present)).decode() == present.read_text(encoding="utf-8")
     assert {"where", "without", "by", "timezone", "holidays"} <= set(SETTINGS)
 
 
@@ -44,7 +47,7 @@ DAMAGED = {
     "damaged": b"\x89PNG\xff\xfe",
     "over 8 MB": b" " * (MAX_BYTES + 1),
     "not saved by BSC": b"[1]",
-    "Upgrade BSC": changed(version=3),
+    "Upgrade BSC": changed(version=4),
     "whole number": changed(version=True),
     "'colour' is not a setting": changed(settings={"colour": "red"}),
     "delta is a false-alarm rate": changed(settings={"delta": 7}),

@@ -53,7 +53,7 @@ def test_a_state_of_format_1_that_a_far_row_had_carried_off_comes_back(path, tmp
     assert Watching(path, state, lateness="0").catch_up()[-1]["time"] == "2024-05-08T00:00:00"
 
 
-@pytest.mark.parametrize("version", [2, 3, 4])
+@pytest.mark.parametrize("version", [2, 3, 4, 5])
 def test_a_later_state_resumes_as_if_it_had_never_stopped(path, tmp_path, version):
     append(path, ALREADY_READ + "".join(ring(day, "1,500") for day in range(10, 14)))
     watching = Watching(path, fixture(version, tmp_path), notifying=True)

@@ -53,12 +53,12 @@ def test_the_zone_is_saved_and_may_not_change(path, tmp_path):
         Watching(path, state, timezone="UTC")
 
 
-def test_offsets_without_a_zone_are_mentioned_once(path):
+def test_the_rows_own_zone_is_followed_and_mentioned_once(path):
     feeding = Feeding(path, window="1h").write(HEADER)
-    for row in berlin_rows("2024-03-31")[:12]:
+    for row in berlin_rows("2024-03-30")[:12]:
         feeding.write(row)
     [notice] = feeding.notices
-    assert "offset from UTC (+01:00)" in notice
+    assert "own time zone, +01:00" in notice and str(feeding.closed[0].time).endswith("+01:00")
 
 
 def test_a_fixed_offset_is_questioned_when_the_clocks_change(path):

@@ -27,21 +27,20 @@ def overlap_warnings(data, **options):
     return [each for each in warnings if each.kind == "overlap"]
 
 
-@pytest.mark.parametrize("unique", ["event_id", "rows"])
-def test_an_overlap_is_counted_and_its_remedy_gives_the_original(unique):
-    rows = log() if unique == "event_id" else log().drop(columns="event_id")
+def test_an_overlap_without_ids_is_counted_and_its_remedy_gives_the_original():
+    rows = log().drop(columns="event_id")
     parts = files(rows[:350], rows[300:500], rows[340:])
     [warning] = overlap_warnings(parts)
-    assert "210 rows repeat" in warning and warning.settings == {"unique": unique}
-    mended = read_stream(parts, unique=unique)
+    assert "210 rows" in warning and warning.settings == {"unique": "rows"}
+    mended = read_stream(parts, unique="rows")
     assert mended.digest == read_stream(files(rows)).digest
     assert mended.inspect()["accounting"]["duplicates"] == 210 and mended.counts.total == 810
-    assert not overlap_warnings(parts, unique=unique)
+    assert not overlap_warnings(parts, unique="rows")
 
 
 def test_ids_are_found_though_each_export_has_its_own_stamp():
     parts = files(log()[:350].assign(batch="first"), log()[300:].assign(batch="second"))
-    assert [each.settings for each in overlap_warnings(parts)] == [{"unique": "event_id"}]
+    assert read_stream(parts).digest == read_stream(files(log())).digest
 
 
 def test_a_snapshot_a_file_repeats_nothing():
@@ -80,4 +79,4 @@ def test_a_growing_file_gives_equal_keys_only_to_repeats():
     first = layout.read(head + row).row_keys.tolist()
     later = layout.read(b",a,b,2024-01-02\n" * 2 + row, 3).row_keys.tolist()
     assert later[2:] == first and len(set(later)) == 4
-    assert infer_layout(head + row).read(head + row).row_keys is None
+    assert infer_layout(head + row, ReadOptions(unique="none")).read(head + row).row_keys is None

@@ -123,19 +123,24 @@ def test_ranges_and_known_events_are_on_the_zones_clock():
 
 
 @pytest.mark.parametrize(
-    ("data", "advice"),
+    ("data", "zone"),
     [
-        (NOTATIONS["offsets"](autumn()), "timezone='Europe/Berlin'"),
-        (NOTATIONS["offsets"](autumn().tz_convert("Asia/Kolkata")), "timezone='+05:30'"),
-        (NOTATIONS["typed"](autumn()), "timezone='Asia/Tokyo'"),
-        (NOTATIONS["parquet"](autumn().tz_convert("Europe/Paris")), "timezone='Europe/Paris'"),
-        (csv(["2024-01-01T10:00+09:00", "2024-01-01T10:00-08:00"]), "No single time zone"),
+        (NOTATIONS["offsets"](autumn()), "Europe/Berlin"),
+        (NOTATIONS["offsets"](autumn().tz_convert("Asia/Kolkata")), "+05:30"),
+        (NOTATIONS["typed"](autumn()), "Asia/Tokyo"),
+        (NOTATIONS["parquet"](autumn().tz_convert("Europe/Paris")), "Europe/Paris"),
     ],
 )
-def test_other_offsets_are_cut_in_utc_with_a_warning(data, advice):
+def test_windows_follow_the_data_s_own_zone(data, zone):
     stream = bsc.read_stream(data, window="1d")
+    assert stream.digest == bsc.read_stream(data, window="1d", timezone=zone).digest
+    assert stream.literal_options == {"timezone": "UTC"}
+
+
+def test_offsets_of_no_single_zone_are_cut_in_utc_with_a_warning():
+    stream = bsc.read_stream(csv(["2024-01-01T10:00+09:00", "2024-01-01T10:00-08:00"]), window="1d")
     assert stream.snapshots[0].time.tzinfo is None and stream.zone_words == "times in UTC"
-    assert any(advice in warning for warning in stream.warnings)
+    assert any("No single time zone" in warning for warning in stream.warnings)
 
 
 @pytest.mark.parametrize("notation", NOTATIONS)

@@ -77,8 +77,8 @@ def assemble(
         sources, targets = sources[added], targets[added]
         weights = None if weights is None else weights[added]
     keys = None
-    if roles.unique is not None and not strict:
-        keys = edge_keys(shown, roles.unique, table.lines[rows])
+    if roles.unique not in (None, NONE) and not strict:
+        keys = edge_keys(shown, str(roles.unique), table.lines[rows])
     used = replace(asked, time_format=spans.time_format, intervals=roles.intervals)
     return Events(
         names,
@@ -136,18 +136,21 @@ def _holds_timesets(table: Table, name: str) -> bool:
 def _weights(
     table: Table, name: str, wanted: np.ndarray, warnings: list[Message]
 ) -> np.ndarray | None:
+    """NaN where a cell holds no number."""
     if name == NONE:
         return None
     codes, values = distinct(table.column(name))
     parsed, readable = parse_numbers(values, table.stated.separator == ";")
-    missing = np.flatnonzero(~readable[codes] & wanted)
-    if len(missing):
+    # Graph formats define an edge without a weight to weigh 1.
+    declared = table.stated.is_declared
+    if len(missing := np.flatnonzero(~readable[codes] & wanted)):
+        effect = "has weight 1" if declared else "is an edge, but adds nothing to the weight"
         cause = (
             f"No number in {quoted(name)} in {counted(len(missing), 'row')}, first at line "
-            f"{table.lines[missing[0]]}. Such a row has weight 1."
+            f"{table.lines[missing[0]]}. Such a row {effect}."
         )
         warnings.append(Message(cause, kind="missing_weights"))
-    return np.where(readable, parsed, 1.0)[codes]
+    return np.where(readable, parsed, 1.0 if declared else np.nan)[codes]
 
 
 def _stated_direction(table: Table) -> tuple[bool | None, np.ndarray | None]:

@@ -9,11 +9,17 @@ import pyarrow.compute as pc
 from bsc.reading.columns import flags, matches
 
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
-_COMMA_GROUPS = r"^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$"
+_COMMA_GROUPS = r"^[-+]?[1-9]\d{0,2}(,\d\d)*(,\d{3})+(\.\d*)?$"
 _POINT_GROUPS = r"^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$"
 _DECIMAL_COMMA = r"^[-+]?\d*,\d+([eE][-+]?\d+)?$"
-_DECORATION = r"^[$€£¥] ?| ?[$€£¥]$|^\+"
-_BLANK_GROUPS = r"^-?\d{1,3}([ '’\x{a0}\x{202f}]\d{3})+([.,]\d*)?$"
+# Quick to test, and spares most cells the slower patterns below.
+_DECORATED = r"^(\D{1,7}[\d.,]+\D{0,6}|[\d.,]+\D{1,6}|.*([^ -~]|\d[ ']\d{3}).*)$"
+# A currency's code must be parted from the digits, or ids such as ABC123 would be numbers.
+_SYMBOL, _CODE = r"[A-Z]{0,2}\p{Sc}|[円元]", r"[A-Z]{3}|kr|zł|Kč"
+_BEFORE, _AFTER = rf"^([-+(]? ?)(({_SYMBOL}) ?|({_CODE}) )", rf"( ?({_SYMBOL})| ({_CODE}))([-)]?)$"
+# How accountants write a negative amount: (5.00), 5.00- and, in Japan, △5.
+_NEGATIVE = r"^\( ?(.+?) ?\)$|^([^-]+?) ?-$|^[-△▲] ?(.+)$"
+_BLANK_GROUPS = r"^-?\d{1,3}([ '’]\d{3})+([.,]\d*)?$"
 # Leaves room to add and multiply without overflow.
 _LARGEST = 1e150
 
@@ -57,7 +63,25 @@ def in_plain_notation(cells: pa.Array, decimal_comma: bool) -> pa.Array:
     return pc.if_else(matches(cells, _COMMA_GROUPS), pc.replace_substring(cells, ",", ""), cells)
 
 
+def currency_marks(cells: pa.Array) -> pa.Array:
+    """The symbol or code beside each sum of money, or an empty text."""
+    marks = pc.extract_regex(_narrow(cells), rf"(?P<mark>{_SYMBOL}|{_CODE})")
+    return pc.if_else(matches(cells, r"\pN"), pc.struct_field(marks, 0), "").fill_null("")
+
+
+def _narrow(cells: pa.Array) -> pa.Array:
+    """With plain digits and spaces in place of full-width and no-break ones."""
+    odd = matches(cells, r"[\x{a0}\x{202f}\x{3000}\x{ff01}-\x{ffe6}]")
+    return pc.if_else(odd, pc.utf8_normalize(cells, "NFKC"), cells) if odd.any() else cells
+
+
 def _undecorated(cells: pa.Array) -> pa.Array:
-    cells = pc.replace_substring_regex(pc.replace_substring(cells, "−", "-"), _DECORATION, "")
-    ungrouped = pc.replace_substring_regex(cells, r"[^-\d.,]", "")
-    return pc.if_else(matches(cells, _BLANK_GROUPS), ungrouped, cells)
+    if not (chosen := matches(cells, _DECORATED)).any():
+        return cells
+    texts = pc.replace_substring_regex(_narrow(cells.filter(chosen)), "[−–]", "-")
+    texts = pc.replace_substring_regex(texts, _BEFORE, r"\1")
+    texts = pc.replace_substring_regex(texts, _AFTER, r"\4")
+    texts = pc.utf8_ltrim(pc.replace_substring_regex(texts, _NEGATIVE, r"-\1\2\3"), "+")
+    ungrouped = pc.replace_substring_regex(texts, r"[^-\d.,]", "")
+    texts = pc.if_else(matches(texts, _BLANK_GROUPS), ungrouped, texts)
+    return pc.replace_with_mask(cells, chosen, texts)

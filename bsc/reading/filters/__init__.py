@@ -100,7 +100,7 @@ def _cells(events: Events, table: Table, condition: Condition) -> tuple[np.ndarr
 
 
 def _meeting(events: Events, condition: Condition, cells: pa.Array) -> np.ndarray:
-    options = events.guesses
+    options = replace(events.guesses, timezone=events.guesses.timezone or events.own_zone)
     holds_times = condition.column in (options.time, options.until)
     return meeting(condition, cells, options, holds_times and events.dated)
 
@@ -131,7 +131,8 @@ def _absent_values(
 
 
 def _nodes(events: Events) -> list[str]:
-    return [unicodedata.normalize("NFC", name) for name in nodes_left_out(events.guesses)]
+    names = (unicodedata.normalize("NFC", name) for name in nodes_left_out(events.guesses))
+    return [events.aliases.get(name, name) for name in names]
 
 
 def _at_nodes_left_out(events: Events) -> np.ndarray:

@@ -40,7 +40,10 @@ def read(text: bytes, options: ReadOptions) -> Table:
     stated = replace(table.stated, weight="weight" if "weight" in table.names else None)
     if document.timed:
         stated = replace(stated, time="start", until="end")
-    return replace(table, stated=stated, stepwise=document.graph.get("mode") == "slice")
+    zones = {"start": document.graph["timezone"]} if document.zone else {}
+    return replace(
+        table, stated=stated, zones=zones, stepwise=document.graph.get("mode") == "slice"
+    )
 
 
 class _Gexf(Document):

@@ -5,27 +5,33 @@ from __future__ import annotations
 import io
 import zipfile
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from bsc.errors import InputError
-from bsc.reading.columns import PADDING, stored, text_column
+from bsc.errors import Adjustment, InputError
+from bsc.reading.cells.numbers import parse_numbers
+from bsc.reading.columns import PADDING, stored, text_column, trimmed
 from bsc.reading.containers.files import DAMAGE, is_workbook
 from bsc.reading.formats.frames import cell_text
 from bsc.reading.formats.header import extent, find_header
 from bsc.reading.formats.sheet_extent import Merge, check_extent, ods_merges
 from bsc.reading.formats.sheets import best_sheet, chosen_sheets
+from bsc.reading.meaning.weights import is_strength
 from bsc.reading.options import ReadOptions
 from bsc.reading.sizes import check_size
 from bsc.reading.table import Table, are_real_names, column_names
+from bsc.reading.vocabulary import weight_score
 from bsc.wording import quoted
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SAMPLE_ROWS = 300
 
 Rows = dict[int, list[str]]
+Shared = dict[tuple[int, int], int]
+"""By row number and column, how many rows a merged cell was filled into."""
 
 
 def recognises(data: bytes) -> bool:
@@ -39,13 +45,15 @@ def read(data: bytes, options: ReadOptions) -> Table:
     names, hidden, sheets = _sheets(data, options.sheet)
     if not sheets:
         raise InputError("The workbook has no sheet. Save it again.")
-    tables = {name: _sheet_table(name, rows, options.header) for name, rows in sheets.items()}
+    tables = {name: _sheet_table(name, *cells, options) for name, cells in sheets.items()}
     shapes = {name: (each.names, len(each)) for name, each in tables.items()}
     best, warnings = best_sheet(shapes, hidden)
-    return replace(tables[best], sheets=tuple(names), warnings=warnings)
+    return replace(tables[best], sheets=tuple(names), warnings=(*warnings, *tables[best].warnings))
 
 
-def _sheets(data: bytes, wanted: str | None) -> tuple[list[str], set[str], dict[str, Rows]]:
+def _sheets(
+    data: bytes, wanted: str | None
+) -> tuple[list[str], set[str], dict[str, tuple[Rows, Shared]]]:
     """All the sheets' names, the hidden ones, and the rows of those that may hold the edges."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -61,8 +69,8 @@ def _sheets(data: bytes, wanted: str | None) -> tuple[list[str], set[str], dict[
             merges = sheet.merged_cell_ranges if in_ods is None else in_ods.get(names.index(name))
             grid = sheet.to_python(skip_empty_area=False)
             del sheet
-            sheets[name] = _filled_rows(grid)
-            _fill_down(sheets[name], merges or [])
+            rows = _filled_rows(grid)
+            sheets[name] = rows, _fill_down(rows, merges or [])
         return names, hidden, sheets
     except InputError:
         raise
@@ -82,17 +90,40 @@ def _filled_rows(grid: Iterable[list[Any]]) -> Rows:
     return {number: row for number, row in texts.items() if any(row)}
 
 
-def _fill_down(rows: Rows, merges: Iterable[Merge]) -> None:
+def _fill_down(rows: Rows, merges: Iterable[Merge]) -> Shared:
     """A merged cell's value holds for each of its rows. Across columns, it is only a wide cell."""
-    end = max(rows, default=0)
+    end, shared = max(rows, default=0), Shared()
     for (top, column), (bottom, _) in merges:
         for value in rows.get(top + 1, [])[column : column + 1]:
             # A row with nothing of its own only makes the one above it taller.
-            for number in filter(rows.__contains__, range(top + 2, min(bottom + 1, end) + 1)):
-                rows[number][column] = value
+            numbers = [n for n in range(top + 1, min(bottom + 1, end) + 1) if n in rows]
+            for number in numbers:
+                rows[number][column], shared[number, column] = value, len(numbers)
+    return shared
 
 
-def _sheet_table(sheet: str, numbered: Rows, header: int | None) -> Table:
+def _with_amounts_divided(table: Table, shared: Shared, options: ReadOptions) -> Table:
+    """An amount merged over several rows is their total, while a strength holds for each."""
+    named = [name for name in table.names if weight_score(name)]
+    with suppress(InputError):
+        named = [table.find(options.weight, "weight")] if options.weight else named
+    for name in named if shared and options.spread is not False else ():
+        place, cells = table.names.index(name), trimmed(table.column(name)).combine_chunks()
+        rows = np.array([shared.get((line, place), 1) for line in table.lines.tolist()])
+        amounts, readable = parse_numbers(cells)
+        if (readable & (rows > 1)).any() and (options.spread or not is_strength(name)):
+            parts = np.where(readable, (amounts / rows).astype(str), cells.to_pylist())
+            note = Adjustment(
+                f"Where {quoted(name)} is merged over several rows, it is divided among them.",
+                "Set {spread:false} to repeat it in each.",
+                kind="spread",
+            )
+            table = replace(table.with_column(name, text_column(parts.tolist())), warnings=(note,))
+    return table
+
+
+def _sheet_table(sheet: str, numbered: Rows, shared: Shared, options: ReadOptions) -> Table:
+    header = options.header
     width = max(map(extent, numbered.values()), default=0)
     numbers, first = list(numbered), (header or 0) + 1
     if header is None and numbers:
@@ -104,7 +135,7 @@ def _sheet_table(sheet: str, numbered: Rows, header: int | None) -> Table:
     names = numbered.get(header or 0, [""] * width)[:width]
     check_size(len(lines), width)
     columns = [text_column([numbered[line][place] for line in lines]) for place in range(width)]
-    return Table(
+    table = Table(
         column_names(names),
         stored(columns),
         np.array(lines, np.int64),
@@ -112,3 +143,4 @@ def _sheet_table(sheet: str, numbered: Rows, header: int | None) -> Table:
         named=are_real_names(names),
         stated=ReadOptions(header=header, sheet=sheet),
     )
+    return _with_amounts_divided(table, shared, options)

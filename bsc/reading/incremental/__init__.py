@@ -19,17 +19,17 @@ from bsc.reading.clocks import on_zone_clock
 from bsc.reading.containers.decoding import codec_name, decode, marked_encoding
 from bsc.reading.containers.files import is_packed
 from bsc.reading.events import Events
-from bsc.reading.filters import with_filtered_marked
 from bsc.reading.formats import delimited, is_json, read_table, records
 from bsc.reading.formats.dialect import Dialect, head_lines, sniff
 from bsc.reading.incremental import row_ends
 from bsc.reading.incremental.notation import first_ids, with_steady_ids, with_steady_notation
+from bsc.reading.meaning import Meaning
 from bsc.reading.options import NONE, ReadOptions
 from bsc.reading.read import checked, events_of
 from bsc.reading.table import Table
 from bsc.times.zones import as_ticks, known_zone
 
-_VERSION = 2
+_VERSION = 3
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ class Layout:
     first_ids: dict[str, list[str]] = field(default_factory=dict)
     last_tick: int | None = None
     """Under a time zone, the last row's time, which places rows in an hour that clocks repeat."""
+    meaning: Meaning = field(default_factory=Meaning)
     pending_warnings: tuple[Message, ...] = field(default=(), compare=False)
     """What was guessed about source and target, to warn of with the first rows. It is not saved."""
 
@@ -90,11 +91,11 @@ class Layout:
         table = with_steady_ids(written, self.first_ids)
         table, commas = with_steady_notation(table, self.options, self.decimal_commas)
         events = assemble(table, self.options, np.zeros(1, np.int64), strict=False)
-        events = on_zone_clock(
-            with_filtered_marked(events, written), self.options.timezone, self.last_tick
-        )
+        events = on_zone_clock(events, self.options.timezone, self.last_tick)
+        meaning, events = self.meaning.advance(events, written)
         last = int(as_ticks(events.times)[-1]) if events.zone and len(events) else self.last_tick
-        return replace(self, decimal_commas=commas, last_tick=last, pending_warnings=()), events
+        learned = replace(self, decimal_commas=commas, last_tick=last, meaning=meaning)
+        return replace(learned, pending_warnings=()), events
 
     def _table(self, text: bytes, first_line: int) -> Table:
         if self.dialect is None:
@@ -117,6 +118,13 @@ class Layout:
             if fields.pop("version") not in range(1, _VERSION + 1):
                 raise KeyError("version")
             fields["options"], fields["names"] = ReadOptions(**saved["options"]), (*saved["names"],)
+            fields["meaning"] = Meaning(**saved.get("meaning", {}))
+            if saved["version"] < _VERSION:
+                # The windows that were scored read the rows literally, so the next ones must too.
+                unique = fields["options"].unique or NONE
+                fields["options"] = replace(
+                    fields["options"], unique=unique, keep_case=True, counters=False
+                )
             if saved["dialect"] is not None:
                 fields["dialect"] = Dialect(**{**saved["dialect"], "names": fields["names"]})
             return cls(**fields)
@@ -164,11 +172,19 @@ def infer_layout(
         # Raises the error that names the rows.
         events_of(table, options)
     known_zone(options.timezone, events.dated)
-    chosen = replace(events.guesses, encoding=encoding)
+    chosen = replace(
+        events.guesses, encoding=encoding, timezone=options.timezone or events.own_zone
+    )
     direction = events.directed, table.bipartite
     layout = Layout(chosen, table.names, dialect, events.dated, *direction, lone_cr)
     pending_warnings = (events.guessed_ends,) if events.guessed_ends else ()
-    return replace(layout, first_ids=first_ids(table, chosen), pending_warnings=pending_warnings)
+    meaning = Meaning(events.idle is not None, events.currency)
+    return replace(
+        layout,
+        first_ids=first_ids(table, chosen),
+        meaning=meaning,
+        pending_warnings=pending_warnings,
+    )
 
 
 def _cannot_follow(what: str) -> InputError:

@@ -15,7 +15,8 @@ def ask_about_reading(session: Session) -> None:
     """One question at a time, as each answer may answer or change the next."""
     source, given = session.loaded.source, session.loaded.options
     head = session.loaded.head
-    doubts = [each for each in head.warnings if isinstance(each, Doubt)]
+    warnings = (head if session.loaded.live else session.loaded.stream).warnings
+    doubts = [each for each in warnings if isinstance(each, Doubt)]
     if head.guessed_ends and source.slot == UPLOADED:
         doubts.append(head.guessed_ends)
     doubt = next((each for each in doubts if each.question not in source.put_off), None)

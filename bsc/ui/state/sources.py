@@ -24,7 +24,7 @@ from bsc.reading.options import ROLES
 from bsc.reading.read import opened
 from bsc.reading.source_rows import NoRows, SourceRows, lined_up, read_cells
 from bsc.stream.build import Stream, reading_options
-from bsc.stream.defaults import cut_by_default, own_zone, window_by_default
+from bsc.stream.defaults import cut_by_default, window_by_default
 from bsc.times.windows import as_element
 from bsc.ui.state.fetched_rows import FetchedRows, latest_rows
 from bsc.ui.state.followed_file import FollowedFile, NothingYet, follow
@@ -117,7 +117,7 @@ class Loaded:
     def zone_is_from_data(self) -> bool:
         """Whether the stream's time zone is the one that the data itself names."""
         zone = self.stream.window.zone
-        return zone is not None and zone == own_zone(self.head)
+        return zone is not None and zone == self.head.own_zone
 
     @property
     def head(self) -> Events:
@@ -216,11 +216,6 @@ def load(source: Source, options: Options, earlier: Loaded | None, waiting: Prog
         events = earlier.events
     else:
         events = MEMORY.get(("events", key), partial(_read, source, reading), waiting)
-    if "timezone" not in cutting and (zone := own_zone(events)):
-        if reading.where:
-            # The dates in a filter are on that clock too.
-            return load(source, options | {"timezone": zone}, None, waiting)
-        cutting["timezone"] = zone
     if source.demo:
         if not (cutting or _after_reading(reading)):
             return Loaded(source, options, source.demo.stream, events)
@@ -243,8 +238,6 @@ def demo_csv(name: str = next(iter(DEMOS))) -> bytes:
 def _follow(source: Source, options: Options, live: FollowedFile, waiting: Progress) -> Loaded:
     waiting(0, 0)
     if stream := live.poll():
-        if "timezone" not in options and (zone := own_zone(live.head)):
-            return load(source, options | {"timezone": zone}, None, waiting)
         if stream.crowded and "ties" not in options:
             return load(source, options | {"ties": "strong"}, None, waiting)
         return Loaded(source, options, stream, live=live)

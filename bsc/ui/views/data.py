@@ -9,6 +9,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from bsc.errors import Adjustment
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.charts.activity import activity_figure
 from bsc.figures.drawing.labels import window_words
@@ -61,6 +62,7 @@ def accounting(session: Session) -> None:
         Tile("Nodes left out", f"{counts.nodes_left_out:,}", "rows of the nodes you left out"),
         Tile("No partner", f"{counts.without_partner:,}", "lack a source or target"),
         Tile("Out of range", f"{counts.out_of_range:,}", "outside the time range"),
+        Tile("Zero counts", f"{counts.zero_counts:,}", "nothing passed; no edge"),
         Tile("Too light", f"{counts.below_min_weight:,}", "below the minimum weight"),
     ]
     text.tiles([*usual, *(tile for tile in filtered if tile.value != "0")])
@@ -70,7 +72,12 @@ def notes(session: Session, form: ReadingForm) -> None:
     """The reader's warnings, with a button for each that has a ready remedy."""
     stream, skipped = session.loaded.stream, session.loaded.head.skipped
     for warning in stream.warnings:
-        text.notice("warning", warning)
+        done = isinstance(warning, Adjustment)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            text.notice("info" if done else "warning", warning)
+            if done and warning.settings:
+                undo = partial(form.change, **warning.settings)
+                st.button("Undo", key=f"undo_{warning.kind}", on_click=undo)
     with st.container(key="advice", horizontal=True):
         suggested_window(session)
         _drop_outliers(session, form)

@@ -23,6 +23,12 @@ _DIRECTIONS = {True: "directed", False: "undirected"}
 _SIDES = {True: "two-sided", False: "one-sided"}
 _SPLITS = {";": "semicolon", ",": "comma", "|": "bar", BLANKS: "spaces", NONE: "(never)"}
 _MISSING = {"NA": "NA", "null": "null", "0": "0", NONE: "(every name is a node)"}
+_COPIES = {NONE: "(every row counts)", WHOLE_ROWS: "(whole rows)"}
+_MEANINGS = {
+    "keep_case": {True: "different nodes", False: "the same node"},
+    "counters": {True: "yes", False: "no"},
+    "spread": {True: "spread over it", False: "repeated in each window"},
+}
 # A header follows at most a few lines of titles, and a longer list would be tedious to scroll.
 _LAST_HEADER_LINE = 20
 _TIME_SETS = {True: "one interval", False: "separate instants"}
@@ -82,13 +88,13 @@ class ReadingForm:
         self.nodes()
 
     def nodes(self) -> None:
-        """Controls for how cells become nodes, and for duplicate rows."""
+        """Controls for how cells become nodes, for duplicate rows, and for what a weight means."""
         choices: dict[str, Mapping[Any, str]]
         choices = {"two_sided": _SIDES, "split": _SPLITS, "missing": _MISSING}
-        choices["unique"] = {WHOLE_ROWS: "(whole rows)"} | {
-            n: n for n in self.source.preview.columns
-        }
-        for cell, (name, words) in zip(st.columns(4), choices.items(), strict=True):
+        choices["unique"] = _COPIES | {name: name for name in self.source.preview.columns}
+        choices |= _MEANINGS
+        cells = [*st.columns(4), *st.columns(4)]
+        for cell, (name, words) in zip(cells, choices.items(), strict=False):
             with cell:
                 option = OPTIONS[name]
                 self._pick(name, option.label, words, option.help, typed=not option.switches)
@@ -178,7 +184,7 @@ class ReadingForm:
             guess = self.session.loaded.stream.directed
         if name == "timezone" and self.opened:
             guess = _zone_in_use(self.session.loaded)
-        automatic = "Off" if name == "unique" else "Automatic"
+        automatic = "Automatic"
         if guess is not None and name not in self.options:
             automatic = f"Auto: {words.get(guess, guess)}"
         # A widget tells its options apart by their text, so here the text is the option.

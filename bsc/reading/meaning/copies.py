@@ -1,0 +1,159 @@
+"""Rows that were exported twice."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from bsc.errors import Adjustment, Message
+from bsc.reading.cells.numbers import parse_numbers
+from bsc.reading.columns import distinct, matches
+from bsc.reading.events import Events
+from bsc.reading.options import NONE, ROLES, ReadOptions
+from bsc.reading.row_keys import WHOLE_ROWS, hashed, key_column, lack_key, mixed
+from bsc.reading.table import Table
+from bsc.reading.vocabulary import words
+from bsc.wording import counted, quoted
+
+# Removing more than this share of the rows suggests a column that holds no ids.
+_MOST_LIKELY_REMOVED = 0.8
+_ROWS_SEARCHED_FOR_IDS, _FEWEST_UNNAMED_IDS = 5000, 20
+# A few rows may have been corrected under their old id.
+_MOST_EDGES_PER_ID = 1.02
+_ID_WORDS = {"id", "uid", "uuid", "guid", "key", "ref", "reference", "hash", "no", "nr"}
+_CODE = r"^(\d{8,}|[^\s:]*(\pL[^\s:]*\d|\d[^\s:]*\pL)[^\s:]*)$"
+# Times are multiples of round numbers, and their remainders by a prime are not.
+_PRIME = 1_000_003
+_ROWS_COMPARED, _DEVIATIONS_BEYOND_CHANCE = 400_000, 4
+
+
+def without_repeats(table: Table, roles: ReadOptions, file_times: np.ndarray) -> Table:
+    """The first of each set of rows that are the same by `roles.unique`."""
+    assert roles.unique is not None
+    column = key_column(table, roles.unique)
+    keys = hashed(table, table.names if column is None else [column])
+    if column is None and roles.time == NONE:
+        # A row's time is then its file's, and the same pair at another time is no repeat.
+        moments = pd.factorize(file_times)[0]
+        keys = mixed(keys, moments[table.file_numbers(np.arange(len(table)))])
+    keyed = np.flatnonzero(~lack_key(table, column))
+    kept = np.ones(len(table), bool)
+    kept[keyed] = ~pd.Index(keys[keyed]).duplicated()
+    removed = len(table) - int(kept.sum())
+    if column is not None and removed > _MOST_LIKELY_REMOVED * len(table):
+        doubt = Message(
+            f"Left out {removed:,} of {counted(len(table), 'row')}, as they repeat a value of "
+            f"{quoted(column)}.",
+            "Check that {unique} names a column with an id for each row.",
+            kind="many_repeats",
+        )
+        table = replace(table, warnings=(*table.warnings, doubt))
+    return table.take(np.flatnonzero(kept)) if removed else table
+
+
+def without_copies(events: Events, table: Table) -> Events:
+    """Equal rows with the same id count once. Without an id, they are only counted for a warning.
+
+    Across files, the same id and edge make a copy, as each export may add a stamp of its own.
+    """
+    if ids := id_columns(events, table):
+        alike, edges, others = _alike(events, table, ids)
+        rows = events.edge_rows[alike]
+        for name in ids if len(alike) else ():
+            keys = mixed(edges, hashed(table, [name], rows))
+            in_earlier_file = _repeated(keys) & ~_repeated(mixed(keys, table.file_numbers(rows)))
+            copies = (_repeated(mixed(keys, others)) | in_earlier_file) & ~lack_key(table, name)[
+                rows
+            ]
+            if copies.any():
+                return _without(events, alike[copies], name)
+        return events
+    return _noting_repeats(events, table)
+
+
+def _noting_repeats(events: Events, table: Table) -> Events:
+    """A large file is judged by a sample, which takes all of a row's repeats or none."""
+    one_in, sample = len(events) // _ROWS_COMPARED + 1, events
+    if one_in > 1:
+        lots = events.sources + events.targets + events.times.view(np.int64) % _PRIME
+        sample = events.take(lots % one_in == 0)
+    alike, edges, others = _alike(sample, table, [])
+    keys, files = mixed(edges, others), table.file_numbers(sample.edge_rows[alike])
+    repeats, within_files = (int(_repeated(each).sum()) for each in (keys, mixed(keys, files)))
+    told_apart = repeats < _repeated(edges).sum()
+    if not repeats or not (told_apart or one_in > 1 or _exceeds_chance(events, repeats)):
+        return events
+    overlap = repeats - within_files > within_files * len(table.files)
+    amount = f"{counted(repeats, 'row')} ({100 * repeats / len(sample):.2g}%)"
+    return events.noting(
+        Message(
+            f"{'The files overlap. ' * overlap}An earlier row is repeated exactly by {amount}"
+            f"{f' of a sample of {len(sample):,}' * (one_in > 1)}. No id shows that these are "
+            "copies, so they all count.",
+            f"Set {{unique:{WHOLE_ROWS}}} to count each once.",
+            kind="overlap" if overlap else "repeats",
+        )
+    )
+
+
+def _alike(events: Events, table: Table, ids: list[str]) -> tuple[np.ndarray, ...]:
+    """The edges that have an equal. For each, a key, and one for its other cells but the ids."""
+    edges = _edge_keys(events)
+    alike = np.flatnonzero(pd.Series(edges).duplicated(keep=False))
+    names = [name for name in _other_columns(events, table) if name not in ids and len(alike)]
+    return alike, edges[alike], hashed(table, names, events.edge_rows[alike])
+
+
+def id_columns(events: Events, table: Table) -> list[str]:
+    """The columns that look like ids, and in which no value stands for two different edges."""
+    rows, firsts = np.unique(events.edge_rows[:_ROWS_SEARCHED_FOR_IDS], return_index=True)
+    edges, names, found = _edge_keys(events, firsts), _other_columns(events, table), []
+    for name, cells in zip(names, table.columns(names, rows) if names else (), strict=True):
+        codes, values = distinct(cells)
+        filled = matches(values, ".")[codes]
+        if len(pd.unique(mixed(edges, codes)[filled])) > _MOST_EDGES_PER_ID * len(values):
+            continue
+        numbers, readable = parse_numbers(values)
+        counts_up = readable.all() and (np.diff(numbers) > 0).all()
+        coded = len(values) >= _FEWEST_UNNAMED_IDS and (counts_up or matches(values, _CODE).all())
+        if 2 * filled.sum() > len(filled) and (coded or _ID_WORDS.intersection(words(name))):
+            found.append(name)
+    return found
+
+
+def _edge_keys(events: Events, chosen: np.ndarray | slice = slice(None)) -> np.ndarray:
+    keys = events.sources[chosen].astype(np.uint64)
+    for column in events.targets, events.times, events.ends, events.weights:
+        if column is not None:
+            keys = mixed(keys, column[chosen].view(f"u{column.itemsize}"))
+    return keys
+
+
+def _exceeds_chance(events: Events, repeats: int) -> bool:
+    """Where times are coarse, as dates are, some rows are alike even if the times are shuffled."""
+    order = np.random.default_rng(0).permutation(len(events))
+    ends = None if events.ends is None else events.ends[order]
+    chance = _repeated(_edge_keys(replace(events, times=events.times[order], ends=ends))).sum()
+    return bool(repeats > chance + _DEVIATIONS_BEYOND_CHANCE * np.sqrt(chance + 1))
+
+
+def _other_columns(events: Events, table: Table) -> list[str]:
+    used = {part for role in ROLES for part in table.parts(getattr(events.guesses, role))}
+    return [name for name in table.names if name not in used]
+
+
+def _repeated(keys: np.ndarray) -> np.ndarray:
+    return pd.Index(keys).duplicated()
+
+
+def _without(events: Events, copies: np.ndarray, column: str) -> Events:
+    kept = np.ones(len(events), bool)
+    kept[copies] = False
+    note = Adjustment(
+        f"Left out {counted(len(copies), 'row')} that came again with the same {quoted(column)}.",
+        f"Set {{unique:{NONE}}} to count every copy.",
+        kind="copies",
+    )
+    return replace(events.take(kept), rows_removed={"duplicates": len(copies)}).noting(note)

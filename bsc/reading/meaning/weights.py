@@ -1,0 +1,136 @@
+"""What kind of number a weight is: a count, an amount, a sum of money, or a strength."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from bsc.errors import Adjustment, Message
+from bsc.reading.assembly.spans import smallest_step
+from bsc.reading.cells.numbers import currency_marks
+from bsc.reading.columns import distinct, trimmed
+from bsc.reading.events import Events
+from bsc.reading.table import Table
+from bsc.reading.vocabulary import words
+from bsc.times.windows import in_seconds
+from bsc.wording import counted, listing, quoted
+
+# A 0 or a 5 looks the same in a count, an amount and a rating, so only the name tells them apart.
+_STRENGTH = re.compile(
+    r"\b(weights?|w|wt|gewicht|poids|peso|вес|column|strength|rating|stars|score|level|rank|sign"
+    r"|rate|ratio|per|percent|pct|share|avg|average|mean|median|capacity|bandwidth|[kmg]?bps|speed"
+    r"|distance|similarity|correlation|probability|latency|delay|hourly|daily|weekly|monthly"
+    r"|yearly|annual)\b"
+)
+_SIZE = re.compile(r"bytes|octets|\b(size|len|length|[kmg]b|duration|sec(ond)?s|ms|minutes|kg)\b")
+_MONEY = re.compile(r"\b(amount|amt|value|price|cost|fee|paid|revenue|betrag|montant|importe)\b")
+_COUNT = re.compile(r"\b(counts?|cnt|n|num|number|qty|quantity|units|items|freq(uency)?)\b")
+_CONVERTED = re.compile(r"\b(usd|eur|gbp|jpy|chf|cny|base|home|converted|reporting)\b")
+_CURRENCY = re.compile(r"\b(currency|ccy|curr|währung|devise|moneda)\b")
+_CODES = {"€": "EUR", "£": "GBP", "$": "USD", "US$": "USD", "¥": "JPY", "₩": "KRW", "₹": "INR"}
+
+
+def is_strength(name: object) -> bool:
+    """Whether a column's value holds at each moment, as a rate or a rating does."""
+    return (
+        _says(name, _STRENGTH) or not words(str(name)) or bool(re.search("%|/[a-z]+$", str(name)))
+    )
+
+
+def are_counts(events: Events) -> bool:
+    """Whether the weights are whole numbers of things, so that 0 means that nothing happened."""
+    name, weights = events.guesses.weight, events.weights
+    if weights is None or (weights < 0).any() or (weights % 1 > 0).any():
+        return False
+    is_amount = _says(name, _SIZE) or _says(name, _MONEY) or events.currency
+    return _says(name, _COUNT) or not (is_amount or is_strength(name))
+
+
+def settled(events: Events, counts: bool) -> Events:
+    """With the rows marked that are no edge, and with 0 for each weight that is not known."""
+    if events.weights is None:
+        return events
+    idle = events.weights == 0 if counts else events.idle
+    return replace(events, weights=np.nan_to_num(events.weights), idle=idle)
+
+
+def with_spread(events: Events) -> Events:
+    """An amount passes once in its interval, while a strength holds all through it."""
+    if events.weights is None or events.ends is None:
+        return events
+    name, asked = events.guesses.weight, events.guesses.spread
+    if asked is False or (asked is None and is_strength(name)):
+        return events.guessing(spread=False)
+    stops = events.ends if events.open_ends else events.ends + smallest_step(events.ends)
+    events = replace(events, lengths=in_seconds(stops) - in_seconds(events.times))
+    note = Adjustment(
+        f"Each row's {quoted(name)} counts once, spread over the time that the row lasts.",
+        "If it is a rate or a strength, set {spread:false} to repeat it in every window.",
+        kind="spread",
+    )
+    return events if asked else events.guessing(spread=True).noting(note)
+
+
+def find_currency(events: Events, table: Table) -> list[str] | None:
+    """The column that names the currency of the weights, and the commonest currency in it."""
+    name = str(events.guesses.weight)
+    no_money = any(_says(name, kind) for kind in (_SIZE, _COUNT, _CONVERTED)) or is_strength(name)
+    if events.weights is None or no_money or re.search("[$€£¥]", name):
+        return None
+    from iso4217 import Currency
+
+    codes = {each.value for each in Currency} | {*_CODES.values()}
+    ends = events.guesses.source, events.guesses.target
+    others = [each for each in events.columns if each not in ends]
+    # An export with several amounts has each one's currency beside it, mostly after it.
+    place = events.columns.index(name) + 0.1 if name in events.columns else 0
+    for column in sorted(others, key=lambda each: abs(events.columns.index(each) - place)):
+        named = column != name and _says(column, _CURRENCY)
+        first = _currencies(pa.array(events.preview[column], pa.string()), column == name)
+        if not (named or codes.intersection(first) or (column == name and any(first))):
+            continue
+        found = pd.Series(_of_each_edge(events, table, column)).loc[lambda each: each != ""]
+        counts = found.value_counts().sort_index()
+        if len(counts) and (named or column == name or counts.index.isin(codes).mean() > 0.5):
+            return [column, str(counts.idxmax())]
+    return None
+
+
+def in_one_currency(events: Events, table: Table, currency: list[str] | None) -> Events:
+    """Rows in any other currency stay edges, but their amounts add nothing."""
+    if currency is None or events.weights is None or currency[0] not in table.names:
+        return events
+    column, main = currency
+    found = _of_each_edge(events, table, column)
+    if not (foreign := (found != main) & (found != "")).any():
+        return replace(events, currency=currency)
+    others = listing(sorted(set(found[foreign])), 3)
+    choice = "" if column == events.guesses.weight else "Choose another currency with {where}. "
+    note = Message(
+        f"Only amounts in {quoted(main)} are added up. Those in {others} "
+        f"({counted(int(foreign.sum()), 'row')}) add nothing, but are still edges.",
+        f"{choice}To count rows of all currencies, set {{weight:none}}.",
+        kind="currencies",
+    )
+    weights = np.where(foreign, np.nan, events.weights)
+    return replace(events, weights=weights, currency=currency).noting(note)
+
+
+def _says(name: object, kind: re.Pattern[str]) -> bool:
+    return bool(kind.search(" ".join(words(str(name)))))
+
+
+def _of_each_edge(events: Events, table: Table, column: str) -> np.ndarray:
+    codes, cells = distinct(table.column(column))
+    return _currencies(cells, column == events.guesses.weight)[codes[events.edge_rows]]
+
+
+def _currencies(cells: pa.Array, in_amounts: bool) -> np.ndarray:
+    """Each cell's currency, or an empty text."""
+    marks = pc.utf8_upper(currency_marks(cells) if in_amounts else trimmed(cells))
+    return pd.Series(marks.to_numpy(False), dtype=object).replace(_CODES).to_numpy()
