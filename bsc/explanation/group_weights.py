@@ -49,8 +49,9 @@ class Between(NamedTuple):
         return pair_words(one, other, self.directed)
 
     def figures(self, source: int, target: int) -> str:
-        """As in "120, usually 40"."""
-        return f"{amount(self.now[source, target])}, usually {amount(self.usual[source, target])}"
+        """As in "120, usually 40", or just "120" if it is compared with nothing but itself."""
+        now, usual = amount(self.now[source, target]), amount(self.usual[source, target])
+        return now if self.usual is self.now else f"{now}, usually {usual}"
 
     def sentence(self, most: int = 2) -> str:
         """The `most` largest departures from the usual, in words."""
