@@ -13,6 +13,7 @@ from bsc.engine.result import Result
 from bsc.engine.settings import FitSettings
 from bsc.errors import InputError
 from bsc.explanation.incidents import Incident
+from bsc.figures.axis.calendar_periods import Span
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.networks.ring import Ring
 from bsc.figures.panels.headlines import strongest, top_incident
@@ -188,10 +189,8 @@ def _groups(session: Session, time: TimeAxis) -> Groups:
 
 def period_rows(session: Session, time: TimeAxis, name: str) -> list[int]:
     """The rows of a chosen period. An end left open keeps up as the stream grows."""
-    ends = {label: row for row, label in enumerate(time.labels)}
-    first, last = session.periods.get(name) or (None, None)
-    rows = range(ends.get(first or "", time.usual[0]), ends.get(last or "", time.usual[-1]) + 1)
-    return list(rows) or time.usual
+    ends = session.periods.get(name)
+    return (ends and Span(*ends).rows(time)) or time.usual
 
 
 def _first_selection(session: Session, result: Result, time: TimeAxis) -> Time:

@@ -30,7 +30,8 @@ _NAMES_BY_UNIT: dict[str, Callable[[pd.Timestamp], str]] = {
 class Span(NamedTuple):
     """From `start` until just before `end`, by the wall clock.
 
-    It names no window, so it keeps its meaning when the window or the time zone changes.
+    It names no window, so it keeps its meaning when the window or the time zone changes. An end
+    that is `None` is the stream's own.
     """
 
     start: Any
@@ -52,10 +53,7 @@ class Span(NamedTuple):
         If the windows are too wide for one to fit, it gives the one in which it starts.
         """
         stream, window = time.stream, time.stream.window
-        if isinstance(self.start, pd.Timestamp) != stream.dated:
-            return range(0)
-        start, end = (in_zone(each, window.zone) if window.zone else each for each in self)
-        start, end = max(start, stream.usual_range[0]), min(end, stream.usual_range[1])
+        start, end = self._within(time)
         if start >= end:
             return range(0)
         first, stop = window.index(start), window.index(end)
@@ -65,6 +63,23 @@ class Span(NamedTuple):
         elif stream.unfinished:
             stop = min(stop, stream.snapshots[-1].index)
         return range(first + (window.start(first) < start), stop) or range(first, first + 1)
+
+    def rows(self, time: TimeAxis) -> list[int]:
+        """The snapshots that start in it."""
+        start, end = self._within(time)
+        return [row for row in time.usual if start <= time.times[row] < end]
+
+    def _within(self, time: TimeAxis) -> tuple[Any, Any]:
+        """The part that the stream covers. A stream of numbers covers no dates, and vice versa."""
+        stream, (first, last) = time.stream, time.stream.usual_range
+        if any(isinstance(end, pd.Timestamp) != stream.dated for end in self if end is not None):
+            return first, first
+        zone = stream.window.zone
+        start, end = (in_zone(each, zone) if zone and each else each for each in self)
+        return (
+            first if start is None else max(start, first),
+            last if end is None else min(end, last),
+        )
 
     def name(self, time: TimeAxis) -> str:
         """As in "March 2024", or else as `windows_name` gives it."""

@@ -78,8 +78,8 @@ class Session:
     """The selected one, as a link names it."""
     node: str | None = None
     """The one that the Node and Evolution pages follow."""
-    periods: dict[str, tuple[str | None, str | None] | None] = field(default_factory=dict)
-    """For each period slider, the labels of its ends; `None` for one left open."""
+    periods: dict[str, tuple[Time | None, Time | None] | None] = field(default_factory=dict)
+    """For each choice of a period, the ends of its `Span`; `None` for one left open."""
     switches: dict[str, Any] = field(default_factory=dict)
     """How the visitor likes things drawn."""
     browser: str = field(default_factory=secrets.token_urlsafe)

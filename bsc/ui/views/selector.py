@@ -5,6 +5,7 @@ import math
 import streamlit as st
 
 from bsc.explanation.incidents import Incident
+from bsc.figures.axis.calendar_periods import Span
 from bsc.figures.drawing.labels import number
 from bsc.figures.panels.incidents import kind_of, kind_of_incident, when_words
 from bsc.findings.finding import Finding
@@ -62,8 +63,9 @@ def period_slider(view: View, label: str, name: str) -> list[int]:
 
     def moved() -> None:
         first, last = st.session_state[key]
-        ends = None if first == labels[0] else first, None if last == labels[-1] else last
-        session.periods[name] = ends if any(ends) else None
+        start, end = Span.of_rows(view.time, *map(view.time.labels.index, (first, last)))
+        ends = None if first == labels[0] else start, None if last == labels[-1] else end
+        session.periods[name] = None if ends == (None, None) else ends
 
     # A range needs its `value`, which rules out `mirror`; a new key brings in a new stream's.
     key = f"period_{name}_{view.stream.digest}_{labels[0]}"
