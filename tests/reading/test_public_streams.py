@@ -36,7 +36,7 @@ def test_each_file_reads_as_tabled(data_dir, name):
 @pytest.mark.parametrize(
     ("name", "nodes", "rows"),
     [
-        ("ht2009_15min.gexf.gz", 113, 4416),
+        ("ht2009_15min.gexf.gz", 113, 5520),
         ("course_activity_edges.csv", 23, 320),
         ("WC.graphml.xml", 79, 1460),
     ],

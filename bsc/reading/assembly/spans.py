@@ -95,6 +95,7 @@ def read_spans(table: Table, roles: ReadOptions, skips: Skips) -> Spans:
         return spans(first, last, True)
     step = smallest_step(parsed[readable])
     first = np.where(open_starts & ~unbounded[starts], np.minimum(first + step, last), first)
+    open_ends = open_ends | _have_clock(last[skips.readable()])
     last = np.where(open_ends, np.maximum(last - step, first), last)
     if endless.any() and (bounded := ~endless & skips.readable()).any():
         last = np.where(endless, max(last[bounded].max(), first[skips.readable()].max()), last)

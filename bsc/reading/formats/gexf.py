@@ -1,13 +1,14 @@
-"""GEXF 1.1 to 1.3: spells, timestamps, changing weights and slices."""
+"""GEXF 1.1 to 1.3: spells, timestamps, changing values and slices."""
 
 from __future__ import annotations
 
-import re
-from dataclasses import replace
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+import contextlib
+import math
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime
+from itertools import groupby
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
-from zoneinfo import ZoneInfo
 
 from bsc.errors import InputError
 from bsc.reading.cells.timesets import spells_in
@@ -16,18 +17,31 @@ from bsc.reading.options import ReadOptions
 from bsc.reading.sizes import check_size
 from bsc.reading.table import BOUNDS, Table
 from bsc.reading.vocabulary import TIME_IN_NAME, time_score
+from bsc.times.zones import known_zone, tzinfo_of
 from bsc.wording import quoted
+
+# A larger number counts seconds since 1970, and not steps.
+_MOST_STEPS = 1e8
+
+
+@dataclass(frozen=True, order=True)
+class _Cut:
+    """The place just before a time, or just after it. ISO dates and times sort as text."""
+
+    number: float
+    clock: str = ""
+    after: bool = False
+    text: str = field(default="", compare=False)
 
 
 class _Spell(NamedTuple):
-    """An empty bound is infinite."""
-
-    start: str = ""
-    end: str = ""
-    bounds: str = "[]"
+    start: _Cut = _Cut(-math.inf)
+    end: _Cut = _Cut(math.inf, after=True)
 
 
 _ALWAYS = _Spell()
+_Change = tuple[_Spell, str, str]
+"""When an attribute has a value, its title, and that value."""
 
 
 def recognises(text: bytes) -> bool:
@@ -40,10 +54,9 @@ def read(text: bytes, options: ReadOptions) -> Table:
     stated = replace(table.stated, weight="weight" if "weight" in table.names else None)
     if document.timed:
         stated = replace(stated, time="start", until="end")
-    zones = {"start": document.graph["timezone"]} if document.zone else {}
-    return replace(
-        table, stated=stated, zones=zones, stepwise=document.graph.get("mode") == "slice"
-    )
+    zones = {"start": document.zone} if document.zone else {}
+    stepwise = document.graph.get("mode") == "slice"
+    return replace(table, stated=stated, zones=zones, stepwise=stepwise)
 
 
 class _Gexf(Document):
@@ -52,7 +65,7 @@ class _Gexf(Document):
     def __init__(self) -> None:
         super().__init__()
         self.graph: Record = {}
-        self.zone: tzinfo | None = None
+        self.zone: str | None = None
         self.scope = _ALWAYS
         self.lifetimes: dict[str, list[_Spell]] = {}
         self.timed = False
@@ -61,13 +74,12 @@ class _Gexf(Document):
         if event == "start":
             if element.tag == "graph":
                 self.graph = dict(element.attrib)
-                self.zone = _zone(self.graph["timezone"]) if "timezone" in self.graph else None
+                self.zone = _zone(element.get("timezone", ""))
                 self.scope = self.spell(element)
         elif element.tag == "attributes" and element.get("class") == "edge":
             for attribute in element.findall("attribute"):
                 key = attribute.get("id", "")
-                title = attribute.get("title", key)
-                self.titles[key] = "weight" if title.lower() == "weight" else title
+                self.titles[key] = _titled(attribute.get("title", key))
                 if default := attribute.findtext("default", "").strip():
                     self.defaults[self.titles[key]] = default
         elif element.tag == "node":
@@ -82,27 +94,34 @@ class _Gexf(Document):
     def add_edge(self, edge: Element) -> None:
         direction = edge.get("type") or self.graph.get("defaultedgetype", "undirected")
         values = {"weight": edge.attrib["weight"]} if "weight" in edge.attrib else {}
-        weights: list[tuple[_Spell, str]] = []
+        changes: list[_Change] = []
         for item in edge.iter("attvalue"):
             key = item.get("for") or item.get("id", "")
-            title, value = self.titles.get(key, key), item.get("value", "")
-            if title.lower() == "weight" and (spells := self.spells(item)):
-                weights.append((spells[0], value))
+            title, value = _titled(self.titles.get(key, key)), item.get("value", "")
+            if spells := self.spells(item):
+                changes += [(spell, title, value) for spell in spells]
             else:
-                values["weight" if title.lower() == "weight" else title] = value
-        own = self.spells(edge) or [spell for spell, _ in weights]
-        attributes = {**self.defaults, **values}
-        if not own and any(time_score(name) >= TIME_IN_NAME for name in attributes):
+                values[title] = value
+        own = self.spells(edge)
+        weighed = not own and any(title == "weight" for _, title, _ in changes)
+        if not (own or changes) and any(
+            time_score(name) >= TIME_IN_NAME for name in self.defaults | values
+        ):
             self.add(edge, direction, values)
             return
-        for spell in own or self.inherited(edge):
+        for (start, end), held in _pieces(
+            [_ALWAYS] if weighed else own or self.inherited(edge), changes
+        ):
+            # An edge whose only times are those of its weights lasts while it has one.
+            if weighed and "weight" not in held:
+                continue
             # What has no bound of its own has the graph's.
-            start, end = spell.start or self.scope.start, spell.end or self.scope.end
-            times = {"start": start, "end": end} if start or end else {}
+            first, last = start.text or self.scope.start.text, end.text or self.scope.end.text
+            times = {"start": first, "end": last} if first or last else {}
             self.timed |= bool(times)
-            if spell.bounds != "[]":
-                times[BOUNDS] = spell.bounds
-            self.add(edge, direction, {**values, **times, **_weight_during(spell, weights)})
+            if start.after or not end.after:
+                times[BOUNDS] = ("(" if start.after else "[") + ("]" if end.after else ")")
+            self.add(edge, direction, values | held | times)
 
     def inherited(self, edge: Element) -> list[_Spell]:
         """An edge without times of its own lasts while both its nodes do."""
@@ -110,7 +129,8 @@ class _Gexf(Document):
             self.lifetimes.get(edge.get(e, "")) or [_ALWAYS] for e in ("source", "target")
         )
         check_size(len(ones) * len(others), 1)
-        return [spell for a in ones for b in others if (spell := _overlap(a, b))]
+        both = (_Spell(max(a.start, b.start), min(a.end, b.end)) for a in ones for b in others)
+        return [spell for spell in both if spell.start < spell.end]
 
     def spells(self, element: Element) -> list[_Spell]:
         spells = []
@@ -120,64 +140,78 @@ class _Gexf(Document):
                 spells.append(spell)
             for name, intervals in (("timestamps", False), ("intervals", True)):
                 listed = spells_in(part.get(name, ""), intervals)
-                spells += [_Spell(*map(self.in_utc, each)) for each in listed]
+                spells += [self.between(*each) for each in listed]
         return spells
 
     def spell(self, part: Element) -> _Spell:
         start = part.get("timestamp") or part.get("start") or part.get("startopen", "")
         end = part.get("timestamp") or part.get("end") or part.get("endopen", "")
-        bounds = _bounds("startopen" in part.attrib, "endopen" in part.attrib)
-        return _Spell(self.in_utc(start), self.in_utc(end), bounds)
+        return self.between(start, end, "startopen" in part.attrib, "endopen" in part.attrib)
 
-    def in_utc(self, time: str) -> str:
-        """The graph's time zone holds for a time of day that has no offset of its own."""
-        if self.zone is None or ":" not in time:
-            return time
+    def between(
+        self, start: str, end: str, open_start: bool = False, open_end: bool = False
+    ) -> _Spell:
+        return _Spell(
+            self.cut(start, open_start) if start else _ALWAYS.start,
+            self.cut(end, not open_end) if end else _ALWAYS.end,
+        )
+
+    def cut(self, time: str, after: bool) -> _Cut:
+        with contextlib.suppress(ValueError):
+            return _Cut(float(time), "", after, time)
+        with contextlib.suppress(ValueError):
+            return _Cut(date.fromisoformat(time).toordinal(), "", after, time)
         try:
             moment = datetime.fromisoformat(time)
-            moment = moment.replace(tzinfo=moment.tzinfo or self.zone).astimezone(UTC)
+            # The graph's time zone holds for a time of day that has no offset of its own.
+            if self.zone:
+                moment = moment.replace(tzinfo=moment.tzinfo or tzinfo_of(self.zone))
+                time = moment.astimezone(UTC).isoformat()
+            moment = moment.astimezone(UTC) if moment.tzinfo else moment
         except (ValueError, OverflowError):
-            return time
-        return moment.isoformat()
+            return _Cut(0, time, after, time)
+        return _Cut(moment.toordinal(), moment.time().isoformat(), after, time)
 
 
-def _bounds(open_start: bool, open_end: bool) -> str:
-    return ("(" if open_start else "[") + (")" if open_end else "]")
+def _titled(title: str) -> str:
+    return "weight" if title.lower() == "weight" else title
 
 
-def _zone(name: str) -> tzinfo:
+def _zone(name: str) -> str | None:
     try:
-        if offset := re.fullmatch(r"(?:UTC|GMT)?([-+])(\d\d?):?(\d\d)?", name):
-            shift = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
-            return timezone(shift if offset[1] == "+" else -shift)
-        return UTC if name in ("", "Z", "UTC") else ZoneInfo(name)
-    except (KeyError, ValueError, OSError) as error:
+        return known_zone(name)
+    except InputError as error:
         raise InputError(
             f"The graph's time zone {quoted(name)} is unknown.",
             "Write one such as Europe/Paris or +02:00.",
         ) from error
 
 
-def _order(time: str) -> tuple[float, str]:
-    """GEXF times are numbers or ISO dates, and those sort as text."""
-    try:
-        return float(time), ""
-    except ValueError:
-        return 0.0, time
+def _pieces(spells: list[_Spell], changes: list[_Change]) -> list[tuple[_Spell, Record]]:
+    """The spells, cut where a value changes. Where two values overlap, the later one holds."""
+    if not changes:
+        return [(spell, {}) for spell in spells]
+    cuts = sorted({cut for spell in (*spells, *(each[0] for each in changes)) for cut in spell})
+    places = {cut: place for place, cut in enumerate(cuts)}
+    held: list[Record] = [{} for _ in cuts]
+    for (start, end), title, value in sorted(changes):
+        for values in held[places[start] : places[end]]:
+            values[title] = value
+    pieces = []
+    for spell in spells:
+        found = []
+        for values, run in groupby(range(places[spell.start], places[spell.end]), held.__getitem__):
+            inside = list(run)
+            piece = _Spell(cuts[inside[0]], cuts[inside[-1] + 1])
+            if not _holds_no_time(piece, spell):
+                found.append((piece, values))
+        pieces += found or [(spell, held[places[spell.start]])]
+    return pieces
 
 
-def _overlap(one: _Spell, other: _Spell) -> _Spell | None:
-    start = max(filter(None, (one.start, other.start)), key=_order, default="")
-    end = min(filter(None, (one.end, other.end)), key=_order, default="")
-    opens = any(each.start == start and each.bounds[0] == "(" for each in (one, other))
-    closes = any(each.end == end and each.bounds[1] == ")" for each in (one, other))
-    if start and end and (_order(start), opens or closes) > (_order(end), False):
-        return None
-    return _Spell(start, end, _bounds(opens, closes))
-
-
-def _weight_during(spell: _Spell, weights: list[tuple[_Spell, str]]) -> Record:
-    """The largest value that a changing weight takes in a spell."""
-    begun = [value for at, value in weights if _overlap(spell, _Spell(at.start, at.start))]
-    values = begun or [value for during, value in weights if _overlap(spell, during)]
-    return {"weight": max(values, key=_order)} if values else {}
+def _holds_no_time(piece: _Spell, spell: _Spell) -> bool:
+    """True between two successive steps or days, and at a time of day that only ends the spell."""
+    start, end = piece
+    if start.clock or end.clock or start.number > _MOST_STEPS:
+        return piece != spell and replace(start, after=True) == spell.end
+    return start.after and not end.after and end.number - start.number == 1

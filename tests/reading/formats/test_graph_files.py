@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -37,6 +39,51 @@ def test_gexf_lifetimes(timing, inside, steps):
     edges = f'<edge source="x" target="y" start="1" end="5"/><edge source="a" target="b" {timing}>'
     stream = read_stream(gexf(f"{edges}{inside}</edge>"))
     assert [shot.time for shot in stream.snapshots if "a" in shot.names] == steps
+
+
+def changing(timing, *values):
+    listed = "".join(
+        f'<attvalue for="{key}" value="{value}" {when}/>' for key, value, when in values
+    )
+    return gexf(f'<edge source="a" target="b" {timing}><attvalues>{listed}</attvalues></edge>')
+
+
+@pytest.mark.parametrize(
+    ("timing", "first", "second", "weights"),
+    [
+        ('start="1" end="4"', 'start="1" end="3"', 'start="4" end="4"', [5, 5, 5, 90]),
+        ('start="1" end="4"', 'start="1" end="3"', 'start="3" end="4"', [5, 5, 90, 90]),
+        ('start="1" end="4"', 'start="1"', 'start="3"', [5, 5, 90, 90]),
+        ('start="1" end="4" weight="2"', 'timestamp="1"', 'start="4" end="9"', [5, 2, 2, 90]),
+        ("", 'start="1" end="2"', 'start="2" end="3"', [5, 90, 90]),
+        ('timestamps="&lt;[1, 2]&gt;"', 'timestamp="1"', 'timestamp="2"', [5, 90]),
+    ],
+)
+@pytest.mark.parametrize("step", ["{}", "2024-01-0{}"])
+def test_a_gexf_weight_holds_for_its_own_spell(timing, first, second, weights, step):
+    def timed(text):
+        return re.sub(r'(?<!weight=")\d', lambda digit: step.format(digit[0]), text)
+
+    file = changing(timed(timing), ("weight", 5, timed(first)), ("weight", 90, timed(second)))
+    stream = read_stream(file, window="1d" if "-" in step else 1)
+    assert [shot.weights.sum() for shot in stream.snapshots] == weights
+
+
+def test_a_gexf_value_that_ends_at_a_time_of_day_stays_out_of_the_next_window():
+    def hours(start, end):
+        return f'start="2024-01-01T0{start}:00:00" end="2024-01-01T0{end}:00:00"'
+
+    values = [("weight", hour * 10, hours(hour, hour + 1)) for hour in (1, 2, 3)]
+    stream = read_stream(changing(hours(1, 3), *values), window="1h")
+    assert [(s.time.hour, s.weights.sum()) for s in stream.snapshots] == [(1, 10), (2, 20)]
+
+
+@pytest.mark.parametrize("timing", ['start="1" end="4"', ""])
+def test_a_gexf_attribute_holds_for_its_own_spell(timing):
+    values = ("status", "ok", 'start="1" end="3"'), ("status", "failed", 'start="4" end="4"')
+    for status, steps in ("ok", [1, 2, 3]), ("failed", [4]):
+        stream = read_stream(changing(timing, *values), window=1, where=f"status={status}")
+        assert [shot.time for shot in stream.snapshots] == steps
 
 
 def test_a_gexf_edge_without_times_lasts_while_its_labelled_nodes_do():
