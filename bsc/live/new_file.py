@@ -27,14 +27,17 @@ def layout_of_new_file(
     A column keeps its role wherever it has moved. Only a role whose column is gone is inferred.
     `first_weight` is the stream's first weight column, which takes its role back when it returns.
     """
-    encoding = marked_encoding(data) or str(known.options.encoding)
-    if not marked_encoding(data) and encoding.startswith(("utf-16", "utf-32")):
+    encoding, head = str(known.options.encoding), data[:_SAMPLE_BYTES]
+    if encoding.startswith(("utf-16", "utf-32")) and b"\0" not in head:
         encoding = given.encoding or "utf-8"
-    head = data[:_SAMPLE_BYTES]
+    # The mark of UTF-32 begins like that of UTF-16.
+    if not encoding.startswith("utf-32"):
+        encoding = marked_encoding(data) or encoding
     head = head[: row_ends.whole_lines(head, encoding, row_ends.has_lone_cr(head, encoding))]
     text = decode(head, encoding)[0]
     options = replace(known.options, encoding=encoding, header=given.header)
-    known = replace(known, options=replace(known.options, encoding=encoding))
+    only_ascii = known.only_ascii and encoding == "utf-8"
+    known = replace(known, options=replace(known.options, encoding=encoding), only_ascii=only_ascii)
     if not text.strip():
         return None
     if given.separator is None and is_json(text):
@@ -150,6 +153,7 @@ def _carrying_on(found: Layout, known: Layout) -> Layout:
         first_ids={name: ids.get(name, cells) for name, cells in found.first_ids.items()},
         last_tick=known.last_tick,
         meaning=known.meaning,
+        only_ascii=known.only_ascii,
     )
 
 

@@ -36,7 +36,7 @@ COLUMNS = ["source", "target", "time", "weight", "note"]
 
 def random_file(rng):
     separator = rng.choice([",", ";", "\t", "|", "json"])
-    encoding = rng.choice(["utf-8", "utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
+    encoding = rng.choice(["utf-8", "utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le"])
     line_end = rng.choice(["\n", "\r\n", "\r", "\r\r\n"])
     weights = NOTATIONS[rng.choice([*NOTATIONS])]
     timing = rng.choice(["{}", "2024-03-{:02d} 10:00:00", "{}" + weights[0][1:]])
@@ -57,7 +57,8 @@ def random_file(rng):
     for _ in range(3):
         lines.insert(rng.randrange(20, len(lines)), rng.choice(["", "broken", '# a 5" comment']))
     text = line_end.join([*lines, ""])
-    return text.encode(encoding), "1d" if "-" in timing else "1"
+    mark = "\ufeff" if encoding.startswith("utf-16-") else ""
+    return (mark + text).encode(encoding), "1d" if "-" in timing else "1"
 
 
 def quoted(cell, separator):

@@ -29,6 +29,35 @@ def test_arbitrary_pieces_give_the_rows_of_the_whole_file(kind):
     assert rows == triples(events_in(data))
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1251"])
+def test_the_first_line_beyond_ascii_fixes_the_encoding(encoding):
+    layout = infer_layout(b"from,to,time\na,b,1\n")
+    layout, events = layout.advance("Екатерина,Дмитрий,2\n".encode(encoding), 3)
+    assert triples(events) == [("Екатерина", "Дмитрий", 2)]
+    assert [each.kind for each in events.warnings] == ["encoding"] * (encoding != "utf-8")
+    resumed = Layout.from_json(json.loads(json.dumps(layout.to_json())))
+    assert triples(resumed.read("я,b,3\n".encode(encoding), 4)) == [("я", "b", 3)]
+
+
+def test_a_followed_file_s_code_page_is_named_once():
+    head = "from,to,time\nJosé,Peña,1\n".encode("cp1252")
+    layout, events = infer_layout(head).advance(head)
+    assert [each.kind for each in events.warnings] == ["encoding"]
+    assert layout.read(b"Zo\xeb,b,2\n", 3).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("saved_as", "written_in"),
+    [("mac_roman", "mac_roman"), ("utf-32-le", "utf-32-le"), ("utf-8", "cp1252")],
+)
+def test_a_layout_from_an_earlier_release_reads_as_it_did(saved_as, written_in):
+    saved = infer_layout(b"from,to,time\na,b,1\n").to_json() | {"version": 2}
+    del saved["only_ascii"]
+    saved["options"]["encoding"] = saved_as
+    events = Layout.from_json(saved).read("José,Müller,2\n".encode(written_in), 3)
+    assert triples(events) == [("José", "Müller", 2)]
+
+
 def test_later_lines_follow_the_layout_and_bad_ones_are_only_counted():
     events = infer_layout(TITLED).read(b"x\nb;c;02/03/2020\nb;c;never\n", first_line=5)
     assert triples(events) == [("b", "c", "2020-03-02T00:00:00")]

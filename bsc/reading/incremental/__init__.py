@@ -53,8 +53,10 @@ class Layout:
     last_tick: int | None = None
     """Under a time zone, the last row's time, which places rows in an hour that clocks repeat."""
     meaning: Meaning = field(default_factory=Meaning)
+    only_ascii: bool = False
+    """Whether the lines so far fit any encoding, so that a later one has to show it."""
     pending_warnings: tuple[Message, ...] = field(default=(), compare=False)
-    """What was guessed about source and target, to warn of with the first rows. It is not saved."""
+    """What was guessed about the encoding and ends, to warn of with the first rows. Not saved."""
 
     def whole_lines(self, data: bytes, ended: bool = False) -> int:
         """How many bytes of `data`, which starts at a line's start, are whole lines."""
@@ -81,7 +83,7 @@ class Layout:
         Unreadable rows are counted, never an error. The title and header are passed over by line
         number, so give a file's start as line 1.
         """
-        text, _, doubts = decode(data, self.options.encoding)
+        text, encoding, doubts = decode(data, None if self.only_ascii else self.options.encoding)
         table = replace(
             self._table(text, first_line), directed=self.directed, bipartite=self.bipartite
         )
@@ -95,6 +97,10 @@ class Layout:
         meaning, events = self.meaning.advance(events, written)
         last = int(as_ticks(events.times)[-1]) if events.zone and len(events) else self.last_tick
         learned = replace(self, decimal_commas=commas, last_tick=last, meaning=meaning)
+        if self.only_ascii and not data.isascii():
+            learned = replace(
+                learned, options=replace(self.options, encoding=encoding), only_ascii=False
+            )
         return replace(learned, pending_warnings=()), events
 
     def _table(self, text: bytes, first_line: int) -> Table:
@@ -125,6 +131,8 @@ class Layout:
                 fields["options"] = replace(
                     fields["options"], unique=unique, keep_case=True, counters=False
                 )
+            # Earlier releases saved ASCII as UTF-8, and took a later invalid byte for cp1252.
+            fields.setdefault("only_ascii", fields["options"].encoding == "utf-8")
             if saved["dialect"] is not None:
                 fields["dialect"] = Dialect(**{**saved["dialect"], "names": fields["names"]})
             return cls(**fields)
@@ -153,7 +161,7 @@ def infer_layout(
     lone_cr = row_ends.has_lone_cr(head, likely)
     if not ended:
         head = head[: row_ends.whole_lines(head, likely, lone_cr)]
-    text, encoding, _ = decode(head, options.encoding)
+    text, encoding, guessed = decode(head, options.encoding)
     dialect = None
     if options.separator is None and is_json(text):
         table = records.read_json_lines(text)
@@ -177,13 +185,14 @@ def infer_layout(
     )
     direction = events.directed, table.bipartite
     layout = Layout(chosen, table.names, dialect, events.dated, *direction, lone_cr)
-    pending_warnings = (events.guessed_ends,) if events.guessed_ends else ()
+    guessed = [each for each in guessed if each.kind == "encoding"]
     meaning = Meaning(events.idle is not None, events.currency)
     return replace(
         layout,
         first_ids=first_ids(table, chosen),
         meaning=meaning,
-        pending_warnings=pending_warnings,
+        only_ascii=not options.encoding and head.isascii(),
+        pending_warnings=tuple(filter(None, (*guessed, events.guessed_ends))),
     )
 
 

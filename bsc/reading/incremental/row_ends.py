@@ -73,7 +73,7 @@ def _end_of_row(lines: Iterable[re.Match[str]], dialect: Dialect) -> int:
 def _narrowed(data: bytes, encoding: str) -> tuple[bytes, int]:
     """A byte for each code unit, exact for ASCII, and the unit's width."""
     name = codec_name(encoding)
-    if name in _UNITS:
+    if name == "utf-16":
         name = marked_encoding(data) or name
     if name[:6] not in _UNITS:
         return data, 1

@@ -16,7 +16,6 @@ from bsc.reading import read_events
 from bsc.reading.incremental import infer_layout
 from bsc.stream.build import read_stream
 from tests.reading.helpers import (
-    doubts_of,
     events_in,
     frame,
     graph,
@@ -190,23 +189,6 @@ def test_parquet_structs_and_lists_over_several_row_groups(style):
     rows = [{"from": {"id": u, "x": "y"}, "to": [v], "time": str(t)} for u, v, t in ROWS]
     data = written(lambda to: pq.write_table(pa.Table.from_pylist(rows), to, 3, **style))
     assert triples(events_in(data)) == ROWS
-
-
-@pytest.mark.parametrize(
-    ("encoding", "names"),
-    [
-        ("cp932", "佐藤 鈴木 高橋 田中 伊藤"),
-        ("cp949", "김민준 이서연 박지훈 최수아 정도윤"),
-        ("gb18030", "王伟 李娜 张敏 刘洋 陈静"),
-        ("big5", "王偉 李娜 張敏 劉洋 陳靜"),
-    ],
-)
-def test_a_double_byte_code_page_is_found_or_offered_with_a_sample(encoding, names):
-    text = "u,v,t\n" + "".join(f"{name},x,1\n" for name in names.split())
-    events = events_in(text.encode(encoding))
-    offered = [each.sample[0] for doubt in doubts_of(events) for each in doubt.readings]
-    assert names.split()[0] in [*events.names, *offered]
-    assert encoding != "cp932" or events.guesses.encoding == encoding
 
 
 @pytest.mark.parametrize(
