@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from bsc.errors import Message
 from bsc.explanation.verdicts import Verdict
-from bsc.options import CUTTING, EVALUATING, FITTING, OPTIONS, READING, SCORING
+from bsc.options import CUTTING, EVALUATING, FITTING, OPTIONS, READING, SCORING, as_text
 from bsc.reading import NodeTable
 from bsc.times.periods import Period
 from bsc.times.values import Time
@@ -56,3 +57,10 @@ class Analysis:
     def given(self, *names: str) -> dict[str, Any]:
         """Those of these settings that the analysis has."""
         return {name: self.settings[name] for name in names if name in self.settings}
+
+
+def read_literally(options: Mapping[str, Any]) -> Message:
+    """What to say when these options are set for the sake of `Analysis.literal`."""
+    settings = ", ".join(f"{{{name}:{as_text(value)}}}" for name, value in options.items())
+    cause = "An earlier BSC saved this analysis, so the data is read as it was then."
+    return Message(cause, f"This sets {settings}.")

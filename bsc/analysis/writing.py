@@ -1,5 +1,6 @@
 """An analysis as JSON that a person can read and edit."""
 
+import hashlib
 import json
 from collections.abc import Mapping
 
@@ -7,15 +8,23 @@ from bsc.analysis.contents import FORMAT, SETTINGS, VERSION, Analysis
 from bsc.options import OPTIONS, Option, as_text
 from bsc.times.values import plain_time
 
+# Notes that are kept hold a digest, which must not change with every later version of the format.
+_VERSION_IN_DIGESTS = 2
 
-def analysis_json(analysis: Analysis) -> bytes:
+
+def digest_of(analysis: Analysis) -> str:
+    """What `Analysis.includes` holds once this analysis has been added."""
+    return hashlib.sha256(analysis_json(analysis, _VERSION_IN_DIGESTS)).hexdigest()
+
+
+def analysis_json(analysis: Analysis, version: int = VERSION) -> bytes:
     """The contents of a saved analysis, without the parts that are empty."""
     members: dict[str, list[str]] = {}
     for node, group in analysis.nodes.groups.items():
         members.setdefault(group, []).append(node)
     parts = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": version,
         "title": analysis.title,
         "notes": analysis.notes,
         "demo": analysis.demo,

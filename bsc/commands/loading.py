@@ -3,13 +3,14 @@
 from argparse import Namespace
 from typing import Any
 
+from bsc.analysis.contents import read_literally
 from bsc.commands.analysis import saved_analysis
 from bsc.commands.console import say, warn
 from bsc.commands.database import named_query
 from bsc.commands.options import given
 from bsc.database.fetching import fetch_rows
 from bsc.errors import as_flag, worded
-from bsc.options import CUTTING, OPTIONS, READING
+from bsc.options import CUTTING, READING
 from bsc.stream.build import Stream, read_stream
 from bsc.stream.defaults import read_by_default
 
@@ -27,8 +28,7 @@ def load_stream(arguments: Namespace, as_the_dashboard: bool = False) -> Stream:
     stream = read(options)
     while saved_analysis(arguments).literal and (undo := stream.literal_options).keys() - options:
         stream = read(options := undo | options)
-        flags = " ".join(as_flag(OPTIONS[name], options[name]) for name in undo)
-        say(f"An earlier BSC saved the analysis, so the data is read as it was then: {flags}.")
+        say(worded(read_literally(undo), as_flag))
     if stream.guessed_ends and stream.guessed_ends not in stream.warnings:
         say(worded(stream.guessed_ends, as_flag))
     for warning in stream.warnings:

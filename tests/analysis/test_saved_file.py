@@ -5,7 +5,7 @@ import pytest
 
 from bsc.analysis.contents import MAX_BYTES, SETTINGS
 from bsc.analysis.reading import parse_analysis, read_analysis
-from bsc.analysis.writing import analysis_json
+from bsc.analysis.writing import analysis_json, digest_of
 from bsc.cli import main
 from bsc.errors import InputError
 from bsc.options import RUNNING, WATCHING
@@ -130,3 +130,8 @@ def test_the_report_opens_with_the_notes_and_ends_with_the_method(run, tmp_path)
     places = [body.index(words) for words in in_order]
     assert places == sorted(places)
     assert "<b>failed" not in body
+
+
+def test_what_the_command_line_added_under_an_earlier_version_is_not_added_again():
+    digest = "cacbe4c81fe549d60cd53dce456be08f5695ae02e3528f7b039cc6257358bdc1"
+    assert digest_of(read_analysis(FIXTURE.with_name("analysis_v2.json"))) == digest

@@ -103,3 +103,16 @@ def test_the_command_line_s_analysis_opens_with_its_file(start):
     assert "January's outage" in app.text()
     assert "(confirmed)" in app.text()
     assert app.session.method["expected"][0].label == "Move"
+
+
+@pytest.mark.parametrize("data_first", [True, False])
+def test_an_earlier_analysis_finds_the_nodes_that_it_was_saved_on(data_first):
+    session, analysis = visit(), read_analysis(FIXTURE)
+    shouting = CSV + "".join(f"{line.upper()}\n" for line in CSV.splitlines()[-1:])
+    if not data_first:
+        opened(session, analysis)
+    session.upload([Upload("calls.csv", shouting.encode())])
+    if data_first:
+        assert "keep_case" not in settled(session).loaded.options
+        session.open_analysis(analysis)
+    assert analysis_of(settled(session)).settings["keep_case"] is True

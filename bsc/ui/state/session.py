@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import re
 import secrets
 from collections.abc import Callable, Mapping
@@ -13,10 +12,10 @@ from typing import Any, TypeVar
 import pandas as pd
 import streamlit as st
 
-from bsc.analysis.contents import SETTINGS, WORK, Analysis
+from bsc.analysis.contents import SETTINGS, WORK, Analysis, read_literally
 from bsc.analysis.merging import drops_changes, merged
 from bsc.analysis.reading import read_analysis
-from bsc.analysis.writing import analysis_json
+from bsc.analysis.writing import digest_of
 from bsc.database.query import DatabaseError
 from bsc.demos.streams import DEMOS
 from bsc.engine.settings import FitSettings
@@ -245,7 +244,7 @@ class Session:
                 self._fail(attempt, error)
             else:
                 # A run that has been overtaken must not undo what a newer one asked for.
-                if self.attempt is attempt:
+                if self.attempt is attempt and not self._retries_literally(attempt, loaded):
                     self._adopt(loaded, attempt)
         if not self._loaded:
             self._loaded = sources.load(self.sources[_FIRST_DEMO], {}, None, waiting)
@@ -426,7 +425,7 @@ class Session:
             source.node_file = Path(path), given.nodes
         given = replace(given, settings={}, demo="")
         if given != Analysis():
-            given = replace(given, includes=hashlib.sha256(analysis_json(given)).hexdigest())
+            given = replace(given, includes=digest_of(given))
         with_settings = replace(given, settings=self.launch.given(*SETTINGS))
         _method_of(with_settings)
         if source:
@@ -474,6 +473,18 @@ class Session:
             self._apply_settings(waited)
         elif is_other and loaded.source.slot == LAUNCHED:
             self._add_to_work(loaded.source.given, "A file on the command line")
+
+    def _retries_literally(self, attempt: Attempt, loaded: Loaded) -> bool:
+        """An analysis from an earlier BSC needs the data as that one read it."""
+        source, analysis = attempt.source, attempt.analysis
+        if not analysis and not (self._loaded and self._loaded.source is source):
+            analysis = self.waiting_analysis if source.slot == UPLOADED else source.given
+        undo = loaded.stream.literal_options if analysis and analysis.literal else {}
+        if not undo.keys() - attempt.options:
+            return False
+        self.attempt = replace(attempt, options=undo | attempt.options)
+        self.notices.append(("info", read_literally(undo)))
+        return True
 
     def _add_to_work(self, given: Analysis, what: str) -> None:
         """It came before the stream was open, so its giver could not see what it would replace."""
