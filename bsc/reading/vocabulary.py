@@ -212,23 +212,22 @@ def node_score(name: str) -> float:
     return _ID_NAME if found & _IDENTITY else 0.0
 
 
-def are_reversed(first: str, second: str, alike: bool) -> bool:
-    """Whether the first hints at a target or, of two `alike` columns, the second at a source."""
+def are_reversed(first: str, second: str) -> bool:
+    """Whether the second name sounds more like a source than the first does."""
     one, other = set(words(first)), set(words(second))
-    if alike and other & _SOURCE and not one & _SOURCE:
+    if other & _SOURCE and not one & (_SOURCE | _PEOPLE):
         return True
-    return end_named(first) == "target" or bool(one & _TARGET and other & (_SOURCE | _PEOPLE))
+    return end_named(first) == "target" or bool(one & _TARGET and other & _PEOPLE)
 
 
 def pointers(names: Sequence[str]) -> list[tuple[str, str]]:
-    """Pairs of names such as `parent_span_id` and `span_id`, unless two others name the ends."""
+    """Pairs of names such as `parent_span_id` and `span_id`."""
     return [
         (pointer, key)
         for pointer in names
         if {"parent", "reply"}.intersection(words(pointer))
         for key in names
         if {"id"} | set(words(key)) < {"id", *words(pointer)}
-        and not names_a_pair([name for name in names if name not in (pointer, key)])
     ]
 
 

@@ -5,15 +5,16 @@ from __future__ import annotations
 from enum import IntEnum
 from typing import NamedTuple
 
+from bsc.reading import vocabulary
 from bsc.reading.inference.profiles import ENOUGH_ROWS, Pair, Profile
 from bsc.wording import quoted
 
-# A column with no more values than this is more likely a status or a type than a set of nodes.
-FEW_VALUES = 5
+# Below this `freedom`, one column decides the other but for a few exceptions.
+_LEAST_FREEDOM = 0.1
 
 
 class Severity(IntEnum):
-    SMALL_GRAPH = 1
+    POSSIBLE = 1
     """A real graph may look like this, as a star does."""
     NO_STRUCTURE = 2
     NOT_NAMES = 3
@@ -26,29 +27,39 @@ class Flaw(NamedTuple):
 
 
 def flaw_of(pair: Pair) -> Flaw | None:
-    """The pair's worst flaw. A very short table has none, as chance may give it any shape."""
+    """The pair's worst flaw. In a very short table, chance may give it nearly any shape."""
     source, target = pair
-    if len(source.cells) < ENOUGH_ROWS:
-        return None
-    both, apart = f"{quoted(source.name)} and {quoted(target.name)}", not source.overlap(target)
+    long, apart = len(source.cells) >= ENOUGH_ROWS, not source.overlap(target)
     for end in pair:
-        if held := _other_than_names(end, apart):
+        if long and (held := _other_than_names(end, apart)):
             return Flaw(Severity.NOT_NAMES, f"{quoted(end.name)} {held}")
     for end in pair:
         if end.one_off:
             return Flaw(Severity.NO_STRUCTURE, f"the values of {quoted(end.name)} hardly recur")
     for end in pair:
         if end.constant:
-            return Flaw(Severity.SMALL_GRAPH, f"{quoted(end.name)} has only one value")
-    if apart and source.mirrors(target):
+            return Flaw(Severity.POSSIBLE, f"{quoted(end.name)} {_only_value(end)}")
+    for end in pair:
+        if end.sizes and vocabulary.node_score(end.name) <= 0 and not source.avoids(target):
+            return Flaw(Severity.POSSIBLE, f"{quoted(end.name)} seems to hold counts or sizes")
+    if not (long and apart):
+        return None
+    both = f"{quoted(source.name)} and {quoted(target.name)}"
+    if source.mirrors(target):
         return Flaw(Severity.NO_STRUCTURE, f"{both} are one to one, like a name and its own id")
-    if apart and (any(end.flag for end in pair) or all(map(has_few_values, pair))):
-        return Flaw(Severity.SMALL_GRAPH, f"{both} hold only a few categories")
+    if any(end.flag for end in pair) or all(end.few for end in pair):
+        return Flaw(Severity.POSSIBLE, f"{both} hold only a few categories")
+    if source.freedom(target) < _LEAST_FREEDOM:
+        return Flaw(Severity.POSSIBLE, f"{both} seem to describe one party: one decides the other")
     return None
 
 
-def has_few_values(column: Profile) -> bool:
-    return len(column.values) <= FEW_VALUES and len(column.cells) >= ENOUGH_ROWS
+def _only_value(column: Profile) -> str:
+    if len(cells := column.cells.unique()) > 1:
+        return "has only one value"
+    whole = column.rows[-1] < len(column.rows)
+    rows = f"all {len(column.rows):,} {'rows' if whole else 'sampled rows'}"
+    return f"is {quoted(cells[0].as_py())} in {rows}"
 
 
 def _other_than_names(column: Profile, apart: bool) -> str | None:

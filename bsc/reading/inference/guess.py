@@ -7,8 +7,8 @@ from typing import Any
 
 from bsc.errors import Message
 
-MOST_RIVALS = 2
-"""The alternatives that are offered. With the one taken, three fit side by side on a page."""
+MOST_RIVALS = 3
+"""The alternatives that are offered. With the one taken, four fit side by side on a page."""
 CLEAR_MARGIN = 0.3
 """A candidate that scores within this of the best is offered as an alternative."""
 
@@ -20,7 +20,5 @@ class Guess:
     question: str = ""
     readings: dict[str, dict[str, Any]] = field(default_factory=dict)
     """The options of each way to read the file, by its label. The one taken comes first."""
-    sizes: dict[str, str] = field(default_factory=dict)
-    """How many nodes and rows each gives, by the same labels."""
     doubtful: bool = True
     """If not, `warning` only says what was taken, as nothing speaks against it."""

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
-
 import numpy as np
 
 from bsc.errors import Message
@@ -70,10 +68,9 @@ def find_missing(ends: Pair) -> Guess:
     # An export has one word for a gap.
     alone = sum(node.lower() in _WORDS_FOR_NOTHING for node in ends[0].values | ends[1].values) == 1
     for end, other in (ends, ends[::-1]):
-        counts = Counter(end.texts[end.present])
-        median = np.median([*counts.values(), 0])
+        median = np.median([*end.counts.values(), 0])
         least = max(_BUSY_ROWS, _BUSY_FACTOR * median, _BUSY_SHARE * len(end.cells))
-        for word in (value for value, count in counts.items() if count >= least):
+        for word in (value for value, count in end.counts.items() if count >= least):
             only_target = end is ends[1] and word not in other.values
             if word.lower() in _WORDS_FOR_NOTHING:
                 loops = (other.texts[end.texts == word] == word).mean()

@@ -3,36 +3,34 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
 
 from bsc.reading import vocabulary
-from bsc.reading.inference.flaws import has_few_values
-from bsc.reading.inference.profiles import Pair, Profile
+from bsc.reading.cells.times import LABEL
+from bsc.reading.inference.profiles import SOME_ROWS, Pair, Profile
+from bsc.reading.table import are_real_names
 
-# Both are Jaccard indices of two columns' values. Unrelated columns of words stay below the first.
-# Columns below the second have hardly a value in common.
-_SHARED_NODES, _HARDLY_SHARED = 0.2, 0.05
-# In a narrower table, two columns that rise together are more likely neighbours in a ring than
-# measures.
-_WIDE = 6
+NARROW = 4
+"""Two ends, a time and a weight. Such a table is an edge list, and a wider one a log or report."""
+# A Jaccard index of two columns' values. Unrelated columns of words stay below it.
+_SHARED_NODES = 0.2
+# The starts and ends of intervals correlate more than this. Two columns of phone numbers do not.
+_INTERVAL_CORRELATION = 0.5
+# Two measures of one thing, such as seconds and billed seconds, correlate more than this.
+_SAME_MEASURE_CORRELATION = 0.95
+_DATED_COLUMNS, _DURATION_SHARE, _SHORTEST_SECONDS = 5, 0.25, 2
 
 # Both ends draw on one set of values, and on a larger one than their attributes do.
 _OVERLAP_WEIGHT = 2.0
 _VARIETY_WEIGHT, _ENOUGH_VARIETY = 0.4, 1000  # for each power of ten of distinct values
 
-# In the score by names, the cells count half.
-_CELLS_WEIGHT = 0.5
-_NO_OVERLAP_PENALTY = 1.0
-_CATEGORY_PENALTY = 1.5  # on top, if an end has few values, as a status has
-_ROW_ID_PENALTY = 0.5  # an end differs in every row
-
-# In both scores.
-_MEASUREMENT_PENALTY = 2.0
-_CONSTANT_PENALTY = 1.0
-
-# In the score by cells: what speaks for a pair.
+# What else speaks for a pair.
 _NO_LOOPS_BONUS = 0.6
 _SAME_KIND_BONUS = 0.3
+_ADDRESS_BONUS = 1.0  # for an end whose name says nothing
 _SIZE_WEIGHT = 0.01  # only breaks ties, in favour of more nodes
 # An edge list has its ends side by side and early. A log has them anywhere.
 _ADJACENT_BONUS, _ADJACENT_IN_LOG_BONUS = 1.0, 0.25
@@ -41,29 +39,29 @@ _FEW_ROWS_PENALTY = 2.0  # added to that, divided by the rows: with few, the pos
 # The pair should leave a column that can be the time.
 _TIME_LEFT_BONUS, _DATE_LEFT_BONUS, _RISING_LEFT_BONUS = 1.0, 1.0, 0.4
 
-# In the score by cells: what speaks against an end.
-_UNSHARED_ID_PENALTY = 1.0
-_CATEGORY_IN_LOG_PENALTY = 0.5
-_SIZES_IN_LOG_PENALTY = 2.0
-_SURE_COUNTER_ROWS = 10  # a row number costs 1 from here on, and less in fewer rows
-_DATE_PENALTY = 0.75
-# For a wholly empty column. Gaps cost less among shared nodes: most posts reply to nobody.
-_GAPS_PENALTY, _GAPS_IN_SHARED_PENALTY = 2.0, 0.5
-# Two measures of one thing, such as seconds and billed seconds, or a balance before and after.
-_SAME_MEASURE_CORRELATION, _SAME_MEASURE_PENALTY = 0.95, 2.5
+# All else counts in one of three degrees.
+_SLIGHT, _CLEAR, _STRONG = 0.5, 1.0, 2.0
 
 
-def names_of(pair: Pair) -> tuple[str, str]:
-    return pair[0].name, pair[1].name
+def are_named(pair: Pair) -> bool:
+    names = pair[0].name, pair[1].name
+    return are_real_names(names) and vocabulary.pair_score(*names) >= vocabulary.CLEAR_PAIR
+
+
+def are_plain(pair: Pair) -> bool:
+    return vocabulary.are_plain_ends(pair[0].name, pair[1].name)
 
 
 def are_matched(pair: Pair) -> bool:
     """Whether the names mirror each other, as `src_ip` and `dst_ip` do."""
-    return vocabulary.are_parallel(*names_of(pair)) or vocabulary.are_plain_ends(*names_of(pair))
+    names = pair[0].name, pair[1].name
+    return are_real_names(names) and (vocabulary.are_parallel(*names) or are_plain(pair))
 
 
-def share_nodes(pair: Pair) -> bool:
-    return pair[0].overlap(pair[1]) > _SHARED_NODES
+def are_linked(pair: Pair) -> bool:
+    """Whether the two hold one set of nodes. Any two columns of small numbers share values."""
+    measures = all(end.numeric and vocabulary.node_score(end.name) < 0 for end in pair)
+    return pair[0].kinship(pair[1]) > _SHARED_NODES and not (measures or pair[0].coincides(pair[1]))
 
 
 def variety(pair: Pair) -> int:
@@ -71,70 +69,142 @@ def variety(pair: Pair) -> int:
     return min(len(end.values) for end in pair)
 
 
-def name_score(pair: Pair) -> float:
-    """The score of a pair whose names suggest a source and a target."""
-    score = vocabulary.pair_score(*names_of(pair)) + _CELLS_WEIGHT * _shared_values_score(pair)
+def by_name(named: list[Pair]) -> dict[Pair, float]:
+    """The scores of pairs whose names suggest a source and a target, the best first."""
+    return _best_first({pair: _name_score(pair) for pair in named if _may_be_ends(*pair)})
+
+
+def by_content(
+    pairs: list[Pair], free: list[Profile], named: bool, hinted: Sequence[Profile]
+) -> dict[Pair, float]:
+    """The scores of pairs by their cells, the best first. Of two orders, the likelier stays.
+
+    `free` are all the columns that have no role yet. `hinted` is the best named pair, of which one
+    end may be right although its partner is not.
+    """
+    every, dates = set(pairs), [column for column in free if column.dated]
+    columns = {end for pair in pairs for end in pair}
+    possible = {c for c in columns if _could_hold_nodes(c, named) and not _is_duration(c, dates)}
+    passing = {column for column in possible if dates and column.passes_with(dates[-1])}
+    scores = {}
+    for pair in filter(possible.issuperset, pairs):
+        if _could_be_ends(pair, named) and (pair[::-1] not in every or pair == _in_order(pair)):
+            score = _content_score(pair, free, named)
+            score += (_CLEAR + _SLIGHT) * any(end in hinted for end in pair)
+            scores[pair] = score - _STRONG * len(passing.intersection(pair)) * (
+                not are_linked(pair)
+            )
+    return _best_first(scores)
+
+
+def _best_first(scores: dict[Pair, float]) -> dict[Pair, float]:
+    return dict(sorted(scores.items(), key=lambda item: -item[1]))
+
+
+def _may_be_ends(source: Profile, target: Profile) -> bool:
+    """Whether a named pair can hold nodes. `from` and `to` may just as well bound an interval."""
+    if not (source.filled and target.filled):
+        return False
+    plain = are_plain((source, target))
+    if plain and "source" in vocabulary.words(source.name):
+        return True
+    if any(end.written_time and not end.plain_lists for end in (source, target)):
+        return False
+    if vocabulary.bounds_interval(source.name, target.name) and source.never_above(target):
+        return False
+    # Phone numbers pass for seconds since 1970 too, but they do not rise together.
+    epochs = source.dated and target.dated and "id" not in vocabulary.words(source.name)
+    if epochs and source.overlap(target) <= _SHARED_NODES and source.never_above(target):
+        return source.correlation(target) <= _INTERVAL_CORRELATION
+    return plain or not (source.repeats(target) or (source.measured and target.measured))
+
+
+def _could_hold_nodes(column: Profile, named: bool) -> bool:
+    name = column.name if named else ""
+    named_as_weight = vocabulary.weight_score(name) >= vocabulary.WEIGHT_SYNONYM
+    if named_as_weight or vocabulary.time_score(name) >= vocabulary.TIME_NAME:
+        return column.kind in (None, LABEL)
+    if vocabulary.names_a_number(name) and column.numeric:
+        return False
+    return not column.written_time or (column.plain_lists and vocabulary.node_score(name) > 0)
+
+
+def _is_duration(column: Profile, dates: list[Profile]) -> bool:
+    """Whether it often gives the seconds between two other columns. Any small number would."""
+    for start, end in combinations(dates[:_DATED_COLUMNS] if column.numeric else (), 2):
+        lengths = np.abs(end.magnitudes - start.magnitudes)
+        equal = (np.abs(column.magnitudes - lengths) <= 1) & (lengths > _SHORTEST_SECONDS)
+        if equal.mean() > _DURATION_SHARE:
+            return True
+    return False
+
+
+def _could_be_ends(pair: Pair, named: bool) -> bool:
+    """A measurement is no node unless the other column refers to it."""
+    measures = named and len(pair[0].cells) >= SOME_ROWS and any(end.measured for end in pair)
+    return not pair[0].repeats(pair[1]) and (not measures or are_linked(pair))
+
+
+def _in_order(pair: Pair) -> Pair:
+    """As in the file, unless the names say that the target comes first."""
+    first, second = sorted(pair, key=lambda column: column.position)
+    return (second, first) if vocabulary.are_reversed(first.name, second.name) else (first, second)
+
+
+def _name_score(pair: Pair) -> float:
+    score = vocabulary.pair_score(pair[0].name, pair[1].name) + _shared_values_score(pair) / 2
     if not (pair[0].overlap(pair[1]) or are_matched(pair)):
-        score -= _NO_OVERLAP_PENALTY + (_CATEGORY_PENALTY if any(map(has_few_values, pair)) else 0)
-    return score - sum(map(_named_end_penalty, pair))
-
-
-def _named_end_penalty(end: Profile) -> float:
-    penalty = _MEASUREMENT_PENALTY if end.measured else 0.0
-    if len(end.values) < 2:
-        penalty += _CONSTANT_PENALTY
-    if end.unique:
-        penalty += _ROW_ID_PENALTY
-    return penalty
+        score -= _CLEAR + _STRONG * any(end.few for end in pair)
+    for end in pair:
+        score -= _STRONG * end.measured + _CLEAR * (len(end.values) < 2) + _SLIGHT * end.unique
+    return score
 
 
 def _shared_values_score(pair: Pair) -> float:
     values = min(variety(pair), _ENOUGH_VARIETY) or 1
-    overlap = pair[0].overlap(pair[1])
-    return _OVERLAP_WEIGHT * math.sqrt(overlap) + _VARIETY_WEIGHT * math.log10(values)
+    kinship = pair[0].kinship(pair[1])
+    return _OVERLAP_WEIGHT * math.sqrt(kinship) + _VARIETY_WEIGHT * math.log10(values)
 
 
-def content_score(source: Profile, target: Profile, free: list[Profile], named: bool) -> float:
-    """The score of a pair by its cells. `free` are all the columns that have no role yet."""
-    overlap, wide = source.overlap(target), len(free) >= _WIDE
-    is_log = wide and not overlap
-    score = _shared_values_score((source, target))
-    if source.avoids(target):
-        score += _NO_LOOPS_BONUS
-    size = _SIZE_WEIGHT * math.log1p(len(target.values | source.values))
-    score += size + (_SAME_KIND_BONUS if source.kind == target.kind else 0)
+def _content_score(pair: Pair, free: list[Profile], named: bool) -> float:
+    source, target = pair
+    wide = len(free) > NARROW
+    is_log = wide and not are_linked(pair)
+    score = _shared_values_score(pair) + _NO_LOOPS_BONUS * source.avoids(target)
+    score += _SIZE_WEIGHT * math.log1p(len(target.values | source.values))
+    score += _SAME_KIND_BONUS * (source.kind == target.kind)
     if abs(source.position - target.position) == 1:
         score += _ADJACENT_IN_LOG_BONUS if is_log else _ADJACENT_BONUS
     if not (is_log and named):
         per_column = _POSITION_PENALTY + _FEW_ROWS_PENALTY / max(len(source.cells), 1)
         score -= per_column * min(source.position, target.position, _PENALISED_POSITIONS)
-    for end in (source, target):
-        for penalty in _end_penalties(end, overlap, wide):
-            score -= penalty
-        if named:
-            score += vocabulary.node_score(end.name)
+    for end in pair:
+        score += (named and vocabulary.node_score(end.name)) or _ADDRESS_BONUS * end.addresses
+        score -= _end_penalty(end, source.overlap(target), is_log)
+    if is_log:
+        # A host has a few addresses, while a client visits all kinds of hosts.
+        score -= _STRONG * max(1 - 2 * source.freedom(target), 0)
+    # In a narrow table, two columns that rise together are more likely neighbours in a ring.
     may_be_measures = source.numeric and target.numeric and (wide or source.dated)
     if may_be_measures and source.correlation(target) > _SAME_MEASURE_CORRELATION:
-        score -= _SAME_MEASURE_PENALTY
-    times = [column for column in free if column not in (source, target) and column.kind]
+        score -= _STRONG + _SLIGHT
+    times = [column for column in free if column not in pair and column.kind]
     return score + max(map(_time_left_bonus, times), default=0)
 
 
-def _end_penalties(end: Profile, overlap: float, wide: bool) -> Iterator[float]:
-    if end.measured:
-        yield _MEASUREMENT_PENALTY * (1 - overlap) ** 2
-    if wide and end.constant:
-        yield _CONSTANT_PENALTY
-    if wide and end.unique and overlap < _HARDLY_SHARED:
-        yield _UNSHARED_ID_PENALTY
-    if wide and not overlap:
-        category = _CATEGORY_IN_LOG_PENALTY if has_few_values(end) else 0
-        yield category + (_SIZES_IN_LOG_PENALTY if end.scattered else 0)
-    if end.counter:
-        yield min(len(end.cells) / _SURE_COUNTER_ROWS, 1)
-    if end.dated:
-        yield _DATE_PENALTY
-    yield (_GAPS_IN_SHARED_PENALTY if overlap > _SHARED_NODES else _GAPS_PENALTY) * (1 - end.filled)
+def _end_penalty(end: Profile, overlap: float, is_log: bool) -> float:
+    penalty = _STRONG * end.measured * (1 - overlap) ** 2 + _CLEAR * end.dated
+    penalty += _CLEAR * end.counter * min(len(end.cells) / SOME_ROWS, 1)
+    # Gaps cost less among shared nodes: most posts reply to nobody.
+    penalty += (_SLIGHT if overlap > _SHARED_NODES else _STRONG) * (1 - end.filled)
+    if is_log:
+        penalty += _CLEAR * (end.few or end.constant or end.unique)
+        penalty += (
+            _STRONG
+            * (end.sizes or (end.scattered and not overlap))
+            * (vocabulary.node_score(end.name) <= 0)
+        )
+    return penalty
 
 
 def _time_left_bonus(column: Profile) -> float:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +17,7 @@ from bsc.reading.cells.node_lists import node_lists
 from bsc.reading.cells.numbers import parse_numbers
 from bsc.reading.cells.times import CLOCK, LABEL, NUMBER, parse_times, time_kind
 from bsc.reading.cells.timesets import TIMESET, are_timesets
-from bsc.reading.columns import distinct, matches, trimmed
+from bsc.reading.columns import distinct, matches, spread, trimmed
 from bsc.reading.table import Table
 from bsc.times.windows import SECOND
 
@@ -25,11 +27,13 @@ _SAMPLE_CELLS = 400_000
 _SAMPLE_BYTES = 1 << 25
 _SAMPLE_PLACES = 40_000
 _WIDE = 100
-_ROWS_WEIGHED = 20
+_ROWS_WEIGHED, _SHUFFLED_ROWS = 20, 3000
 # Of a longer cell, only this much of the start and of the end is kept.
 _LONGEST_CELL, _KEPT_START, _KEPT_END = 2000, 400, 20
-# Fewer rows than this are all different, or all alike, by chance.
-ENOUGH_ROWS = 20
+# By chance, fewer rows than the first may all differ, and fewer than the second all be alike.
+ENOUGH_ROWS, SOME_ROWS = 20, 8
+# A column with no more values than this is more likely a status or a type than a set of nodes.
+_FEW_VALUES = 5
 # Shares of rows. They leave room for damaged rows and for exceptions.
 _NEARLY_ALL = 0.98
 _MOST = 0.9
@@ -40,6 +44,14 @@ _MOST_CONFLICTS = 0.05
 _LEAST_PROSE = 1 / 3
 # Sizes differ by this factor between their lowest and highest tenth, and leave most numbers unused.
 _SIZE_SPREAD, _SIZE_SPARSENESS = 5, 10
+# The middle 98% of measurements span over this many times their middle half. Even ids span 2.
+_TAPER = 3
+# Neighbouring sizes are equally common, to within this many standard deviations.
+_JUMP = 3
+# Nearly all self-loops that chance gives are among this many of the commonest values.
+_COMMONEST = 100
+# The rows of an order or a session lie within this share of the whole time.
+_BRIEF = 0.02
 _YEARS = 1000, 2100
 # Fewer rows can count 0, 1, or agree in two columns, by chance.
 _FEWEST_COUNTED_ROWS, _FEWEST_EQUAL_ROWS = 3, 5
@@ -49,6 +61,8 @@ _FEWEST_CHANCE_LOOPS, _AVOIDED_SHARE = 2, 0.25
 _FORM_CELLS = 200
 # A sentence has eight words or more, or mentions someone, as `hi @ann` and `hi <@U5>` do.
 _SENTENCE = r"(\S+\s+){7}\S|\s<?@\w|^<?@\w+>?\s+\w"
+# An IP or mail address, a host name, a URL or a path.
+_ADDRESS = r"(?i)^(\d+(\.\d+){3}|[\da-f:]*::[\da-f:]+|[\w.+@-]+\.[a-z]{2,})(:\d+)?$|(^|\s|:/)/\w"
 _IDENTIFIED = r'"((?i:id|id_str|address|email|username|screen_name|login)|name)"\s*:'
 
 
@@ -69,10 +83,22 @@ class Profile:
     @cached_property
     def values(self) -> frozenset[str]:
         """The nodes that the column would give."""
-        return _nodes_in(self.cells)
+        names = node_lists(self.cells.unique()).names.to_pylist()
+        return frozenset(names).difference(("", *PLACEHOLDERS))
 
-    def values_in(self, rows: np.ndarray) -> frozenset[str]:
-        return self.values if rows.all() else _nodes_in(self.cells.filter(rows))
+    @cached_property
+    def counts(self) -> Counter[str]:
+        return Counter(self.texts[self.present])
+
+    @cached_property
+    def _commonest(self) -> list[tuple[str, int]]:
+        return self.counts.most_common(_COMMONEST)
+
+    @cached_property
+    def _stems(self) -> set[str]:
+        """Each value's longest word, which `Arsenal` and `Arsenal FC` have in common."""
+        words = (re.findall(r"\b[^\W\d]{3,}\b", value) for value in self.values)
+        return {max(found, key=len) for found in words if found}
 
     @cached_property
     def texts(self) -> np.ndarray:
@@ -90,7 +116,11 @@ class Profile:
 
     @property
     def constant(self) -> bool:
-        return len(self.values) < 2 and len(self.cells) >= ENOUGH_ROWS
+        return len(self.values) < 2 and len(self.cells) >= SOME_ROWS
+
+    @property
+    def few(self) -> bool:
+        return len(self.values) <= _FEW_VALUES and len(self.cells) >= ENOUGH_ROWS
 
     @cached_property
     def unique(self) -> bool:
@@ -120,6 +150,10 @@ class Profile:
         """Whether the cells are sentences."""
         names = node_lists(self._forms).names
         return matches(names, _SENTENCE).sum() > _LEAST_PROSE * len(names)
+
+    @cached_property
+    def addresses(self) -> bool:
+        return 2 * matches(self._forms, _ADDRESS).sum() > len(self._forms)
 
     @cached_property
     def documents(self) -> bool:
@@ -152,6 +186,11 @@ class Profile:
     def plain_lists(self) -> bool:
         """Whether the cells are like `[1, 5]`, which may list nodes as well as times."""
         return self.kind == TIMESET and not matches(self.cells, "^<").any()
+
+    @cached_property
+    def wordy(self) -> bool:
+        """Whether so many cells hold words, such as `pending`, that it is no use as the time."""
+        return self.dated and matches(self.cells, r"\d").mean() < _MOST * self.filled
 
     @cached_property
     def has_clock(self) -> bool:
@@ -204,6 +243,25 @@ class Profile:
         return bool(high > _SIZE_SPREAD * low and (sparse or seldom_repeat))
 
     @cached_property
+    def tapers(self) -> bool:
+        """Whether extreme numbers are rare, as they are among measurements."""
+        least, low, high, most = np.quantile(self.numbers, [0.01, 0.25, 0.75, 0.99])
+        return bool(most - least > _TAPER * (high - low))
+
+    @cached_property
+    def sizes(self) -> bool:
+        """Whether the numbers taper off, and none stands out as a busy node's id does."""
+        if self.dated or self.few or not self.numeric or len(self.numbers) < ENOUGH_ROWS:
+            return False
+        values, counts = np.unique(self.numbers, return_counts=True)
+        jumps = np.abs(np.diff(counts)) > _JUMP * np.sqrt(counts[1:] + counts[:-1])
+        smooth = jumps.sum() <= 1 + (1 - _NEARLY_ALL) * len(values)
+        least, low, high = np.quantile(self.numbers, [0.01, 0.25, 0.75])
+        # Ids that are given out in order taper off too, but only upwards and without gaps.
+        unlike_ids = low - least > high - low or np.ptp(values) > 2 * len(values)
+        return bool(self.tapers and smooth and unlike_ids)
+
+    @cached_property
     def rising(self) -> bool:
         steps = np.diff(self.numbers)
         return bool(self.numeric and (steps > 0).any() and (steps < 0).mean() < _MOST_FALLS)
@@ -238,6 +296,20 @@ class Profile:
         shared = len(self.values & other.values)
         return shared / max(len(self.values) + len(other.values) - shared, 1)
 
+    def kinship(self, other: Profile) -> float:
+        """Like `overlap`, but names may be written in two ways, and one column may hold fewer."""
+        if any(column.numeric or column.few or column.addresses for column in (self, other)):
+            return self.overlap(other)
+        fewer = max(min(len(self.values), len(other.values)), 1)
+        return max(self.overlap(other), (len(self._stems & other._stems) / fewer) ** 2)
+
+    def passes_with(self, time: Profile) -> bool:
+        """Whether each value is in use only briefly, as the number of an order or a session is."""
+        times = pd.Series(time.magnitudes).groupby(self.codes)
+        spans = (times.max() - times.min())[times.count() > 1]
+        whole = times.max().max() - times.min().min()
+        return len(spans) >= ENOUGH_ROWS and bool(spans.median() < _BRIEF * whole)
+
     def never_above(self, other: Profile) -> bool:
         """Whether it is at most the other column in nearly every row, as an interval's start is."""
         gaps = self.gaps_to(other)
@@ -262,12 +334,20 @@ class Profile:
     def chance_loops(self, other: Profile) -> float:
         """About how many rows would hold the same value twice if the columns were unrelated."""
         rows = int((self.present & other.present).sum())
-        return rows * len(self.values & other.values) / max(len(self.values) * len(other.values), 1)
+        shared = len(self.values & other.values)
+        evenly = rows * shared / max(len(self.values) * len(other.values), 1)
+        busy = sum(count * other.counts[value] for value, count in self._commonest) if shared else 0
+        return max(evenly, busy * rows / max(self.present.sum() * other.present.sum(), 1))
 
     def avoids(self, other: Profile) -> bool:
         """Whether the two are equal in far fewer rows than by chance, as the ends of edges are."""
         chance = self.chance_loops(other)
         return chance >= _FEWEST_CHANCE_LOOPS and self.equals(other).sum() < _AVOIDED_SHARE * chance
+
+    def coincides(self, other: Profile) -> bool:
+        """Whether two columns of numbers are equal in some rows, as unrelated ones are."""
+        numbers = self.numeric and other.numeric
+        return numbers and bool(self.equals(other).any()) and not self.avoids(other)
 
     def repeats(self, other: Profile) -> bool:
         """Whether the two are equal in most rows."""
@@ -279,16 +359,22 @@ class Profile:
         both = self.present & other.present
         return is_function(self.codes[both], other.codes[both])
 
+    def freedom(self, other: Profile) -> float:
+        """1 if they form as many pairs as shuffled rows do, and 0 if one decides the other."""
+        rows = np.flatnonzero(self.present & other.present)
+        rows = rows[spread(len(rows), _SHUFFLED_ROWS)]
+        one, two = self.codes[rows] * len(self.codes), other.codes[rows]
+        fewest = max(len(pd.unique(one)), len(pd.unique(two)))
+        shuffled = np.random.default_rng(0).permutation(two)
+        found, chance = (len(pd.unique(one + each)) - fewest for each in (two, shuffled))
+        return found / chance if chance >= SOME_ROWS else 1.0
+
     def mirrors(self, other: Profile) -> bool:
         """Whether the two match one to one, as the ids and the names of the same things do."""
         return self is other or (self.determines(other) and other.determines(self))
 
 
 Pair = tuple[Profile, Profile]
-
-
-def _nodes_in(cells: pa.Array) -> frozenset[str]:
-    return frozenset(node_lists(cells.unique()).names.to_pylist()).difference(("", *PLACEHOLDERS))
 
 
 def is_function(keys: np.ndarray, values: np.ndarray) -> bool:

@@ -14,7 +14,7 @@ from bsc.reading.inference.guess import Guess
 from bsc.reading.inference.node_attributes import find_node_columns
 from bsc.reading.inference.node_cells import find_missing, find_sides, find_split
 from bsc.reading.inference.profiles import Profile, profiles
-from bsc.reading.inference.samples import sample_edges
+from bsc.reading.inference.samples import sample_edges, sample_size
 from bsc.reading.inference.time_column import find_time
 from bsc.reading.inference.until_column import find_changes, find_until
 from bsc.reading.inference.weight_column import find_weight
@@ -77,7 +77,7 @@ def infer_roles(table: Table, options: ReadOptions, growing: bool = False) -> In
     warned = [
         (each, _warning(each, table, chosen, source.rows)) for each in guesses if each.warning
     ]
-    guessed_ends = next((w for each, w in warned if each.sizes and isinstance(w, Doubt)), None)
+    guessed_ends = next((w for _, w in warned if isinstance(w, Doubt) and w.kind == "ends"), None)
     return Inferred(chosen, [w for each, w in warned if each.doubtful], node_columns, guessed_ends)
 
 
@@ -105,15 +105,12 @@ def _fixed_roles(table: Table, options: ReadOptions) -> dict[str, Any]:
 def _warning(guess: Guess, table: Table, roles: ReadOptions, rows: np.ndarray) -> Message:
     """A guess's warning, with sample edges for each reading if there is a choice to offer."""
     assert guess.warning
-    if len(guess.readings) < 2 and not guess.sizes:
+    of_ends = guess.warning.kind == "ends"
+    if len(guess.readings) < 2 and not of_ends:
         return guess.warning
-    readings = [
-        Reading(
-            label,
-            options,
-            sample_edges(table, replace(roles, **options), rows),
-            guess.sizes.get(label, ""),
-        )
-        for label, options in guess.readings.items()
-    ]
+    readings = []
+    for label, options in guess.readings.items():
+        size = sample_size(table, options, rows) if of_ends else ""
+        edges = sample_edges(table, replace(roles, **options), rows)
+        readings.append(Reading(label, options, edges, size))
     return Doubt(guess.warning).asking(guess.question, readings)

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 import pyarrow as pa
 
-from bsc.reading.cells.names import PLACEHOLDERS
+from bsc.reading.cells.names import PLACEHOLDERS, are_among
 from bsc.reading.cells.node_lists import node_lists
 from bsc.reading.columns import trimmed
 from bsc.reading.options import NONE, ReadOptions
 from bsc.reading.table import Table
 from bsc.reading.vocabulary import side_names
-from bsc.wording import shortened
+from bsc.wording import counted, shortened
 
 _EDGES = 4
 _SEARCHED_ROWS = 200
@@ -34,6 +34,16 @@ def sample_edges(table: Table, roles: ReadOptions, rows: np.ndarray) -> tuple[st
         if len(edges) >= _EDGES:
             break
     return tuple(edges[:_EDGES])
+
+
+def sample_size(table: Table, ends: dict[str, str], rows: np.ndarray) -> str:
+    """How many nodes and rows a source and a target give, in words."""
+    cells = [trimmed(table.column(name, rows)).combine_chunks() for name in ends.values()]
+    kept = ~np.any([are_among(each, ("", *PLACEHOLDERS)) for each in cells], axis=0)
+    nodes = node_lists(pa.concat_arrays([each.filter(kept) for each in cells]).unique()).names
+    noun = "sampled row" if len(rows) < len(table) - len(table.broken) else "row"
+    whole = counted(len(rows), noun)
+    return f"{counted(len(nodes.unique()), 'node')}; keeps {kept.sum():,} of {whole}"
 
 
 def _nodes(cell: str, side: str, split: str | None) -> list[str]:

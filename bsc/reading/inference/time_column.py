@@ -65,7 +65,7 @@ def find_time(table: Table, free: list[Profile], time_format: str | None) -> Gue
         column.name
         for column in ranked[1:]
         if (column.written_time or scores[column] > scores[best] - CLEAR_MARGIN)
-        and column.name not in time.split("+")
+        and not (column.wordy or column.name in time.split("+"))
         and not _goes_with(best, column, table)
     ]
     doubt = f"{listing(rivals)} could also be meant" if rivals else _weakness(best, table)
@@ -133,7 +133,8 @@ def _score(column: Profile, table: Table, choices: int, time_format: str | None)
     else:
         content = _bare_number_score(column, table, choices)
     constant = len(column.values) == 1 < len(column.cells)
-    return (name + content) * column.filled * (_CONSTANT_FACTOR if constant else 1)
+    score = (name + content) * column.filled * (_CONSTANT_FACTOR if constant else 1)
+    return min(score, _UNREADABLE_TIME) if column.wordy else score
 
 
 def _fits(column: Profile, time_format: str | None) -> bool:

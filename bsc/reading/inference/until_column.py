@@ -18,6 +18,8 @@ from bsc.wording import quoted
 _LASTING_SECONDS = 3600
 # The end of an interval rises with its start at least this closely. A weight does not.
 _INTERVAL_CORRELATION = 0.7
+# An end that spreads this many times as widely as its start is in another unit.
+_FASTER = 3
 # Enough to see a pattern of additions and removals, and few enough to sort quickly.
 _CHECKED_ROWS, _CHECKED_MARKS = 200_000, 20
 # The rows that may be out of order, as a share of the removals. Signs may just be weights, so
@@ -63,11 +65,12 @@ def could_bound(start: Profile, end: Profile, named: bool) -> bool:
         return False
     if start.kind != end.kind or not start.never_above(end) or not start.gaps_to(end).any():
         return False
-    return (
-        named
-        or start.dated
-        or (end.position == start.position + 1 and start.correlation(end) > _INTERVAL_CORRELATION)
-    )
+    in_step = start.correlation(end) > _INTERVAL_CORRELATION
+    # An end in frames rises with a start in seconds too, but many times as fast.
+    other_unit = in_step and np.nanstd(end.magnitudes) > _FASTER * np.nanstd(start.magnitudes)
+    if other_unit or start.wordy:
+        return False
+    return named or start.dated or (end.position == start.position + 1 and in_step)
 
 
 def find_changes(table: Table, roles: dict[str, str], free: list[Profile]) -> Guess:

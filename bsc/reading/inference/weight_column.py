@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from itertools import combinations
+
 import numpy as np
 
-from bsc.errors import Message
+from bsc.errors import Adjustment, Message
 from bsc.reading import vocabulary
 from bsc.reading.cells.timesets import TIMESET
 from bsc.reading.inference.guess import MOST_RIVALS, Guess
-from bsc.reading.inference.profiles import Pair, Profile, is_function
+from bsc.reading.inference.profiles import ENOUGH_ROWS, Pair, Profile, is_function
 from bsc.reading.options import NONE
 from bsc.reading.table import Table
 from bsc.wording import listing, quoted
@@ -16,6 +18,8 @@ from bsc.wording import listing, quoted
 # Codes and grades are small whole numbers too, but they are few, or their highest is common.
 _FEWEST_COUNTS, _RARE = 5, 0.01
 _FEWEST_ROWS_A_PERIOD = 10
+# A total is sought among this many columns of numbers, and may be this far off through rounding.
+_FACTOR_COLUMNS, _ROUNDING = 10, 0.02
 
 
 def find_weight(table: Table, free: list[Profile], ends: Pair, time: Profile | None) -> Guess:
@@ -31,14 +35,20 @@ def find_weight(table: Table, free: list[Profile], ends: Pair, time: Profile | N
     if usable := [column.name for column in named if column.numeric or column.kind == TIMESET]:
         return Guess({"weight": max(usable, key=vocabulary.weight_score)})
     if len(free) == 1 and time and _is_tally(free[0], ends, time):
-        return Guess({"weight": free[0].name})
-    amounts = [column.name for column in free if _is_amount(column, ends)]
-    amounts = sorted(amounts, key=lambda name: -vocabulary.amount_score(name))[:MOST_RIVALS]
+        cause = (
+            f"Each pair has one row at a time, so {quoted(free[0].name)} was taken as its weight."
+        )
+        note = Adjustment(cause, "Set {weight:none} to count rows.", kind="weight_taken")
+        return Guess({"weight": free[0].name}, note)
+    numbers = [c for c in free if vocabulary.amount_score(c.name) >= 0 and c.numeric]
+    amounts = [column for column in numbers if _is_amount(column, ends, alone=len(free) == 1)]
     if not amounts:
         return Guess({"weight": NONE})
+    amounts.sort(key=lambda c: (not _is_total(c, numbers), -vocabulary.amount_score(c.name)))
+    names = [column.name for column in amounts[:MOST_RIVALS]]
     readings = {"Count the rows": {"weight": NONE}}
-    readings |= {f"Add up {quoted(name)}": {"weight": name} for name in amounts}
-    cause = f"Each row counts as 1, but the weight could be taken from {listing(amounts)}."
+    readings |= {f"Add up {quoted(name)}": {"weight": name} for name in names}
+    cause = f"Each row counts as 1, but the weight could be taken from {listing(names)}."
     remedy = "Set {weight} to follow the amounts, or {weight:none} to count rows."
     warning = Message(cause, remedy, kind="weight")
     return Guess({"weight": NONE}, warning, "Does a column hold the weight?", readings)
@@ -47,10 +57,10 @@ def find_weight(table: Table, free: list[Profile], ends: Pair, time: Profile | N
 def _is_tally(column: Profile, ends: Pair, time: Profile) -> bool:
     """Whether the rows are already added up, one for each pair and period, with this as the count.
 
-    Such a count is a whole number from 1 up, and changes from one period to the next.
+    Such a count is a positive whole number, and changes from one period to the next.
     """
     numbers = column.numbers
-    whole = len(numbers) == len(column.cells) and not column.measured and numbers.min() == 1
+    whole = len(numbers) == len(column.cells) and not column.measured and numbers.min() >= 1
     if not whole or vocabulary.amount_score(column.name):
         return False
     if len(column.values) < _FEWEST_COUNTS or (numbers == numbers.max()).mean() > _RARE:
@@ -62,12 +72,25 @@ def _is_tally(column: Profile, ends: Pair, time: Profile) -> bool:
     return once_each and in_periods and not (is_trait or column.rising)
 
 
-def _is_amount(column: Profile, ends: Pair) -> bool:
-    """Whether it is named as an amount or holds positive fractions, and is no trait of a node."""
-    score = vocabulary.amount_score(column.name)
-    if score < 0 or not column.numeric or column.rising or len(column.values) < 2:
+def _is_amount(column: Profile, ends: Pair, alone: bool) -> bool:
+    """Whether its name or its numbers suggest an amount, and it is no trait of a node."""
+    if column.rising or len(column.values) < 2:
         return False
-    fractions = column.measured and column.numbers.min() >= 0
-    return bool(score or fractions) and not any(
+    least = column.numbers.min()
+    # Counts use most numbers in their range, which ports and status codes do not.
+    dense = 2 * len(column.values) > np.quantile(column.numbers, 0.9) - least
+    varied = len(column.cells) >= ENOUGH_ROWS and len(column.values) > 2
+    counts = varied and dense and (alone or column.tapers)
+    shaped = least >= 0 and (column.measured or column.sizes or counts)
+    return bool(vocabulary.amount_score(column.name) or shaped) and not any(
         not end.unique and end.determines(column) for end in ends
+    )
+
+
+def _is_total(column: Profile, numbers: list[Profile]) -> bool:
+    """Whether it is the product of two other columns, as of a price and a quantity."""
+    factors = numbers[:_FACTOR_COLUMNS]
+    return column in factors and any(
+        np.isclose(column.magnitudes, one.magnitudes * other.magnitudes, _ROUNDING).mean() > 1 / 2
+        for one, other in combinations((each for each in factors if each is not column), 2)
     )
