@@ -22,6 +22,7 @@ from bsc.reading.formats import (
     gexf,
     graphml,
     json_edges,
+    key_values,
     mail,
     parquet,
     sqlite,
@@ -45,7 +46,7 @@ class Format(Protocol):
 
 BINARY_FORMATS: tuple[Format, ...] = (parquet, workbook, arrays, sqlite, mail)
 """Given a file's own bytes."""
-TEXT_FORMATS: tuple[Format, ...] = (gexf, graphml, json_edges, edge_dicts, mail)
+TEXT_FORMATS: tuple[Format, ...] = (gexf, graphml, json_edges, edge_dicts, mail, key_values)
 """Given UTF-8 with `\\n` line ends. Other text is taken to be delimited."""
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from bsc import limits
 from bsc.errors import InputError
-from bsc.reading.formats import records
+from bsc.reading.formats import records, traces
 from bsc.reading.options import LITERAL_NAMES, ReadOptions
 from bsc.reading.sizes import check_line
 from bsc.reading.table import Table
@@ -39,14 +39,19 @@ def recognises(text: bytes) -> bool:
 
 
 def read(text: bytes, options: ReadOptions) -> Table:
+    is_trace = re.match(traces.START, text)
     if _is_in_lines(text):
-        return records.read_json_lines(text)
+        lines = records.numbered_lines(text)
+        exports = ((number, records.decoded(line)) for number, line in lines)
+        return traces.table_of_spans(exports) if is_trace else records.read_json_lines(text)
     document = records.decoded(text)
     if document is None:
         raise InputError(
             f"The JSON is damaged or cut short ({_fault_in(text)}).",
             "Export it again, an edge on each line.",
         )
+    if is_trace:
+        return traces.table_of_spans([(1, document)])
     if isinstance(document, dict) and _is_adjacency(document):
         table = records.table_of_records(enumerate(_adjacency_edges(document), 1), "JSON")
         until = "end" if "end" in table.names else None

@@ -31,15 +31,17 @@ _DEEPEST = 3
 
 def read_json_lines(text: bytes, first_line: int = 1, names: Sequence[str] = ()) -> Table:
     """`names` are columns that the table has even if no record does."""
+    records = ((number, decoded(line)) for number, line in numbered_lines(text, first_line))
+    return table_of_records(records, FORMAT, names)
+
+
+def numbered_lines(text: bytes, first_line: int = 1) -> Iterator[tuple[int, bytes]]:
+    """The lines that are not empty."""
     check_size(text.count(b"\n"), 1)
-
-    def records() -> Iterator[tuple[int, object]]:
-        for number, line in enumerate(io.BytesIO(text), first_line):
-            check_line(len(line) - 1)
-            if line.strip():
-                yield number, decoded(line)
-
-    return table_of_records(records(), FORMAT, names)
+    for number, line in enumerate(io.BytesIO(text), first_line):
+        check_line(len(line) - 1)
+        if line.strip():
+            yield number, line
 
 
 def decoded(text: bytes) -> Any:

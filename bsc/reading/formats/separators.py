@@ -14,7 +14,8 @@ from bsc.reading.options import BLANKS
 SEPARATORS = ("\t", ";", "|", "::", ",")
 # A time set, an array or an object that its writer did not quote.
 BRACKETS = r"<[\[(][^<>\n]*+>|\[(?:[^\[\]\n]|\[[^\[\]\n]*+\])*+\]|\{(?:[^{}\n]|\{[^{}\n]*+\})*+\}"
-_ENCLOSED = re.compile(rf'(?<![^\s,;|:])(?:"(?:[^"]|"")*+"|{BRACKETS})(?![^\s,;|:])')
+_IPV6 = r"(?<![^\s,;|])(?:[\da-fA-F]{0,4}:){2,7}[\da-fA-F]{0,4}(?![^\s,;|])"
+_ENCLOSED = re.compile(rf'(?<![^\s,;|:])(?:"(?:[^"]|"")*+"|{BRACKETS})(?![^\s,;|:])|{_IPV6}')
 SHARE_TOLERANCE = 0.1
 """The share of lines that a separator may fail on and still fit, as titles and damaged rows do."""
 _SNIFFED_CHARS = 20_000
@@ -60,7 +61,7 @@ def usual_width(rows: Rows) -> tuple[int, float]:
 
 def find_separator(lines: list[str]) -> tuple[str, str | None]:
     """The separator, and an alternative if the lines fit another as well."""
-    # A separator inside quotes or brackets is part of the value, unless they enclose the line.
+    # A separator in quotes, brackets or an address is part of a value, unless that is the line.
     bare = [_ENCLOSED.sub(_blanked, line[:_SNIFFED_CHARS]) for line in lines]
     text = "".join(bare)
     present = [separator for separator in SEPARATORS if separator in text]
@@ -79,11 +80,12 @@ def find_separator(lines: list[str]) -> tuple[str, str | None]:
         if fitting:
             top = max(shapes[separator][1] for separator in fitting)
             best, *rivals = (s for s in fitting if shapes[s][1] >= top - SHARE_TOLERANCE)
-            if blank_share >= shapes[best][1] and _blanks_separate(splits, best, blank_width):
+            width, share = shapes[best]
+            if blank_share >= share and _blanks_separate(splits, best, blank_width):
                 return BLANKS, None
             if (
-                blank_width >= _USUAL_COLUMNS
-                and blank_share >= shapes[best][1]
+                blank_share >= share
+                and blank_width >= max(width, _USUAL_COLUMNS)
                 and best not in headed
             ):
                 rivals.append(BLANKS)
