@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shlex
 import sys
 import time
 from collections.abc import Iterator
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from bsc.errors import InputError, as_flag, worded
+from bsc.options import OPTIONS
 
 # A terminal shows one line that is rewritten, but a log keeps every line.
 _UPDATE_SECONDS_ON_A_TERMINAL, _UPDATE_SECONDS_IN_A_LOG = 0.1, 5
@@ -25,6 +27,25 @@ def say(message: str) -> None:
 def warn(message: str) -> None:
     """Write a warning to standard error, with any option in it spelled as a flag."""
     say(f"warning: {worded(message, as_flag)}")
+    for choice in choices(message):
+        if choice["size"] and choice["examples"]:
+            say(f"  {choice['flags']}: {choice['size']}, such as {choice['examples'][0]}")
+
+
+def choices(message: str) -> list[dict[str, Any]]:
+    """The ways to read a file that a warning offers, each with the flags that choose it."""
+    return [
+        {
+            "flags": shlex.join(
+                word
+                for name, value in reading.options.items()
+                for word in OPTIONS[name].arguments(value)
+            ),
+            "size": reading.size,
+            "examples": list(reading.sample),
+        }
+        for reading in getattr(message, "readings", ())
+    ]
 
 
 class Progress:

@@ -4,6 +4,7 @@ import json
 from argparse import ArgumentParser, Namespace
 
 from bsc.commands import options
+from bsc.commands.console import choices
 from bsc.errors import as_flag, worded
 
 
@@ -19,5 +20,6 @@ def run(arguments: Namespace) -> None:
     findings = load_stream(arguments).inspect()
     if arguments.database:
         findings["format"] = FORMAT
+    findings["choices"] = [each for warning in findings["warnings"] for each in choices(warning)]
     findings["warnings"] = [worded(each, as_flag) for each in findings["warnings"]]
     print(json.dumps(findings, indent=2, ensure_ascii=False))
