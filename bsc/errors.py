@@ -81,6 +81,9 @@ class InputError(ValueError):
     delta is a false-alarm rate between 0 and 1, as in 0.05, not 5.
     """
 
+    sheets: tuple[str, ...] = ()
+    """The other sheets that could be read, if the error is about one of several."""
+
     def __init__(self, cause: str = "", remedy: str = "") -> None:
         self.message = Message(cause, remedy)
         super().__init__(self.message)

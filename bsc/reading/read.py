@@ -18,6 +18,7 @@ from bsc.reading.filters import filtered
 from bsc.reading.filters.conditions import filter_words
 from bsc.reading.formats.objects import snapshot_table, table_of
 from bsc.reading.formats.periods import with_periods_as_rows
+from bsc.reading.formats.sheets import naming_the_sheet
 from bsc.reading.inference.file_times import file_times
 from bsc.reading.inference.parent_rows import with_parents_owners
 from bsc.reading.inference.roles import infer_roles
@@ -39,7 +40,9 @@ _FEW_LINES, _LINES_PER_BROKEN = 10, 3
 def read_events(data: object, options: ReadOptions | None = None) -> Events:
     """Read a path, an `Upload`, a list of either, a DataFrame, networkx graphs or matrices."""
     options = checked(options)
-    events = events_of(opened(data, options), options)
+    with naming_the_sheet(table := opened(data, options)):
+        events = events_of(table, options)
+    del table
     # Arrow would hold on to the table's memory while NumPy asks for more.
     pa.default_memory_pool().release_unused()
     return events

@@ -12,6 +12,7 @@ from bsc.reading import ColumnError, Upload, read_events
 from bsc.ui.frame.downloads import reproducing_command
 from bsc.ui.state.isolation import read_safely
 from bsc.ui.state.memory import Memory
+from tests.reading.formats.test_workbook import workbook
 from tests.reading.helpers import exported, upload, zipped
 
 BANK = exported("time,From Bank,Account,To Bank,Account", "{step},B{ga},<i>{a},B{gb},<i>{b}")
@@ -38,6 +39,19 @@ def test_a_doubt_is_asked_with_edges_under_each_reading(data_page):
 def test_a_doubt_is_asked_only_once(data_page, answer):
     assert "Which columns" not in data_page.press(answer).text()
     assert data_page.session.loaded.stream.nodes == 24
+
+
+def test_choosing_a_target_keeps_the_guessed_source(data_page):
+    guesses = data_page.set("selectbox", "read_target", "To Bank").session.loaded.head.guesses
+    assert (guesses.source, guesses.target) == ("Account", "To Bank")
+
+
+def test_an_error_in_a_workbook_offers_its_other_sheets(start):
+    plan, calls = [["from", "to"], *[["a", "b"]] * 3], [["who", "whom", "time"], ["a", "b", 1]]
+    page = start("pages/Data.py")
+    page.session.upload([upload(workbook(Plan=plan, Calls=calls), "book.xlsx")])
+    assert "In the sheet 'Plan'" in page.run().text()
+    assert page.set("selectbox", "other_sheet", "Calls").session.loaded.stream.nodes == 2
 
 
 def test_each_reading_has_its_counts(data_page):

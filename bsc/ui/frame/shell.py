@@ -25,9 +25,9 @@ from bsc.ui.frame.sidebar import draw_sidebar
 from bsc.ui.frame.work_status import file_trouble, undo_bar
 from bsc.ui.state.followed_file import NothingYet
 from bsc.ui.state.session import Attempt, Session, current_session
-from bsc.ui.state.sources import AFTER_READING
+from bsc.ui.state.sources import AFTER_READING, with_changes
 from bsc.ui.widgets import text
-from bsc.ui.widgets.controls import progress_bar
+from bsc.ui.widgets.controls import mirror, progress_bar
 from bsc.ui.widgets.tab import attend_tab
 from bsc.words.amounts import SIGNS_IGNORED
 
@@ -146,6 +146,21 @@ def _in_words(time_format: str) -> str:
     return time_format.replace("-", " ").capitalize()
 
 
+def _other_sheet(session: Session, failure: Attempt, sheets: tuple[str, ...]) -> None:
+    def read(sheet: str | None) -> None:
+        session.open(failure.source, with_changes(failure.options, {"sheet": sheet}))
+
+    st.selectbox(
+        "Another sheet",
+        sheets,
+        index=None,
+        placeholder="Read another sheet",
+        label_visibility="collapsed",
+        width=240,
+        **mirror("other_sheet", None, read),
+    )
+
+
 def _failure(session: Session, failure: Attempt, page: str) -> None:
     error, source = failure.error, failure.source
     assert error
@@ -162,6 +177,8 @@ def _failure(session: Session, failure: Attempt, page: str) -> None:
         for name in getattr(error, "candidates", ()):
             answer = partial(session.open, source, failure.options | {"time_format": name})
             st.button(_in_words(name), type="primary", on_click=answer)
+        if error.sheets:
+            _other_sheet(session, failure, error.sheets)
         if source.query and source is not session.loaded.source:
             st.button("Reload", type="primary", on_click=session.ask_for_reload)
         # Without rows, no way of reading them can help.

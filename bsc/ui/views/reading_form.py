@@ -1,6 +1,6 @@
 """The reader's guesses, each with a control to overrule it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +15,7 @@ from bsc.ui.state.settings import Options
 from bsc.ui.state.sources import Loaded, Source, with_changes, with_role
 from bsc.ui.widgets import text
 from bsc.ui.widgets.column_picker import PREVIEW_ROWS_IN_VIEW, pick_columns
-from bsc.ui.widgets.controls import including, mirror, table_height
+from bsc.ui.widgets.controls import described, including, mirror, table_height
 
 _SEPARATORS = {",": "comma", ";": "semicolon", "tab": "tab", "|": "bar", BLANKS: "spaces or tabs"}
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1251", "cp1250", "shift_jis", "gb18030")
@@ -31,6 +31,8 @@ _MEANINGS = {
 }
 # A header follows at most a few lines of titles, and a longer list would be tedious to scroll.
 _LAST_HEADER_LINE = 20
+_COMMENTS = {"#": "#", "%": "%", NONE: "(none)"}
+_FROM_THE_LIST = ("weight", "header", "until")
 _TIME_SETS = {True: "one interval", False: "separate instants"}
 
 
@@ -58,80 +60,48 @@ class ReadingForm:
 
     def change(self, **changes: Any) -> None:
         """Read the file again with some options changed, by their names in `bsc.options`."""
-        self.session.open(self.source, with_changes(self.options, changes))
+        self._open(with_changes(self.options, changes))
+
+    def _open(self, options: Options) -> None:
+        """If one end has just been chosen, the other stays as it was guessed."""
+        for end, other in (("source", "target"), ("target", "source")):
+            chosen, guess = options.get(end), getattr(self.guesses, other)
+            is_new = chosen not in (None, self.options.get(end))
+            if is_new and not options.get(other) and guess not in options.values():
+                options = options | {other: guess}
+        self.session.open(self.source, options)
 
     def columns(self) -> None:
         """Controls for what the columns mean."""
-        names = {name: name for name in self.source.preview.columns}
+        names = self._columns()
         or_none = names | {NONE: "(none)"}
-        source, target, time, weight = st.columns(4)
-        with source:
-            self._pick("source", "Source", names, OPTIONS["source"].help, True)
-        with target:
-            self._pick("target", "Target", names, OPTIONS["target"].help, True)
-        with time:
-            hint = "The column that holds each row's time. With none, each file is one snapshot."
-            self._pick("time", "Time", or_none, hint, True)
-        with weight:
-            hint = "A column of amounts to add up, such as bytes. With none, each row counts as 1."
-            self._pick("weight", "Weight", or_none, hint)
-        form, zone, direction, least = st.columns(4)
-        with form:
-            hint = "Choose one, or type a pattern such as `%d.%m.%Y %H:%M`."
-            self._pick("time_format", "Time format", TIME_FORMATS, hint, True)
-        with zone:
-            self._time_zone()
-        with direction:
-            self.direction()
-        with least:
+        self._row(source=names, target=names, time=or_none, weight=or_none)
+        zones = {name: name for name in (UTC, *zone_names().values())}
+        with self._row(time_format=TIME_FORMATS, timezone=zones, directed=_DIRECTIONS)[-1]:
             self._minimum_weight()
         self.nodes()
 
     def nodes(self) -> None:
         """Controls for how cells become nodes, for duplicate rows, and for what a weight means."""
-        choices: dict[str, Mapping[Any, str]]
-        choices = {"two_sided": _SIDES, "split": _SPLITS, "missing": _MISSING}
-        choices["unique"] = _COPIES | {name: name for name in self.source.preview.columns}
-        choices |= _MEANINGS
-        cells = [*st.columns(4), *st.columns(4)]
-        for cell, (name, words) in zip(cells, choices.items(), strict=False):
-            with cell:
-                option = OPTIONS[name]
-                self._pick(name, option.label, words, option.help, typed=not option.switches)
+        copies = _COPIES | self._columns()
+        self._row(two_sided=_SIDES, split=_SPLITS, missing=_MISSING, unique=copies)
+        self._row(**_MEANINGS)
 
     def direction(self) -> None:
         """The choice of directed or undirected edges."""
-        hint = (
-            "Whether A → B differs from B → A. Unless the file says so itself, edges are taken "
-            "as directed if some pair of nodes appears in both orders."
-        )
-        self._pick("directed", "Direction", _DIRECTIONS, hint)
+        self._pick("directed", _DIRECTIONS)
 
     def layout(self) -> None:
         """Controls for how the file is split into rows and columns."""
-        loaded = self.session.loaded
-        sheets = {name: name for name in loaded.head.sheets} if self.opened else {}
-        ends = {name: name for name in self.source.preview.columns} | {NONE: "(none)"}
+        sheets = self.session.loaded.head.sheets if self.opened else ()
+        if not sheets and (failure := self.session.failure) and failure.error:
+            sheets = failure.error.sheets
         lines = {0: "(none)"} | {line: f"line {line}" for line in range(1, _LAST_HEADER_LINE + 1)}
-        encodings, marks = {name: name for name in _ENCODINGS}, {"#": "#", "%": "%", NONE: "(none)"}
-        picks: list[tuple[Any, ...]] = [
-            ("separator", "Separator", _SEPARATORS, "The character between the columns.", True),
-            ("header", "Header line", lines, "The line that names the columns."),
-            ("encoding", "Encoding", encodings, "Change it if names look garbled.", True),
-            ("comments", "Comment marks", marks, "Lines that start with it are skipped.", True),
-            ("sheet", "Sheet", sheets, OPTIONS["sheet"].help, True),
-            ("until", "Interval end", ends, "The column that says when an edge stops."),
-            (
-                "intervals",
-                "Gephi time sets",
-                _TIME_SETS,
-                "Whether `<[1, 5]>` is 1 to 5, or 1 and 5.",
-            ),
-        ]
-        with st.expander("File layout", expanded=self.source.preview.empty):
-            for cell, pick in zip([*st.columns(4), *st.columns(4)], picks, strict=False):
-                with cell:
-                    self._pick(*pick)
+        encodings = {name: name for name in _ENCODINGS}
+        ends = self._columns() | {NONE: "(none)"}
+        with st.expander("File layout", expanded=self.source.preview.empty or len(sheets) > 1):
+            self._row(separator=_SEPARATORS, header=lines, encoding=encodings, comments=_COMMENTS)
+            self._row(sheet={name: name for name in sheets}, until=ends, intervals=_TIME_SETS)
 
     def time_range(self) -> None:
         """Fields for the first and last times to keep."""
@@ -156,29 +126,31 @@ class ReadingForm:
                 pick_columns(self.source.preview, "preview", self._give_role)
 
     def _give_role(self, role: str, column: str) -> None:
-        self.session.open(self.source, with_role(self.options, role, column))
+        self._open(with_role(self.options, role, column))
 
-    def _time_zone(self) -> None:
-        zones = {name: name for name in (UTC, *zone_names().values())}
-        hint = f"{OPTIONS['timezone'].help} Times without an offset are read in this zone."
-        self._pick("timezone", OPTIONS["timezone"].label, zones, hint, True)
+    def _columns(self) -> dict[str, str]:
+        return {name: name for name in self.source.preview.columns}
+
+    def _row(self, **choices: Mapping[Any, str]) -> Sequence[Any]:
+        """Up to four options side by side, each with its values in words. Returns the cells."""
+        cells = st.columns(4)
+        for cell, (name, words) in zip(cells, choices.items(), strict=False):
+            with cell:
+                self._pick(name, words)
+        return cells
 
     def _minimum_weight(self) -> None:
         least = self.options.get("min_weight")
         st.number_input(
-            "Minimum weight",
             value=None,
             step=1.0,
             format="%g",
             placeholder="any",
-            help="Two nodes are linked in a window only if their weights add up to at least this. "
-            "Without a weight column, each row counts as 1.",
+            **described("min_weight"),
             **self._mirror("min_weight", None if least is None else float(least)),
         )
 
-    def _pick(
-        self, name: str, label: str, words: Mapping[Any, str], hint: str, typed: bool = False
-    ) -> None:
+    def _pick(self, name: str, words: Mapping[Any, str]) -> None:
         guess = getattr(self.guesses, name, None)
         if name == "directed" and self.opened:
             guess = self.session.loaded.stream.directed
@@ -192,10 +164,9 @@ class ReadingForm:
         chosen = self.options.get(name)
         current = automatic if chosen is None else words.get(chosen, str(chosen))
         st.selectbox(
-            label,
-            including(list(values), current),
-            help=hint,
-            accept_new_options=typed,
+            options=including(list(values), current),
+            accept_new_options=not (OPTIONS[name].switches or name in _FROM_THE_LIST),
+            **described(name),
             **mirror(f"read_{name}", current, lambda s: self.change(**{name: values.get(s, s)})),
         )
 

@@ -33,10 +33,20 @@ def test_nodexl_has_its_edges_on_a_named_sheet_under_two_header_rows():
     assert (events.guesses.sheet, events.guesses.header) == ("Edges", 2)
 
 
+def test_an_error_names_its_sheet_and_offers_the_others():
+    notes = [["remark"], *[["to do"]] * 9]
+    data = workbook(Plan=[["from", "to"], *[["a", "b"]] * 9], Notes=notes)
+    with pytest.raises(
+        InputError, match=r"^In the sheet 'Plan': .* Other sheets: 'Notes'"
+    ) as caught:
+        events_in(data)
+    assert caught.value.sheets == ("Notes",) and "sheet=" in str(caught.value)
+
+
 def test_other_sheets_are_mentioned_and_can_be_chosen():
     header = ["source", "target", "time"]
     data = workbook(A=[header, ["a", "b", 1], ["b", "c", 1]], B=[header, ["x", "y", 2]])
-    assert warned(events_in(data), "'B' look alike")
+    assert warned(events_in(data), "'B' may hold edges too")
     assert triples(events_in(data, sheet="b")) == [("x", "y", 2)]
     with pytest.raises(InputError, match="Found: 'A', 'B'"):
         events_in(data, sheet="C")
