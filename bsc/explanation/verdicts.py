@@ -134,20 +134,23 @@ class VerdictsOnStream:
         """All verdicts, with a new one for this subject. Neither status nor note removes it.
 
         Those among `others`, its fellows in a list, that shared the old verdict keep it. A new note
-        leaves the verdict's times alone: once it is expected, an incident may well look shorter.
+        leaves a verdict's times alone. So does taking back `expected`, under which an incident
+        may look shorter than it is.
         """
         old = self.on(subject)
         kept = [each for each in self.all if each not in old]
         # One that came from the other list is edited where it is, so that both still show it.
         own = [each for each in old if (each.kind == INCIDENT) == isinstance(subject, Incident)]
         edited = [each._replace(status=status) for each in old if each not in own]
-        is_new_status = status != leading_status(old)
+        was = leading_status(old)
+        keeps_times = was in (status, EXPECTED)
         for each in own:
             fellows = [other for other in others if other != subject and each in self.on(other)]
             share, *rest = self._divided(each, [subject, *fellows])
             kept += rest
-            edited += [] if is_new_status else [share]
-        if not old or (own and is_new_status):
+            if keeps_times:
+                edited.append(share if status == was else share._replace(status=status))
+        if not old or (own and not keeps_times):
             edited.append(self._verdict(subject, status, note))
         kept += [each._replace(note=note) for each in edited if each.status or note]
         return tuple(sorted(kept, key=lambda each: (each.period.dated, each.period.span())))

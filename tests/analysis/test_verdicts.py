@@ -56,12 +56,15 @@ def test_taking_back_a_shared_verdict_leaves_it_on_the_other_incidents(rows):
     assert (second.status, second.note) == ("confirmed", "Both")
 
 
-@pytest.mark.parametrize("status", ["expected", "confirmed"])
-def test_a_note_leaves_the_times_of_a_verdict_alone(rows, status):
-    verdict = Verdict("2024-01-30", "2024-02-03", status)
+@pytest.mark.parametrize(
+    ("was", "status"),
+    [("expected", "expected"), ("confirmed", "confirmed"), ("expected", "confirmed")],
+)
+def test_a_note_or_the_end_of_expected_leaves_a_verdict_s_times_alone(rows, was, status):
+    verdict = Verdict("2024-01-30", "2024-02-03", was)
     result = scored(rows, [verdict], window="1d")
     noted = marked(result, result.incidents[-2], status, "Move")
-    assert noted.verdicts.all == (verdict._replace(note="Move"),)
+    assert noted.verdicts.all == (verdict._replace(status=status, note="Move"),)
 
 
 def test_a_note_on_one_of_two_incidents_divides_their_verdict_and_loses_no_time(rows):
