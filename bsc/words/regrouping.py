@@ -4,7 +4,7 @@ import pandas as pd
 
 from bsc.summary.graph import Summary
 from bsc.summary.naming import plain_name
-from bsc.wording import pair_words, set_off
+from bsc.wording import counted, pair_words, set_off
 
 # Two fits of one structure differ by a few nodes. A move, arrival or departure is mentioned
 # only if its nodes carry this share of the evidence.
@@ -28,7 +28,7 @@ def describe(
         return "The two snapshots have exactly the same links."
     if nodes["evidence"].sum() <= 0:
         return (
-            f"No group of nodes stands out: {cells['gained'].sum():,} links were gained and "
+            f"No group of nodes stands out: {counted(cells['gained'].sum(), 'link')} gained and "
             f"{cells['lost'].sum():,} lost, spread evenly."
         )
     evidence = nodes.set_index("node")["evidence"] / nodes["evidence"].sum()
@@ -56,8 +56,8 @@ def _new_contacts(nodes: pd.DataFrame) -> str:
     if len(nodes) > _NODES_NAMED:
         who += f" and {len(nodes) - _NODES_NAMED:,} more"
     return (
-        f"{_count(len(nodes))} changed contacts ({who}): {nodes['gained'].sum():,} gained, "
-        f"{nodes['lost'].sum():,} lost."
+        f"{counted(len(nodes), 'node')} changed contacts ({who}): "
+        f"{nodes['gained'].sum():,} gained, {nodes['lost'].sum():,} lost."
     )
 
 
@@ -90,7 +90,7 @@ def _membership_stories(
     routes = moved.assign(share=shares).groupby(["source", "target", "kind"])
     totals = routes.agg(count=("name", "size"), share=("share", "sum"), first=("name", "first"))
     for (source, target, kind), (count, share, first) in totals.iterrows():
-        who = f"{_count(count)} ({first})" if count == 1 else _count(count)
+        who = counted(count, "node") + (f" ({first})" if count == 1 else "")
         # The target's later name may already include the newcomers.
         destination = was.get(target) if target != source else None
         # Two supernodes that are named after one group would read as a move to the same place.
@@ -112,9 +112,5 @@ def _presence_stories(
     stories = []
     for summary, what in ((before, "became active"), (after, "went quiet")):
         absent = evidence[pd.Index(summary.members["node"]).get_indexer(evidence.index) < 0]
-        stories.append((float(absent.sum()), f"{_count(len(absent))} {what}"))
+        stories.append((float(absent.sum()), f"{counted(len(absent), 'node')} {what}"))
     return stories
-
-
-def _count(nodes: int) -> str:
-    return "1 node" if nodes == 1 else f"{nodes:,} nodes"

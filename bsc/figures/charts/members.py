@@ -13,7 +13,7 @@ from bsc.figures.drawing.labels import literal
 from bsc.figures.drawing.plot import Figure, Part, axis, figure
 from bsc.stream.snapshot import Snapshot
 from bsc.summary.graph import Summary
-from bsc.wording import shortened
+from bsc.wording import counted, shortened
 
 MOST_A_SIDE = 30
 """As many names as have a line of their own in the figure's height."""
@@ -124,7 +124,7 @@ def _dots(nodes: pd.DataFrame, points: dict[str, _Point], side: str) -> Part:
         "marker": {"size": 10, "color": nodes["colour"].tolist()},
         "hovertext": [
             f"{literal(shortened(node.name, 120))}<br>in {literal(shortened(node.home, 60))}<br>"
-            f"{node.gained:,} links gained, {node.lost:,} lost"
+            f"{counted(node.gained, 'link')} gained, {node.lost:,} lost"
             for node in nodes.itertuples()
         ],
         "hoverinfo": "text",

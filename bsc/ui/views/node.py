@@ -16,7 +16,7 @@ from bsc.ui.widgets import text
 from bsc.ui.widgets.components import pick_list, show
 from bsc.ui.widgets.controls import including, mirror
 from bsc.usual.node_history import place_of
-from bsc.wording import amount
+from bsc.wording import amount, counted
 
 # A longer list is slow to send and to scroll. Any other node can be typed.
 _NODES_OFFERED = 2000
@@ -85,7 +85,9 @@ def profile(view: View, node: str) -> None:
         [
             Tile("Group", shown.groups.by_node.get(node, "None")),
             Tile("Active in", f"{active:,} of {len(view.stream):,}", "snapshots"),
-            Tile(unit, amount(partners["weight"].sum()), f"with {len(partners):,} partners"),
+            Tile(
+                unit, amount(partners["weight"].sum()), f"with {counted(len(partners), 'partner')}"
+            ),
             _incidents_tile(len(parts), len(ranked)),
         ]
     )
