@@ -10,6 +10,7 @@ from bsc.changes.summary import Changes
 from bsc.detection.signals.tracker import Activity
 from bsc.detection.verdicts.runs import Run
 from bsc.detection.verdicts.step import Step
+from bsc.explanation.telling import Telling
 from bsc.times.values import Time
 from bsc.usual.silence import Silence
 
@@ -23,6 +24,8 @@ class Explainer(Protocol):
     def incident_sentence(self, incident: "Incident") -> str: ...
 
     def changes_at(self, position: int) -> Changes | None: ...
+
+    def telling(self, position: int) -> Telling: ...
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -102,6 +102,10 @@ class Telling:
             levels = _moving_alike(own, [each.level(lead.where.weight_in) for each in windows])
             if len(levels) > 1:
                 length = windows_words(self.window, len(levels))
+                if len(levels) < len(windows):
+                    # Or "24 to 26 November" would stand beside "the worst of 2 days".
+                    way = "fall" if own.now < own.usual else "rise"
+                    length = f"{length} with a {way}"
                 when.append(
                     f"the worst of {length}" if _is_worst(own, levels) else f"in a run of {length}"
                 )

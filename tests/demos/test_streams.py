@@ -42,7 +42,7 @@ def test_the_parcels_story_is_found_and_weekends_are_routine():
     found = result.incidents
     assert [each.start for each in found] == [time for time, _ in demo.events]
     assert found[0].sentence.startswith(
-        "On 19 February, the worst of 2 days, parcels at North hub, "
+        "On 19 February, the worst of 2 days with a fall, parcels at North hub, "
     )
 
 

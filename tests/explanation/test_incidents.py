@@ -3,6 +3,7 @@ import re
 import pandas as pd
 
 import bsc
+from bsc.figures.panels.incidents import cause_words
 from bsc.figures.presentation import Presentation
 from tests import streams
 from tests.detection.signals.test_signals import AT, altered, first_links, scored, surge
@@ -23,6 +24,15 @@ def test_a_run_of_flagged_windows_is_one_incident_told_in_the_data_s_units():
         f"against {usual:,.0f} on a usual Wednesday (in all {now + totals[AT]}, usually "
     )
     assert result.signals["incident"].eq(incident.number).sum() == 2
+
+
+def test_a_count_of_days_that_leaves_some_of_the_incident_out_says_which_it_counts():
+    rows = streams.weekly()
+    rows.loc[rows["time"].between("2024-02-06", "2024-02-07"), "weight"] = 1
+    rows.loc[rows["time"] == "2024-02-08", "weight"] *= 2
+    incident = scored(rows).incidents[-1]
+    assert incident.windows == 3
+    assert "the worst of 2 days with a fall, " in incident.sentence
 
 
 def test_an_incident_calls_a_time_in_seconds_what_the_axis_calls_it():
@@ -48,6 +58,14 @@ def test_the_blizzard_is_set_against_a_usual_friday(data_dir):
     [storm] = [each for each in result.incidents if each.start == pd.Timestamp("2013-02-08")]
     assert re.search(r"fell by 49% overall: 458, against 904 on a usual Friday", storm.sentence)
     assert sum(each.start.day_name() == "Saturday" for each in result.incidents) < 8
+
+
+def test_an_incident_that_is_told_as_widely_spread_is_not_tagged_as_one_node(data_dir):
+    flights = bsc.read_stream(data_dir / "labelled/houston_flights2011/edges.csv.gz", window="1d")
+    incidents = bsc.fit(flights).score().incidents
+    [tuesday] = [each for each in incidents if each.start == pd.Timestamp("2011-08-23")]
+    assert tuesday.sentence.endswith("The change was widely spread.")
+    assert (tuesday.cause, cause_words(tuesday)) == ("node", "● volume")
 
 
 def test_the_fall_of_enron_s_mail_comes_first(data_dir):

@@ -76,12 +76,20 @@ def _marked_cause(incident: Incident) -> str:
     if incident.silence:
         return f"{SILENT.mark} {incident.cause}"
     # A hub that only moved with the whole can give `node` the highest score.
-    with_the_whole = incident.cause == NODE.name and incident.mover is None
+    with_the_whole = incident.cause == NODE.name and not _singles_out_a_node(incident)
     cause = SIGNAL_TITLES[VOLUME.name if with_the_whole else incident.cause].lower()
     if incident.alarm:
         cause = "groups" if incident.cause == "groups" else f"groups, {cause}"
         return f"{ALARM.mark} {cause}"
     return f"{UNUSUAL.mark} {cause}"
+
+
+def _singles_out_a_node(incident: Incident) -> bool:
+    """Whether a node moved by itself, and the sentence is about more than the whole."""
+    if incident.mover is None:
+        return False
+    told = incident.explainer.telling(incident.lead)
+    return told.is_about_groups or any(each.where.nodes for each in told.clauses)
 
 
 def when_words(incident: Incident, time: TimeAxis) -> str:
