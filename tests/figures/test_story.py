@@ -48,6 +48,15 @@ def test_the_selected_finding_gets_the_mark_but_no_more_height(story):
         assert top_labels_height(drawn) == 8 + 5 * 24
 
 
+def test_marks_that_would_overlap_give_way_to_the_first(story):
+    time = TimeAxis(stream([[(0, 1)]] * 200))
+    starts = {1: 50, 2: 52, 3: 120}
+    findings = [replace(story.findings[0], rank=n, start=start) for n, start in starts.items()]
+    drawn = story_figure(findings, None, time, "payments")
+    assert drawn["data"][1]["customdata"] == [1, 3]
+    assert [each["pick"] for each in drawn["layout"]["annotations"]] == [1, 2, 3]
+
+
 @pytest.mark.parametrize("kind", ["shift", "links", "groups", "replaced"])
 def test_a_close_up_s_level_is_the_mean_of_its_line(story, kind):
     finding = first(story, kind)

@@ -25,6 +25,8 @@ _CHARACTERS_ACROSS = 135
 # The characters that a label's number and frame take.
 _FRAME = 5
 _LONGEST_QUANTITY = 24
+# A mark's diameter, as shares of the width and the height of the smallest plot.
+_MARK_WIDTH, _MARK_HEIGHT = 0.028, 0.14
 
 
 class _Spot(NamedTuple):
@@ -83,8 +85,16 @@ def _row(moment: Time, time: TimeAxis) -> int:
 
 
 def _marks(findings: Sequence[Finding], heights: Sequence[float | None], time: TimeAxis) -> Part:
-    """Of those that start together, only the first is marked."""
-    findings = list({each.start: each for each in reversed(findings)}.values())
+    """Of those whose marks would overlap, only the first is marked. Each keeps its label."""
+    span = np.ptp([heights[row] or 0 for row in time.usual])
+    marked: list[Finding] = []
+    places: list[tuple[float, float]] = []
+    for each in findings:
+        x, y = float(time.shares([each.start])[0]), heights[_row(each.start, time)] or 0
+        if all(abs(x - a) > _MARK_WIDTH or abs(y - b) > _MARK_HEIGHT * span for a, b in places):
+            marked.append(each)
+            places.append((x, y))
+    findings = marked
     return {
         "type": "scatter",
         "name": "Findings",
