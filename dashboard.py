@@ -21,7 +21,7 @@ def overview_page() -> None:
     from bsc.ui.frame.shell import open_frame
     from bsc.ui.page import view_before_frame, view_in
     from bsc.ui.story_view import story_view
-    from bsc.ui.views import headlines, offers, overview, selector, story
+    from bsc.ui.views import headlines, lambda_range, offers, overview, selector, story
 
     top, chart = st.container(), st.container()
     # After a slider's move the timeline goes first, so it is drawn while the rest is worked out.
@@ -50,8 +50,9 @@ def overview_page() -> None:
     with left:
         overview.summary_graph(view)
     with right:
-        overview.complexity_curve(view)
+        overview.beside_the_graph(view)
     overview.member_tables(view)
+    lambda_range.mark_slider(view)
     selector.play_on(view)
     story.catch_up(told)
 

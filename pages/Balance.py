@@ -3,12 +3,13 @@
 import streamlit as st
 
 from bsc.ui.page import open_view
-from bsc.ui.views import balance, selector
+from bsc.ui.views import balance, lambda_range, selector
 from bsc.ui.widgets import text
 
 view = open_view("Balance")
-text.title("Balance", "What λ does to the summaries and the alarms. Click a chart to set λ.")
+text.title("Balance", "What λ does to the detail and to what is detected. Click a chart to set λ.")
 balance.trade_off(view)
+lambda_range.mark_slider(view)
 left, right = st.columns(2, gap="medium")
 with left:
     balance.parts_kept(view)

@@ -69,14 +69,12 @@ _FIT_SLIDES = (
     "<script>for (const slide of document.querySelectorAll('.bsc-slide'))"
     " slide.style.setProperty('--fit', Math.min(1, 680 / slide.offsetHeight))</script>"
 )
-_TIMELINE_KEY = (
-    "▲ the groups changed · ● unusual activity · ■ silence. The last page explains the scores."
-)
+_TIMELINE_KEY = "Each tinted band is an incident. The last page explains the scores."
 _HOW_TO_READ = (
     "The stream is cut into windows of time, and the links in each window make one snapshot. The "
     "timeline's change score is the evidence that a snapshot is wired differently from an earlier "
-    "one. A score above the threshold is a change of groups (▲). If links are independent, the "
-    "chance of a false one is proved to be at most δ. Below the score is each snapshot's total "
+    "one. A score above the alarm line is a change of groups (▲). If links are independent, the "
+    "chance of a false one is proved to be at most δ. Next comes each snapshot's total "
     "weight, with its usual range. Last comes its surprise, which says how unlike the stream's own "
     "past it is. A high surprise marks unusual activity (●), for which there is no such proof. A "
     "run of marked snapshots is one incident. So is a run of empty windows at a time that is "

@@ -79,20 +79,64 @@ def test_a_link_to_a_page_works_while_a_menu_is_open(visit):
 
 
 def test_a_click_on_a_supernode_lists_its_members(visit):
-    app = visit()
+    app = visit(size=(1280, 720))
     finance = app.point_at_supernode("Finance")
     assert "10 members" in finance
     with app.rerun():
         app.page.mouse.down()
         app.page.mouse.up()
-    assert app.page.locator(".st-key-supernode input").input_value() == "Finance"
+    members = app.page.locator(".st-key-clicked_members")
+    assert members.inner_text().count(",") == 9
+    box = members.bounding_box()
+    assert box["y"] + box["height"] < 720
+    app.press("Close")
+    assert app.figure("complexity").is_visible()
+
+
+def test_the_graph_and_the_matrix_can_each_be_chosen_however_many_supernodes(visit):
+    app = visit("/?k=20", size=(1024, 768))
+    matrix = app.figure("summary").locator(".bsc-matrix")
+    assert (len(app.supernodes()), matrix.count()) == (20, 0)
+    for wanted in 1, 0:
+        app.pick("matrix", "Matrix")
+        assert matrix.count() == wanted
+    app.go("Alarms")
+    app.pick("details", "Groups before and after")
+    app.page.locator(".bsc-switch").first.click()
+    assert app.page.locator(".bsc-matrix").count() == 1
+
+
+def test_the_score_of_groups_that_held_is_drawn_on_request(visit):
+    app = visit("/?data=flights")
+    assert "The groups held" in app.figure("timeline").text_content()
+    app.press("Show Φ")
+    assert app.trace("timeline", "Change score Φ")
+    app.press("Hide Φ")
+    assert not app.trace("timeline", "Change score Φ")
+
+
+def test_play_cuts_no_words_and_moves_no_chart_and_a_button_s_name_covers_no_slider(visit):
+    app = visit("/?data=parcels&at=2025-02-16", size=(1280, 720))
+    button = app.page.get_by_role("button", name="Next incident")
+    button.hover()
+    name, slider = button.locator("p"), app.page.locator(".st-key-selector").bounding_box()
+    assert name.bounding_box()["y"] > slider["y"] + slider["height"]
+    assert app.page.get_by_test_id("stTooltipContent").count() == 0
+
+    before = app.figure("summary").bounding_box()
+    app.page.get_by_role("button", name="Play").click()
+    app.page.locator(".bsc-verdict.bsc-unusual").wait_for()
+    assert app.figure("summary").bounding_box() == before
+    assert app.page.locator(".bsc-verdict, .bsc-caption, .bsc-heading").evaluate_all(
+        "all => all.every(e => e.scrollWidth <= e.clientWidth)"
+    )
 
 
 def test_the_views_fit_the_window_and_follow_the_theme(visit):
     app = visit(color_scheme="dark")
     tick = app.figure("timeline").locator(".xtick text").first
     assert tick.evaluate("e => getComputedStyle(e).fill") == "rgb(230, 235, 242)"
-    for width, height in ((1440, 900), (1920, 1080), (1280, 720)):
+    for width, height in ((1440, 900), (1920, 1080), (1280, 720), (1100, 768), (1024, 768)):
         app.page.set_viewport_size({"width": width, "height": height})
         app.page.wait_for_function(
             """() => [...document.querySelectorAll('.bsc-figure')].every(each =>
@@ -100,6 +144,8 @@ def test_the_views_fit_the_window_and_follow_the_theme(visit):
         )
         main = app.page.get_by_test_id("stMain")
         assert main.evaluate("e => e.scrollWidth <= e.clientWidth")
+        bar = app.page.locator(".st-key-summary_bar")
+        assert bar.evaluate("e => e.scrollWidth <= e.clientWidth && e.clientHeight < 40")
         for key in ("timeline", "summary", "complexity"):
             box = app.figure(key).bounding_box()
             assert box["y"] + box["height"] <= height

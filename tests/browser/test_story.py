@@ -83,7 +83,7 @@ def test_the_overview_shows_whole_sentences_and_its_charts_give_way(visit):
     heights = [each.bounding_box()["height"] for each in sentences.all()]
     assert max(heights) > 1.5 * min(heights)
     room = 720 - 308 - (sum(heights) - 3 * min(heights))
-    assert app.figure("summary").bounding_box()["height"] == pytest.approx(0.45 * room, abs=2)
+    assert app.figure("summary").bounding_box()["height"] == pytest.approx(0.46 * room, abs=2)
 
 
 def test_a_chart_that_loses_labels_is_drawn_once_at_its_new_height(visit):

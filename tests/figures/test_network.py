@@ -64,7 +64,6 @@ def test_two_summaries_can_share_one_layout():
     assert ring.turns(1, [0, 1, 3]).items() <= both.items()
 
 
-@pytest.mark.parametrize(("k", "tangled"), [(3, False), (15, True)])
-def test_a_tangle_asks_for_the_matrix(k, tangled):
-    result = bsc.fit(stream(reshuffled(steps=1)), k=k).score()
-    assert Presentation.of(result).summary_figure(0)["matrix"] == tangled
+def test_even_a_tangle_is_left_to_be_drawn_as_a_graph():
+    figure = Presentation.of(bsc.fit(stream(reshuffled(steps=1)), k=15).score()).summary_figure(0)
+    assert (len(figure["nodes"]), figure.get("matrix")) == (15, None)

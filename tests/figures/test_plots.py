@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -12,12 +13,13 @@ from bsc.codes.luckiness import luckiness_complexity
 from bsc.evaluation.compare import baseline_scores, evaluate
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.charts.activity import activity_figure
-from bsc.figures.charts.balance import balance_of, breakdown_figure, sweep_figure
+from bsc.figures.charts.balance import breakdown_figure, sweep_figure
 from bsc.figures.charts.comparison import comparison_figure
 from bsc.figures.charts.complexity import complexity_figure
 from bsc.figures.charts.timeline import timeline_figure
-from bsc.figures.drawing.labels import number, time_labels
+from bsc.figures.drawing.labels import time_labels
 from bsc.figures.drawing.plot import ScoreScale
+from bsc.figures.panels.lambda_advice import balance_of
 from bsc.reading import read_events
 from bsc.stream.build import build_stream
 from tests.streams import frame, reshuffled
@@ -54,7 +56,7 @@ def test_every_figure_is_valid_plotly_and_strict_json(events, result, time):
         timeline_figure(result, time, EVENTS),
         complexity_figure(result, 0),
         breakdown_figure(result.lengths_by_k(4), result.steps[4].k),
-        sweep_figure([1, 10], [2.0, np.nan], 1, "nats", "#000000"),
+        sweep_figure([1, 10], [2.0, np.nan], 1, "#000000", (1, 10)),
         activity_figure(events, time),
         comparison_figure(evaluation, time, EVENTS),
     ):
@@ -65,7 +67,7 @@ def test_alarms_are_marked_at_their_rows(result, time):
     alarms = trace(timeline_figure(result, time), "Groups changed")
     assert alarms["x"] == ["2020-01-10T00:00:00"]
     assert result.steps[alarms["customdata"][0]].alarm
-    assert balance_of(result)["alarms"] == 1
+    assert balance_of(result).alarms == (pd.Timestamp("2020-01-10"),)
 
 
 def test_an_empty_window_breaks_the_line_and_an_outlying_date_is_out_of_range(result, time):
@@ -101,7 +103,9 @@ def test_the_complexity_curve_has_a_line_per_k_and_marks_the_current_lambda(resu
     *lines, dot = figure["data"]
     assert sorted(line["name"] for line in lines) == [f"k = {k}" for k in (1, 2, 3, 4)]
     assert (dot["x"], dot["y"]) == ([5], [pytest.approx(luckiness_complexity(6, 5))])
-    assert f"ε = {number(result.steps[5].epsilon)}" in figure["layout"]["annotations"][0]["text"]
+    curve, rest, epsilon = re.findall(r"\d+\.\d", figure["layout"]["annotations"][0]["text"])[:3]
+    assert (curve, epsilon) == (f"{dot['y'][0]:.1f}", f"{result.steps[5].epsilon:.1f}")
+    assert float(curve) + float(rest) == pytest.approx(float(epsilon))
 
 
 def test_activity_counts_each_usual_row_once_and_stripes_every_other_window(events, time):

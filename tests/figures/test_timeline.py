@@ -35,7 +35,7 @@ def tiles(result):
 
 
 def test_the_three_panels_touch_and_each_reports_every_window(fit, time):
-    figure = timeline_figure(fit.score(), time)
+    figure = timeline_figure(fit.score(), time, always_score=True)
     top, middle, bottom = (figure["layout"][f"yaxis{n}"]["domain"] for n in ("", "2", "3"))
     assert (bottom[0], bottom[1], middle[1], top[1]) == (0, middle[0], top[0], 1)
     assert trace(figure, "Change score Φ")["yaxis"] == "y"
@@ -101,7 +101,7 @@ def test_the_signal_strips_show_the_outage_in_the_volume(fit, time):
 
 def test_the_incidents_tile_counts_by_kind_and_keeps_the_promise_for_its_tooltip():
     tile = tiles(bsc.fit(bsc.read_stream(frame(reshuffled())), k="1-4").score())["Incidents"]
-    assert tile.note == "1 change of groups"
+    assert tile.note == "a change of groups"
     assert "δ = 5%" in tile.tooltip
     assert 'title="&quot;&gt;&lt;b&gt;"' in tiles_html([Tile("a", "b", tooltip='"><b>')])
 

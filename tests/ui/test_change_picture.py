@@ -1,5 +1,8 @@
 """Where the pages show the picture of what changed."""
 
+import gzip
+import re
+
 from bsc.engine import result
 from bsc.ui.frame.shell import PAGES
 from bsc.ui.view import fit_onward
@@ -73,16 +76,39 @@ def test_the_alarms_page_explains_a_window_once(start, monkeypatch):
     assert len(calls) == 1
 
 
+def styles(app):
+    return " ".join(element.proto.body for element in app.test.get("html"))
+
+
 def test_a_stream_whose_superedges_ignore_lambda_says_so(start):
     cliques = [(u, v) for u in range(40) for v in range(u) if u % 2 == v % 2]
     csv = "source,target,time\n" + "".join(f"n{u},n{v},{t}\n" for t in range(4) for u, v in cliques)
     app = start(csv=csv, directed=False)
-    assert "λ hardly changes" in app.text()
+    assert "λ hardly matters" in styles(app)
     assert "λ hardly changes" in app.go(PAGES["Balance"]).text()
 
 
 def test_a_stream_whose_superedges_depend_on_lambda_does_not(start):
-    assert "λ hardly changes" not in start().text()
+    assert "λ matters here" in styles(start())
+
+
+def test_balance_counts_what_the_overview_does_and_sets_the_lambda_that_it_recommends(start):
+    app = start(query={"data": "payments"})
+    incidents = re.search(r"Incidents +\d+", app.text())[0]
+    found = len(app.session.recall("story").findings)
+    words = app.go(PAGES["Balance"]).text()
+    assert incidents in words
+    assert re.search(rf"Findings +{found} ", words)
+    lam = float(re.search(r"Recommended: λ = ([\d,]+)", words)[1].replace(",", ""))
+    app.session.tune(lam=0.1)
+    assert app.run().press("Use it").session.method["lam"] == lam
+
+
+def test_a_finding_that_starts_before_its_incident_points_to_it(start, data_dir):
+    rows = gzip.decompress((data_dir / "labelled/italy_mobility2020/edges.csv.gz").read_bytes())
+    words = start(csv=rows.decode()).text()
+    assert "Finding 1 starts at 11 Mar 2020" in words
+    assert "The first incident in that time is 12 to 14 Mar 2020." in words
 
 
 def test_a_change_of_groups_opens_on_the_supernodes(start):

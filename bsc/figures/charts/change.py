@@ -9,7 +9,7 @@ from bsc.figures.drawing.markup import key_html
 from bsc.figures.drawing.plot import Figure, Part, axis, figure
 from bsc.figures.networks.network import network_figure, summary_network
 from bsc.figures.presentation import Presentation
-from bsc.wording import shortened
+from bsc.wording import counted, shortened
 
 _LOOKS = {
     "appeared": (palette.GAIN, True),
@@ -34,10 +34,7 @@ def before_and_after(explanation: Explanation, shown: Presentation, row: int) ->
         )
         for each, absent in zip(pair, ("appeared", "vanished"), strict=True)
     ]
-    return [
-        each | {"peers": other["nodes"], "matrix": each["matrix"] or other["matrix"]}
-        for each, other in (figures, figures[::-1])
-    ]
+    return [each | {"peers": other["nodes"]} for each, other in (figures, figures[::-1])]
 
 
 def change_key(explanation: Explanation) -> str:
@@ -111,7 +108,7 @@ def _styles(explanation: Explanation, absent: str) -> dict[tuple[int, int], Part
     for source, target, was, now, change in explanation.superedges.itertuples(index=False):
         if change != absent:
             colour, dashed = _LOOKS[change]
-            counts = f" ({was:,} → {now:,} edges)" if was and now else ""
+            counts = f" ({was:,} → {counted(now, 'edge')})" if was and now else ""
             look = {"color": colour, "dashes": dashed and [7, 5]}
             styles[source, target] = look | {"note": f"{change.capitalize()}{counts}"}
     return styles

@@ -42,7 +42,10 @@ def caption_html(words: str) -> str:
 def verdict_html(badge: str, words: str, look: str = "") -> str:
     """A sentence behind a word. `look` is `alarming`, `unusual` or nothing."""
     classes = f"bsc-verdict bsc-{look}" if look else "bsc-verdict"
-    return f'<div class="{classes}"><b>{escape(badge)}</b><span>{escape(words)}</span></div>'
+    # Where the room is fixed, the style sheet sets a long sentence smaller.
+    length = f"--letters: {len(badge) + len(words)}"
+    content = f"<b>{escape(badge)}</b><span>{escape(words)}</span>"
+    return f'<div class="{classes}" style="{length}">{content}</div>'
 
 
 def tiles_html(figures: Iterable[Tile]) -> str:

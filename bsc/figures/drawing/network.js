@@ -2,6 +2,8 @@
 
 const LABEL_HEIGHT = 16;
 const RING_GAP = 2.5;
+// In pixels: the lengths to which a name may be cut.
+const LABEL_WIDTHS = [56, 90, 130, 480];
 
 function replaceItems(dataSet, items) {
   const kept = new Set(items.map((item) => item.id));
@@ -35,7 +37,7 @@ function layOut(element) {
   const count = new Set([...figure.nodes, ...peers].map((node) => node.id)).size;
   const largest = Math.min(height / 330, width / 480, 1.5) * Math.min(1, Math.sqrt(6 / count));
   const tallest = count > 1 ? height / 2 - 30 * largest - 26 : 0;
-  const across = count > 1 ? Math.max(Math.min(width / 2 - 135, 2.6 * tallest), width / 3.8) : 0;
+  const across = count > 1 ? Math.max(Math.min(width / 2 - 110, Math.max(2.6, count / 3) * tallest), width / 3.8) : 0;
   const down = Math.min(tallest, 1.25 * across);
   const along = ellipse(across, down);
   const place = (node) => {
@@ -48,19 +50,29 @@ function layOut(element) {
   const zoom = Math.min(largest, Math.max(Math.min(roomFor(placed), roomFor(peers.map(place))), 0.3));
   for (const node of placed) node.size = Math.max(3.5, node.size * zoom);
   const context = element.querySelector("canvas").getContext("2d");
-  const others = peers.map(place).map((node) => ({ ...node, size: node.size * zoom }));
-  const fits = !figure.matrix && placeLabels(context, element, others);
-  const labels = fits && placeLabels(context, element, placed);
-  Object.assign(element.bscGraph, { placed, labels: labels || [] });
-  showMatrix(element, labels ? null : figure);
-  const lines = figure.edges.filter((edge) => labels && edge.from !== edge.to && !edge.faint);
-  const thin = Math.min(1, Math.sqrt(40 / Math.max(lines.length, 1)));
+  const matrix = figure.matrix ?? element.bscGraph.asMatrix;
+  Object.assign(element.bscGraph, { placed, labels: matrix ? [] : placeLabels(context, element, placed) });
+  showMatrix(element, matrix ? figure : null);
+  showSwitch(element, matrix);
+  const lines = figure.edges.filter((edge) => !matrix && edge.from !== edge.to && !edge.faint);
+  const thin = Math.min(1, Math.sqrt(height / 16 / Math.max(lines.length, 1)));
   // Behind a matrix the network is hidden, and filling it would only take time.
-  replaceItems(nodes, labels ? placed : []);
+  replaceItems(nodes, matrix ? [] : placed);
   replaceItems(edges, lines.map((edge) => ({ dashes: false, ...edge, width: edge.width * thin })));
   network.setSize(`${width}px`, `${height}px`);
   network.moveTo({ position: { x: 0, y: 0 }, scale: 1 });
   network.redraw();
+}
+
+// For a figure whose page has no switch of its own.
+function showSwitch(element, matrix) {
+  element.querySelector(".bsc-switch")?.remove();
+  if ("matrix" in element.bscGraph.figure || element.bscGraph.figure.nodes.length < 2) return;
+  const onclick = () => {
+    element.bscGraph.asMatrix = !matrix;
+    layOut(element);
+  };
+  added(element, "button", { className: "bsc-switch", textContent: matrix ? "Graph" : "Matrix", onclick });
 }
 
 function drawRings(context, { figure, placed }) {
@@ -100,29 +112,35 @@ function spotsFor(node, alone) {
   return Math.abs(node.outward[0]) > 0.7 && !alone ? [beside, ...above] : [...above, beside, { ...beside, side: -across, x: node.x - across * reach }];
 }
 
-// Labels stand outside the ring, larger supernodes first. Null if one has no room to stand whole.
+// Labels stand outside the ring, larger supernodes first. All start short, and then grow while there
+// is room. One that finds none is left out, but its disc's tooltip still has the name.
 function placeLabels(context, element, placed) {
-  const labels = [];
+  const labels = new Map();
   const [half, top] = [element.clientWidth / 2 - 4, element.clientHeight / 2];
-  const taken = placed.map((n) => [n.x - n.size, n.y - n.size, n.x + n.size, n.y + n.size]);
-  const isFree = (a) => !taken.some((b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3]);
-  const place = (node, spot, widest) => {
+  const discs = placed.map((n) => [n.x - n.size, n.y - n.size, n.x + n.size, n.y + n.size]);
+  const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
+  const place = (node, name, spot, widest) => {
     const room = spot.side ? half - spot.side * spot.x : 2 * (half - Math.abs(spot.x));
-    const lines = wrapped(context, node.name, Math.min(room, widest));
-    if (lines.join(" ") !== node.name) return false;
+    const lines = wrapped(context, name, Math.min(room, widest));
+    if (lines.join(" ") !== name) return false;
     const width = Math.max(...lines.map((line) => context.measureText(line).width));
     const [left, rise] = [spot.x - (width * (1 - spot.side)) / 2, (lines.length * LABEL_HEIGHT) / 2];
     const y = spot.y + Math.sign(spot.y - node.y) * (rise - LABEL_HEIGHT / 2);
     const box = [left - 3, y - rise, left + width + 3, y + rise];
-    if (!isFree(box) || Math.abs(y) + rise > top) return false;
-    taken.push(box);
-    lines.forEach((text, row) => labels.push({ text, side: spot.side, x: spot.x, y: y - rise + (row + 0.5) * LABEL_HEIGHT }));
-    return true;
+    const others = [...labels].filter(([each]) => each !== node).map(([, label]) => label.box);
+    if ([...discs, ...others].some((each) => overlap(box, each)) || Math.abs(y) + rise > top) return false;
+    const rows = lines.map((text, row) => ({ text, side: spot.side, x: spot.x, y: y - rise + (row + 0.5) * LABEL_HEIGHT }));
+    return labels.set(node, { name, box, rows });
   };
   context.font = labelFont(element);
-  const fit = (node) =>
-    [240, 110, 64].some((widest) => spotsFor(node, placed.length === 1).some((spot) => place(node, spot, widest)));
-  return [...placed].sort((a, b) => b.size - a.size).every(fit) ? labels : null;
+  const bySize = [...placed].sort((a, b) => b.size - a.size);
+  for (const longest of LABEL_WIDTHS) {
+    for (const node of bySize.filter((each) => labels.get(each)?.name !== each.name)) {
+      const [name, spots] = [fitted(context, node.name, longest), spotsFor(node, placed.length === 1)];
+      [240, 110, 64].some((widest) => spots.some((spot) => place(node, name, spot, widest)));
+    }
+  }
+  return [...labels.values()].flatMap((label) => label.rows);
 }
 
 function labelFont({ bscGraph: { figure, theme }, clientWidth }) {

@@ -55,7 +55,7 @@ def axis(title: str = "", **settings: Any) -> Part:
 
 
 def lambda_axis(narrow: bool = False) -> Part:
-    """A logarithmic axis over the range of the λ slider. A `narrow` one has fewer ticks."""
+    """A logarithmic axis over the λ slider's range. A `narrow` one has few ticks and no title."""
     ticks = {
         0.1: "0.1",
         1: "1",
@@ -66,14 +66,19 @@ def lambda_axis(narrow: bool = False) -> Part:
         1e5: "100k",
         1e6: "1M",
     }
-    ticks = dict(list(ticks.items())[1::2]) if narrow else ticks
+    ticks = dict(list(ticks.items())[1::2]) | {1: "λ = 1"} if narrow else ticks
     return axis(
-        "Compression λ",
+        "" if narrow else "Compression λ",
         type="log",
         tickvals=list(ticks),
         ticktext=list(ticks.values()),
         tickangle=0,
     )
+
+
+def lambda_band(matters: tuple[float, float] | None) -> list[Part]:
+    """Shading over the range in which λ matters, if there is one."""
+    return [shading([matters], palette.faded(palette.GREEN, 0.1))] if matters else []
 
 
 def upright(x: object, colour: str, dash: str = "solid", width: float = 1.5) -> Part:

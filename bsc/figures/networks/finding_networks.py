@@ -64,7 +64,7 @@ def links_figure(claim: Links, naming: Naming) -> Figure:
         if one in number and other in number
     }
     drawn = network_figure(ring_network(discs, edges, places, False, _DISC_SCALE))
-    # Their shape is the point, so they become a matrix only if the names do not fit.
+    # Their shape is the point, so they never become a matrix.
     return drawn | {"matrix": False, "edges": [each | {"smooth": False} for each in drawn["edges"]]}
 
 

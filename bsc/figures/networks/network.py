@@ -16,8 +16,6 @@ if TYPE_CHECKING:
 _MEMBERS_IN_TIP = 6
 # The radius of a disc, in pixels.
 _SMALLEST, _LARGEST = 5, 30
-# With more of either, a ring becomes a tangle, and a matrix is easier to read.
-_MOST_DISCS, _MOST_LINES = 12, 20
 # Keeps the two arrows between a pair from lying on each other.
 _TWO_WAY_BEND = 0.12
 
@@ -98,12 +96,11 @@ def ring_network(
 def network_figure(network: "Network") -> Figure:
     """A network's nodes and edges, ready for JSON. A click reports a node's id.
 
-    Where lines would make a tangle, it asks to be drawn as a `matrix`. pyvis's own page is never
-    used: it links a CDN, and can turn tooltips into live HTML.
+    It is drawn as a graph, with a button that turns it into a matrix. A page that has a switch of
+    its own adds the key `matrix`. pyvis's own page is never used: it links a CDN, and can turn
+    tooltips into live HTML.
     """
-    lines = sum(edge["from"] != edge["to"] and not edge.get("faint") for edge in network.edges)
-    tangled = len(network.nodes) > _MOST_DISCS or lines > _MOST_LINES
-    return {"nodes": network.nodes, "edges": network.edges, "matrix": tangled}
+    return {"nodes": network.nodes, "edges": network.edges}
 
 
 def ring_point(turn: float) -> tuple[float, float]:
@@ -134,7 +131,7 @@ def _superedges(
             "width": round(0.7 + 4.8 * weight**1.5, 2),
             "color": palette.faded(colour, 0.35 + 0.55 * weight),
             "title": f"{'Inside' if source == target else ends}: {present:,} of "
-            f"{possible:,.0f} possible edges ({100 * density:.3g}%)",
+            f"{counted(round(possible), 'possible edge')} ({100 * density:.3g}%)",
             "figure": f"{present:,}",
         }
     return edges

@@ -94,16 +94,20 @@ def score_words(result: Result, row: int) -> str:
 
 
 def _incidents(result: Result) -> Tile:
-    ranked = [each for each in result.ranked_incidents() if not each.dismissed]
+    ranked = result.standing_incidents()
     total, silences = len(ranked), sum(bool(each.silence) for each in ranked)
     of_groups = sum(incident.alarm for incident in ranked)
     of_activity = total - of_groups - silences
-    notes = [counted(silences, "silence")] if silences else []
-    if of_groups and of_activity:
-        notes.append(f"{counted(of_groups, 'change')} of groups, {of_activity:,} of activity")
-    elif changes := of_groups + of_activity:
-        notes.append(f"{counted(changes, 'change')} of {'groups' if of_groups else 'activity'}")
-    note = ", ".join(notes) or "no change of groups or activity"
+    kinds = {"change of groups": of_groups, "change of activity": of_activity, "silence": silences}
+    if len(found := [kind for kind, count in kinds.items() if count]) == 1:
+        note = f"a {found[0]}" if total == 1 else f"each a {found[0]}"
+    else:
+        notes = [f"{counted(of_groups, 'change')} of groups"] if of_groups else []
+        if of_activity:
+            count = f"{of_activity:,}" if of_groups else counted(of_activity, "change")
+            notes.append(f"{count} of activity")
+        notes += [counted(silences, "silence")] if silences else []
+        note = ", ".join(notes) or "no change of groups or activity"
     statuses = Counter(each.status for each in result.incidents)
     more = " more" if total else ""
     if apart := [f"{statuses[s]:,}{more} {s}" for s in (EXPECTED, DISMISSED) if statuses[s]]:

@@ -1,21 +1,16 @@
 """The Balance page's parts."""
 
-import pandas as pd
 import streamlit as st
 
-from bsc.figures.charts.balance import (
-    balance_of,
-    breakdown_figure,
-    lambda_matters,
-    parts_figure,
-    sweep_figure,
-)
+from bsc.figures.charts.balance import breakdown_figure, parts_figure, sweep_figure
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import number
 from bsc.figures.drawing.markup import Tile
+from bsc.figures.panels.lambda_advice import Balance, balance_of, range_words, recommendation
 from bsc.ui.state.memory import MEMORY, Progress
 from bsc.ui.state.settings import LAMBDAS
 from bsc.ui.view import View
+from bsc.ui.views.lambda_range import findings_across, lambda_range
 from bsc.ui.widgets import text
 from bsc.ui.widgets.components import show
 from bsc.ui.widgets.controls import progress_bar
@@ -23,33 +18,45 @@ from bsc.ui.widgets.controls import progress_bar
 _LOWER_HEIGHT = "clamp(240px, 31vh, 420px)"
 # More lines than the selected window's and these could not be told apart.
 _INCIDENTS_DRAWN = 3
-_PANELS = {
-    "superedges": ("Superedges", "average per snapshot", "superedges", palette.BLUE),
-    "code_length": ("Summary length", "average per snapshot", "nats", palette.GREEN),
-    "threshold": ("Threshold", "median", "nats", palette.THRESHOLD),
-    "alarms": ("Alarms", "whole stream", "alarms", palette.ALARM),
-}
+_SWEEP_HEIGHT = "clamp(100px, 15vh, 200px)"
+# The first row is the detail that λ gives up, and the second is what gets detected.
+_ROWS = (
+    {
+        "superedges": ("Superedges", "per snapshot", palette.BLUE),
+        "code_length": ("Summary length", "nats", palette.BLUE),
+        "findings": ("Findings", "in the story", palette.BLUE),
+    },
+    {
+        "line": ("Alarm line", "nats, median", palette.THRESHOLD),
+        "alarms": ("Alarms", "changes of groups", palette.ALARM),
+        "incidents": ("Incidents", "of all kinds", palette.UNUSUAL),
+    },
+)
 
 
 def trade_off(view: View) -> None:
-    """Four quantities across λ. A click on any of them sets λ."""
-    lam, now = view.result.settings.lam, balance_of(view.result)
-    sweep = pd.DataFrame.from_dict(_sweep(view) | {lam: now}, orient="index").sort_index()
-    for column, (name, panel) in zip(st.columns(len(_PANELS)), _PANELS.items(), strict=True):
-        title, note, unit, colour = panel
-        with column:
-            text.tiles([Tile(title, number(now[name]), f"{note}, at λ = {number(lam)}")])
-            show(
-                sweep_figure(sweep.index.tolist(), sweep[name].tolist(), lam, unit, colour),
-                f"sweep_{name}",
-                f"{title} against λ",
-                "clamp(190px, 26vh, 340px)",
-                lambda picked: view.session.tune(lam=float(picked)),
-            )
-    if view.session.remember("λ matters", view.fit_key, lambda: lambda_matters(view.result)):
-        _recommendation(sweep, lam)
-    else:
-        _little_effect(sweep)
+    """The recommended λ, and six quantities across λ. A click on any of them sets λ."""
+    lam, matters, sweep = view.result.settings.lam, lambda_range(view), _sweep(view)
+    lambdas = sorted({*sweep, lam})
+    findings = dict(zip(lambdas, findings_across(view, lambdas), strict=True))
+    _recommend(view, *recommendation(sweep, findings))
+    text.caption(range_words(matters) + (" That range is shaded." if matters else ""))
+    sweep = sweep if lam in sweep else sweep | {lam: balance_of(view.result)}
+    figures = {each: _figures(sweep[each], count) for each, count in findings.items()}
+    with st.container(key="sweeps"):
+        for row in _ROWS:
+            for column, name in zip(st.columns(len(row)), row, strict=True):
+                title, note, colour = row[name]
+                values = [each[name] for each in figures.values()]
+                with column:
+                    text.tiles([Tile(title, number(figures[lam][name]), note)])
+                    show(
+                        sweep_figure(lambdas, values, lam, colour, matters),
+                        f"sweep_{name}",
+                        f"{title} against λ",
+                        _SWEEP_HEIGHT,
+                        lambda picked: view.session.tune(lam=float(picked)),
+                    )
 
 
 def parts_kept(view: View) -> None:
@@ -84,10 +91,12 @@ def breakdown(view: View) -> None:
     show(figure, "breakdown", "Code length by number of supernodes", _LOWER_HEIGHT)
 
 
-def _sweep(view: View) -> dict[float, dict[str, float]]:
+def _sweep(view: View) -> dict[float, Balance]:
     delta, threshold = view.result.settings.delta, view.result.settings.threshold
+    # A dismissal changes the count of incidents. Notes stay out of what visitors share.
+    verdicts = tuple(each._replace(note="") for each in view.result.verdicts.all)
 
-    def work(progress: Progress) -> dict[float, dict[str, float]]:
+    def work(progress: Progress) -> dict[float, Balance]:
         rows = {}
         for done, lam in enumerate(LAMBDAS, 1):
             rows[lam] = balance_of(view.result.at_lambda(lam))
@@ -95,29 +104,21 @@ def _sweep(view: View) -> dict[float, dict[str, float]]:
         return rows
 
     with progress_bar(lambda *_: "Scoring the stream at every λ…") as waiting:
-        return MEMORY.get(("balance", view.fit_key, delta, threshold), work, waiting)
+        return MEMORY.get(("balance", view.fit_key, delta, threshold, verdicts), work, waiting)
 
 
-def _little_effect(sweep: pd.DataFrame) -> None:
-    low, high = (
-        f"{number(sweep.loc[lam, 'superedges'])} at λ = {number(lam)}"
-        for lam in (LAMBDAS[0], LAMBDAS[-1])
-    )
-    words = f"The average number of superedges is {low}, and {high}."
-    text.verdict("λ hardly changes these snapshots", words)
+def _figures(balance: Balance, findings: int) -> dict[str, float]:
+    counts = {"alarms": len(balance.alarms), "incidents": len(balance.incidents)}
+    return balance._asdict() | counts | {"findings": findings}
 
 
-def _recommendation(sweep: pd.DataFrame, lam: float) -> None:
-    """How far λ can rise before the number of alarms changes."""
-    onward = sweep.loc[lam:]
-    steady = onward[(onward["alarms"] == onward["alarms"].iloc[0]).cummin()]
-    here, there = steady["superedges"].iloc[[0, -1]]
-    if len(onward) == 1:
-        words = "This is the strongest compression on the scale."
-    elif len(steady) == 1:
-        words = f"The next step up, λ = {number(onward.index[1])}, changes the number of alarms."
-    else:
-        words = f"The number of alarms stays the same up to λ = {number(steady.index[-1])}"
-        fewer = f", where a summary has {number(there)} superedges instead of {number(here)}."
-        words += fewer if there < here else "."
-    text.verdict(f"From λ = {number(lam)}", words)
+def _recommend(view: View, lam: float, reason: str) -> None:
+    with st.container(key="recommended", horizontal=True, vertical_alignment="center", wrap=False):
+        text.verdict(f"Recommended: λ = {number(lam)}", reason)
+        in_use = view.result.settings.lam == lam
+        st.button(
+            "In use" if in_use else "Use it",
+            key="use_recommended",
+            disabled=in_use,
+            on_click=lambda: view.session.tune(lam=lam),
+        )

@@ -5,26 +5,30 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from bsc.figures.charts.balance import lambda_matters
+from bsc.figures.axis.alarm_line import groups_held
 from bsc.figures.charts.complexity import complexity_figure
 from bsc.figures.charts.timeline import gap_before, timeline_figure
 from bsc.figures.drawing.plot import Figure
+from bsc.figures.networks.change_figure import change_description
 from bsc.figures.networks.group_network import group_figure
 from bsc.summary.graph import Summary
 from bsc.ui.view import View
-from bsc.ui.views.change_picture import change_picture
 from bsc.ui.views.silence_picture import silence_picture
 from bsc.ui.widgets import text
 from bsc.ui.widgets.components import packed, show
 from bsc.ui.widgets.controls import mirror, open_section
-from bsc.wording import counted
+from bsc.wording import counted, first_few
 
 # Together these fill a window from 720 pixels of height upward; style.css knows what else is in it.
-_TIMELINE_HEIGHT = "clamp(205px, 0.55 * var(--bsc-room), 560px)"
-_LOWER_HEIGHT = "clamp(165px, 0.45 * var(--bsc-room), 620px)"
+_TIMELINE_HEIGHT = "clamp(205px, 0.54 * var(--bsc-room), 560px)"
+_LOWER_HEIGHT = "clamp(170px, 0.46 * var(--bsc-room), 620px)"
 _CHANGES, _SUPERNODES, _GROUPS = "What changed", "Supernodes", "Groups"
 # As many names as fit on one line of the table.
 _MEMBERS_NAMED = 4
+# Beside the graph. The table below lists them all.
+_MEMBERS_BESIDE = 300
+_CLICKED = "clicked_supernode"
+_SHOW_SCORE = "show_score"
 _FOCUS = "focused_supernode"
 _MEMBERS = "members"
 _ALL = -1
@@ -34,8 +38,9 @@ def timeline(view: View) -> None:
     """The three panels over time. A click selects a snapshot or a silence."""
     if len(view.stream) == 1:
         return
-    events = view.session.known_events
-    parts = view.result, view.time, events
+    switches = view.session.switches
+    shows_score = switches.get(_SHOW_SCORE, False)
+    parts = view.result, view.time, view.session.known_events, shows_score
     figure = view.session.remember("timeline", parts, lambda: packed(timeline_figure(*parts)))
     selected = view.time.ends(view.position, view.position)
     if view.silence:
@@ -49,10 +54,17 @@ def timeline(view: View) -> None:
 
     description = "Over time: the change score, the weight against its usual range, and surprise"
     show(figure, "timeline", description, _TIMELINE_HEIGHT, picked, selected=selected)
+    if groups_held(view.result.steps):
+        st.button(
+            f":blue[{'Hide' if shows_score else 'Show'} Φ]",
+            key=_SHOW_SCORE,
+            type="tertiary",
+            on_click=lambda: switches.update({_SHOW_SCORE: not shows_score}),
+        )
 
 
 def summary_graph(view: View) -> None:
-    """What changed, for unusual activity, and otherwise the snapshot's supernodes."""
+    """What changed, for unusual activity without an alarm, and otherwise the supernodes."""
     if view.silence:
         text.heading("What changed")
         silence_picture(view, view.silence, _LOWER_HEIGHT)
@@ -61,26 +73,27 @@ def summary_graph(view: View) -> None:
     has_past = bool(view.result.fit.peers(view.position))
     choices = [_CHANGES, _SUPERNODES, _GROUPS] if has_past else [_SUPERNODES, _GROUPS]
     # Each kind of window remembers its own choice, so Play keeps turning to what changed.
-    of_activity = step.flagged and not view.shown.telling(view.position).is_about_groups
+    of_activity = step.unusual and not step.alarm
     memory, default = ("activity_as", _CHANGES) if of_activity else ("summary_of", _SUPERNODES)
     choice = chosen[memory] if chosen.get(memory) in choices else default
     bar = st.container(key="summary_bar", horizontal=True, vertical_alignment="center", wrap=False)
+    matrix = chosen.get("matrix", False)
     if choice == _CHANGES:
-        change_picture(view, "summary", _LOWER_HEIGHT)
-        matrix, fixed = False, True
+        figure, note = view.shown.change_picture(view.position)
+        show(figure, "summary", change_description(figure), _LOWER_HEIGHT)
     else:
         figure, note = _groups(view) if choice == _GROUPS else _supernodes(view)
-        fixed = figure["matrix"]
-        matrix = figure["matrix"] = fixed or chosen.get("matrix", False)
-        text.caption(note)
-        on_pick = None if choice == _GROUPS else partial(_open_members, view)
-        show(figure, "summary", f"The summary graph: {note}", _LOWER_HEIGHT, on_pick)
+        on_pick = None if choice == _GROUPS else partial(_click, view)
+        description = f"The summary graph: {note}"
+        show(figure | {"matrix": matrix}, "summary", description, _LOWER_HEIGHT, on_pick)
+    # Below the figure, a caption that takes a second line does not move it.
+    text.caption(note)
     with bar:
         text.heading("Summary graph")
         tied = mirror("summary_of", choice, lambda new: chosen.update({memory: new or choice}))
         st.segmented_control("Show", choices, label_visibility="collapsed", **tied)
         tied = mirror("matrix", matrix, lambda on: chosen.update(matrix=on))
-        st.toggle("Matrix", disabled=fixed, **tied)
+        st.toggle("Matrix", disabled=choice == _CHANGES, **tied)
 
 
 def _groups(view: View) -> tuple[Figure, str]:
@@ -93,27 +106,44 @@ def _groups(view: View) -> tuple[Figure, str]:
 def _supernodes(view: View) -> tuple[Figure, str]:
     summary = view.shown.summary(view.position)
     k, superedges = len(summary.supernodes), len(summary.superedges)
-    counts = f"{counted(k, 'supernode')}, {counted(superedges, 'superedge')}"
     if k == 1:
         note = "No groups stand out in this snapshot. Try Groups, or a wider window."
-    elif view.session.remember("λ matters", view.fit_key, lambda: lambda_matters(view.result)):
-        hint = ". A superedge marks dense links between two supernodes, or within one."
-        note = counts + (hint if superedges else ". A lower λ may keep some.")
     else:
-        note = f"{counts}. On this stream, λ hardly changes them."
+        links = "mark dense links" if superedges != 1 else "marks dense links"
+        note = (
+            f"Nodes that link alike form {counted(k, 'supernode')} (discs), and "
+            f"{counted(superedges, 'superedge')} {links}."
+        )
     return view.shown.summary_figure(view.position), note
 
 
-def complexity_curve(view: View) -> None:
-    """How λ moves the selected snapshot's bound ε."""
-    text.heading("Complexity across λ", "how λ moves the threshold ε")
+def beside_the_graph(view: View) -> None:
+    """The members of a clicked supernode, or else how λ moves the selected snapshot's threshold."""
+    fit_key, number = st.session_state.get(_CLICKED, (None, None))
+    if fit_key == view.fit_key and number in (summary := view.shown.summary(view.position)).names:
+        _clicked_members(summary, number)
+        return
+    with st.container(key="curve_bar"):
+        text.heading("Complexity across λ")
     figure = complexity_figure(view.result, view.position)
-    show(
-        figure,
-        "complexity",
-        "Parametric complexity against λ, for each k",
-        f"calc({_LOWER_HEIGHT} + 26px)",
-    )
+    show(figure, "complexity", "Parametric complexity against λ, for each k", _LOWER_HEIGHT)
+    text.caption("The curve is the part of the alarm line that λ moves.")
+
+
+def _click(view: View, number: int) -> None:
+    st.session_state[_CLICKED] = view.fit_key, number
+    _focus(number)
+
+
+def _clicked_members(summary: Summary, number: int) -> None:
+    names = summary.members.loc[summary.members["supernode"] == number, "name"].tolist()
+    with st.container(key="members_bar", horizontal=True, vertical_alignment="center", wrap=False):
+        text.heading(summary.names[number])
+        st.button("Close", key="close_members", on_click=st.session_state.pop, args=(_CLICKED, 0))
+    st.html(f"<style>.st-key-clicked_members {{ max-height: {_LOWER_HEIGHT}; }}</style>")
+    with st.container(key="clicked_members"):
+        text.caption(first_few(names, _MEMBERS_BESIDE))
+    text.caption(f"{counted(len(names), 'member')}, the best connected first.")
 
 
 def member_tables(view: View) -> None:
@@ -121,11 +151,6 @@ def member_tables(view: View) -> None:
     if section := open_section("Supernodes and their members", _MEMBERS):
         with section:
             _tables(view, view.shown.summary(view.position))
-
-
-def _open_members(view: View, number: int) -> None:
-    view.session.switches[_MEMBERS] = True
-    _focus(number)
 
 
 def _tables(view: View, summary: Summary) -> None:

@@ -5,6 +5,7 @@ import math
 import streamlit as st
 
 from bsc.explanation.incidents import Incident
+from bsc.figures.axis.alarm_line import alarm_line
 from bsc.figures.axis.calendar_periods import Span
 from bsc.figures.drawing.labels import number
 from bsc.figures.panels.incidents import kind_of, kind_of_incident, when_words
@@ -19,13 +20,6 @@ from bsc.wording import capitalised
 
 # Play lingers on an incident, so that its sentence can be read.
 _STEP_SECONDS, _INCIDENT_SECONDS = 0.35, 2.0
-# While playing, no text may change its height, or the charts below it would jump.
-_PLAYING_STYLE = """<style>
-.stApp :is(.bsc-heading, .bsc-caption) {
-  flex-wrap: nowrap; white-space: nowrap; overflow: hidden; text-overflow: ellipsis;
-}
-.st-key-transport .bsc-verdict { max-height: 2lh; overflow: hidden; }
-</style>"""
 
 
 def snapshot_selector(view: View) -> None:
@@ -111,7 +105,6 @@ def play_on(view: View) -> None:
 
     end_page()
     if view.session.playing:
-        st.html(_PLAYING_STYLE)
         flagged = view.result.steps[view.position].flagged
         ticker("play", view.session.runs, _INCIDENT_SECONDS if flagged else _STEP_SECONDS, step)
 
@@ -143,15 +136,24 @@ def _verdict(view: View, finding: Finding | None) -> None:
             badge = f"{kind.title}, {when_words(incident, view.time)}"
         text.verdict(badge, sentence + caveat, kind.look)
     elif finding:
-        words = f"{capitalised(finding.headline)}. This window has no incident."
+        words = f"{capitalised(finding.headline)}. {_hindsight(view, finding)}"
         start = label if finding.start == step.time else view.time.name(finding.start)
         text.verdict(f"Finding {finding.rank:,} starts at {start}", words)
     elif view.result.details[view.position].comparison is None:
         text.verdict(f"No score at {label}", "There is no earlier snapshot to compare it with.")
     else:
-        score, threshold = number(step.phi), number(step.threshold)
-        scores = f"The change score is {score}, which does not pass the threshold of {threshold}."
+        score, line = number(step.phi), number(alarm_line(view.result.steps)[view.position])
+        scores = f"The change score is {score}, which does not pass the alarm line at {line}."
         text.verdict(f"No incident at {label}", scores)
+
+
+def _hindsight(view: View, finding: Finding) -> str:
+    """Why a finding can start in a window that has no incident."""
+    words = "That is judged in hindsight, over the whole finding"
+    for each in view.result.incidents:
+        if each.start <= finding.last and finding.start <= each.end:
+            return f"{words}. The first incident in that time is {when_words(each, view.time)}."
+    return f"{words}. At the time, no window was flagged."
 
 
 def _neighbour(view: View, way: str) -> Incident | None:
@@ -172,9 +174,9 @@ def _jump(view: View, way: str) -> None:
             view.select(incident.rows[0])
 
     st.button(
-        f":material/skip_{way}:",
+        f"{way.capitalize()} incident",
         key=f"{way}_alarm",
-        help=f"{way.capitalize()} incident",
+        icon=f":material/skip_{way}:",
         disabled=_neighbour(view, way) is None,
         on_click=jump,
     )

@@ -1,0 +1,45 @@
+"""The range in which λ matters for the loaded stream, and its mark on the sidebar's slider."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from bsc.figures.panels.lambda_advice import range_that_matters, superedges_across
+from bsc.findings.ranking import kept
+from bsc.findings.search import Search
+from bsc.ui.state.settings import LAMBDAS
+from bsc.ui.story_view import searched
+from bsc.ui.view import View
+from bsc.ui.widgets.controls import including
+
+
+def findings_across(view: View, lambdas: Sequence[float]) -> list[int]:
+    """How many findings the story has at each λ, and the sidebar's δ."""
+    return _counts(searched(view.session), lambdas, view.result.settings.delta)
+
+
+def lambda_range(view: View) -> tuple[float, float] | None:
+    """Where λ changes the superedges or the findings, if it does anywhere."""
+    session, fit, delta = view.session, view.result.fit, view.result.settings.delta
+    superedges = session.remember("superedges", fit, lambda: superedges_across(fit, LAMBDAS))
+    found = searched(session)
+
+    def find() -> tuple[float, float] | None:
+        return range_that_matters(LAMBDAS, superedges, _counts(found, LAMBDAS, delta))
+
+    return session.remember("λ range", (fit, found.grid, delta), find)
+
+
+def mark_slider(view: View) -> None:
+    """The sidebar is drawn before the fit, so the mark is added by a style; see style.css."""
+    stops = sorted(including(LAMBDAS, view.result.settings.lam))
+    if matters := lambda_range(view):
+        low, high = (stops.index(lam) / (len(stops) - 1) for lam in matters)
+        mark = f'--words: "λ matters here"; --from: {low}; --to: {high}; --colour: #009e73'
+    else:
+        mark = '--words: "λ hardly matters for this stream"'
+    st.html(f"<style>.st-key-lam {{ {mark}; }}</style>")
+
+
+def _counts(found: Search, lambdas: Sequence[float], delta: float) -> list[int]:
+    return [len(kept(found, lam, delta)) for lam in lambdas]
