@@ -37,6 +37,7 @@ def row_tiles(stream: Stream, file_format: str) -> list[Tile]:
         Tile("Nodes left out", f"{counts.nodes_left_out:,}", "rows of the nodes you left out"),
         Tile("No partner", f"{counts.without_partner:,}", "lack a source or target"),
         Tile("Out of range", f"{counts.out_of_range:,}", "outside the time range"),
+        Tile("Zero counts", f"{counts.zero_counts:,}", "nothing passed; no edge"),
         Tile("Too light", f"{counts.below_min_weight:,}", "below the minimum weight"),
     ]
     return [*usual, *(tile for tile in seldom if tile.value != "0")]

@@ -14,7 +14,7 @@ from bsc.ui.widgets.controls import mirror, reporting
 from bsc.wording import counted
 
 # Soon enough to feel live, and a look at an unchanged file costs little.
-_POLL_SECONDS = 1.0
+POLL_SECONDS = 1.0
 # The latest only, so that the menu does not scroll.
 _NOTICES_SHOWN = 8
 _WAITING_HELP = {
@@ -31,7 +31,7 @@ def status(session: Session, live: FollowedFile) -> None:
     def reopen() -> None:
         session.open(session.loaded.source, session.loaded.options)
 
-    @st.fragment(run_every=_POLL_SECONDS)
+    @st.fragment(run_every=POLL_SECONDS)
     def line() -> None:
         if page_is_drawn and live.waiting != waiting_for(live.path) and not session.failure:
             reopen()
@@ -77,7 +77,7 @@ def status(session: Session, live: FollowedFile) -> None:
 def waiting_room(session: Session, attempt: Attempt, live: FollowedFile) -> None:
     """The whole page, until the first window closes."""
 
-    @st.fragment(run_every=_POLL_SECONDS)
+    @st.fragment(run_every=POLL_SECONDS)
     def watch() -> None:
         if live.poll() or live.error:
             session.open(attempt.source, attempt.options)

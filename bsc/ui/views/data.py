@@ -11,13 +11,15 @@ from streamlit.delta_generator import DeltaGenerator
 
 from bsc.errors import Adjustment
 from bsc.figures.axis.time_axis import TimeAxis
-from bsc.figures.charts.activity import activity_figure
+from bsc.figures.charts.activity import activity_figure, followed_activity_figure
 from bsc.figures.drawing.labels import window_words
 from bsc.figures.drawing.markup import Tile
 from bsc.figures.drawing.plot import Figure
+from bsc.figures.panels.row_counts import row_tiles
 from bsc.reading import NONE, NodeTable, Upload, read_node_table
-from bsc.reading.clocks import on_zone_clock
 from bsc.times.values import plain_time
+from bsc.ui.frame.follow_status import POLL_SECONDS
+from bsc.ui.state.followed_file import FollowedFile
 from bsc.ui.state.isolation import read_safely
 from bsc.ui.state.session import Session
 from bsc.ui.state.sources import demo_csv
@@ -35,37 +37,27 @@ _NODE_ROLES = {"id": "Node column", "name": "Name column", "group": "Group colum
 
 def accounting(session: Session) -> None:
     """What became of every row."""
-    counts = session.loaded.stream.counts
-    if live := session.loaded.live:
-        rows, late, unreadable = live.counts
-        removed = Tile("Filtered out", f"{live.filtered_rows:,}", "removed by the filters")
-        text.tiles(
-            [
-                Tile("Rows", f"{rows:,}", "read so far"),
-                Tile("Edges", f"{counts.kept:,}", "in closed windows"),
-                Tile("Late", f"{late:,}", "came after their window closed", bool(late)),
-                Tile("Unreadable", f"{unreadable:,}", "skipped", bool(unreadable)),
-                *([removed] if live.filtered_rows else []),
-            ]
-        )
-        return
-    usual = [
-        Tile("Rows", f"{counts.total:,}", session.loaded.events.format or "generated"),
-        Tile("Kept", f"{counts.kept:,}", "each makes an edge"),
-        Tile("Repeated", f"{counts.repeated:,}", "same pair and window"),
-        Tile("Self-loops", f"{counts.self_loops:,}", "left out"),
-        Tile("Unreadable", f"{counts.unreadable:,}", "skipped", bool(counts.unreadable)),
-    ]
-    filtered = [
-        Tile("Duplicates", f"{counts.duplicates:,}", "copies of other rows; left out"),
-        Tile("Filtered out", f"{counts.filtered_out:,}", "removed by the filters"),
-        Tile("Nodes left out", f"{counts.nodes_left_out:,}", "rows of the nodes you left out"),
-        Tile("No partner", f"{counts.without_partner:,}", "lack a source or target"),
-        Tile("Out of range", f"{counts.out_of_range:,}", "outside the time range"),
-        Tile("Zero counts", f"{counts.zero_counts:,}", "nothing passed; no edge"),
-        Tile("Too light", f"{counts.below_min_weight:,}", "below the minimum weight"),
-    ]
-    text.tiles([*usual, *(tile for tile in filtered if tile.value != "0")])
+    loaded = session.loaded
+    if loaded.live:
+        _followed_rows(loaded.live, loaded.stream.counts.kept)
+    else:
+        text.tiles(row_tiles(loaded.stream, loaded.events.format or "generated"))
+
+
+@st.fragment(run_every=POLL_SECONDS)
+def _followed_rows(live: FollowedFile, edges: int) -> None:
+    """Rows keep coming while their window is open, but the page is redrawn only when it closes."""
+    rows, late, unreadable = live.counts
+    removed = Tile("Filtered out", f"{live.filtered_rows:,}", "removed by the filters")
+    text.tiles(
+        [
+            Tile("Rows", f"{rows:,}", "read so far"),
+            Tile("Edges", f"{edges:,}", "in closed windows"),
+            Tile("Late", f"{late:,}", "came after their window closed", bool(late)),
+            Tile("Unreadable", f"{unreadable:,}", "skipped", bool(unreadable)),
+            *([removed] if live.filtered_rows else []),
+        ]
+    )
 
 
 def notes(session: Session, form: ReadingForm) -> None:
@@ -87,18 +79,21 @@ def notes(session: Session, form: ReadingForm) -> None:
 
 
 def activity(session: Session) -> None:
-    """The number of rows over time, with the windows marked."""
-    events, stream = session.loaded.events, session.loaded.stream
-    key = stream, session.loaded.in_seconds
+    """The number of rows in each window."""
+    loaded, stream = session.loaded, session.loaded.stream
+    key = stream, loaded.in_seconds
 
     def draw() -> Figure:
-        return activity_figure(on_zone_clock(events, stream.window.zone), TimeAxis(*key))
+        if loaded.live:
+            return followed_activity_figure(TimeAxis(*key))
+        period = loaded.options.get("start"), loaded.options.get("end")
+        return activity_figure(loaded.events, TimeAxis(*key), *period)
 
     figure = session.remember("activity", key, draw)
     note = f"{counted(len(stream), 'snapshot')}; window: {window_words(session.loaded.window)}"
     striped = any(shape["type"] == "rect" for shape in figure["layout"]["shapes"])
     text.heading("Activity", f"{note}. Each stripe is one window." if striped else note)
-    show(figure, "activity", "Rows over time", "200px")
+    show(figure, "activity", "The activity in each window", "200px")
 
 
 def node_table(session: Session) -> None:
