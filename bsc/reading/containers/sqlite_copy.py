@@ -15,16 +15,17 @@ from bsc.reading.options import Upload
 from bsc.wording import quoted
 
 DATABASE_MARK = b"SQLite format 3\0"
+JOURNAL_MODE = slice(18, 20)
 
 
 def keeps_log(data: bytes) -> bool:
-    return data.startswith(DATABASE_MARK) and data[18:20] == b"\2\2"
+    return data.startswith(DATABASE_MARK) and data[JOURNAL_MODE] == b"\2\2"
 
 
 def with_logs_applied(files: list[Upload]) -> list[Upload]:
     logs = {file.name[:-4]: file.data for file in files if file.name.endswith("-wal")}
     return [
-        Upload(file.name, merged(file.data, logs[file.name]))
+        Upload(file.name, _merged(file.data, logs[file.name]))
         if file.name in logs and keeps_log(file.data)
         else file
         for file in files
@@ -32,7 +33,7 @@ def with_logs_applied(files: list[Upload]) -> list[Upload]:
     ]
 
 
-def merged(database: bytes, log: bytes = b"") -> bytes:
+def _merged(database: bytes, log: bytes) -> bytes:
     """A database that holds the log's committed rows, and keeps no log any more."""
     try:
         with TemporaryDirectory(prefix="bsc-") as folder:

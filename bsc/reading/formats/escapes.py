@@ -18,7 +18,8 @@ def with_quotes_doubled(text: bytes) -> bytes:
     lines = text[start : first + _JUDGED_BYTES].split(b"\n")
     if _lines_with_stray_quotes(lines, _ESCAPED) >= _lines_with_stray_quotes(lines, _DOUBLED):
         return text
-    return re.sub(_ESCAPED, _doubled, text)
+    # Two backslashes stand for one only inside quotes, so they need the slower pass over fields.
+    return re.sub(_ESCAPED, _doubled, text) if b"\\\\" in text else text.replace(b'\\"', b'""')
 
 
 def _lines_with_stray_quotes(lines: list[bytes], field: bytes) -> int:

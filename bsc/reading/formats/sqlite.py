@@ -13,7 +13,7 @@ import numpy as np
 from bsc import limits
 from bsc.errors import InputError, Message
 from bsc.reading.columns import stacked, stored, text_column
-from bsc.reading.containers.sqlite_copy import DATABASE_MARK, keeps_log, merged
+from bsc.reading.containers.sqlite_copy import DATABASE_MARK, JOURNAL_MODE, keeps_log
 from bsc.reading.formats.frames import cell_text
 from bsc.reading.formats.sheets import best_sheet, chosen_sheets
 from bsc.reading.options import ReadOptions
@@ -71,8 +71,10 @@ def read(data: bytes, options: ReadOptions) -> Table:
 
 
 def _load(database: sqlite3.Connection, data: bytes) -> None:
-    # A database in memory cannot have a log.
-    database.deserialize(merged(data) if keeps_log(data) else data)
+    if keeps_log(data):
+        # A database in memory cannot have a log. SQLite's manual advises this change of its header.
+        data = data[: JOURNAL_MODE.start] + b"\1\1" + data[JOURNAL_MODE.stop :]
+    database.deserialize(data)
     # A stored value is no longer than its file, but a computed one could have any length.
     longest = min(max(limits.MAX_LINE_BYTES, len(data)), database.getlimit(_LENGTH_LIMIT))
     database.setlimit(_LENGTH_LIMIT, longest)
