@@ -98,7 +98,8 @@ def light_weights(events: Events, min_weight: float | None) -> Message | None:
     if min_weight is not None:
         rule = "Weights are added with their signs before {min_weight} is applied."
     signs = " Totals ignore signs." if (events.weights < 0).any() else ""
-    return Message(f"Zero or negative weight in {counted(light, 'row')}.{signs}", rule)
+    which = "Negative" if told else "Zero or negative"
+    return Message(f"{which} weight in {counted(light, 'row')}.{signs}", rule)
 
 
 def heavy_loops(events: Events) -> Message | None:
