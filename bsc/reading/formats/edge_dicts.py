@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import ast
 import datetime as dt
-import io
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 
-from bsc.reading.formats.records import table_of_records
+from bsc.reading.formats.records import numbered_lines, table_of_records
 from bsc.reading.options import LITERAL_NAMES, ReadOptions
-from bsc.reading.sizes import check_size
 from bsc.reading.table import Table
 
 _LINE = re.compile(r"([^{]+)([ \t,;|])(\{(?:'.*)?\})\s*")
@@ -29,8 +26,9 @@ def recognises(text: bytes) -> bool:
 
 
 def read(text: bytes, options: ReadOptions) -> Table:
-    check_size(text.count(b"\n"), 1)
-    table = table_of_records(_records(text), "networkx edge list", ("source", "target"))
+    lines = ((n, line) for n, line in numbered_lines(text) if not line.startswith(b"#"))
+    records = ((number, _record(line.decode())) for number, line in lines)
+    table = table_of_records(records, "networkx edge list", ("source", "target"))
     return replace(table, stated=LITERAL_NAMES)
 
 
@@ -38,12 +36,6 @@ def _split(line: str) -> tuple[str, str, str] | None:
     found = _LINE.fullmatch(line) if len(line) < _LONGEST_LINE else None
     ends = found[1].split(found[2]) if found else []
     return (ends[0], ends[1], found[3]) if found and len(ends) == 2 else None
-
-
-def _records(text: bytes) -> Iterator[tuple[int, object]]:
-    for number, line in enumerate(io.BytesIO(text), 1):
-        if line.strip() and not line.startswith(b"#"):
-            yield number, _record(line.decode())
 
 
 def _record(line: str) -> dict[object, object] | None:

@@ -36,6 +36,7 @@ _NAMED_COLUMNS, _CONTENT_COLUMNS, _SHORTLIST = 300, 30, 20
 _ENOUGH_KEPT = 0.75
 # A pair with this many times the nodes can overrule a better named one.
 _MANY_MORE_NODES = 3
+_FAR_BEHIND = 0.75
 # Two columns describe the same nodes only if over this share of rows fill both or neither.
 _FILLED_ALIKE = 0.8
 
@@ -135,7 +136,11 @@ def _likely_pairs(
     # Without a header, an edge list starts with its ends.
     if _is_supported(best, table.named) or not (table.named or best[0].position or wide):
         return [best, *(pair for pair in others if _is_rival(pair, best, scores))]
-    return [best, *(pair for pair in scores if pair in others or _may_surprise(pair))]
+    offered = [pair for pair in scores if pair in others or _may_surprise(pair)]
+    if offered and scores[offered[0]] < scores[best] - _FAR_BEHIND and not (source or target):
+        # Then the columns are likely right, and the doubt is which of them is the source.
+        offered.insert(0, best[::-1])
+    return [best, *offered]
 
 
 def _may_surprise(pair: Pair) -> bool:

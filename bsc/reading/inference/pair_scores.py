@@ -27,20 +27,10 @@ _DATED_COLUMNS, _DURATION_SHARE, _SHORTEST_SECONDS = 5, 0.25, 2
 _OVERLAP_WEIGHT = 2.0
 _VARIETY_WEIGHT, _ENOUGH_VARIETY = 0.4, 1000  # for each power of ten of distinct values
 
-# What else speaks for a pair.
-_NO_LOOPS_BONUS = 0.6
-_SAME_KIND_BONUS = 0.3
-_ADDRESS_BONUS = 1.0  # for an end whose name says nothing
+# All else counts in one of four degrees.
+_FAINT, _SLIGHT, _CLEAR, _STRONG = 0.25, 0.5, 1.0, 2.0
 _SIZE_WEIGHT = 0.01  # only breaks ties, in favour of more nodes
-# An edge list has its ends side by side and early. A log has them anywhere.
-_ADJACENT_BONUS, _ADJACENT_IN_LOG_BONUS = 1.0, 0.25
 _POSITION_PENALTY, _PENALISED_POSITIONS = 0.15, 4  # for each column before the pair
-_FEW_ROWS_PENALTY = 2.0  # added to that, divided by the rows: with few, the position counts more
-# The pair should leave a column that can be the time.
-_TIME_LEFT_BONUS, _DATE_LEFT_BONUS, _RISING_LEFT_BONUS = 1.0, 1.0, 0.4
-
-# All else counts in one of three degrees.
-_SLIGHT, _CLEAR, _STRONG = 0.5, 1.0, 2.0
 
 
 def are_named(pair: Pair) -> bool:
@@ -170,16 +160,19 @@ def _content_score(pair: Pair, free: list[Profile], named: bool) -> float:
     source, target = pair
     wide = len(free) > NARROW
     is_log = wide and not are_linked(pair)
-    score = _shared_values_score(pair) + _NO_LOOPS_BONUS * source.avoids(target)
-    score += _SIZE_WEIGHT * math.log1p(len(target.values | source.values))
-    score += _SAME_KIND_BONUS * (source.kind == target.kind)
+    score = _shared_values_score(pair) + _SLIGHT * source.avoids(target)
+    score += _SIZE_WEIGHT * math.log1p(
+        len(source.values) + len(target.values) - source.shared(target)
+    )
+    score += _FAINT * (source.kind == target.kind)
+    # An edge list has its ends side by side and early. A log has them anywhere.
     if abs(source.position - target.position) == 1:
-        score += _ADJACENT_IN_LOG_BONUS if is_log else _ADJACENT_BONUS
+        score += _FAINT if is_log else _CLEAR
     if not (is_log and named):
-        per_column = _POSITION_PENALTY + _FEW_ROWS_PENALTY / max(len(source.cells), 1)
+        per_column = _POSITION_PENALTY + _STRONG / max(len(source.cells), 1)
         score -= per_column * min(source.position, target.position, _PENALISED_POSITIONS)
     for end in pair:
-        score += (named and vocabulary.node_score(end.name)) or _ADDRESS_BONUS * end.addresses
+        score += (named and vocabulary.node_score(end.name)) or _CLEAR * end.addresses
         score -= _end_penalty(end, source.overlap(target), is_log)
     if is_log:
         # A host has a few addresses, while a client visits all kinds of hosts.
@@ -188,8 +181,10 @@ def _content_score(pair: Pair, free: list[Profile], named: bool) -> float:
     may_be_measures = source.numeric and target.numeric and (wide or source.dated)
     if may_be_measures and source.correlation(target) > _SAME_MEASURE_CORRELATION:
         score -= _STRONG + _SLIGHT
-    times = [column for column in free if column not in pair and column.kind]
-    return score + max(map(_time_left_bonus, times), default=0)
+    # The pair should leave a column that can be the time.
+    times = (column for column in free if column not in pair and column.kind)
+    bonuses = (_CLEAR + _CLEAR * c.dated + _SLIGHT * (c.rising and not c.counter) for c in times)
+    return score + max(bonuses, default=0)
 
 
 def _end_penalty(end: Profile, overlap: float, is_log: bool) -> float:
@@ -205,8 +200,3 @@ def _end_penalty(end: Profile, overlap: float, is_log: bool) -> float:
             * (vocabulary.node_score(end.name) <= 0)
         )
     return penalty
-
-
-def _time_left_bonus(column: Profile) -> float:
-    bonus = _TIME_LEFT_BONUS + (_DATE_LEFT_BONUS if column.dated else 0)
-    return bonus + (_RISING_LEFT_BONUS if column.rising and not column.counter else 0)

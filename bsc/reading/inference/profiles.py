@@ -74,6 +74,7 @@ class Profile:
     ) -> None:
         self.name, self.position, self.cells = name, position, cells
         self.rows, self.files = rows, files
+        self._shared: dict[int, int] = {}
 
     @cached_property
     def present(self) -> np.ndarray:
@@ -291,9 +292,15 @@ class Profile:
         lows, highs = np.array(sorted((part.min(), part.max()) for part in parts)).T
         return bool(np.mean((highs[:-1] <= lows[1:]) & (lows[:-1] < lows[1:])) > _MOST_FILES)
 
+    def shared(self, other: Profile) -> int:
+        """How many values the two columns have in common."""
+        if other.position not in self._shared:
+            self._shared[other.position] = len(self.values & other.values)
+        return self._shared[other.position]
+
     def overlap(self, other: Profile) -> float:
         """Jaccard index of the two columns' values."""
-        shared = len(self.values & other.values)
+        shared = self.shared(other)
         return shared / max(len(self.values) + len(other.values) - shared, 1)
 
     def kinship(self, other: Profile) -> float:
@@ -334,7 +341,7 @@ class Profile:
     def chance_loops(self, other: Profile) -> float:
         """About how many rows would hold the same value twice if the columns were unrelated."""
         rows = int((self.present & other.present).sum())
-        shared = len(self.values & other.values)
+        shared = self.shared(other)
         evenly = rows * shared / max(len(self.values) * len(other.values), 1)
         busy = sum(count * other.counts[value] for value, count in self._commonest) if shared else 0
         return max(evenly, busy * rows / max(self.present.sum() * other.present.sum(), 1))

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import numpy as np
+import pyarrow as pa
 
 from bsc.errors import Message
+from bsc.reading.columns import stored
 from bsc.reading.doubts import Doubt, Reading
 from bsc.reading.inference.end_columns import find_ends
 from bsc.reading.inference.guess import Guess
@@ -74,9 +75,10 @@ def infer_roles(table: Table, options: ReadOptions, growing: bool = False) -> In
             take(find_sides(ends, table.named, len(source.rows) < len(table), growing))
         node_columns = find_node_columns(ends, free(), table.named)
     chosen = replace(options, **roles)
-    warned = [
-        (each, _warning(each, table, chosen, source.rows)) for each in guesses if each.warning
-    ]
+    cells = stored([pa.chunked_array([each.cells]) for each in columns.values()])
+    sample = replace(table, fetch=cells, lines=source.rows)
+    is_whole = len(sample) == len(table) - len(table.broken)
+    warned = [(each, _warning(each, sample, chosen, is_whole)) for each in guesses if each.warning]
     guessed_ends = next((w for _, w in warned if isinstance(w, Doubt) and w.kind == "ends"), None)
     return Inferred(chosen, [w for each, w in warned if each.doubtful], node_columns, guessed_ends)
 
@@ -102,7 +104,7 @@ def _fixed_roles(table: Table, options: ReadOptions) -> dict[str, Any]:
     return roles
 
 
-def _warning(guess: Guess, table: Table, roles: ReadOptions, rows: np.ndarray) -> Message:
+def _warning(guess: Guess, sample: Table, roles: ReadOptions, is_whole: bool) -> Message:
     """A guess's warning, with sample edges for each reading if there is a choice to offer."""
     assert guess.warning
     of_ends = guess.warning.kind == "ends"
@@ -110,7 +112,7 @@ def _warning(guess: Guess, table: Table, roles: ReadOptions, rows: np.ndarray) -
         return guess.warning
     readings = []
     for label, options in guess.readings.items():
-        size = sample_size(table, options, rows) if of_ends else ""
-        edges = sample_edges(table, replace(roles, **options), rows)
-        readings.append(Reading(label, options, edges, size))
+        read = replace(roles, **options)
+        size = sample_size(sample, read, is_whole) if of_ends else ""
+        readings.append(Reading(label, options, sample_edges(sample, read), size))
     return Doubt(guess.warning).asking(guess.question, readings)

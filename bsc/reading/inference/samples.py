@@ -1,4 +1,4 @@
-"""A few sample edges for each way to read a table, so that the user can choose among them."""
+"""What each way to read a table gives, so that the user can choose among them."""
 
 from __future__ import annotations
 
@@ -7,8 +7,7 @@ import pyarrow as pa
 
 from bsc.reading.cells.names import PLACEHOLDERS, are_among
 from bsc.reading.cells.node_lists import node_lists
-from bsc.reading.columns import trimmed
-from bsc.reading.options import NONE, ReadOptions
+from bsc.reading.options import ROLES, ReadOptions
 from bsc.reading.table import Table
 from bsc.reading.vocabulary import side_names
 from bsc.wording import counted, shortened
@@ -17,11 +16,11 @@ _EDGES = 4
 _SEARCHED_ROWS = 200
 
 
-def sample_edges(table: Table, roles: ReadOptions, rows: np.ndarray) -> tuple[str, ...]:
-    rows = rows[:_SEARCHED_ROWS]
+def sample_edges(sample: Table, roles: ReadOptions) -> tuple[str, ...]:
+    rows, names = sample.head(_SEARCHED_ROWS), (getattr(roles, role) for role in ROLES)
     columns = [
-        [""] * len(rows) if name == NONE else trimmed(table.column(str(name), rows)).to_pylist()
-        for name in (roles.source, roles.target, roles.time, roles.until, roles.weight)
+        sample.column(name, rows).to_pylist() if sample.parts(name) else [""] * len(rows)
+        for name in names
     ]
     sides = side_names(str(roles.source), str(roles.target)) if roles.two_sided else ("", "")
     edges: list[str] = []
@@ -36,14 +35,13 @@ def sample_edges(table: Table, roles: ReadOptions, rows: np.ndarray) -> tuple[st
     return tuple(edges[:_EDGES])
 
 
-def sample_size(table: Table, ends: dict[str, str], rows: np.ndarray) -> str:
+def sample_size(sample: Table, roles: ReadOptions, is_whole: bool) -> str:
     """How many nodes and rows a source and a target give, in words."""
-    cells = [trimmed(table.column(name, rows)).combine_chunks() for name in ends.values()]
+    cells = [sample.column(str(name)).combine_chunks() for name in (roles.source, roles.target)]
     kept = ~np.any([are_among(each, ("", *PLACEHOLDERS)) for each in cells], axis=0)
     nodes = node_lists(pa.concat_arrays([each.filter(kept) for each in cells]).unique()).names
-    noun = "sampled row" if len(rows) < len(table) - len(table.broken) else "row"
-    whole = counted(len(rows), noun)
-    return f"{counted(len(nodes.unique()), 'node')}; keeps {kept.sum():,} of {whole}"
+    rows = counted(len(sample), "row" if is_whole else "sampled row")
+    return f"{counted(len(nodes.unique()), 'node')}; keeps {kept.sum():,} of {rows}"
 
 
 def _nodes(cell: str, side: str, split: str | None) -> list[str]:
