@@ -29,6 +29,7 @@ _VARIETY_WEIGHT, _ENOUGH_VARIETY = 0.4, 1000  # for each power of ten of distinc
 
 # All else counts in one of four degrees.
 _FAINT, _SLIGHT, _CLEAR, _STRONG = 0.25, 0.5, 1.0, 2.0
+_RISING = 0.4  # a column that never falls is left over, to be the time
 _SIZE_WEIGHT = 0.01  # only breaks ties, in favour of more nodes
 _POSITION_PENALTY, _PENALISED_POSITIONS = 0.15, 4  # for each column before the pair
 
@@ -183,7 +184,7 @@ def _content_score(pair: Pair, free: list[Profile], named: bool) -> float:
         score -= _STRONG + _SLIGHT
     # The pair should leave a column that can be the time.
     times = (column for column in free if column not in pair and column.kind)
-    bonuses = (_CLEAR + _CLEAR * c.dated + _SLIGHT * (c.rising and not c.counter) for c in times)
+    bonuses = (_CLEAR + _CLEAR * c.dated + _RISING * (c.rising and not c.counter) for c in times)
     return score + max(bonuses, default=0)
 
 
