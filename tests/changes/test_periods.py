@@ -7,6 +7,7 @@ from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.period_comparison import PeriodComparison, period_changes
 from bsc.figures.presentation import Presentation
 from tests import streams
+from tests.ui.ledger import payments
 
 
 def compared(rows, now="March 2024", before="February 2024", window="1d"):
@@ -59,6 +60,14 @@ def test_a_month_says_which_days_its_windows_cover(rows, reading, covered):
     february = Span.of_calendar(pd.Period("2024-02"))
     assert february.name(time) == "February 2024"
     assert windows_name(time, february.windows(time)) == covered
+
+
+def test_an_unfinished_window_is_in_no_period():
+    rows = payments(0)
+    time = TimeAxis(bsc.read_stream(rows[rows["time"] < "2024-01-06 03:00"], window="1d"))
+    periods = calendar_periods(time).values()
+    assert [row for span in periods for row in rows_in(time, span.windows(time))] == [0, 1, 2, 3, 4]
+    assert Span(time.times[3], None).windows(time)[-1] == time.stream.snapshots[4].index
 
 
 def test_a_rise_of_everything_is_told_as_one(rows):

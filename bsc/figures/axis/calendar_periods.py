@@ -91,14 +91,17 @@ class Span(NamedTuple):
 
 def calendar_periods(time: TimeAxis) -> dict[str, Span]:
     """By name, in order of time. Without a calendar unit that fits, they are equal parts."""
-    times = [_on_wall_clock(time.times[row]) for row in time.usual]
+    # An unfinished window would look like a fall, so it is offered only if there is no other way.
+    whole = [row for row in time.usual if time.stream.snapshots[row].covered == 1]
+    offered = whole if len(whole) > 1 else time.usual
+    times = [_on_wall_clock(time.times[row]) for row in offered]
     for unit in _NAMES_BY_UNIT if time.stream.dated else ():
         counts = Counter(pd.DatetimeIndex(times).to_period(unit))
         sizes = sorted(counts.values())
         # A stream that only just reaches into a second month is better compared by its weeks.
         if 2 <= len(sizes) <= _MOST_PERIODS and sizes[-2] >= max(_FEWEST_WINDOWS, sizes[-1] / 2):
             return {span.name(time): span for span in map(Span.of_calendar, counts)}
-    parts = np.array_split(time.usual, min(_EQUAL_PARTS, len(time.usual)))
+    parts = np.array_split(offered, min(_EQUAL_PARTS, len(offered)))
     spans = (Span.of_rows(time, rows[0], rows[-1]) for rows in parts)
     return {span.name(time): span for span in spans}
 

@@ -49,6 +49,8 @@ def two_periods(view: View) -> None:
         return
     if not set(rows[_NOW]).isdisjoint(rows[_BEFORE]):
         text.notice("info", "The two periods overlap, which makes them look more alike.")
+    if any(view.stream.snapshots[own[-1]].covered < 1 for own in rows.values()):
+        text.notice("warning", "The data stops inside the last window, so its figures are low.")
     lengths = len(windows[_NOW]), len(windows[_BEFORE])
     comparison = comparison_of(view, rows[_NOW], rows[_BEFORE], "two periods", lengths)
     text.verdict(f"In an average {window_name(view.stream.window)}", comparison.sentence)
