@@ -29,3 +29,21 @@ def test_filters_are_chosen_shown_on_every_page_and_removed(visit, tmp_path):
         with app.rerun():
             page.locator(".st-key-remove_filter_0 button").click()
         assert shown.all_inner_texts() == ["without scanner"]
+
+
+def test_a_filter_that_is_removed_while_its_menu_is_closed_does_not_come_back(visit):
+    app = visit("/?data=flights&without=Oslo,Rome")
+    page, menu = app.page, app.page.locator(".st-key-filter_menu button").first
+    field = page.locator("[class*=st-key-filter_nodes]")
+    app.slide("delta", 0)
+    menu.click()
+    field.get_by_text("Oslo").wait_for()
+    page.locator(".bsc-title h1").click()
+    field.wait_for(state="detached")
+    with app.rerun():
+        page.locator(".st-key-remove_filter_0 button").click()
+    app.slide("delta", 1)
+    assert "without=Rome&" in page.url
+    menu.click()
+    field.get_by_text("Rome").wait_for()
+    assert "Oslo" not in field.inner_text()

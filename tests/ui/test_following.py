@@ -170,7 +170,7 @@ def test_the_waits_come_from_the_command_line_and_can_be_changed(start):
     app = start(csv=rows(0, 4), follow=True, window="1", lateness="50", grace="1h")
     assert "Waiting for stream.csv" in app.text()
     assert "Cannot use 'soon'" in app.set("text_input", "live_lateness", "soon").text()
-    app.set("text_input", "live_lateness", "1")
+    app.set("text_input", "live_lateness_1", "1")
     assert len(app.session.loaded.stream) == 2
     assert "Cannot use 'x' as a grace" in app.set("text_input", "live_grace", "x").text()
     assert app.session.loaded.live.waiting == Waiting("1", "1h")

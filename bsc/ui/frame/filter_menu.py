@@ -13,7 +13,7 @@ from bsc.reading.filters.conditions import COMPARISONS, Condition
 from bsc.ui.state import filters
 from bsc.ui.state.session import Session
 from bsc.ui.widgets import text
-from bsc.ui.widgets.controls import mirror, progress_bar
+from bsc.ui.widgets.controls import mirror_in_menu, progress_bar
 from bsc.wording import counted
 
 # A longer list is slow to send and to scroll. Any other value can be typed.
@@ -70,14 +70,16 @@ def _rows(session: Session) -> None:
         columns,
         index=None,
         placeholder="Choose a column",
-        **mirror("filter_column", column, lambda new: chosen.update(filter_column=new)),
+        **mirror_in_menu("filter_column", column, lambda new: chosen.update(filter_column=new)),
     )
     right.selectbox(
         "Comparison",
         list(COMPARISONS),
         format_func=COMPARISONS.__getitem__,
         label_visibility="collapsed",
-        **mirror("filter_comparison", comparison, lambda new: chosen.update(filter_comparison=new)),
+        **mirror_in_menu(
+            "filter_comparison", comparison, lambda new: chosen.update(filter_comparison=new)
+        ),
     )
     if column is None:
         return
@@ -96,7 +98,7 @@ def _limit(session: Session, current: Condition) -> None:
     st.text_input(
         "Value",
         placeholder="A number, a date such as 2024-01-31, or text",
-        **mirror("filter_limit", "".join(current.values), changed),
+        **mirror_in_menu("filter_limit", "".join(current.values), changed),
     )
 
 
@@ -164,7 +166,9 @@ def _watched_column(session: Session) -> None:
         placeholder="None",
         help="Report an incident when the mix of this column's values changes, as when failures go "
         "from 3% to 80% of the rows.",
-        **mirror("by", session.loaded.stream.by, lambda new: filters.watch_column(session, new)),
+        **mirror_in_menu(
+            "by", session.loaded.stream.by, lambda new: filters.watch_column(session, new)
+        ),
     )
 
 
@@ -192,7 +196,7 @@ def _pick_several(
         help=hint,
         placeholder="Choose or type",
         accept_new_options=True,
-        **mirror(
+        **mirror_in_menu(
             key,
             [shown[value] for value in chosen],
             lambda picked: changed([values.get(words, words) for words in picked]),

@@ -10,7 +10,7 @@ from bsc.times.values import plain_time
 from bsc.ui.state.followed_file import FollowedFile, choose_waiting, waiting_for
 from bsc.ui.state.session import Attempt, Session
 from bsc.ui.widgets import text
-from bsc.ui.widgets.controls import mirror, reporting
+from bsc.ui.widgets.controls import mirror, mirror_in_menu, reporting
 from bsc.wording import counted
 
 # Soon enough to feel live, and a look at an unchanged file costs little.
@@ -133,7 +133,7 @@ def _waiting_fields(session: Session, live: FollowedFile, reopen: Callable[[], N
             placeholder=f"{'auto' if name == 'lateness' else 'none'}; or such as 5min",
             help=meaning,
             width=220,
-            **mirror(f"live_{name}", value, partial(_change, session, live, reopen, name)),
+            **mirror_in_menu(f"live_{name}", value, partial(_change, session, live, reopen, name)),
         )
 
 

@@ -20,6 +20,8 @@ class WidgetValues:
     drawn_in: int = -1
     written_in: int = -1
     """The runs that last drew the widget, and that last set its value."""
+    edition: int = 0
+    """For a widget in a menu, how often it has been replaced by a new one."""
     _replaced: list[tuple[Any, float]] = field(default_factory=list)
     """Values that the server has overwritten, and when."""
 

@@ -48,6 +48,23 @@ def mirror(key: str, value: object, changed: Callable[[Any], object]) -> dict[st
     return {"key": key, "on_change": reported}
 
 
+def mirror_in_menu(key: str, value: object, changed: Callable[[Any], object]) -> dict[str, Any]:
+    """`mirror` for a widget in a popover, which takes no new value while that is closed.
+
+    The browser would go on sending the old value, so the widget is replaced instead.
+    """
+    widget = current_session().widgets.setdefault(key, WidgetValues())
+
+    def own_key() -> str:
+        return f"{key}_{widget.edition}" if widget.edition else key
+
+    if st.session_state.get(own_key(), value) != value:
+        widget.edition += 1
+    # In every run, as any of them may be the last before the menu is opened.
+    st.session_state[used := own_key()] = value
+    return {"key": used, "on_change": lambda: changed(st.session_state[used])}
+
+
 def end_page() -> None:
     """Send the receipt that `widget_values` describes. It must follow the page's last widget."""
     st.session_state[_RECEIPT] = str(current_session().runs)
