@@ -94,7 +94,7 @@ _MEASURES = _AMOUNTS | _words(
     "billsec length distance lat lon lng latitude longitude"
 )
 _DETAIL = _MEASURES | _words(
-    "port p type class group state gender sex time date year dept department role category file "
+    "port p type class group state gender sex time date year dept department role category "
     "system zip rank flow"
 )
 _TIME = _words(

@@ -352,9 +352,14 @@ class Profile:
         return chance >= _FEWEST_CHANCE_LOOPS and self.equals(other).sum() < _AVOIDED_SHARE * chance
 
     def coincides(self, other: Profile) -> bool:
-        """Whether two columns of numbers are equal in some rows, as unrelated ones are."""
-        numbers = self.numeric and other.numeric
-        return numbers and bool(self.equals(other).any()) and not self.avoids(other)
+        """Whether two columns of numbers are equal in some rows, as unrelated ones are.
+
+        Numbers that lie far apart, as phone numbers do, are not equal by chance.
+        """
+        if not (self.numeric and other.numeric and self.equals(other).any()):
+            return False
+        close = np.ptp(self.numbers) < _SIZE_SPARSENESS * len(self.values)
+        return bool(close or self.sizes) and not self.avoids(other)
 
     def repeats(self, other: Profile) -> bool:
         """Whether the two are equal in most rows."""

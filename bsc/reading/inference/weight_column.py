@@ -17,7 +17,7 @@ from bsc.wording import listing, quoted
 
 # Codes and grades are small whole numbers too, but they are few, or their highest is common.
 _FEWEST_COUNTS, _RARE = 5, 0.01
-_FEWEST_ROWS_A_PERIOD = 10
+_FEWEST_ROWS_A_PERIOD, _SKEW = 10, 1.1
 # A total is sought among this many columns of numbers, and may be this far off through rounding.
 _FACTOR_COLUMNS, _ROUNDING = 10, 0.02
 
@@ -80,8 +80,10 @@ def _is_amount(column: Profile, ends: Pair, alone: bool) -> bool:
     # Counts use most numbers in their range, which ports and status codes do not.
     dense = 2 * len(column.values) > np.quantile(column.numbers, 0.9) - least
     varied = len(column.cells) >= ENOUGH_ROWS and len(column.values) > 2
-    counts = varied and dense and (alone or column.tapers)
-    shaped = least >= 0 and (column.measured or column.sizes or counts)
+    # Amounts have a long tail upwards, while ratings and ages gather round their middle.
+    skewed = column.numbers.mean() > _SKEW * np.median(column.numbers)
+    counts = (skewed and (column.sizes or (dense and column.tapers))) or (dense and alone)
+    shaped = least >= 0 and (column.measured or (varied and counts))
     return bool(vocabulary.amount_score(column.name) or shaped) and not any(
         not end.unique and end.determines(column) for end in ends
     )

@@ -68,6 +68,15 @@ KINDS = {
         ),
         (4, 5),
     ),
+    "phone numbers that may call themselves": (
+        "fecha,abonado,marcado,segundos,celda",
+        lambda rng, n: (
+            *rng.choices(range(600_000_000, 600_090_000, 997), k=2),
+            count(rng),
+            n % 30,
+        ),
+        (2, 3),
+    ),
     "one client's proxy log": ("zeit,dauer,wer,art,verb,wohin,weg", proxy, (3, 6)),
 }
 
