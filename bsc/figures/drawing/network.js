@@ -108,8 +108,11 @@ function spotsFor(node, alone) {
   const [across, down] = node.outward.map((part) => Math.sign(part) || 1);
   const reach = node.size + RING_GAP + 9;
   const beside = { side: across, x: node.x + across * reach, y: node.y };
-  const above = [0, across].map((side) => ({ side, x: node.x - side * 8, y: node.y + down * (reach + 6) }));
-  return Math.abs(node.outward[0]) > 0.7 && !alone ? [beside, ...above] : [...above, beside, { ...beside, side: -across, x: node.x - across * reach }];
+  const opposite = { ...beside, side: -across, x: node.x - across * reach };
+  const above = (side, way = down) => ({ side, x: node.x - side * 8, y: node.y + way * (reach + 6) });
+  const outside = [above(0), above(across)];
+  const best = Math.abs(node.outward[0]) > 0.7 && !alone ? [beside, ...outside] : [...outside, beside];
+  return [...best, above(-across), opposite, above(0, -down)];
 }
 
 // Labels stand outside the ring, larger supernodes first. All start short, and then grow while there
