@@ -134,7 +134,7 @@ def _change_score(steps: Sequence[Step], time: TimeAxis, muted: Mapping[int, Inc
     traces = [limit_line("Threshold", scale(line), time)]
     keys = [_key("━", palette.THRESHOLD, "alarm line")]
     if (line > floor).any():
-        traces.append(limit_line("Bound ε", scale(floor), time, "dot"))
+        traces.insert(0, limit_line("Bound ε", scale(floor), time, "dot"))
         keys.append(_key("···", palette.GREY, "ε"))
     keys += [_mark_key(ALARM) if any(step.alarm for step in steps) else "no alarm"]
     heights = finite(scale(phi))

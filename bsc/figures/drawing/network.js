@@ -152,8 +152,11 @@ function labelFont({ bscGraph: { figure, theme }, clientWidth }) {
 
 function drawLabels(context, element) {
   Object.assign(context, { font: labelFont(element), textBaseline: "middle", fillStyle: element.bscGraph.theme.ink });
+  // An outline in the page's colour keeps a label legible where lines pass behind it.
+  Object.assign(context, { strokeStyle: element.bscGraph.theme.paper, lineWidth: 4, lineJoin: "round" });
   for (const { text, side, x, y } of element.bscGraph.labels) {
     context.textAlign = ["right", "center", "left"][side + 1];
+    context.strokeText(text, x, y);
     context.fillText(text, x, y);
   }
 }
