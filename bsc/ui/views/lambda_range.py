@@ -7,6 +7,7 @@ import streamlit as st
 from bsc.figures.panels.lambda_advice import range_that_matters, superedges_across
 from bsc.findings.ranking import kept
 from bsc.findings.search import Search
+from bsc.options import OPTIONS
 from bsc.ui.state.settings import LAMBDAS
 from bsc.ui.story_view import searched
 from bsc.ui.view import View
@@ -15,19 +16,24 @@ from bsc.ui.widgets.controls import including
 
 def findings_across(view: View, lambdas: Sequence[float]) -> list[int]:
     """How many findings the story has at each λ, and the sidebar's δ."""
-    return _counts(searched(view.session), lambdas, view.result.settings.delta)
+    found, delta = searched(view.session), view.result.settings.delta
+    key = found.grid, tuple(lambdas), delta
+    return view.session.remember("findings across λ", key, lambda: _counts(found, lambdas, delta))
 
 
 def lambda_range(view: View) -> tuple[float, float] | None:
-    """Where λ changes the superedges or the findings, if it does anywhere."""
-    session, fit, delta = view.session, view.result.fit, view.result.settings.delta
-    superedges = session.remember("superedges", fit, lambda: superedges_across(fit, LAMBDAS))
+    """Where λ changes the superedges or the findings, if it does anywhere.
+
+    It is found at the default δ, so that moving a slider neither shifts it nor waits for it.
+    """
+    session, fit, delta = view.session, view.result.fit, OPTIONS["delta"].default
     found = searched(session)
 
     def find() -> tuple[float, float] | None:
+        superedges = superedges_across(fit, LAMBDAS)
         return range_that_matters(LAMBDAS, superedges, _counts(found, LAMBDAS, delta))
 
-    return session.remember("λ range", (fit, found.grid, delta), find)
+    return session.remember("λ range", (fit, found.grid), find)
 
 
 def mark_slider(view: View) -> None:
