@@ -17,6 +17,7 @@ from bsc.changes.search import LEAST_CHANGE, Found, find_parts
 from bsc.times.values import Time
 from bsc.usual.totals import Compared, by_pair
 from bsc.usual.where import BOTH, RECEIVED, SENT, Where
+from bsc.wording import counted
 
 ALL_PARTS, LEADING_PART = 0.1, 1e6
 """The λ up to which every part is kept, and that from which only the leading one is."""
@@ -159,7 +160,8 @@ class Changes:
         return Contrast(self.window, self.past, self.directed, None, Ledger())
 
     def __repr__(self) -> str:
-        return f"<Changes at {self.time}: the whole ×{self.ratio:.2f}, {len(self.parts)} parts>"
+        parts = counted(len(self.parts), "part")
+        return f"<Changes at {self.time}: the whole ×{self.ratio:.2f}, {parts}>"
 
 
 def summarise_changes(

@@ -14,6 +14,7 @@ from bsc.engine.window_fit import WindowFit
 from bsc.engine.workers import checked_workers, open_executor
 from bsc.errors import InputError, explains_unknown_keywords
 from bsc.stream.build import Stream
+from bsc.wording import counted
 
 
 class Fit(FittedStream):
@@ -58,7 +59,7 @@ class Fit(FittedStream):
         return Fit(self.stream, settings, windows)
 
     def __repr__(self) -> str:
-        return f"<Fit of {len(self.windows)} snapshots, method {self.settings.method}>"
+        return f"<Fit of {counted(len(self.windows), 'snapshot')}, method {self.settings.method}>"
 
 
 @explains_unknown_keywords

@@ -32,6 +32,7 @@ from bsc.times.values import Time, plain_time
 from bsc.usual.departure import Departure
 from bsc.usual.peers import Mover
 from bsc.usual.rhythm import windows_a_day
+from bsc.wording import counted
 from bsc.words.silences import ended_words
 
 
@@ -390,4 +391,5 @@ class Result:
         )
 
     def __repr__(self) -> str:
-        return f"<Result: {len(self.steps)} snapshots, {len(self.alarms)} alarms>"
+        alarms = counted(len(self.alarms), "alarm")
+        return f"<Result: {counted(len(self.steps), 'snapshot')}, {alarms}>"

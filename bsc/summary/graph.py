@@ -13,6 +13,7 @@ from bsc.stream.snapshot import Snapshot
 from bsc.summary.code import graph_of, rank_cells
 from bsc.summary.naming import Naming
 from bsc.times.values import Time
+from bsc.wording import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +44,9 @@ class Summary(Membership):
 
     def __repr__(self) -> str:
         return (
-            f"<Summary at {self.time}: {len(self.members)} nodes in {len(self.supernodes)} "
-            f"supernodes, {len(self.superedges)} superedges>"
+            f"<Summary at {self.time}: {counted(len(self.members), 'node')} in "
+            f"{counted(len(self.supernodes), 'supernode')}, "
+            f"{counted(len(self.superedges), 'superedge')}>"
         )
 
 
