@@ -22,6 +22,7 @@ def overview_page() -> None:
     from bsc.ui.page import view_before_frame, view_in
     from bsc.ui.story_view import story_view
     from bsc.ui.views import headlines, lambda_range, offers, overview, selector, story
+    from bsc.ui.widgets.controls import end_page
 
     top, chart = st.container(), st.container()
     # After a slider's move the timeline goes first, so it is drawn while the rest is worked out.
@@ -55,6 +56,7 @@ def overview_page() -> None:
     lambda_range.mark_slider(view)
     selector.play_on(view)
     story.catch_up(told)
+    end_page()
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import streamlit as st
 from bsc.ui.page import open_view
 from bsc.ui.views import balance, lambda_range, selector
 from bsc.ui.widgets import text
+from bsc.ui.widgets.controls import end_page
 
 view = open_view("Balance")
 text.title("Balance", "What λ does to the detail and to what is detected. Click a chart to set λ.")
@@ -16,3 +17,4 @@ with left:
 with right:
     balance.breakdown(view)
 selector.snapshot_selector(view)
+end_page()

@@ -19,6 +19,7 @@ from tests.browser.test_kept_work import tab_in
 FIRST_SEED, _, LAST_SEED = os.environ.get("BSC_WALK_SEEDS", "0").partition("-")
 SEEDS = range(int(FIRST_SEED), int(LAST_SEED or FIRST_SEED) + 1)
 STARTS = "/?data=flights&at=2025-01-20", "/", "/?data=parcels"
+DEMOS_WITH_DATES = "Flights", "Parcels"
 ROUNDS, ACTIONS_A_ROUND = 3, 14
 # A visitor gives up on a control that is missing, disabled or covered for this long.
 REACH_MS = 2000
@@ -67,7 +68,7 @@ class Walker:
     def act(self):
         from playwright.sync_api import TimeoutError as OutOfReach
 
-        anywhere = [self.arrow_keys] * 3 + [self.change_page, self.reload]
+        anywhere = [self.arrow_keys] * 3 + [self.change_page, self.reload, self.change_stream]
         own = {
             "Overview": [self.play, self.jump, self.click_timeline, self.click_slider] * 3
             + [self.switch_picture] * 2
@@ -148,6 +149,11 @@ class Walker:
             holder.get_by_role("button", name=entry).first.click(timeout=REACH_MS)
             holder = self.page.get_by_test_id("stPopoverBody")
         holder.get_by_role("link", name=name).first.click(timeout=REACH_MS)
+
+    def change_stream(self):
+        self.click(".st-key-stream input")
+        option = self.page.get_by_role("option", name=self.random.choice(DEMOS_WITH_DATES))
+        option.click(timeout=REACH_MS)
 
     def reload(self):
         self.page.reload()

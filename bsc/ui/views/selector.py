@@ -15,7 +15,7 @@ from bsc.ui.story_view import StoryView
 from bsc.ui.view import View, period_rows
 from bsc.ui.widgets import text
 from bsc.ui.widgets.components import ticker
-from bsc.ui.widgets.controls import end_page, mirror
+from bsc.ui.widgets.controls import mirror
 from bsc.wording import capitalised
 
 # Play lingers on an incident, so that its sentence can be read.
@@ -103,7 +103,6 @@ def play_on(view: View) -> None:
             view.select(position)
             view.session.playing = position < view.time.usual[-1]
 
-    end_page()
     if view.session.playing:
         flagged = view.result.steps[view.position].flagged
         ticker("play", view.session.runs, _INCIDENT_SECONDS if flagged else _STEP_SECONDS, step)
