@@ -116,3 +116,13 @@ def test_an_earlier_analysis_finds_the_nodes_that_it_was_saved_on(data_first):
         assert "keep_case" not in settled(session).loaded.options
         session.open_analysis(analysis)
     assert analysis_of(settled(session)).settings["keep_case"] is True
+
+
+def test_columns_that_were_guessed_are_saved():
+    session = visit()
+    rows = weekly().rename(columns={"source": "wer", "target": "wem"})
+    session.upload([Upload("calls.csv", rows.to_csv(index=False).encode())])
+    assert analysis_of(settled(session)).given("source", "target") == {
+        "source": "wer",
+        "target": "wem",
+    }

@@ -83,7 +83,7 @@ def _noting_repeats(events: Events, table: Table) -> Events:
     keys, files = mixed(edges, others), table.file_numbers(sample.edge_rows[alike])
     repeats, within_files = (int(_repeated(each).sum()) for each in (keys, mixed(keys, files)))
     told_apart = repeats < _repeated(edges).sum()
-    if not repeats or not (told_apart or one_in > 1 or _exceeds_chance(events, repeats)):
+    if not repeats or (not told_apart and one_in == 1 and _is_chance(events, repeats)):
         return events
     overlap = repeats - within_files > within_files * len(table.files)
     amount = f"{counted(repeats, 'row')} ({100 * repeats / len(sample):.2g}%)"
@@ -131,12 +131,12 @@ def _edge_keys(events: Events, chosen: np.ndarray | slice = slice(None)) -> np.n
     return keys
 
 
-def _exceeds_chance(events: Events, repeats: int) -> bool:
-    """Where times are coarse, as dates are, some rows are alike even if the times are shuffled."""
+def _is_chance(events: Events, repeats: int) -> bool:
+    """Whether about as many rows are alike if the times are shuffled, as coarse times allow."""
     order = np.random.default_rng(0).permutation(len(events))
     ends = None if events.ends is None else events.ends[order]
     chance = _repeated(_edge_keys(replace(events, times=events.times[order], ends=ends))).sum()
-    return bool(repeats > chance + _DEVIATIONS_BEYOND_CHANCE * np.sqrt(chance + 1))
+    return bool(abs(repeats - chance) <= _DEVIATIONS_BEYOND_CHANCE * np.sqrt(chance + 1))
 
 
 def _other_columns(events: Events, table: Table) -> list[str]:

@@ -13,6 +13,7 @@ _LONGEST_STEM = 60
 # Names may fill half of the largest file that can be opened. The rest is for notes and events.
 _MOST_BYTES_OF_NAMES = MAX_BYTES // 2
 _PUNCTUATION_AROUND_A_NAME = 12
+_GUESSED = ("sheet", "source", "target", "time")
 
 
 def analysis_of(session: Session) -> Analysis:
@@ -34,6 +35,10 @@ def reading_options(session: Session) -> Options:
     if source.demo or loaded.live:
         # Inferred from a whole file, these might come out otherwise.
         options |= {"window": loaded.window, "directed": loaded.stream.directed}
+    elif loaded.stream.guessed_ends:
+        # A later release might guess otherwise, and the verdicts would lose their nodes.
+        guessed = {name: getattr(loaded.head.guesses, name) for name in _GUESSED}
+        options = {name: value for name, value in guessed.items() if value} | options
     if loaded.stream.ties != "all":
         options["ties"] = loaded.stream.ties
     if source.demo and loaded.stream.unit:
