@@ -343,6 +343,21 @@ SCORING = _declare(
     ),
 )
 
+TELLING = _declare(
+    Option(
+        "measure",
+        "Measure",
+        "What the story is about. The default, auto, is the weight and a scan of the other "
+        "columns, and weight is the weight alone. Or name a figure: mean:COLUMN, median:COLUMN, "
+        "p95:COLUMN, sum:COLUMN, empty:COLUMN or share:COLUMN=VALUE.",
+        metavar="FIGURE:COLUMN",
+        repeatable=True,
+    ),
+)
+
+OF_THE_STORY = (*TELLING, "lam", "delta", "unit", "rhythm", "holidays", "expected")
+"""The options that the story takes, besides those for reading."""
+
 RUNNING = _declare(
     Option(
         "workers",

@@ -6,7 +6,7 @@ from typing import Any
 
 from bsc.errors import Message
 from bsc.explanation.verdicts import Verdict
-from bsc.options import CUTTING, EVALUATING, FITTING, OPTIONS, READING, SCORING, as_text
+from bsc.options import CUTTING, EVALUATING, FITTING, OPTIONS, READING, SCORING, TELLING, as_text
 from bsc.reading import NodeTable
 from bsc.times.periods import Period
 from bsc.times.values import Time
@@ -23,7 +23,7 @@ MAX_VERDICTS = 1_000
 _PLACES = ("FILE", "URL", "ADDRESS", "SQL")
 SETTINGS = tuple(
     name
-    for name in (*READING, *CUTTING, *SCORING, *FITTING, *EVALUATING)
+    for name in (*READING, *CUTTING, *SCORING, *FITTING, *EVALUATING, *TELLING)
     if OPTIONS[name].metavar not in _PLACES
 )
 """The options that an analysis carries."""

@@ -21,7 +21,8 @@ def subject_of(finding: Finding) -> Subject:
     during = finding.claim.during
     is_event = finding.kind in ("passing", "silence") and during[-1] - during[0] < len(during)
     nodes = tuple(finding.nodes[:MOST_NODES])
-    return Subject(finding.start, finding.last, nodes, PASSING if is_event else LASTING)
+    kind = PASSING if is_event else LASTING
+    return Subject(finding.start, finding.last, nodes, kind, finding.measure)
 
 
 def judged(story: Story, verdicts: VerdictsOnStream) -> Story:

@@ -22,6 +22,7 @@ from bsc.analysis.contents import (
 from bsc.engine.settings import fit_settings, score_settings
 from bsc.errors import InputError
 from bsc.explanation.verdicts import INCIDENT, KINDS, MOST_NODES, STATUSES, Verdict
+from bsc.findings.measures import checked_measures
 from bsc.options import FITTING, OPTIONS, SCORING, Option
 from bsc.reading import NodeTable
 from bsc.times.periods import MAX_PERIODS, checked_period, expected_periods
@@ -129,6 +130,7 @@ def _settings(written: dict[str, Any]) -> dict[str, Any]:
     fitting = {name: settings[name] for name in FITTING if name in settings and name != "engine"}
     scoring = {name: settings[name] for name in SCORING if name in settings}
     score_settings(fit_settings(**fitting).method, **scoring)
+    checked_measures(settings.get("measure"))
     return settings
 
 
@@ -152,7 +154,7 @@ def _setting(option: Option, value: object) -> object:
 
 def _verdicts(document: dict[str, Any]) -> Iterator[Verdict]:
     """Those of version 1 have no nodes and no kind: they were all given on incidents."""
-    for at, (start, end, status, note, nodes, kind) in _entries(
+    for at, (start, end, status, note, nodes, kind, measure) in _entries(
         document, "verdicts", Verdict._fields, MAX_VERDICTS
     ):
         if status not in ("", *STATUSES):
@@ -165,7 +167,8 @@ def _verdicts(document: dict[str, Any]) -> Iterator[Verdict]:
             raise InputError(f"{at} has more than {MOST_NODES} nodes. Keep the strongest.")
         period, note = checked_period(at, (start, end)), _prose(note, f"{at}'s note")
         ids = tuple(_text(each, f"{at}'s node") for each in nodes or ())
-        yield Verdict(period.start, period.end, status, note, ids, kind or INCIDENT)
+        measure = _text(measure, f"{at}'s measure", _LONGEST_SETTING)
+        yield Verdict(period.start, period.end, status, note, ids, kind or INCIDENT, measure)
 
 
 def _known_events(document: dict[str, Any]) -> Iterator[tuple[Time, str]]:

@@ -9,7 +9,7 @@ from bsc.commands import options, serving
 from bsc.commands.database import named_query
 from bsc.database.connecting import engine_for
 from bsc.errors import InputError
-from bsc.options import CUTTING, FITTING, READING, RUNNING, SCORING
+from bsc.options import CUTTING, FITTING, READING, RUNNING, SCORING, TELLING
 from bsc.ui.state import launch
 
 _WAITING = ("lateness", "grace")
@@ -25,6 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_node_table(parser)
     options.add_reading(parser)
     options.add_method(parser)
+    options.add(parser.add_argument_group("how the story is told"), *TELLING)
 
 
 def run(arguments: Namespace) -> None:
@@ -42,6 +43,10 @@ def launch_request(arguments: Namespace) -> dict[str, object]:
         from bsc.commands.scoring import checked_settings
 
         checked_settings(arguments)
+    if arguments.measure:
+        from bsc.findings.measures import checked_measures
+
+        checked_measures(arguments.measure)
     chosen = options.given(
         arguments,
         READING,
@@ -49,6 +54,7 @@ def launch_request(arguments: Namespace) -> dict[str, object]:
         FITTING,
         RUNNING,
         SCORING,
+        TELLING,
     )
     if waiting := options.given(arguments, _WAITING):
         from bsc.live.waiting import Waiting

@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from bsc.commands import analysis, options
 from bsc.commands.console import say, warn
 from bsc.errors import InputError
+from bsc.options import OF_THE_STORY
 
 _SCORING, _CALENDAR = ("lam", "delta", "unit"), ("rhythm", "holidays", "expected")
 
@@ -17,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_format(parser)
     options.add_node_table(parser)
     options.add_reading(parser)
-    options.add(parser.add_argument_group("how the story is told"), *_SCORING, *_CALENDAR)
+    options.add(parser.add_argument_group("how the story is told"), *OF_THE_STORY)
 
 
 def run(arguments: Namespace) -> None:
@@ -27,6 +28,8 @@ def run(arguments: Namespace) -> None:
     from bsc.explanation.verdicts import VerdictsOnStream
     from bsc.export.files import story_table, table_csv, table_json
     from bsc.figures.axis.time_axis import TimeAxis, counts_seconds
+    from bsc.findings.measures import checked_measures
+    from bsc.findings.scan import with_columns
     from bsc.findings.search import search
     from bsc.findings.stories import story_of
     from bsc.summary.naming import Naming
@@ -37,7 +40,7 @@ def run(arguments: Namespace) -> None:
         **options.given(arguments, _CALENDAR) | analysis.expected_option(arguments)
     )
     scoring = score_settings(**options.given(arguments, _SCORING))
-    nodes = analysis.node_table(arguments)
+    wanted, nodes = checked_measures(arguments.measure), analysis.node_table(arguments)
     stream = load_stream(arguments, as_the_dashboard=True)
     if arguments.window is None:
         say(f"The window is {stream.window}. Choose another with --window.")
@@ -46,7 +49,9 @@ def run(arguments: Namespace) -> None:
     verdicts = VerdictsOnStream(analysis.saved_analysis(arguments).verdicts, stream)
     if verdicts.misfit_words:
         warn(verdicts.misfit_words)
-    found = search(stream, settings.rhythm)
+    found = with_columns(search(stream, settings.rhythm), stream.origin, wanted, settings.rhythm)
+    if found.unscanned:
+        warn(found.unscanned)
     told = judged(
         story_of(found, scoring, calendar, Naming(nodes.names, nodes.groups), time.name), verdicts
     )

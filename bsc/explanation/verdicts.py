@@ -33,9 +33,7 @@ _ONSET_REACH = 2
 _LEADING_NODES = 5
 
 
-class Verdict(NamedTuple):
-    """An analyst's status and note for a stretch of time and its nodes."""
-
+class _VerdictFields(NamedTuple):
     start: str
     end: str
     """Both are written as those of an expected period."""
@@ -46,6 +44,16 @@ class Verdict(NamedTuple):
     """Empty for the whole graph."""
     kind: str = INCIDENT
     """One of `KINDS`."""
+    measure: str = ""
+    """That of its finding, as the option spells it; empty for the weight and for an incident."""
+
+
+class Verdict(_VerdictFields):
+    """An analyst's status and note for a stretch of time and its nodes."""
+
+    def _asdict(self) -> dict[str, Any]:
+        """As it is saved. With no measure it is written as ever, so earlier digests still match."""
+        return {key: each for key, each in super()._asdict().items() if each or key != "measure"}
 
     @property
     def period(self) -> Period:
@@ -55,7 +63,7 @@ class Verdict(NamedTuple):
     @property
     def covers_its_period(self) -> bool:
         """Whether it speaks for all that happened in its time."""
-        return self.kind == INCIDENT or (self.kind == PASSING and not self.nodes)
+        return self.kind == INCIDENT or (self.kind == PASSING and not (self.nodes or self.measure))
 
 
 class Subject(NamedTuple):
@@ -66,6 +74,7 @@ class Subject(NamedTuple):
     """The start of its last window."""
     nodes: tuple[str, ...]
     kind: str
+    measure: str = ""
 
 
 def periods_marked(status: str, verdicts: Iterable[Verdict]) -> tuple[Period, ...]:
@@ -174,7 +183,7 @@ class VerdictsOnStream:
     def _verdict(self, subject: Incident | Subject, status: str, note: str) -> Verdict:
         times = self._times_of(subject.start, subject.end)
         if isinstance(subject, Subject):
-            return Verdict(*times, status, note, subject.nodes, subject.kind)
+            return Verdict(*times, status, note, subject.nodes, subject.kind, subject.measure)
         return Verdict(*times, status, note, _nodes_of(subject)[:MOST_NODES])
 
     def _overlap(self, one: tuple[Any, Any], other: tuple[Any, Any]) -> bool:
@@ -222,7 +231,9 @@ def leading_status(verdicts: Iterable[Verdict]) -> str:
 
 
 def _shares_nodes(verdict: Verdict, subject: Incident | Subject) -> bool:
-    """Whether a verdict at the subject's time is also about its nodes."""
+    """Whether a verdict at the subject's time is also about its nodes and its measure."""
+    if verdict.measure != (subject.measure if isinstance(subject, Subject) else ""):
+        return False
     own = set(verdict.nodes)
     if isinstance(subject, Incident):
         return verdict.kind == INCIDENT or not own or not own.isdisjoint(_nodes_of(subject))

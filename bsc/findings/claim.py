@@ -9,6 +9,7 @@ import numpy as np
 from bsc.findings.grid import Grid
 from bsc.times.values import Time
 from bsc.usual.where import WHOLE, Where
+from bsc.wording import rounded
 from bsc.words.clauses import Voice
 from bsc.words.dates import Dates
 
@@ -44,6 +45,20 @@ class Claim:
         return tuple(dict.fromkeys((*self.where.nodes, *self.where.partners)))
 
     @property
+    def measure(self) -> str:
+        """As the option spells it; empty for the weight."""
+        return ""
+
+    @property
+    def reached(self) -> Sequence[int]:
+        """The positions that show the level which it reached."""
+        return self.during
+
+    @property
+    def impact(self) -> float | None:
+        return (self.observed - self.usual) * self.windows if self.adds_up else None
+
+    @property
     def saving(self) -> float:
         return self.evidence - self.cost - KIND_PRICE
 
@@ -64,6 +79,10 @@ class Claim:
     def moved(self) -> float:
         """The weight that it concerns in one window."""
         return abs(self.observed - self.usual) if self.adds_up else max(self.observed, self.usual)
+
+    def written(self, figure: float) -> str:
+        """One of its figures, as its sentence has it."""
+        return rounded(figure)
 
     def span(self, grid: Grid) -> tuple[Time, Time]:
         """When its first and its last window start."""

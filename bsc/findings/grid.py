@@ -106,21 +106,26 @@ class Grid:
         """The pairs that touch any of these nodes."""
         starts, pairs = self._pairs_of.indptr, self._pairs_of.indices
         touching = [pairs[starts[node] : starts[node + 1]] for node in nodes]
+        if len(touching) == 1:
+            return np.sort(touching[0])
         return np.sort(pd.unique(np.concatenate([pairs[:0], *touching])))
 
     def weight_of(self, pairs: np.ndarray) -> np.ndarray:
         """Their weight together, at each position."""
         return self.by_pair[:, pairs] @ np.ones(len(pairs))
 
-    def series(self, where: Where) -> np.ndarray:
-        """Its weight at each position."""
+    def pairs_in(self, where: Where) -> np.ndarray:
         if not where.nodes:
-            return self.total
+            return np.arange(len(self.ends))
         pairs = self.pairs_of(self.places(where.nodes))
         if where == Where(where.nodes):
-            return self.weight_of(pairs)
+            return pairs
         nodes, ends = np.unique(self.ends[pairs], return_inverse=True)
-        return self.weight_of(pairs[where.holds(self.names[nodes], ends.reshape(-1, 2))])
+        return pairs[where.holds(self.names[nodes], ends.reshape(-1, 2))]
+
+    def series(self, where: Where) -> np.ndarray:
+        """Its weight at each position."""
+        return self.weight_of(self.pairs_in(where)) if where.nodes else self.total
 
     def peers(self, position: int, ordinary: np.ndarray) -> np.ndarray:
         """The nearest `ordinary` positions at the same phase, on both sides of this one."""

@@ -25,8 +25,6 @@ SHORTEST = 5
 # The largest differences between neighbours are the changes themselves, so a share is left out:
 # many before the levels are known, and few after.
 _MANY, _FEW = 0.3, 0.1
-# A series with no noise at all would make any change infinitely certain.
-_LEAST_DISPERSION = 0.1
 _LEAST_EXPOSURE = 0.001
 # A node this much less noisy beside the total follows it, even if their levels part.
 _CLEARLY_QUIETER = 1.2
@@ -38,6 +36,7 @@ _IN_RUNS = 1.2
 # The other series say as much about one's noise as this many of its own windows.
 _FREEDOM_FROM_OTHERS = 12.0
 _MOVED_ONE_BY_ONE = 5
+_HOPE_IN_A_SCAN = 2
 
 Positions = np.ndarray | int
 
@@ -133,9 +132,7 @@ def levels_of(series: Series) -> Iterator[tuple[Cuttable, list[int]]]:
     following = series.profile * np.maximum(whole / (whole.mean() or 1), _LEAST_EXPOSURE)[:, None]
     following[:, TOTAL] = series.profile[:, TOTAL]
     present = np.maximum((weights > 0).sum(axis=0), 1)
-    least = np.maximum(
-        _LEAST_DISPERSION * series.grid.unit, LEAST_NOISE**2 * weights.sum(axis=0) / present
-    )
+    least = np.maximum(series.least_dispersion, LEAST_NOISE**2 * weights.sum(axis=0) / present)
     # Some nodes move with the total and some keep their own pace. Each is taken as fits it best.
     with_total, alone = (
         np.maximum(least, _dispersion(weights, each, _MANY)) for each in (following, series.profile)
@@ -149,6 +146,7 @@ def levels_of(series: Series) -> Iterator[tuple[Cuttable, list[int]]]:
     freedom = present + _FREEDOM_FROM_OTHERS
     costs = np.full(len(present), math.log(count / SHORTEST * max(len(series.nodes), 1)))
     costs[TOTAL] = math.log(count)
+    costs += series.price
     gains = _scan(_running(weights), _running(exposure))
 
     def cut(column: int, dispersion: float) -> tuple[Cuttable, list[int]]:
@@ -167,6 +165,9 @@ def levels_of(series: Series) -> Iterator[tuple[Cuttable, list[int]]]:
     # Steps would count as noise, so the noise is measured again about the levels of a first cut.
     levelled = exposure.copy()
     hopeful = np.minimum(dispersion, np.maximum(weights.sum(axis=0) / present, least))
+    if series.price:
+        # A scan of many measures has no time for the cuts that their wandering will outweigh.
+        hopeful = np.maximum(dispersion, _long_run(weights, exposure, least)) * _HOPE_IN_A_SCAN
     columns = np.flatnonzero(_tempered(gains.max(axis=0) / hopeful, freedom) > costs / 2)
     for column in columns.tolist():
         own, bounds = cut(column, dispersion[column])

@@ -46,14 +46,15 @@ class Passing(Claim):
 
     kind = "passing"
 
-    def sentence(self, grid: Grid, voice: Voice, dates: Dates) -> str:
-        start, end = self.span(grid)
-        when = dates.during(start, end)
+    def period(self, grid: Grid, dates: Dates) -> str:
         if self.during[-1] - self.during[0] >= self.windows:
-            when = dates.scattered([grid.time(each) for each in self.during])
+            return dates.scattered([grid.time(each) for each in self.during])
+        return dates.during(*self.span(grid))
+
+    def sentence(self, grid: Grid, voice: Voice, dates: Dates) -> str:
         each = dates.each if self.windows > 1 else ""
         figures = figures_words(self.observed, self.usual, each=each)
-        return voice.say(f"{when}, {self.headline(voice)}: {figures}")
+        return voice.say(f"{self.period(grid, dates)}, {self.headline(voice)}: {figures}")
 
     def headline(self, voice: Voice) -> str:
         went = went_words(self.observed, self.usual) if self.usual else "appeared briefly"
@@ -69,9 +70,17 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
         better = (broad - _SECOND_LOOK > evidence) & (np.minimum(its_gaps, gaps) > 0)
         evidence = np.where(better, broad - _SECOND_LOOK, evidence)
     surging = series.weights > _SURGE * np.maximum(*series.beside) * series.profile
-    evidence += _from_neighbours(evidence * surging)
+    return among(series, evidence + _from_neighbours(evidence * surging), gaps, earlier)
+
+
+def among(
+    series: Series, evidence: np.ndarray, gaps: np.ndarray, earlier: list[Claim]
+) -> list[Claim]:
+    """The events that these departures make. The tables are as `_evidence` gives them."""
+    grid = series.grid
     costs = np.full(evidence.shape[1], math.log(len(grid) * max(len(series.nodes), 1)))
     costs[TOTAL] = math.log(len(grid))
+    costs += series.price
     ordinary = evidence[:, TOTAL] < _EXTENDS
     events: list[Passing] = []
     for sign in 1, -1:

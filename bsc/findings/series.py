@@ -24,18 +24,20 @@ _QUANTILE, _SIGMAS_AT_QUANTILE = 0.85, 1.44
 _OFTEN_ZERO = 0.2
 # No series is taken to be steadier than this share of its level.
 LEAST_NOISE = 0.02
+_LEAST_DISPERSION = 0.1
 
 
 class Series:
     """Tables with a row for each position of the grid."""
 
-    def __init__(self, grid: Grid, damped: bool = False) -> None:
-        """If `damped`, each pair counts with the root of its weight."""
-        self.grid, self._power = grid, 0.5 if damped else 1
+    def __init__(self, grid: Grid, damped: bool = False, price: float = 0) -> None:
+        """If `damped`, each pair counts with the root of its weight.
+
+        `price` is the nats that it takes to name what they measure, if several things are tried.
+        """
+        self.grid, self._power, self.price = grid, 0.5 if damped else 1, price
         self._unit = grid.unit**self._power
-        active, weight = np.diff(grid.by_node.indptr), grid.by_node.sqrt().sum(axis=0)
-        ranked = np.argsort(-weight, kind="stable")
-        self.nodes = np.sort(ranked[active[ranked] >= _FEWEST_ACTIVE][:_MOST_NODES])
+        self.nodes = main_nodes(grid)
         """The position in `grid.names` of the node in each column after the first."""
         pairs = grid.by_pair.power(self._power)
         by_node = pairs @ grid.matrix.incidence if damped else grid.by_node
@@ -44,11 +46,15 @@ class Series:
     def node(self, column: int) -> int:
         return int(self.nodes[column - 1])
 
+    @property
+    def least_dispersion(self) -> float:
+        """A series with no noise at all would make any change infinitely certain."""
+        return _LEAST_DISPERSION * self.grid.unit
+
     @cached_property
     def profile(self) -> np.ndarray:
         """The rhythm: what each series usually has at each position, as a share of its mean."""
-        phases = self.grid.phases
-        common = np.repeat(self._common_rhythm()[:, None], self.weights.shape[1], axis=1)
+        phases, common = self.grid.phases, self._common()
         cycles = np.unique(phases.labels, return_counts=True)[1].min()
         if not phases.period or cycles < _FEWEST_CYCLES:
             return common
@@ -63,13 +69,14 @@ class Series:
         has_own[TOTAL] = False
         return common * np.exp(own * has_own)
 
-    def _common_rhythm(self) -> np.ndarray:
-        """Roots swing less than weights do: half as much, if every pair is always there."""
+    def _common(self) -> np.ndarray:
+        """The `profile` of series that have no rhythm but the total's."""
         profile = self.grid.phases.profile
-        if self._power == 1 or np.ptp(profile) < LEAST_NOISE:
-            return profile
-        slope = np.polyfit(np.log(profile), np.log(self.weights[:, TOTAL] + self._unit), 1)[0]
-        return profile ** np.clip(slope, self._power, 1)
+        if self._power != 1 and np.ptp(profile) >= LEAST_NOISE:
+            # Roots swing less than weights do: half as much, if every pair is always there.
+            slope = np.polyfit(np.log(profile), np.log(self.weights[:, TOTAL] + self._unit), 1)[0]
+            profile = profile ** np.clip(slope, self._power, 1)
+        return np.repeat(profile[:, None], self.weights.shape[1], axis=1)
 
     @cached_property
     def level(self) -> np.ndarray:
@@ -106,6 +113,13 @@ class Series:
         """The weights, with every brief spike or dip cut down to the edge of what is ordinary."""
         centre, reach = np.sqrt(self.level * self.profile), _CLIPPED_AT * self.noise
         return np.clip(self.weights, np.maximum(centre - reach, 0) ** 2, (centre + reach) ** 2)
+
+
+def main_nodes(grid: Grid) -> np.ndarray:
+    """The positions in `grid.names` of the nodes that get a series."""
+    active, weight = np.diff(grid.by_node.indptr), grid.by_node.sqrt().sum(axis=0)
+    ranked = np.argsort(-weight, kind="stable")
+    return np.sort(ranked[active[ranked] >= _FEWEST_ACTIVE][:_MOST_NODES])
 
 
 def _running_median(table: np.ndarray, size: int) -> np.ndarray:

@@ -117,7 +117,8 @@ def _without_stages(own: Cuttable, bounds: list[int]) -> list[int]:
 def _shifts(series: Series, own: Cuttable, bounds: list[int], where: Where) -> Iterator[Shift]:
     """One for each step."""
     grid, levels = series.grid, [range(*each) for each in pairwise(bounds)]
-    weights = series.weights[:, own.column]
+    # The two are equal for the weight. A measure's figures do not move with the number of rows.
+    weights, figures = series.weights[:, own.column], grid.series(where)
     # One overflowed row would make the mean of a whole level.
     ordinary = weights <= _FLOOD * np.maximum(own.weights, np.quantile(own.weights, _BUSY))
     for earlier, level in pairwise(levels):
@@ -127,8 +128,8 @@ def _shifts(series: Series, own: Cuttable, bounds: list[int], where: Where) -> I
         before, during = (np.array(each)[ordinary[each]] for each in (recent, held))
         if not len(before) or not len(during):
             continue
-        usual, observed = (mean_of(weights, each) for each in (before, during))
-        rest = [mean_of(grid.total - weights, each) for each in (before, held)]
+        usual, observed = (mean_of(figures, each) for each in (before, during))
+        rest = [mean_of(grid.total - figures, each) for each in (before, held)]
         if min(rest) > 0 and factor_of(observed, usual * rest[1] / rest[0]) < _LEAST_OF_THE_TOTAL:
             # The node only moved with all the others.
             continue

@@ -14,7 +14,10 @@ from bsc.explanation.incidents import EXPECTED
 from bsc.findings.claim import Claim
 from bsc.findings.finding import COLUMNS, Finding
 from bsc.findings.grid import Grid
+from bsc.findings.measured import Measured
+from bsc.findings.measures import checked_measures
 from bsc.findings.ranking import kept
+from bsc.findings.scan import with_columns
 from bsc.findings.search import FEWEST_WINDOWS, Search, search
 from bsc.stream.advice import FEWEST_EDGES
 from bsc.stream.build import Stream
@@ -22,10 +25,12 @@ from bsc.stream.defaults import read_by_default
 from bsc.summary.naming import Naming
 from bsc.times.calendar import Calendar
 from bsc.times.values import Time
-from bsc.wording import counted
+from bsc.wording import counted, first_few, joined
 from bsc.words.amounts import weight_words
 from bsc.words.clauses import Voice
 from bsc.words.dates import Dates
+
+_COLUMNS_NAMED = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +40,8 @@ class Story:
     findings: list[Finding]
     """The most important first. Those that are expected or dismissed come last."""
     grid: Grid = field(repr=False)
+    unscanned: str | None = field(default=None, repr=False)
+    """What the scan of the other columns left out, if anything."""
 
     @property
     def table(self) -> pd.DataFrame:
@@ -81,6 +88,7 @@ def story(
     *,
     lam: float = 1.0,
     delta: float = 0.05,
+    measure: str | Sequence[str] = "auto",
     rhythm: str | int = "auto",
     holidays: str | Sequence[str] | None = None,
     expected: Periods | None = None,
@@ -93,6 +101,9 @@ def story(
             windows that the dashboard would choose.
         lam: λ, the price of a finding. A larger value gives a shorter story.
         delta: δ, the aim for the chance that a stream with no change has any finding.
+        measure: What the story is about. "auto" is the weight and a scan of the other columns, and
+            "weight" is the weight alone. Or name figures, as in "mean:latency",
+            "share:status=500", or "median:", "p95:", "sum:" or "empty:" with a column.
         rhythm, holidays, expected: As in `fit`.
         unit: What sentences call the weight, as in "flights". The default is its column's name.
 
@@ -104,9 +115,11 @@ def story(
     """
     settings = fit_settings(rhythm=rhythm, holidays=holidays, expected=expected)
     scoring = score_settings(lam=lam, delta=delta, unit=unit)
+    wanted = checked_measures(measure)
     stream = stream if isinstance(stream, Stream) else read_by_default(stream, {})
     calendar = settings.calendar_for(stream.window)
-    return story_of(search(stream, settings.rhythm), scoring, calendar)
+    found = with_columns(search(stream, settings.rhythm), stream.origin, wanted, settings.rhythm)
+    return story_of(found, scoring, calendar)
 
 
 def story_of(
@@ -123,7 +136,7 @@ def story_of(
     voice = Voice(quantity, naming or Naming())
     dates = Dates(grid.stream, label)
     findings = []
-    for rank, claim in enumerate(kept(found, scoring.lam, scoring.delta), 1):
+    for rank, (claim, *others) in enumerate(kept(found, scoring.lam, scoring.delta), 1):
         (start, last), expected = claim.span(grid), _expected_label(claim, grid, calendar)
         findings.append(
             Finding(
@@ -132,19 +145,39 @@ def story_of(
                 start=start,
                 end=None if claim.lasts(grid) else last,
                 last=last,
+                measure=claim.measure,
                 nodes=list(claim.nodes),
                 usual=claim.usual,
                 observed=claim.observed,
-                impact=(claim.observed - claim.usual) * claim.windows if claim.adds_up else None,
+                impact=claim.impact,
                 evidence=claim.evidence,
-                sentence=claim.sentence(grid, voice, dates),
+                sentence=_sentence(found, claim, others, voice, dates),
                 headline=claim.headline(voice),
                 status=EXPECTED if expected else "",
                 note=expected or "",
                 claim=claim,
             )
         )
-    return Story(findings, grid).judged(lambda each: each)
+    return Story(findings, grid, found.unscanned).judged(lambda each: each)
+
+
+def _sentence(found: Search, claim: Claim, others: list[Claim], voice: Voice, dates: Dates) -> str:
+    """With the value that accounts for it, and the `others` that tell of the same event."""
+    parts = [claim.sentence(found.grid, voice, dates)]
+    if value := found.values.get(claim):
+        parts.append(value.sentence(voice.names))
+    beside = [each for each in others if isinstance(each, Measured)]
+    if beside and not claim.measure:
+        parts.append(voice.say(f"at the same time, {beside[0].clause(voice, dates)}"))
+    subjects: dict[str, str] = {}
+    for each in [claim, *beside] if isinstance(claim, Measured) else beside:
+        subjects.setdefault(each.readings.measure.column, each.readings.measure.subject)
+    if more := list(subjects.values())[1:]:
+        listed = (
+            joined(more) if len(more) <= _COLUMNS_NAMED else first_few(more, _COLUMNS_NAMED - 1)
+        )
+        parts.append(voice.say(f"it also shows in {listed}"))
+    return " ".join(parts)
 
 
 def _expected_label(claim: Claim, grid: Grid, calendar: Calendar) -> str | None:

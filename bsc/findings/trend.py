@@ -40,6 +40,10 @@ class Trend(Claim):
     ending: range
     """The last positions of the slope, which give the level that it reached."""
 
+    @property
+    def reached(self) -> range:
+        return self.ending
+
     def sentence(self, grid: Grid, voice: Voice, dates: Dates) -> str:
         reached = mean_of(grid.series(self.where), self.ending)
         figures = f"from {rounded(self.usual)} to {rounded(reached)} {dates.each}"

@@ -16,7 +16,7 @@ import numpy as np
 
 from bsc.errors import Adjustment, InputError, Message, explains_unknown_keywords
 from bsc.options import READING
-from bsc.reading import NONE, ColumnError, Events, NodeTable, ReadOptions, parse_time, read_events
+from bsc.reading import NONE, ColumnError, Events, NodeTable, ReadOptions, parse_time
 from bsc.reading.cells.times import last_instant
 from bsc.reading.clocks import on_zone_clock
 from bsc.reading.filters.conditions import filter_words
@@ -26,6 +26,7 @@ from bsc.stream import warnings as stream_warnings
 from bsc.stream.coverage import covered_in_last
 from bsc.stream.cutting import RowCounts, cut, linking_rows, snapshot_from, within
 from bsc.stream.direction import direction_note, is_directed
+from bsc.stream.origin import Origin, read_origin
 from bsc.stream.snapshot import Snapshot
 from bsc.stream.ties import check_ties, wants_strong_ties, with_ties
 from bsc.stream.weight_shares import with_shares
@@ -82,6 +83,8 @@ class Stream:
     """A phrase for each filter, such as "status is failure". They hold users' text."""
     guessed_ends: str | None = None
     """Which columns were taken as source and target, if their names left it open."""
+    origin: Origin | None = field(default=None, repr=False)
+    """The way back to its rows, for the story of their other columns."""
 
     def __len__(self) -> int:
         return len(self.snapshots)
@@ -281,8 +284,9 @@ def read_stream(
         by=by,
         timezone=timezone if where else None,
     )
-    return build_stream(
-        read_events(data, reading),
+    origin = read_origin(data, reading, start, end)
+    stream = build_stream(
+        origin.events,
         window=window,
         timezone=timezone,
         directed=directed,
@@ -291,6 +295,7 @@ def read_stream(
         start=start,
         end=end,
     )
+    return replace(stream, origin=origin)
 
 
 def reading_options(options: Mapping[str, Any]) -> ReadOptions:

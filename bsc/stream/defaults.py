@@ -1,14 +1,16 @@
 """The window and ties that the dashboard and the story choose where the analyst does not."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from bsc.options import CUTTING
-from bsc.reading import Events, read_events
+from bsc.reading import Events
 from bsc.reading.clocks import on_zone_clock
 from bsc.reading.sizes import within_memory
 from bsc.stream.build import Stream, build_stream, chosen_rows, reading_options, with_strong_ties
 from bsc.stream.natural_window import natural_window
+from bsc.stream.origin import read_origin
 
 
 @within_memory()
@@ -27,10 +29,10 @@ def cut_by_default(events: Events, cutting: Mapping[str, Any]) -> Stream:
 
 def read_by_default(data: object, options: Mapping[str, Any]) -> Stream:
     """Like `read_stream`, with the dashboard's choices for the options that are not given."""
-    events = read_events(data, reading_options(options))
+    origin = read_origin(data, reading_options(options), options.get("start"), options.get("end"))
     cutting = {name: options[name] for name in CUTTING if name in options}
     if "window" not in cutting:
         cutting["window"] = window_by_default(
-            events, *map(cutting.get, ("timezone", "start", "end"))
+            origin.events, *map(cutting.get, ("timezone", "start", "end"))
         )
-    return cut_by_default(events, cutting)
+    return replace(cut_by_default(origin.events, cutting), origin=origin)

@@ -10,11 +10,13 @@ from bsc.engine.fit_memory import memory_errors_explained
 from bsc.errors import InputError
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.findings.finding import Finding
+from bsc.findings.measures import AUTO
 from bsc.findings.search import Search, search
 from bsc.findings.stories import Story, story_of
 from bsc.stream.build import Stream
 from bsc.summary.naming import Naming
 from bsc.times.values import plain_time
+from bsc.ui.column_search import columns_if_ready, searched_columns
 from bsc.ui.state.followed_file import has_grown
 from bsc.ui.state.memory import MEMORY, Progress
 from bsc.ui.state.session import Session
@@ -43,6 +45,9 @@ class StoryView:
     session: Session
     story: Story
     time: TimeAxis
+    found: Search
+    scanning: bool
+    """Whether it holds only the weight's findings so far."""
 
     @property
     def finding(self) -> Finding | None:
@@ -80,13 +85,20 @@ class StoryView:
 
 
 def story_view(session: Session) -> StoryView:
-    """Search the loaded stream, if that is not done yet."""
-    return told(session, searched(session))
+    """Search the loaded stream, if that is not done yet. The default scan is not waited for."""
+    found = searched(session)
+    if AUTO not in session.method.measures:
+        with progress_bar(lambda *_: "Looking for what happened…") as waiting:
+            searched_columns(session, found, waiting)
+    return told(session, found)
 
 
-def quiet_story_view(session: Session) -> StoryView:
-    """The same, but it draws nothing, even while it waits."""
-    return told(session, _search(session, lambda *_: None))
+def quiet_story_view(session: Session, whole: bool = False) -> StoryView:
+    """The same, but it draws nothing, even while it waits. If `whole`, it waits for the scan."""
+    found = _search(session, lambda *_: None)
+    if whole:
+        searched_columns(session, found, lambda *_: None)
+    return told(session, found)
 
 
 def searched(session: Session) -> Search:
@@ -122,8 +134,10 @@ def _search(session: Session, waiting: Progress) -> Search:
     return session.remember("search", key, lambda: MEMORY.get(key, work, waiting)).found
 
 
-def told(session: Session, found: Search) -> StoryView:
+def told(session: Session, of_weight: Search) -> StoryView:
     """This is quick, and draws nothing."""
+    whole = columns_if_ready(session, of_weight)
+    found = whole or of_weight
     time, verdicts, scoring = time_axis(session), session.verdicts, session.method.for_score
     nodes, fitting = session.work.nodes, session.fit_settings
 
@@ -134,8 +148,8 @@ def told(session: Session, found: Search) -> StoryView:
             verdicts,
         )
 
-    key = found.grid, time, verdicts, scoring, nodes.names, nodes.groups, fitting
-    return StoryView(session, session.remember("story", key, tell), time)
+    key = found, time, verdicts, scoring, nodes.names, nodes.groups, fitting
+    return StoryView(session, session.remember("story", key, tell), time, found, whole is None)
 
 
 def time_axis(session: Session) -> TimeAxis:
@@ -146,4 +160,5 @@ def time_axis(session: Session) -> TimeAxis:
 
 def _link_name(finding: Finding) -> str:
     """Unlike its rank, this stays the same when λ, δ or a verdict changes."""
-    return ",".join([finding.kind, str(plain_time(finding.start)), *finding.nodes[:1]])
+    parts = finding.kind, str(plain_time(finding.start)), *finding.nodes[:1], finding.measure
+    return ",".join(filter(None, parts))

@@ -1,6 +1,7 @@
 """A whole stream's rhythm, found with hindsight, so that even its first weekend is ordinary."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -74,10 +75,16 @@ def _ways(
     day, week = calendar_periods(window)
     if week and rhythm != "none":
         # Working days are often alike, and a short stream cannot afford a phase for each.
-        calendar = Calendar(window)
-        weekend = np.array([calendar.is_weekend(window.start(each)) for each in indices])
+        weekend = _weekend(window, tuple(indices.tolist()))
         if weekend.any() and not weekend.all():
             yield np.where(weekend, ticks % week, _WORKING_DAY - ticks % day), week
+
+
+@lru_cache(maxsize=1)
+def _weekend(window: Window, indices: tuple[int, ...]) -> np.ndarray:
+    """It is slow, and every measure of a story asks for the same."""
+    calendar = Calendar(window)
+    return np.array([calendar.is_weekend(window.start(each)) for each in indices])
 
 
 def _own_period(logs: np.ndarray, indices: np.ndarray) -> int:

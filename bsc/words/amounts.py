@@ -54,6 +54,13 @@ def figures_words(observed: float, usual: float, then: str = USUALLY, each: str 
     return f"{now}, {then} {rounded(usual) if usual else 'none'}"
 
 
+def percent(share: float) -> str:
+    """As in "51%" or "0.4%". Only none and all are written as 0% and 100%."""
+    if 0 < share < 0.0005 or 0.9995 < share < 1:
+        return "under 0.1%" if share < 0.5 else "over 99.9%"
+    return f"{share:.1%}" if 0 < min(share, 1 - share) < 0.0095 else f"{share:.0%}"
+
+
 def factor_of(one: float, other: float) -> float:
     """How many times the larger is the smaller."""
     small, large = sorted((one, other))

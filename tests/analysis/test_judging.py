@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import bsc
+from benchmarks.service_logs import calls, with_outcomes
 from bsc.analysis.contents import Analysis
 from bsc.analysis.judging import judged, subject_of
 from bsc.analysis.writing import analysis_json
@@ -78,3 +79,17 @@ def test_the_command_fills_status_and_note(rows, fitted, tmp_path, capsys):
     *others, last = json.loads(capsys.readouterr().out)
     assert (last["kind"], last["status"], last["note"]) == ("shift", "dismissed", "Why")
     assert not any(each["status"] for each in others)
+
+
+def test_verdicts_tell_the_findings_of_two_measures_apart():
+    rows = with_outcomes(calls(0, windows=40, rows=200, services=6), 0)
+    struck = rows["time"].dt.floor("h") == "2024-03-04 20:00"
+    rows.loc[struck, ["latency", "status"]] = 9000, 500
+    stream = bsc.read_stream(pd.concat([rows, rows[struck]]), window="1h", weight="none")
+    story = bsc.story(stream, measure=["weight", "mean:latency", "share:status=500"])
+    assert len({each.start for each in story.findings}) == 1 < len(story.findings) == 3
+    for finding in story.findings:
+        verdicts = VerdictsOnStream((), stream).changed(subject_of(finding), "expected", "", [])
+        after = judged(story, VerdictsOnStream(verdicts, stream)).findings
+        assert [each.measure for each in after if each.status] == [finding.measure]
+        assert bool(periods_marked("expected", verdicts)) == (finding.measure == "")

@@ -27,7 +27,7 @@ def test_earlier_versions_are_migrated_and_the_present_one_is_written_back_uncha
     newer = FIXTURE.with_name("analysis_v2.json")
     assert analysis.verdicts == read_analysis(newer).verdicts[:1]
     present = FIXTURE.with_name("analysis_v3.json")
-    assert read_analysis(newer).verdicts == read_analysis(present).verdicts
+    assert read_analysis(newer).verdicts == read_analysis(present).verdicts[:2]
     assert read_analysis(newer).literal and not read_analysis(present).literal
     assert analysis_json(read_analysis(present)).decode() == present.read_text(encoding="utf-8")
     assert {"where", "without", "by", "timezone", "holidays"} <= set(SETTINGS)

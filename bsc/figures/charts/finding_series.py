@@ -1,4 +1,4 @@
-"""The weight that a finding concerns, over time, with its levels before and during."""
+"""The weight or measure that a finding concerns, over time, with its levels before and during."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,12 +15,12 @@ from bsc.figures.panels.findings import colour_of, observed_title, usual_title
 from bsc.findings.finding import Finding
 from bsc.findings.grid import Grid, mean_of
 from bsc.findings.links import Links
+from bsc.findings.measured import Measured
 from bsc.findings.replaced import Replaced
-from bsc.findings.trend import Trend
 from bsc.summary.naming import Naming
 from bsc.times.values import Time
 from bsc.usual.where import Where
-from bsc.wording import amount, node_words, rounded, shortened
+from bsc.wording import amount, node_words, shortened
 
 # A brief event is drawn with at least this many windows on each side.
 _AROUND = 21
@@ -32,6 +32,9 @@ def series_figure(finding: Finding, grid: Grid, time: TimeAxis, naming: Naming) 
     """A brief event is drawn from close by, and anything else with the whole stream."""
     positions, lines = _in_view(finding, grid), _lines(finding, grid, naming)
     times = list(map(grid.time, positions))
+    claim = finding.claim
+    written = claim.written if claim.measure else amount
+    is_share = isinstance(claim, Measured) and claim.readings.measure.is_share
     x, labels = time.at(times), time.label(times)
     gaps = np.flatnonzero(np.diff(grid.indices[positions]) > 1) + 1
 
@@ -43,14 +46,16 @@ def series_figure(finding: Finding, grid: Grid, time: TimeAxis, naming: Naming) 
             "type": "scatter",
             "name": literal(name),
             "showlegend": len(lines) > 1,
-            "mode": "lines+markers" if len(positions) <= _MOST_MARKERS else "lines",
+            "mode": "lines+markers"
+            if len(positions) <= _MOST_MARKERS or np.isnan(series).any()
+            else "lines",
             "x": broken(x),
             "y": broken(finite(series[positions])),
             "line": {"color": colour, "width": 1.4},
             "marker": {"size": 4},
             "hovertext": broken(
                 [
-                    f"<b>{at}</b><br>{amount(y)}"
+                    f"<b>{at}</b><br>{written(y)}"
                     for at, y in zip(labels, series[positions], strict=True)
                 ]
             ),
@@ -65,7 +70,7 @@ def series_figure(finding: Finding, grid: Grid, time: TimeAxis, naming: Naming) 
     return figure(
         [*traces, *_levels(finding, grid, time, lines[0][1], (times[0], times[-1]))],
         **layout | {"uirevision": f"{layout['uirevision']} {finding.sentence}"},
-        yaxis=axis(rangemode="tozero"),
+        yaxis=axis(rangemode="tozero", **{"tickformat": "~%"} if is_share else {}),
         showlegend=True,
         margin={"l": 64, "r": 24, "t": 26, "b": 22},
     )
@@ -82,6 +87,8 @@ def _in_view(finding: Finding, grid: Grid) -> range:
 def _lines(finding: Finding, grid: Grid, naming: Naming) -> list[tuple[str, np.ndarray]]:
     """A name and a weight for each position."""
     claim = finding.claim
+    if isinstance(claim, Measured):
+        return [(claim.measure, claim.readings.series(claim.where))]
     if isinstance(claim, Replaced):
         return [
             (node_words(shortened(naming.node(n), _LONGEST_NAME), True), grid.series(Where((n,))))
@@ -99,15 +106,15 @@ def _levels(
     """They show the figures of its sentence."""
     claim, colour = finding.claim, colour_of(finding)
     during = stretch_of(finding, time)
-    if isinstance(claim, Trend):
-        reached = mean_of(series, claim.ending)
-        name = f"From {rounded(claim.usual)} to {rounded(reached)}"
+    if finding.kind == "trend":
+        reached = claim.ending if isinstance(claim, Measured) else mean_of(series, claim.reached)
+        name = f"From {claim.written(claim.usual)} to {claim.written(reached)}"
         return [_level(name, during, [claim.usual, reached], colour)]
     before = time.at(view)
     if finding.kind not in ("passing", "silence") and len(claim.before):
         before = time.at([grid.time(claim.before[0]), grid.time(claim.before[-1])])
-    was = f"{usual_title(finding)}: {rounded(claim.usual)}"
-    now = f"{observed_title(finding)}: {rounded(claim.observed)}"
+    was = f"{usual_title(finding)}: {claim.written(claim.usual)}"
+    now = f"{observed_title(finding)}: {claim.written(claim.observed)}"
     return [
         _level(was, before, [claim.usual] * 2, palette.GREY, "dash"),
         _level(now, during, [claim.observed] * 2, colour),

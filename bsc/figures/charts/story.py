@@ -1,10 +1,11 @@
 """The weight over time, with the top findings labelled above it."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from bsc.figures.axis.panels import compact_dates, margins
 from bsc.figures.axis.time_axis import TimeAxis
@@ -13,6 +14,7 @@ from bsc.figures.drawing.labels import literal
 from bsc.figures.drawing.plot import Figure, Part, ScoreScale, axis, figure, finite, upright
 from bsc.figures.panels.findings import colour_of
 from bsc.findings.finding import Finding
+from bsc.findings.readings import Readings
 from bsc.times.values import Time
 from bsc.wording import amount, capitalised, shortened
 
@@ -39,18 +41,22 @@ class _Spot(NamedTuple):
 
 
 def story_figure(
-    findings: Sequence[Finding], selected: Finding | None, time: TimeAxis, quantity: str
+    findings: Sequence[Finding], selected: Finding | None, time: TimeAxis, quantity: str | Readings
 ) -> Figure:
-    """A click on a label or its mark reports the finding's rank."""
-    weights = np.array([each.whole.total for each in time.stream.snapshots])
-    scale = ScoreScale.of_weights(weights[time.usual])
+    """`quantity` is the weight's name, or a measure to draw in its place.
+
+    A click on a label or its mark reports the finding's rank.
+    """
+    weights, name, written = _series(quantity, time)
+    known = weights[time.usual][np.isfinite(weights[time.usual])]
+    scale = ScoreScale.of_weights(known if len(known) else np.zeros(1))
     heights = finite(scale(weights))
-    tips = [f"<b>{at}</b><br>{amount(each)}" for at, each in zip(time.labels, weights, strict=True)]
+    tips = [f"<b>{at}</b><br>{written(y)}" for at, y in zip(time.labels, weights, strict=True)]
     line = time.line(heights, palette.SCORE, name="Total weight", hoverinfo="text")
     line["hovertext"] = time.broken(tips)
     shown = [each for each in findings if each.rank <= _LABELLED or each is selected]
     labels, leaders = _labels(shown, selected, time)
-    title = literal(capitalised(shortened(quantity, _LONGEST_QUANTITY)))
+    title = literal(capitalised(shortened(name, _LONGEST_QUANTITY)))
     # A zoom would move the weight from under its labels.
     ticks: Part = compact_dates(time) | {"fixedrange": True}
     return figure(
@@ -59,6 +65,20 @@ def story_figure(
         yaxis=axis(f"{title}{scale.caveat}", automargin=False) | scale.settings(0.1),
         margin=margins(top=_height_of(labels), left=64),
     )
+
+
+def _series(
+    quantity: str | Readings, time: TimeAxis
+) -> tuple[np.ndarray, str, Callable[[float], str]]:
+    """A figure for each snapshot, the title of its axis, and how to write it."""
+    snapshots = time.stream.snapshots
+    if isinstance(quantity, str):
+        return np.array([each.whole.total for each in snapshots]), quantity, amount
+    measure, figures = quantity.measure, pd.Series(quantity.overall, quantity.placed.grid.indices)
+    figures = figures.reindex([each.index for each in snapshots])
+    if measure.is_share:
+        return 100 * figures.to_numpy(), "% of rows", lambda each: measure.written(each / 100)
+    return figures.to_numpy(), measure.words, measure.written
 
 
 def top_labels_height(drawn: Figure) -> int:

@@ -12,11 +12,11 @@ from bsc.findings.finding import Finding
 from bsc.findings.grid import Grid
 from bsc.findings.groups import Groups
 from bsc.findings.links import Links
+from bsc.findings.measured import Measured
 from bsc.findings.partners import Partners
 from bsc.findings.replaced import Replaced
-from bsc.findings.trend import Trend
 from bsc.summary.naming import Naming
-from bsc.wording import first_few, rounded
+from bsc.wording import first_few
 
 TWO_LISTS = (
     "The Story's findings look back on the whole stream. The incidents under Alarms are what a "
@@ -37,10 +37,10 @@ def status_words(finding: Finding) -> str:
 
 
 def colour_of(finding: Finding) -> str:
-    """That of a rise, of a fall, or of a change in who deals with whom."""
+    """That of a rise, of a fall, or of a change that is neither more weight nor less."""
     if finding.expected or finding.dismissed:
         return palette.GREY
-    if not finding.claim.adds_up or finding.kind == "links":
+    if not finding.claim.adds_up or finding.kind == "links" or finding.measure:
         return palette.UNUSUAL
     return palette.GREEN if finding.claim.rose else palette.LOSS
 
@@ -58,19 +58,24 @@ def observed_title(finding: Finding) -> str:
 
 
 def nodes_table(finding: Finding, grid: Grid, naming: Naming) -> pd.DataFrame:
-    """Its nodes' whole weight in a mean window; for the whole graph, those that moved most."""
+    """Its nodes' own figures for a mean window; for the whole graph, those that moved most."""
     claim = finding.claim
-    was, now = (
-        grid.by_node.T @ np.bincount(np.asarray(each, int), minlength=len(grid)) / max(len(each), 1)
-        for each in (claim.before, claim.ending if isinstance(claim, Trend) else claim.during)
-    )
-    moved = np.argsort((was - now) * (1 if claim.rose else -1), kind="stable")[:_MOVERS_LISTED]
+    if isinstance(claim, Measured):
+        (was, _), (now, rows) = map(claim.readings.by_node, (claim.before, claim.reached))
+    else:
+        was, now = (
+            grid.by_node.T @ np.bincount(np.asarray(at, int), minlength=len(grid)) / max(len(at), 1)
+            for at in (claim.before, claim.reached)
+        )
+        rows = np.ones(len(was))
+    moved = np.argsort((was - now) * rows * (1 if claim.rose else -1), kind="stable")
+    moved = moved[:_MOVERS_LISTED]
     places = grid.places(finding.nodes[:MOST_NAMED]) if finding.nodes else moved
     return pd.DataFrame(
         {
             "Node": list(map(naming.node, grid.names[places])),
-            usual_title(finding): list(map(rounded, was[places])),
-            observed_title(finding): list(map(rounded, now[places])),
+            usual_title(finding): list(map(claim.written, was[places])),
+            observed_title(finding): list(map(claim.written, now[places])),
         }
     )
 

@@ -19,6 +19,7 @@ from bsc.export.files import (
 from bsc.export.gexf import summary_gexf
 from bsc.export.report import Report, with_analysis
 from bsc.export.scores import as_csv, as_json
+from bsc.options import FITTING, OF_THE_STORY, SCORING
 from bsc.ui.frame.analysis_panel import save_button
 from bsc.ui.state.saving import file_stem, reading_options
 from bsc.ui.state.session import Session
@@ -30,12 +31,12 @@ from bsc.ui.widgets import text
 from bsc.ui.widgets.file_button import file_button
 
 _TYPES = {"csv": "text/csv", "json": "application/json", "gexf": "text/xml"}
+_TAKEN_BY = {"detect": (*SCORING, *FITTING), "story": OF_THE_STORY}
 
 
 def download_menu(view: View) -> None:
     """The files that can be saved, and the command that gives the same results."""
-    source, stem = view.session.loaded.source, file_stem(view.session)
-    command = reproducing_command(view.session)
+    stem, command = file_stem(view.session), reproducing_command(view.session)
     with _menu():
         report = _report(view, command).html
         _offer_with_notes("Report (HTML)", f"{stem}_report.html", report, type="primary")
@@ -47,13 +48,16 @@ def download_menu(view: View) -> None:
         text.heading("The scores from the command line")
         st.code(command, language=None, wrap_lines=True)
         text.caption(_command_note(view.session))
-        if source.demo:
-            _offer("This demo (CSV)", f"{source.slot}.csv", partial(demo_csv, source.slot))
+        _offer_demo(view.session)
 
 
 def download_menu_without_a_fit(session: Session) -> None:
     with _menu():
         _files_without_a_fit(session)
+        text.heading("The story from the command line")
+        st.code(reproducing_command(session, "story"), language=None, wrap_lines=True)
+        text.caption(_command_note(session, "story"))
+        _offer_demo(session)
         text.caption("For the report, scores and incidents, open this menu on the Overview.")
 
 
@@ -67,6 +71,11 @@ def _files_without_a_fit(session: Session) -> None:
         name = f"{file_stem(session)}_findings.csv"
         _offer_with_notes("Findings (CSV)", name, partial(_findings_csv, session))
         save_button(session, "export_analysis")
+
+
+def _offer_demo(session: Session) -> None:
+    if (source := session.loaded.source).demo:
+        _offer("This demo (CSV)", f"{source.slot}.csv", partial(demo_csv, source.slot))
 
 
 def _fitted_files(view: View, stem: str) -> None:
@@ -88,21 +97,19 @@ def _fitted_files(view: View, stem: str) -> None:
 
 
 def _findings_csv(session: Session) -> bytes:
-    return as_download(table_csv(story_table(quiet_story_view(session).story)))
+    return as_download(table_csv(story_table(quiet_story_view(session, whole=True).story)))
 
 
-def reproducing_command(session: Session) -> str:
+def reproducing_command(session: Session, command: str = "detect") -> str:
     source, options = session.loaded.source, reading_options(session)
-    usual = dict(Method(tolerance=session.method["tolerance"]))
-    options |= {name: v for name, v in dict(session.method).items() if v != usual[name]}
+    method, usual = session.method, Method()
+    options |= {name: method[name] for name in _TAKEN_BY[command] if method[name] != usual[name]}
     paths = [file for file in source.files if isinstance(file, Path)]
     files = short_paths(paths) if paths else [file.name for file in source.files]
     data = source.query or files or [f"{source.slot}.csv"]
     if _needs_analysis(session):
-        return with_analysis(
-            command_line("detect", data, {}), f"{file_stem(session)}_analysis.json"
-        )
-    return command_line("detect", data, options)
+        return with_analysis(command_line(command, data, {}), f"{file_stem(session)}_analysis.json")
+    return command_line(command, data, options)
 
 
 def _needs_analysis(session: Session) -> bool:
@@ -110,7 +117,7 @@ def _needs_analysis(session: Session) -> bool:
     return session.fit_settings != session.method.for_fit
 
 
-def _command_note(session: Session) -> str:
+def _command_note(session: Session, command: str = "detect") -> str:
     if session.loaded.source.demo:
         return "The command needs this demo as a file. Save it with the button below."
     query = session.loaded.source.query
@@ -119,7 +126,7 @@ def _command_note(session: Session) -> str:
         note = f"Run it with the database's URL in the variable {variable}."
     else:
         note = "Run it in the folder that holds the data."
-    note += " To reopen this view, write “dashboard” in place of “detect”."
+    note += f" To reopen this view, write “dashboard” in place of “{command}”."
     if _needs_analysis(session):
         note += " Save the analysis there too, from the sidebar."
     if session.loaded.live:

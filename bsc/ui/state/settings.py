@@ -6,7 +6,18 @@ from typing import Any, TypeAlias
 from bsc.engine.settings import fit_settings, score_settings
 from bsc.errors import InputError
 from bsc.evaluation.compare import MAX_TOLERANCE
-from bsc.options import CUTTING, EVALUATING, FITTING, OPTIONS, READING, SCORING, as_text, defaults
+from bsc.findings.measures import checked_measures
+from bsc.options import (
+    CUTTING,
+    EVALUATING,
+    FITTING,
+    OPTIONS,
+    READING,
+    SCORING,
+    TELLING,
+    as_text,
+    defaults,
+)
 from bsc.times.periods import expected_periods
 
 Options: TypeAlias = dict[str, Any]
@@ -21,10 +32,10 @@ _LONGEST_VALUE = 200
 _LONGEST_LISTS = {"where": 4000, "without": 4000}
 
 
-METHOD_OPTIONS = (*SCORING, *FITTING, *EVALUATING)
+METHOD_OPTIONS = (*SCORING, *FITTING, *EVALUATING, *TELLING)
 # As text it would name a file on the server.
 _NOT_IN_LINKS = ("expected",)
-OF_ONE_STREAM = ("unit", "holidays", "rhythm")
+OF_ONE_STREAM = ("unit", "holidays", "rhythm", "measure")
 """The options that state a fact about a stream, and so must not carry over to the next."""
 
 _PICTURES = {"changes": "What changed", "supernodes": "Supernodes", "groups": "Groups"}
@@ -49,6 +60,7 @@ class Method(Mapping[str, Any]):
         self._values = defaults(*METHOD_OPTIONS) | given
         self.for_fit = fit_settings(**{name: self[name] for name in FITTING})
         self.for_score = score_settings(self["method"], **{name: self[name] for name in SCORING})
+        self.measures = checked_measures(self["measure"])
         if not isinstance(self["tolerance"], int) or not 1 <= self["tolerance"] <= MAX_TOLERANCE:
             raise InputError(f"The tolerance must be from 1 to {MAX_TOLERANCE:,} windows.")
 

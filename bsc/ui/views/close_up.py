@@ -15,6 +15,7 @@ from bsc.figures.presentation import Presentation
 from bsc.findings.finding import Finding
 from bsc.findings.groups import Groups
 from bsc.findings.links import Links
+from bsc.findings.measured import Measured
 from bsc.findings.partners import Partners
 from bsc.findings.replaced import Replaced
 from bsc.stream.build import stream_of
@@ -49,7 +50,8 @@ def close_up(view: StoryView, finding: Finding) -> DeltaGenerator:
     series = session.remember("close-up", parts, lambda: packed(series_figure(*parts)))
     own = "at this node" if len(finding.nodes) == 1 else "at these nodes"
     subject = _SUBJECTS.get(finding.kind, own if finding.nodes else "in the whole graph")
-    words = f"{capitalised(view.quantity)} {subject}, per {window_name(grid.window)}"
+    quantity = _measured(finding) or view.quantity
+    words = f"{capitalised(quantity)} {subject}, per {window_name(grid.window)}"
     text.caption(words)
     has_picture = bool(picture) or isinstance(finding.claim, Groups)
     show(series, "finding_series", words, _SERIES_BELOW if has_picture else _HEIGHT)
@@ -65,8 +67,10 @@ def its_nodes(view: StoryView, finding: Finding) -> None:
     elif finding.kind != "silence" and len(finding.nodes) != 1:
         whose = "Its leading nodes" if len(finding.nodes) > MOST_NAMED else "Its nodes"
         note = f"all their {view.quantity}, on average per {window_name(grid.window)}"
+        note = _measured(finding) or note
         text.heading(whose if finding.nodes else "The nodes that moved most", note)
-        text.table(nodes_table(finding, grid, view.naming))
+        parts = finding, grid, view.naming
+        text.table(view.session.remember("its nodes", parts, lambda: nodes_table(*parts)))
 
 
 def summaries(view: StoryView, finding: Finding) -> None:
@@ -89,6 +93,11 @@ def summaries(view: StoryView, finding: Finding) -> None:
             text.caption(words)
             show(figure, f"ties_{side.lower()}", words, _HEIGHT)
     st.html(change_key(explanation))
+
+
+def _measured(finding: Finding) -> str:
+    """As in "mean of dep_delay"; empty for the weight."""
+    return finding.claim.readings.measure.words if isinstance(finding.claim, Measured) else ""
 
 
 def _picture(view: StoryView, finding: Finding) -> Figure | None:

@@ -7,9 +7,10 @@ import streamlit as st
 
 from bsc.changes.summary import Changes
 from bsc.explanation.account import part_clause
-from bsc.explanation.leading_value import leading_value, other_columns
+from bsc.explanation.accounts_for import incident_value
 from bsc.explanation.placed_rows import PlacedRows
 from bsc.figures.panels.incidents import span_words
+from bsc.stream.origin import other_columns
 from bsc.ui.state.filters import filter_to
 from bsc.ui.view import View
 from bsc.ui.views.row_choices import (
@@ -56,7 +57,7 @@ def incident_rows(view: View) -> None:
 
 
 def _leading_value(view: View, changes: Changes, data: DataRows, columns: list[str]) -> None:
-    find = partial(leading_value, changes, data.placed, data.source, columns)
+    find = partial(incident_value, changes, data.placed, data.source, columns)
     found = view.session.remember("leading value", (view.fit_key, view.position, data), find)
     if not found:
         return

@@ -5,9 +5,11 @@ import streamlit as st
 from bsc.figures.charts.story import story_figure, stretch_of, top_labels_height
 from bsc.figures.panels.findings import TWO_LISTS, status_words
 from bsc.findings.finding import Finding
+from bsc.ui.column_search import searched_columns
 from bsc.ui.frame.shell import link_to
 from bsc.ui.story_view import StoryView
 from bsc.ui.views.headlines import suggested_window
+from bsc.ui.views.measure_control import measure_control
 from bsc.ui.widgets import text
 from bsc.ui.widgets.components import pick_list, show, ticker
 from bsc.wording import counted
@@ -22,14 +24,17 @@ _HIDING_STALE = """<style>
 
 
 def chart(view: StoryView, key: str = "story", plot_height: str = _PLOT_HEIGHT) -> None:
-    """The weight over time. A click on a label selects its finding."""
+    """The weight or the chosen measure over time. A click on a label selects its finding."""
     if len(view.time.times) == 1:
         return
     finding = view.finding
-    figure = story_figure(view.story.findings, finding, view.time, view.quantity)
+    figure = story_figure(
+        view.story.findings, finding, view.time, view.found.shown or view.quantity
+    )
     # The same whatever is selected, or the list below would move under the pointer.
     height = f"calc({plot_height} + {top_labels_height(figure)}px)"
-    description = "The weight over time, with the top findings labelled"
+    what = view.found.shown.measure.words if view.found.shown else "weight"
+    description = f"The {what} over time, with the top findings labelled"
     selected = stretch_of(finding, view.time) if finding else None
     show(figure, key, description, height, view.select, selected=selected)
 
@@ -40,17 +45,26 @@ def chart_while_fitting(view: StoryView) -> None:
 
 
 def shortfall(view: StoryView) -> None:
-    """Why there is no finding, if there is none."""
+    """Why there is no finding or what was left out, and the choice of what to measure."""
+    if view.found.unscanned:
+        text.notice("info", view.found.unscanned)
     with st.container(key="advice", horizontal=True, vertical_alignment="center"):
         if message := view.story.shortfall:
             text.notice("info", message)
             suggested_window(view.session)
     lag = f" The findings are {counted(view.windows_behind, 'snapshot')} behind the file."
-    text.caption(TWO_LISTS + (lag if view.windows_behind else ""))
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        remark = measure_control(view)
+        text.caption((remark or TWO_LISTS) + (lag if view.windows_behind else ""))
 
 
 def catch_up(view: StoryView) -> None:
-    """Asks for a run when the next search is due, as a followed file may have stopped growing."""
+    """Asks for a run when the scan ends, or when a followed file's next search is due."""
+    if view.scanning:
+        # Each call to Streamlit lets a click interrupt the wait.
+        slot = st.empty()
+        searched_columns(view.session, view.found, lambda *_: slot.empty())
+        st.rerun()
     if view.windows_behind:
         ticker("search", view.session.runs, view.seconds_to_next_search, lambda: None)
 

@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bsc.changes.summary import Part, summarise_changes
-from bsc.explanation.leading_value import LeadingValue, leading_value, other_columns
+from bsc.changes.summary import summarise_changes
+from bsc.explanation.accounts_for import LeadingValue, incident_value
 from bsc.explanation.placed_rows import PlacedRows
 from bsc.reading import ReadOptions, read_events
 from bsc.reading.source_rows import read_source_rows
 from bsc.stream.build import build_stream
+from bsc.stream.origin import other_columns
 from bsc.summary.naming import Naming
 from bsc.usual.totals import Compared
-from bsc.usual.where import Where
 
 LAST, USUAL_WINDOWS = 11, 4
 ROLES = ["source", "target", "time", "weight"]
@@ -48,21 +48,21 @@ def explained(rows):
         if row
     )
     changes, placed = summarise_changes(last, past, True), PlacedRows.of(events, stream)
-    return leading_value(
+    return incident_value(
         changes, placed, read_source_rows(rows, options, events), other_columns(events)
     )
 
 
 def test_a_rise_everywhere_is_put_down_to_its_value():
     found = explained(log(900, failing=0.92))
-    assert (found.column, found.value, found.rose, found.part) == ("status", "failure", True, None)
+    assert (found.column, found.value, found.rose, found.nodes) == ("status", "failure", True, ())
     assert (found.share, found.usual_share) == pytest.approx((0.92, 0.03), abs=0.03)
 
 
 @pytest.mark.parametrize("source", ["user3", "a newcomer"])
 def test_the_leading_part_is_judged_on_its_own_pairs(source):
     found = explained(log(300, failing=1, source=source))
-    assert (found.value, found.part.nodes) == ("failure", (source,))
+    assert (found.value, found.nodes) == ("failure", (source,))
 
 
 def test_a_fall_is_put_down_to_the_value_that_went_missing():
@@ -77,7 +77,7 @@ def test_a_value_that_owns_the_leading_part_is_named_only_if_it_fell_elsewhere_t
     rows["carrier"] = np.where(at_home | (rows.index % 4 == 0), "small", "large")
     earlier = rows["time"] < LAST
     found = explained(rows[earlier | (rows["carrier"] != "small")])
-    assert (found.value, found.part) == ("small", None)
+    assert (found.value, found.nodes) == ("small", ())
     assert explained(rows[earlier | ~at_home]) is None
 
 
@@ -118,12 +118,11 @@ def test_one_heavy_row_is_not_explained_by_the_values_that_it_happens_to_have():
 
 
 def test_the_sentence_sets_the_share_beside_the_usual_one():
-    part = Part(Where(("db1",)), 0, 9, 9, 5)
     assert (
-        LeadingValue("status", "failure", 0.92, 0.03, True, None).sentence(Naming())
+        LeadingValue("status", "failure", 0.92, 0.03, True).sentence(Naming())
         == "92% of the rise has status = failure, against 3% of the usual."
     )
     assert (
-        LeadingValue("status", "", 1, 0.001, False, part).sentence(Naming())
-        == "100% of the fall involving db1 has an empty status, against under 1% of the usual."
+        LeadingValue("status", "", 1, 0.001, False, ("db1",)).sentence(Naming())
+        == "100% of the fall involving db1 has an empty status, against 0.1% of the usual."
     )

@@ -1,0 +1,219 @@
+"""The value of another column, such as one airline, that accounts for most of a change."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bsc.changes.summary import Changes
+from bsc.explanation.other_columns import FEW_VALUES, MOST_COLUMNS, Column, Rows
+from bsc.explanation.placed_rows import PlacedRows
+from bsc.reading.source_rows import SourceRows
+from bsc.summary.naming import Naming
+from bsc.wording import shortened
+from bsc.words.amounts import percent
+from bsc.words.places import members_words
+
+# Of the usual weight. A share of a smaller rise or fall would mean little.
+_LEAST_CHANGE = 0.1
+# A value must have more than this share of the change, and clearly more than of the usual weight.
+_MOST, _CLEARLY_MORE = 0.5, 0.3
+# A value with more of the usual weight leads nearly any change, so naming it says nothing.
+_DOMINANT = 0.6
+# One heavy row has some value in every column, and none of them explains it.
+_FEWEST_ROWS = 5
+# High enough that chance seldom reaches it, though every value of every column is tried.
+_STANDARD_ERRORS = 4.0
+# The factor by which a value must rise or fall outside an incident's leading part.
+_MOVED_ELSEWHERE = 1.5
+# A copy of the source or target may be spelled in two ways for a tenth of its nodes.
+_COPY_SLACK = 1.1
+# As `Column.tie_to_window`. A value that has whole windows to itself only names their time.
+_OWNS_ITS_WINDOWS = 0.95
+_GROWS_WITH_IT = 2
+_LONGEST_TEXT = 60
+
+
+class Periods(NamedTuple):
+    """The lines of some `Rows` during a change and in its usual, and how many windows each has."""
+
+    now: np.ndarray
+    before: np.ndarray
+    windows_now: int
+    windows_before: int
+
+
+@dataclass(frozen=True)
+class LeadingValue:
+    column: str
+    value: str
+    share: float
+    """Of the rise or fall. It is 1 too where the other values moved the opposite way."""
+    usual_share: float
+    rose: bool
+    nodes: tuple[str, ...] = ()
+    """Those whose pairs were judged, if the sentence must name them."""
+
+    def sentence(self, names: Naming) -> str:
+        """Plain text, which holds the user's own."""
+        change = "rise" if self.rose else "fall"
+        if self.nodes:
+            change += f" involving {members_words(self.nodes, names)}"
+        column, value = (shortened(each, _LONGEST_TEXT) for each in (self.column, self.value))
+        holds = f"{column} = {value}" if value else f"an empty {column}"
+        usually = percent(self.usual_share) if self.usual_share else "none"
+        return f"{self.share:.0%} of the {change} has {holds}, against {usually} of the usual."
+
+
+def telling_columns(rows: Rows) -> list[Column]:
+    """Those that could explain a change: no id, time or amount, nor the nodes by other names."""
+    return [each for each in rows.columns.values() if _could_explain(each, rows)]
+
+
+def _could_explain(column: Column, rows: Rows) -> bool:
+    count = np.count_nonzero(column.shares)
+    if not 1 < count <= len(rows) / 2 or column.is_time:
+        return False
+    if count > FEW_VALUES and column.is_amount:
+        return False
+    # Numbers such as ports may explain, as a few of them hold most rows. Flight numbers do not.
+    if column.numbers is not None and np.square(column.shares).sum() < 1 / FEW_VALUES:
+        return False
+    if column.tie_to_window > _OWNS_ITS_WINDOWS:
+        return False
+    ends = rows.sources, rows.targets, rows.pairs
+    return not (column.pair_decides() and any(_is_copy(column, each) for each in ends))
+
+
+def _is_copy(column: Column, original: np.ndarray) -> bool:
+    """Whether the two match one to one, as a host's name and its address do."""
+    combinations = len(pd.unique(original.astype(np.int64) * len(column.values) + column.codes))
+    fewer = min(int(np.count_nonzero(column.shares)), len(pd.unique(original)))
+    return bool(combinations <= _COPY_SLACK * fewer)
+
+
+def leading_value(
+    rows: Rows, columns: Sequence[Column], periods: Periods, scores: np.ndarray | None = None
+) -> LeadingValue | None:
+    """For a change of the weight, or else of the mean of `scores`, which has one for each line."""
+    found = (
+        _of_weight(rows, each, periods) if scores is None else _of_mean(scores, each, periods)
+        for each in columns
+    )
+    return max(filter(None, found), key=lambda each: each.share - each.usual_share, default=None)
+
+
+def incident_value(
+    changes: Changes, placed: PlacedRows, source: SourceRows, names: Sequence[str]
+) -> LeadingValue | None:
+    """Judges the pairs of the leading part first, and then the whole window."""
+    window, peers = changes.window.now.index, len(changes.window.peers)
+    rows = Rows(
+        placed.in_windows([window, *(each.index for each in changes.window.peers)]),
+        names[:MOST_COLUMNS],
+        lambda wanted, at: source.cells.select(list(wanted)).take(at).columns,
+    )
+    columns, is_now = telling_columns(rows), rows.windows == window
+
+    def among(judged: np.ndarray) -> Periods:
+        return Periods(np.flatnonzero(judged & is_now), np.flatnonzero(judged & ~is_now), 1, peers)
+
+    whole = leading_value(rows, columns, among(np.ones(len(rows), bool)))
+    if changes.widely_spread:
+        return whole
+    part = changes.parts[0]
+    in_part = rows.placed.table.index.isin(rows.placed.in_part(part, changes).table.index)
+    if within := leading_value(rows, columns, among(in_part)):
+        return replace(within, nodes=tuple(part.nodes))
+    if not whole:
+        return None
+    # When an airline stops, the part is the routes that only it flies, and there it is dominant.
+    # It must have moved on the other pairs too, or it would merely be another name for the part.
+    column = rows.columns[whole.column]
+    elsewhere = among(~in_part & (column.codes == column.values.index(whole.value).as_py()))
+    now, usual = rows.weights[elsewhere.now].sum(), rows.weights[elsewhere.before].sum() / peers
+    larger, smaller = (now, usual) if whole.rose else (usual, now)
+    return whole if larger > _MOVED_ELSEWHERE * smaller else None
+
+
+def _of_weight(rows: Rows, column: Column, periods: Periods) -> LeadingValue | None:
+    now, before, windows_now, windows_before = periods
+    usual = _totals(column, before, rows.weights) / windows_before
+    gaps = _totals(column, now, rows.weights) / windows_now - usual
+    if abs(gaps.sum()) <= _LEAST_CHANGE * usual.sum():
+        return None
+    # Pairs that are new have no usual mix of their own, so that of all the rows stands in.
+    sizes = np.array([_effective_rows(rows.weights[each]) for each in (now, before)])
+    mix = usual / usual.sum() if sizes[1] >= _FEWEST_ROWS else column.shares
+    if not (found := _leader(column, gaps, mix)):
+        return None
+    code = int((gaps / gaps.sum()).argmax())
+    own_now, own_before = (each[column.codes[each] == code] for each in (now, before))
+    if _effective_rows(rows.weights[own_now if found.rose else own_before]) < _fewest_rows(column):
+        return None
+    # A test of two proportions: could values dealt to the rows at random differ as much?
+    sizes[1] = sizes[1] if sizes[1] >= _FEWEST_ROWS else len(rows)
+    if not sizes[0]:
+        return None
+    shares = np.array([rows.weights[own_now].sum() / rows.weights[now].sum(), mix[code]])
+    pooled = min(float(np.average(shares, weights=sizes)), 1.0)
+    error = math.sqrt(pooled * (1 - pooled) * (1 / sizes).sum())
+    # A value that comes in bursts differs as much from one usual window to the next.
+    each_window = np.bincount(pd.factorize(rows.windows[own_before])[0], rows.weights[own_before])
+    swing = np.pad(each_window, (0, max(windows_before - len(each_window), 0))).std()
+    is_clear = abs(shares[0] - shares[1]) > _STANDARD_ERRORS * error
+    return found if is_clear and abs(gaps[code]) * math.sqrt(windows_now) > 3 * swing else None
+
+
+def _of_mean(scores: np.ndarray, column: Column, periods: Periods) -> LeadingValue | None:
+    """Each value is held against its own usual."""
+    now, before = (each[np.isfinite(scores[each])] for each in (periods.now, periods.before))
+    if min(len(now), len(before)) < _FEWEST_ROWS:
+        return None
+    counts, earlier = _totals(column, now), _totals(column, before)
+    overall = scores[before].mean()
+    usual = np.where(earlier, _totals(column, before, scores) / np.maximum(earlier, 1), overall)
+    gaps = _totals(column, now, scores) - counts * usual
+    change = scores[now].sum() - len(now) * overall
+    if not change or gaps.sum() / change < _MOST:
+        return None
+    if not (found := _leader(column, gaps, earlier / len(before))):
+        return None
+    code = int((gaps / gaps.sum()).argmax())
+    share = counts[code] / len(now)
+    error = scores[now].std() * math.sqrt(len(now) * share * (1 - share))
+    is_clear = abs(gaps[code] - share * gaps.sum()) > _STANDARD_ERRORS * error
+    # As "cancelled" does for a missing time, a value may restate the change, and so grow with it.
+    if earlier[code]:
+        restates = share > _GROWS_WITH_IT * found.usual_share
+    else:
+        restates = np.ptp(scores[now[column.codes[now] == code]]) == 0
+    return found if is_clear and counts[code] >= _fewest_rows(column) and not restates else None
+
+
+def _leader(column: Column, gaps: np.ndarray, mix: np.ndarray) -> LeadingValue | None:
+    """The value with most of these gaps, if that is far more than its share of the usual `mix`."""
+    code = int((gaps / gaps.sum()).argmax())
+    share, usual = min(float(gaps[code] / gaps.sum()), 1.0), float(mix[code])
+    if share <= max(_MOST, usual + _CLEARLY_MORE) or max(usual, column.shares[code]) > _DOMINANT:
+        return None
+    return LeadingValue(column.name, column.text(code), share, usual, bool(gaps.sum() > 0))
+
+
+def _fewest_rows(column: Column) -> int:
+    """Among many values, such as aircraft, one often has a few rows in a row."""
+    return _FEWEST_ROWS if len(column.values) <= FEW_VALUES else 10 * _FEWEST_ROWS
+
+
+def _totals(column: Column, lines: np.ndarray, amounts: np.ndarray | None = None) -> np.ndarray:
+    """For each value, the sum of its `amounts` among these lines, or else their number."""
+    own = None if amounts is None else amounts[lines]
+    return np.bincount(column.codes[lines], own, len(column.values))
+
+
+def _effective_rows(weights: np.ndarray) -> float:
+    """How many rows of equal weight would say as much: (Σw)² / Σw²."""
+    return float(1 / np.square(weights / weights.sum()).sum()) if weights.any() else 0.0

@@ -1,0 +1,203 @@
+"""A stream's rows with their other columns, and what sort of thing each column holds."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from bsc.explanation.placed_rows import PlacedRows
+from bsc.reading.cells.numbers import parse_numbers
+from bsc.reading.columns import distinct, flags, matches, spread
+from bsc.reading.vocabulary import names_a_number, words
+from bsc.stream.origin import ReadColumns
+
+FEW_VALUES = 30
+"""A column with no more values than this sorts its rows into kinds."""
+MOST_COLUMNS = 120
+"""More are not looked at, to bound time and memory."""
+
+_MISSING = r"(?i)^(|n/a|#n/a|nan|nat|null|<na>|\\N|-)$"
+# Among a few words these may be values, such as North America.
+_PROBABLY_MISSING = r"(?i)^(na|none)$"
+_TIME_WORDS = {"year", "quarter", "month", "week", "weekday", "day", "hour", "minute", "second"}
+_TIME_WORDS |= {"date", "datetime", "timestamp"}
+_TIME_TEXT = r"^(\d{4}-\d\d\b|\d\d?[/.-]\d\d?[/.-]\d{4}\b|\d\d?:\d\d(:\d\d)?($|[^:\w]))"
+_ID_WORDS = {"id", "no", "nr", "num", "number", "code", "port", "zip", "fips", "status"}
+# Comparing so many rows with another each tells a column's sort well enough.
+_ROWS_COMPARED = 20_000
+# Of a column's filled cells. The rest may be remarks or typing errors.
+_NEARLY_ALL = 0.95
+# How much more often than by chance two rows agree, from 0 to 1, if the pair decides their value.
+_DECIDED = 0.99
+# The same for two rows of one window, if the value is a date, a weekday or a batch.
+_OF_ITS_WINDOW = 0.4
+# A row number or a second time has this correlation with the window's number.
+_RISES_WITH_TIME = 0.98
+# Two rows of a pair have the same id this many times as often as they have neighbouring ones.
+_RECURS = 5
+_LATEST_CLOCK = 2400
+_EXAMPLES = 10
+
+
+class Rows:
+    """The lines of a `PlacedRows`, with some of the data's columns."""
+
+    def __init__(self, placed: PlacedRows, names: Sequence[str], read: ReadColumns) -> None:
+        self.placed = placed
+        self.windows, self.weights, self.sources, self.targets = (
+            placed.table[each].to_numpy() for each in ("window", "weight", "source", "target")
+        )
+        rows, places = np.unique(placed.table["row"].to_numpy(), return_inverse=True)
+        self.repeats = len(rows) < len(places)
+        """Whether some row has several lines."""
+        self.columns = {
+            name: Column(name, cells, places, self)
+            for name, cells in zip(names, read(names, rows), strict=True)
+        }
+
+    def __len__(self) -> int:
+        return len(self.windows)
+
+    @cached_property
+    def pairs(self) -> np.ndarray:
+        """A number for each line's pair."""
+        size = len(self.placed.names)
+        return pd.factorize(pair_keys(self.sources, self.targets, size, self.placed.directed))[0]
+
+    @cached_property
+    def on_one_pair(self) -> np.ndarray:
+        """Two rows of positions. Each column names two lines, drawn from the same pair."""
+        return _two_of_a_group(self.pairs)
+
+    @cached_property
+    def in_one_window(self) -> np.ndarray:
+        """The same for lines of one window."""
+        return _two_of_a_group(self.windows)
+
+
+class Column:
+    """One column's cells, for each line of some `Rows`."""
+
+    def __init__(self, name: str, cells: pa.ChunkedArray, places: np.ndarray, rows: Rows) -> None:
+        self.name, self._rows = name, rows
+        codes, padded = distinct(cells)
+        missing = matches(padded, _MISSING)
+        unclear = matches(padded, _PROBABLY_MISSING)
+        is_number = parse_numbers(pc.if_else(missing | unclear, "", padded))[1]
+        if len(padded) > FEW_VALUES or (is_number | missing | unclear).all():
+            missing = missing | unclear
+        merged = pc.if_else(missing, "", padded).dictionary_encode()
+        self.values: pa.Array = merged.dictionary
+        """Distinct and trimmed. Every mark for a missing value, such as NULL, is ""."""
+        self.codes: np.ndarray = merged.indices.to_numpy()[codes[places]]
+        """Each line's position in `values`."""
+        self.shares = np.bincount(self.codes, minlength=len(self.values)) / max(len(rows), 1)
+        """Of the lines, for each value."""
+        self.filled = flags(pc.not_equal(self.values, ""))
+        """For each value."""
+
+    def text(self, code: int) -> str:
+        return str(self.values[int(code)].as_py())
+
+    @cached_property
+    def examples(self) -> list[str]:
+        """Its commonest values."""
+        commonest = np.argsort(-self.shares, kind="stable")[:_EXAMPLES]
+        return [self.text(code) for code in commonest if self.filled[code]]
+
+    def holds(self, text: str) -> np.ndarray:
+        """Which values are this one. Failing an exact match, 1 is also 1.00, and ok is also OK."""
+        if (exact := flags(pc.equal(self.values, text))).any():
+            return exact
+        [number], [is_number] = parse_numbers(pa.array([text]))
+        if is_number and self.numbers is not None:
+            return self.numbers == number
+        return flags(pc.equal(pc.utf8_lower(self.values), text.lower()))
+
+    @cached_property
+    def numbers(self) -> np.ndarray | None:
+        """Each value as a number, or NaN. `None` for a column of text."""
+        numbers, readable = parse_numbers(self.values)
+        if self.shares[readable].sum() <= _NEARLY_ALL * self.shares[self.filled].sum():
+            return None
+        return np.where(readable, numbers, np.nan)
+
+    def tie_to_pair(self, codes: np.ndarray | None = None) -> float:
+        """From 0 if the pair says nothing of the value, or of these `codes`, to 1 if it decides."""
+        return _agreement(self.codes if codes is None else codes, self._rows.on_one_pair)
+
+    def pair_decides(self, codes: np.ndarray | None = None) -> bool:
+        return self.tie_to_pair(codes) > _DECIDED
+
+    @cached_property
+    def tie_to_window(self) -> float:
+        return _agreement(self.codes, self._rows.in_one_window)
+
+    @cached_property
+    def is_time(self) -> bool:
+        """Whether it holds a time or a part of one, a clock reading, or a running number."""
+        named = words(self.name)
+        if _TIME_WORDS.intersection(named) and "per" not in named:
+            return True
+        if self.shares.max() < 1 / 3 and self.tie_to_window > _OF_ITS_WINDOW:
+            return True
+        if self.numbers is None:
+            some = self.values.filter(self.filled)[:FEW_VALUES]
+            return bool(len(some) and matches(some, _TIME_TEXT).all())
+        numbers = self.numbers[np.isfinite(self.numbers)]
+        if len(numbers) <= FEW_VALUES:
+            return False
+        # As in 1435. Among so many amounts, some would end in 60 to 99.
+        on_clock = (numbers % 1 == 0) & (numbers % 100 < 60) & (numbers >= 0)
+        if on_clock.mean() > _NEARLY_ALL and 100 < numbers.max() <= _LATEST_CLOCK:
+            return True
+        lines = spread(len(self.codes), _ROWS_COMPARED // 10)
+        both = pd.DataFrame({0: self.numbers[self.codes[lines]], 1: self._rows.windows[lines]})
+        return bool(both.corr("spearman").loc[0, 1] > _RISES_WITH_TIME)
+
+    @cached_property
+    def is_amount(self) -> bool:
+        """Whether it holds numbers that can be averaged, unlike flight numbers or status codes."""
+        if self.numbers is None or self.is_time:
+            return False
+        named, numbers = words(self.name), np.unique(self.numbers[np.isfinite(self.numbers)])
+        if len(numbers) <= 2 or (named and named[-1] in _ID_WORDS):
+            return False
+        if names_a_number(self.name) or (numbers % 1).any():
+            return True
+        if len(numbers) <= FEW_VALUES:
+            return bool(np.median(np.diff(numbers)) == 1 and numbers[0] < FEW_VALUES)
+        # An amount is about as often a little more or less as it is the same. An id is not.
+        ranks = np.where(np.isfinite(self.numbers), np.searchsorted(numbers, self.numbers), np.nan)
+        ranks[(self.shares * np.isfinite(ranks)).argmax()] = np.nan  # Many amounts are mostly 0.
+        gaps = np.abs(np.subtract(*ranks[self.codes[self._rows.on_one_pair]]))
+        return bool((gaps == 0).sum() <= _RECURS * ((gaps == 1).sum() + 1))
+
+
+def pair_keys(sources: np.ndarray, targets: np.ndarray, size: int, directed: bool) -> np.ndarray:
+    """A number for each pair of positions among `size` nodes."""
+    if not directed:
+        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+    return sources.astype(np.int64) * size + targets
+
+
+def _two_of_a_group(groups: np.ndarray) -> np.ndarray:
+    lines = np.random.default_rng(0).permutation(len(groups))[: 5 * _ROWS_COMPARED]
+    lines = lines[np.argsort(groups[lines], kind="stable")]
+    both = np.array([lines[:-1], lines[1:]])
+    both = both[:, groups[both[0]] == groups[both[1]]]
+    return both[:, spread(both.shape[1], _ROWS_COMPARED)]
+
+
+def _agreement(codes: np.ndarray, lines: np.ndarray) -> float:
+    """Cohen's κ: how often two such lines have the same code, from 0 for chance to 1 for always."""
+    one, other = codes[lines].astype(np.int64)
+    if not len(one):
+        return 0.0
+    by_chance = float(np.square(np.bincount(np.append(one, other)) / (2 * len(one))).sum())
+    return float(((one == other).mean() - by_chance) / (1 - by_chance)) if by_chance < 1 else 0.0

@@ -1,0 +1,175 @@
+"""A measure as series that the finders of the weight can search.
+
+Each row gets a *score* that is never negative, and what is *due*: the usual score on its pair. A
+series is its rows' scores against what was due, so a change in the mix of pairs does not move it.
+Both are scaled so that chance alone varies a sum of scores as much as it does a count of rows.
+"""
+
+import copy
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from bsc.findings.grid import Grid
+from bsc.findings.measures import QUANTILES, Measure
+from bsc.findings.readings import Readings
+from bsc.findings.series import Series, main_nodes
+from bsc.reading.columns import spread
+from bsc.usual.phases import phases_of
+
+FEW = 0.5
+"""Added to scores and to what is due, so that a handful of rows sets no level."""
+
+# Numbers are counted from this quantile if it is negative, and cut down at the opposite one.
+_OUTLYING = 0.01
+# No value is cut down to less than this many times its pair's usual.
+_LEAST_CAP = 4
+# So many rows say as much about a pair's noise as the other pairs do.
+_ROWS_OF_NOISE = 20
+# A column with no noise at all would make any change infinitely certain.
+_LEAST_DISPERSION = 1e-3
+# Added to a window's scores and to what is due, so that a window with no rows is an ordinary one.
+_TRACE = 1e-3
+# The same, larger, so that a window with few rows suggests no rhythm.
+_THIN = 5
+# The standard deviation of the root of a small count.
+_COUNTING_NOISE = 0.6
+_SAMPLE = 20_000
+
+
+class ScoreGrid(Grid):
+    """Its `by_pair` holds the scores less what was due, and `by_node` what was due."""
+
+    def __init__(self, readings: Readings, rhythm: str | int) -> None:
+        placed, lines = readings.placed, readings.known(readings.placed.inside)
+        vars(self).update(vars(placed.grid))
+        pairs, groups = placed.pairs[lines], [*self.ends.T, np.arange(len(self.ends))]
+        if readings.column.pair_decides(readings.codes):
+            # Such a measure can show nothing but the mix, so one who asks for it wants that.
+            groups = [np.zeros(len(self.ends), int)]
+        scores, self.inverted = _scores(readings.values(lines), readings.measure, pairs, groups)
+        due = _due(scores, pairs, groups)
+        dispersion = _dispersion(scores, due, pairs)
+        self.scores = placed.table(lines, scores / dispersion[pairs])
+        self.due = placed.table(lines, (due / dispersion)[pairs])
+        self.rows_per_score = len(lines) / (self.due.sum() or 1)
+        self.by_pair, self._mean_due = self.scores - self.due, self.due.mean(axis=0)
+        self.by_node = (self.due @ self.matrix.incidence).tocsc()
+        self.total, self.unit = self.weight_of(np.arange(len(self.ends))), 1.0
+        ratios = (self.scores.sum(axis=1) + _THIN) / (self.due.sum(axis=1) + _THIN)
+        self.phases = phases_of(ratios, self.indices, self.window, rhythm)
+
+    def levels(self, pairs: np.ndarray, *periods: Sequence[int]) -> list[float]:
+        """Their scores over what was due, for each list of positions. The usual level is 1."""
+        chosen = np.bincount(pairs, minlength=len(self.ends)).astype(float)
+        found, due = self.scores @ chosen, self.due @ chosen
+        return [(found[each].sum() + FEW) / (due[each].sum() + FEW) for each in periods]
+
+    def share(self, pairs: np.ndarray, positions: Sequence[int]) -> float:
+        """Of all that was due at these positions."""
+        due = np.bincount(positions, minlength=len(self)) @ self.due
+        return float(due[pairs].sum() / (due.sum() or 1))
+
+    def weight_of(self, pairs: np.ndarray) -> np.ndarray:
+        """About what their scores would add up to, if every window had the same rows."""
+        due = self._mean_due[pairs].sum()
+        return np.maximum(due + super().weight_of(pairs), _OUTLYING * due)
+
+
+class ScoreSeries(Series):
+    """The scores of the total and the main nodes. What was due is part of the `profile`."""
+
+    def __init__(self, grid: ScoreGrid, price: float) -> None:
+        self.grid, self._unit, self.nodes, self.price = grid, 1.0, main_nodes(grid), price
+        incidence = grid.matrix.incidence[:, self.nodes]
+        self.weights, self._due = (
+            np.column_stack([each.sum(axis=1), (each @ incidence).toarray()]) + _TRACE
+            for each in (grid.scores, grid.due)
+        )
+
+    @property
+    def least_dispersion(self) -> float:
+        return 1.0
+
+    def _common(self) -> np.ndarray:
+        return self._due * self.grid.phases.profile[:, None]
+
+    @cached_property
+    def noise(self) -> np.ndarray:
+        return np.maximum(super().noise, _COUNTING_NOISE)
+
+
+def grid_of_sums(readings: Readings, sign: int, rhythm: str | int) -> Grid:
+    """The values of one sign as weights. A sum grows with the rows, so nothing is due."""
+    placed, lines = readings.placed, readings.known(readings.placed.inside)
+    lines = lines[sign * readings.values(lines) > 0]
+    grid, amounts = copy.copy(placed.grid), np.abs(readings.values(lines))
+    grid.by_pair = placed.table(lines, amounts)
+    grid.by_node, grid.total = (grid.by_pair @ grid.matrix.incidence).tocsc(), grid.by_pair.sum(1)
+    grid.phases = phases_of(grid.total, grid.indices, grid.window, rhythm)
+    grid.unit = float(amounts.min()) if len(amounts) else 1.0
+    return grid
+
+
+def _scores(
+    values: np.ndarray, measure: Measure, pairs: np.ndarray, groups: list[np.ndarray]
+) -> tuple[np.ndarray, bool]:
+    """With whether they fall as the figure rises."""
+    if measure.is_share:
+        # From 98% to 80% is a slight fall, but the other side of it is a tenfold rise.
+        return (1 - values, True) if values.mean() > 0.5 else (values, False)
+    if inverted := bool(_quantile(values, 1 - _OUTLYING) <= 0 > values.min()):
+        values = -values
+    values = np.maximum(values - min(_quantile(values, _OUTLYING), 0), 0)
+    if not values.any():
+        return values, inverted
+    # One overflowed row must not decide its pair's usual.
+    values = np.minimum(values, _LEAST_CAP**2 * _quantile(values[values > 0], 1 - _OUTLYING))
+    ratios = values / _due(values, pairs, groups)[pairs]
+    if quantile := QUANTILES.get(measure.statistic):
+        # This power of the rank gives most weight to the rows around the quantile and beyond it.
+        quantile = 1 - quantile if inverted else quantile
+        return (pd.Series(ratios).rank(pct=True).to_numpy()) ** (
+            quantile / (1 - quantile)
+        ), inverted
+    cap = max(_quantile(ratios[ratios > 0], 1 - _OUTLYING), _LEAST_CAP)
+    return np.minimum(ratios, cap), inverted
+
+
+def _quantile(values: np.ndarray, share: float) -> float:
+    """Of a sample, to save time."""
+    return float(np.quantile(values[spread(len(values), _SAMPLE)], share))
+
+
+def _due(scores: np.ndarray, pairs: np.ndarray, groups: list[np.ndarray]) -> np.ndarray:
+    """For a row of each pair: the mean, times a factor for the pair in each of the `groups`.
+
+    A factor is drawn towards 1 by as much as chance explains the differences among its fellows. So
+    a pair with few rows takes after its nodes, unless pairs are known to differ widely.
+    """
+    rows, sums = (np.bincount(pairs, each, len(groups[0])) for each in (None, scores))
+    due, squares = np.full(len(rows), scores.mean() or 1), scores @ scores
+    for group in groups:
+        found, expected = np.bincount(group, sums), np.bincount(group, rows * due)
+        present, total = expected > 0, expected.sum()
+        ratios = np.divide(found, expected, out=np.ones_like(found), where=present)
+        if (freedom := len(scores) - present.sum()) < _ROWS_OF_NOISE:
+            continue
+        fitted = due * ratios[group]
+        within = (squares - fitted @ (2 * sums - rows * fitted)) / total * len(scores) / freedom
+        between = (expected @ np.square(ratios - 1) - within * present.sum()) / total
+        if between > 0:
+            prior = max(within / between, _TRACE * total / len(scores))
+            due *= ((found + prior) / (expected + prior))[group]
+    return due
+
+
+def _dispersion(scores: np.ndarray, due: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+    """For each pair, the variance of its scores over their mean; at least that of all the rows."""
+    squares = np.bincount(pairs, np.square(scores - due[pairs]), len(due))
+    expected = np.bincount(pairs, minlength=len(due)) * due
+    common = max(squares.sum() / expected.sum(), _LEAST_DISPERSION)
+    prior = _ROWS_OF_NOISE * max(scores.mean(), common)
+    return np.maximum((squares + prior * common) / (expected + prior), common)

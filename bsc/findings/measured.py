@@ -1,0 +1,194 @@
+"""A passing event, a shift or a trend in a measure, told with the figures of its rows."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
+
+import numpy as np
+from scipy.special import kl_div
+
+from bsc.findings import passing, shift, trend
+from bsc.findings.claim import Claim, paying
+from bsc.findings.departures import ITS_PART, departures
+from bsc.findings.grid import Grid, mean_of
+from bsc.findings.like_with_like import ScoreGrid, ScoreSeries, grid_of_sums
+from bsc.findings.material import Material
+from bsc.findings.measures import EMPTY, SUM
+from bsc.findings.readings import Readings
+from bsc.findings.series import Series
+from bsc.usual.where import WHOLE, Where
+from bsc.words.amounts import BEFORE, SLIGHT, USUALLY
+from bsc.words.clauses import Voice
+from bsc.words.dates import Dates
+from bsc.words.places import where_words
+
+# In the whole stream, and during a finding. One odd row is no event.
+_FEWEST_ROWS, _FEWEST_DURING = 20, 5
+# A fault at one node in a hundred matters far more than a hundredth of one everywhere.
+_SHARE_POWER = 1 / 3
+# A node is named if it moved by this share of the largest move.
+_MOVES_ALONG = 0.4
+# Nodes that have this share of the rows may be told as the whole graph.
+_BROAD = 0.5
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Measured(Claim):
+    """`usual` and `observed` are the measure's figures, over all the rows of their windows."""
+
+    found: Claim
+    """The same claim about the scores."""
+    readings: Readings
+    ending: float
+    """The figure over the positions that it `reached`."""
+    prominence: float
+    """Its size for the ranking, on the scale of a weight's change as a share of the total."""
+
+    @property
+    def kind(self) -> str:  # type: ignore[override]
+        return self.found.kind
+
+    @property
+    def measure(self) -> str:
+        return str(self.readings.measure)
+
+    @property
+    def reached(self) -> Sequence[int]:
+        return self.found.reached
+
+    @property
+    def impact(self) -> float | None:
+        return super().impact if self.readings.measure.statistic == SUM else None
+
+    def written(self, figure: float) -> str:
+        return self.readings.measure.written(figure)
+
+    def sentence(self, grid: Grid, voice: Voice, dates: Dates) -> str:
+        back = isinstance(self.found, shift.Shift) and self.found.returns
+        words = f"{self.found.period(grid, dates)}, {self.clause(voice, dates)}"
+        return voice.say(words, *["then it was back at the earlier level"] * back)
+
+    def clause(self, voice: Voice, dates: Dates) -> str:
+        """What happened, with its figures and with no date."""
+        measure = self.readings.measure
+        was, now = self.written(self.usual), self.written(self.ending)
+        if measure.statistic == SUM:
+            now += f" {dates.each}" * (self.windows > 1)
+        if self.kind == "trend":
+            return f"{self.headline(voice)}, from {was} to {now}"
+        then = USUALLY if self.kind == "passing" else BEFORE
+        if measure.statistic == EMPTY:
+            return f"{measure.subject} was empty in {now} of rows{self._place(voice)}, {then} {was}"
+        return f"{self.headline(voice)} to {now}, {then} {was}"
+
+    def headline(self, voice: Voice) -> str:
+        measure, place = self.readings.measure, self._place(voice)
+        if measure.statistic == EMPTY and self.kind != "trend":
+            return f"{'more' if self.rose else 'fewer'} rows{place} had an empty {measure.subject}"
+        went = ("rose" if self.rose else "fell") + " steadily" * (self.kind == "trend")
+        return f"the {measure.words}{place} {went}"
+
+    def _place(self, voice: Voice) -> str:
+        return f" {where_words(self.where, voice.names, voice.grouped)}" if self.nodes else ""
+
+
+def measured(readings: Readings, rhythm: str | int, price: float) -> list[Measured]:
+    """Its claims. Each pays `price` nats more, to name the measure among those that are tried."""
+    if len(readings.known(readings.placed.inside)) < _FEWEST_ROWS:
+        return []
+    find = _in_sums if readings.measure.statistic == SUM else _in_scores
+    return [each for each in find(readings, rhythm, price) if each]
+
+
+def _in_scores(readings: Readings, rhythm: str | int, price: float) -> Iterator[Measured | None]:
+    grid = ScoreGrid(readings, rhythm)
+    material = Material(ScoreSeries(grid, price))
+    lasting = shift.find(material, trend.find(material, []))
+    for found in paying(passing.among(material.series, *departures(material), lasting)):
+        claim = _core(grid, replace(found, where=_where(grid, found)))
+        pairs = grid.pairs_in(claim.where)
+        now, before = grid.levels(pairs, claim.during, claim.before)
+        # The end of a spell that was too brief or faint to be told is no news either.
+        is_return = (
+            claim.kind == "shift"
+            and claim.before[0] > 0
+            and 2 * len(claim.before) < claim.windows
+            and abs(math.log(now)) < abs(math.log(before))
+        )
+        if (now > before) != claim.rose or is_return:
+            continue
+        low, high = sorted((now, before))
+        # Twice the nats that one row saves. A doubling says more in a steady column.
+        clarity = 2 * kl_div(high, low) / grid.rows_per_score
+        share = grid.share(pairs, claim.during) ** _SHARE_POWER
+        size = share * (1 - low / high) * clarity / (1 + clarity)
+        yield _with_figures(claim, readings, claim.rose != grid.inverted, size)
+
+
+def _where(grid: ScoreGrid, claim: Claim) -> Where:
+    """Without nodes that moved only through the others; the whole graph if the rest moved too."""
+    if not claim.nodes or claim.where.partners:
+        return claim.where
+
+    def move(pairs: np.ndarray) -> float:
+        now, before = grid.levels(pairs, claim.reached, claim.before)
+        return max((now - before) * (1 if claim.rose else -1), 0)
+
+    places = grid.places(claim.nodes)
+    alone = np.isin(grid.ends, places).sum(axis=1) == 1
+    moves = np.array([move(own[alone[own]]) for own in (grid.pairs_of([at]) for at in places)])
+    where = Where(tuple(compress(claim.nodes, moves >= _MOVES_ALONG * moves.max())))
+    if grid.share(pairs := grid.pairs_in(where), claim.during) < _BROAD:
+        return where
+    rest = np.setdiff1d(np.arange(len(grid.ends)), pairs)
+    return WHOLE if len(where.nodes) > 1 or move(rest) > _MOVES_ALONG * move(pairs) else where
+
+
+def _core(grid: ScoreGrid, claim: Claim) -> Claim:
+    """A storm without the faint days before and after it, which would water down its figure."""
+    if claim.kind != "passing":
+        return claim
+    series = grid.series(claim.where)
+    moves = (series[claim.during] - mean_of(series, claim.before)) * (1 if claim.rose else -1)
+    strong = np.flatnonzero(moves >= min(ITS_PART * moves.max(), moves.max()))
+    return replace(claim, during=claim.during[strong[0] : strong[-1] + 1])
+
+
+def _in_sums(readings: Readings, rhythm: str | int, price: float) -> Iterator[Measured | None]:
+    """Positive and negative values are searched apart, and the figures have both."""
+    grids = {sign: grid_of_sums(readings, sign, rhythm) for sign in (1, -1)}
+    typical = sum(each.total.mean() for each in grids.values())
+    signs = [sign for sign, grid in grids.items() if grid.total.any()]
+    for sign in signs:
+        material = Material(Series(grids[sign], price=price + math.log(len(signs))))
+        claims = passing.find(material, shift.find(material, trend.find(material, [])))
+        for claim in paying(claims):
+            size = claim.moved / typical * abs(claim.change)
+            yield _with_figures(claim, readings, claim.rose == (sign > 0), size)
+
+
+def _with_figures(found: Claim, readings: Readings, rose: bool, size: float) -> Measured | None:
+    """`None` unless the figures themselves show it, as a reader would check them."""
+    usual = readings.figure(found.where, found.before)[0]
+    observed, rows = readings.figure(found.where, found.during)
+    ending = readings.figure(found.where, found.reached)[0] if found.kind == "trend" else observed
+    if rows < _FEWEST_DURING and readings.measure.statistic != SUM:
+        return None
+    scale = min(abs(usual), abs(1 - usual)) if readings.measure.is_share else abs(usual)
+    gaps = np.array([observed - usual, ending - usual]) * (1 if rose else -1)
+    if not (gaps[0] > 0 and gaps[1] > (SLIGHT - 1) * scale):
+        return None
+    return Measured(
+        during=found.during,
+        before=found.before,
+        where=found.where,
+        usual=usual,
+        observed=observed,
+        evidence=found.evidence,
+        cost=found.cost,
+        found=found,
+        readings=readings,
+        ending=ending,
+        prominence=size,
+    )

@@ -1,0 +1,147 @@
+"""What a measure reads from each row, placed on the grid of the weight's story."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from bsc.errors import InputError
+from bsc.explanation.accounts_for import Periods
+from bsc.explanation.other_columns import Column, Rows, pair_keys
+from bsc.findings.claim import Claim
+from bsc.findings.grid import Grid
+from bsc.findings.measures import EMPTY, OF_NUMBERS, SHARE, SUM, Measure
+from bsc.usual.where import WHOLE, Where
+from bsc.wording import listing, quoted
+
+
+class GridRows:
+    """Rows with their positions and pairs on a grid."""
+
+    def __init__(self, rows: Rows, grid: Grid) -> None:
+        self.rows, self.grid = rows, grid
+        self.positions = pd.Index(grid.indices).get_indexer(rows.windows)
+        places, way = rows.placed.names.get_indexer(grid.names)[grid.ends], grid.stream.directed
+        keys = pd.Index(pair_keys(places[:, 0], places[:, 1], len(rows.placed.names), way))
+        self.pairs = keys.get_indexer(
+            pair_keys(rows.sources, rows.targets, len(rows.placed.names), way)
+        )
+        """Like `positions`, it is −1 for a line in a window that the grid leaves out."""
+        self.inside = np.flatnonzero((self.positions >= 0) & (self.pairs >= 0))
+        self._by_pair = _Lookup(self.inside, self.pairs, len(grid.ends))
+        self._by_position = _Lookup(self.inside, self.positions, len(grid))
+        self._cells, self._filled = pd.factorize(self.pairs * len(grid) + self.positions)
+
+    def table(self, lines: np.ndarray, amounts: np.ndarray) -> sparse.csc_array:
+        """Their sums by position and pair, like the grid's `by_pair`."""
+        sums = np.bincount(self._cells[lines], amounts)
+        pairs, positions = np.divmod(self._filled[cells := np.flatnonzero(sums)], len(self.grid))
+        return sparse.csc_array((sums[cells], (positions, pairs)), self.grid.by_pair.shape)
+
+    def lines(self, where: Where, positions: Sequence[int]) -> np.ndarray:
+        """Those on its pairs at these positions. A row that lists several nodes has only one."""
+        pairs, windows = self.grid.pairs_in(where), np.asarray(positions, int)
+        if self._by_pair.sizes[pairs].sum() < self._by_position.sizes[windows].sum():
+            found = self._by_position.among(self._by_pair.lines(pairs), windows)
+        else:
+            found = self._by_pair.among(self._by_position.lines(windows), pairs)
+        if self.rows.repeats:
+            return found[~self.rows.placed.table.iloc[found].duplicated(["row", "window"])]
+        return found
+
+    def periods(self, claim: Claim) -> Periods:
+        now, before = (self.lines(claim.where, each) for each in (claim.reached, claim.before))
+        return Periods(now, before, len(claim.reached), len(claim.before))
+
+
+class _Lookup:
+    """Finds the lines that have some keys, with no pass over all the lines."""
+
+    def __init__(self, lines: np.ndarray, keys: np.ndarray, count: int) -> None:
+        self._keys, self._lines = keys, lines[np.argsort(keys[lines])]
+        self.sizes = np.bincount(keys[lines], minlength=count)
+        self._starts = self.sizes.cumsum() - self.sizes
+
+    def lines(self, keys: np.ndarray) -> np.ndarray:
+        sizes = self.sizes[keys]
+        offsets = np.repeat(self._starts[keys] - (sizes.cumsum() - sizes), sizes)
+        return self._lines[offsets + np.arange(len(offsets))]
+
+    def among(self, lines: np.ndarray, keys: np.ndarray) -> np.ndarray:
+        """Those of these lines that have one of the keys."""
+        return lines[(np.bincount(keys, minlength=len(self.sizes)) > 0)[self._keys[lines]]]
+
+
+class Readings:
+    """A measure's value in each row: a number, or 1 or 0 for a share. NaN if it has none."""
+
+    def __init__(self, measure: Measure, placed: GridRows) -> None:
+        """Raises `InputError` if the column does not suit the measure."""
+        self.measure, self.placed = measure, placed
+        self.column = placed.rows.columns[measure.column]
+        self._of_value = _of_each_value(measure, self.column, placed.rows)
+
+    @property
+    def codes(self) -> np.ndarray:
+        """The same number for lines with the same value."""
+        return np.unique(self._of_value, return_inverse=True)[1][self.column.codes]
+
+    def values(self, lines: np.ndarray | slice = slice(None)) -> np.ndarray:
+        return self._of_value[self.column.codes[lines]]
+
+    def known(self, lines: np.ndarray) -> np.ndarray:
+        """Those of these lines that have a value."""
+        return lines if self.measure.is_share else lines[np.isfinite(self.values(lines))]
+
+    def figure(self, where: Where, positions: Sequence[int]) -> tuple[float, int]:
+        """For one of these windows, with the number of rows behind it."""
+        values = pd.Series(self.values(self.placed.lines(where, positions))).dropna()
+        return float(self.measure.of(values, len(positions))), len(values)
+
+    @cached_property
+    def overall(self) -> np.ndarray:
+        """The whole graph's `series`."""
+        return self.series(WHOLE)
+
+    def series(self, where: Where) -> np.ndarray:
+        """Its figure at each position."""
+        lines = self.known(self.placed.lines(where, range(len(self.placed.grid))))
+        return self._by(self.placed.positions[lines], lines, len(self.placed.grid), 1)
+
+    def by_node(self, positions: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+        """Each node's figure for one of these windows, and how many rows share in it."""
+        lines, grid = self.known(self.placed.lines(WHOLE, positions)), self.placed.grid
+        nodes, count = grid.ends[self.placed.pairs[lines]].ravel(), len(grid.names)
+        rows = np.ones(count) if self.measure.statistic == SUM else np.bincount(nodes, None, count)
+        return self._by(nodes, lines.repeat(2), count, len(positions)), rows
+
+    def _by(self, groups: np.ndarray, lines: np.ndarray, count: int, windows: int) -> np.ndarray:
+        figures = self.measure.of(pd.Series(self.values(lines)).groupby(groups), windows)
+        absent = 0 if self.measure.statistic == SUM else np.nan
+        return figures.reindex(range(count), fill_value=absent).to_numpy(float)
+
+
+def _of_each_value(measure: Measure, column: Column, rows: Rows) -> np.ndarray:
+    if measure.statistic == EMPTY:
+        return (~column.filled).astype(float)
+    if measure.statistic == SHARE:
+        has_it = column.holds(measure.value)
+        if not has_it.any():
+            raise InputError(
+                f"No row has {quoted(measure.value)} as its {quoted(column.name)}. "
+                f"The commonest values are {listing(column.examples) or 'all empty'}."
+            )
+        return has_it.astype(float)
+    if column.numbers is not None:
+        return column.numbers
+    others = [Measure(SHARE, column.name, each) for each in column.examples[:1]]
+    numeric = [name for name, each in rows.columns.items() if each.numbers is not None]
+    raise InputError(
+        f"{quoted(column.name)} {'holds text' if others else 'is empty'}, so it has no "
+        f"{OF_NUMBERS[measure.statistic]}. These would work: "
+        f"{listing([*others, Measure(EMPTY, column.name)])}."
+        + f" Columns of numbers: {listing(numeric)}."
+        * bool(numeric)
+    )

@@ -1,0 +1,75 @@
+"""The Story page's choice of what to measure."""
+
+from collections.abc import Iterator
+
+import pyarrow as pa
+import streamlit as st
+
+from bsc.explanation.other_columns import MOST_COLUMNS
+from bsc.findings.measures import AUTO, EMPTY, OF_NUMBERS, SHARE, WEIGHT, Measure, parse_measure
+from bsc.reading.cells.numbers import parse_numbers
+from bsc.stream.origin import Origin
+from bsc.ui.column_search import origin_of
+from bsc.ui.story_view import StoryView
+from bsc.ui.widgets.controls import described, including, mirror
+from bsc.wording import capitalised, shortened
+
+_LABELS = {AUTO: "Measure the weight and the other columns", WEIGHT: "Measure the weight alone"}
+# The list is sent with every run. Any other measure can be typed in.
+_MOST_VALUES = 5
+_LONGEST_EXAMPLE = 20
+
+
+def measure_control(view: StoryView) -> str:
+    """Gives a remark to show beside it, if there is one."""
+    session, origin = view.session, origin_of(view.session.loaded)
+    # What one search has learned of the columns still holds while the next is under way.
+    known = session.remember("examples", session.loaded.source, dict[str, list[str]])
+    known.update(view.found.examples)
+    scanned = session.remember("scanned", session.loaded.source, set[str])
+    scanned.update(view.found.scanned)
+    offers = session.remember(
+        "measures",
+        (session.loaded, len(known), len(scanned)),
+        lambda: dict(_offers(origin, known, scanned)) if origin else {},
+    )
+    labels, chosen = _LABELS | offers, " and ".join(session.method.measures)
+
+    def choose(new: str | None) -> None:
+        session.tune(measure=None if new in (None, AUTO) else (new,))
+        session.finding = None
+
+    st.selectbox(
+        options=including(list(labels), chosen),
+        format_func=lambda each: labels.get(each, each),
+        accept_new_options=True,
+        filter_mode="contains",
+        disabled=not offers and chosen == AUTO,
+        label_visibility="collapsed",
+        width=380,
+        **described("measure"),
+        **mirror("measure", chosen, choose),
+    )
+    if view.scanning:
+        return "Scanning the other columns… These findings are the weight's."
+    if not origin:
+        return "The rows of a followed file are not kept, so it has no other columns to measure."
+    return "" if origin.columns else "A matrix has no other columns to measure."
+
+
+def _offers(
+    origin: Origin, known: dict[str, list[str]], scanned: set[str]
+) -> Iterator[tuple[str, str]]:
+    """Each measure with its label, column by column."""
+    weight = [name for name in origin.columns if name == origin.events.guesses.weight]
+    found = [parse_measure(each, origin.columns) for each in sorted(scanned)]
+    for name in (*weight, *origin.other_columns[:MOST_COLUMNS]):
+        first_rows = origin.events.preview[name].str.strip().unique()
+        values = known.get(name) or [each for each in first_rows if each]
+        example = f" (e.g. {shortened(values[0], _LONGEST_EXAMPLE)})" if values else ""
+        if parse_numbers(pa.array(values[:1], pa.string()))[1].all():
+            measures = [Measure(statistic, name) for statistic in OF_NUMBERS]
+        else:
+            measures = [Measure(SHARE, name, each) for each in values[:_MOST_VALUES]]
+        for each in *measures, *(e for e in found if e.column == name), Measure(EMPTY, name):
+            yield str(each), capitalised(each.words) + example * (each.statistic != SHARE)

@@ -1,0 +1,71 @@
+"""The Story page's findings on other columns, and its choice of what to measure."""
+
+import json
+import shlex
+from threading import Event
+
+from bsc.analysis.writing import analysis_json
+from bsc.cli import main
+from bsc.findings.scan import with_columns
+from bsc.ui.frame.downloads import reproducing_command
+from bsc.ui.state.saving import analysis_of
+from bsc.ui.views import story
+from tests.findings.test_measures import NODE, log, slowed, struck
+from tests.ui.test_story import STORY, listed
+
+OPTIONS = {"window": "1h", "weight": "none"}
+
+
+def csv(seed=0):
+    rows = log(seed)
+    return slowed(rows, struck(rows)).to_csv(index=False)
+
+
+def test_the_weight_shows_while_the_scan_runs(start, monkeypatch):
+    drawn, seen, shortfall = Event(), [], story.shortfall
+
+    def slow(*arguments):
+        assert drawn.wait(60)
+        return with_columns(*arguments)
+
+    def watched(view):
+        shortfall(view)
+        seen.append((view.scanning, len(view.story.findings)))
+        drawn.set()
+
+    monkeypatch.setattr("bsc.ui.column_search.with_columns", slow)
+    monkeypatch.setattr(story, "shortfall", watched)
+    app = start(STORY, csv(1), **OPTIONS)
+    assert seen == [(True, 0), (False, 1)]
+    assert f"the mean of latency at {NODE} rose" in listed(app)[0][0][1]
+
+
+def test_a_measure_is_in_the_link_the_analysis_and_the_command(
+    start, tmp_path, monkeypatch, capsys
+):
+    app = start(STORY, csv(), **OPTIONS)
+    offered = app.test.selectbox(key="measure").options
+    assert "Share of rows with status = 500" in offered
+    assert any(each.startswith("95th percentile of latency (e.g. ") for each in offered)
+    app.set("selectbox", "measure", "p95:latency").unfold("finding_rows")
+    [[_, sentence, _]] = listed(app)[0]
+    assert "the 95th percentile of latency" in sentence
+    assert "95th percentile of latency at this node" in app.text()
+    assert "latency" in app.test.dataframe[0].value
+    assert app.session.query()["measure"] == "p95:latency"
+    saved = json.loads(analysis_json(analysis_of(app.session)))
+    assert saved["settings"]["measure"] == ["p95:latency"]
+    assert "measure" not in reproducing_command(app.session)
+    monkeypatch.chdir(tmp_path)
+    main(shlex.split(reproducing_command(app.session, "story"))[1:])
+    assert sentence in capsys.readouterr().out
+
+
+def test_a_link_with_an_unknown_column_lists_the_columns(start):
+    app = start(STORY, csv(), query={"measure": "mean:speed"}, **OPTIONS)
+    assert "Only the weight is shown. There is no column 'speed'" in app.text()
+
+
+def test_a_followed_file_says_that_it_has_no_other_columns(start):
+    app = start(STORY, csv(), follow=True, k=2, **OPTIONS)
+    assert "followed file are not kept, so it has no other columns" in app.text()
