@@ -25,7 +25,8 @@ from bsc.explanation.verdicts import INCIDENT, KINDS, MOST_NODES, STATUSES, Verd
 from bsc.findings.measures import checked_measures
 from bsc.options import FITTING, OPTIONS, SCORING, Option
 from bsc.reading import NodeTable
-from bsc.times.periods import MAX_PERIODS, checked_period, expected_periods
+from bsc.stream.expected_periods import expected_periods
+from bsc.times.periods import MAX_PERIODS, checked_period
 from bsc.times.values import Time
 from bsc.wording import quoted
 

@@ -42,16 +42,18 @@ def saved_analysis(arguments: Namespace) -> Analysis:
     return getattr(arguments, "saved_analysis", None) or Analysis()
 
 
-def expected_option(arguments: Namespace) -> dict[str, Any]:
+def expected_option(arguments: Namespace, stream: Stream | None = None) -> dict[str, Any]:
     """`--expected` replaces an analysis's periods, but not the times that its verdicts expect."""
     from bsc.explanation.incidents import EXPECTED
     from bsc.explanation.verdicts import periods_marked
-    from bsc.times.periods import expected_periods
+    from bsc.stream.date_order import DateClues
+    from bsc.stream.expected_periods import expected_periods
 
-    if getattr(arguments, "analysis", None) is None:
+    saved, given = saved_analysis(arguments), arguments.expected
+    if given is None and getattr(arguments, "analysis", None) is None:
         return {}
-    saved = saved_analysis(arguments)
-    periods = saved.expected if arguments.expected is None else expected_periods(arguments.expected)
+    clues = DateClues(arguments.time_format) if stream is None else stream.date_clues
+    periods = saved.expected if given is None else expected_periods(given, clues)
     return {"expected": (*periods, *periods_marked(EXPECTED, saved.verdicts))}
 
 
@@ -62,10 +64,11 @@ def node_table(arguments: Namespace) -> NodeTable:
 
 
 def known_events(arguments: Namespace, stream: Stream) -> KnownEvents:
-    from bsc.reading.side_tables import placed_events, read_known_events
+    from bsc.stream.known_events import placed_events, read_known_events
 
     if arguments.events:
-        return read_known_events(arguments.events, stream.dated, zone=stream.window.zone)
+        events = read_known_events(arguments.events, stream.dated, stream.date_clues)
+        return placed_events(events, stream.dated, stream.window.zone)
     saved = saved_analysis(arguments).known_events
     try:
         return placed_events(saved, stream.dated, stream.window.zone)

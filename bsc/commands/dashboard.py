@@ -43,6 +43,7 @@ def launch_request(arguments: Namespace) -> dict[str, object]:
         from bsc.commands.scoring import checked_settings
 
         checked_settings(arguments)
+        _settle_expected_dates(arguments)
     if arguments.measure:
         from bsc.findings.measures import checked_measures
 
@@ -89,3 +90,19 @@ def _existing(name: str) -> str:
     if not os.access(name, os.R_OK):
         raise InputError(f"Cannot open '{name}'. Check the path and its permissions.")
     return str(Path(name).absolute())
+
+
+def _settle_expected_dates(arguments: Namespace) -> None:
+    """The app reads the periods before any stream, so it must not be left with 02/04/2011."""
+    from bsc.commands.loading import load_stream
+    from bsc.reading import AmbiguousTimeFormat
+    from bsc.stream.date_order import DateClues
+    from bsc.stream.expected_periods import expected_periods
+
+    try:
+        expected_periods(arguments.expected)
+    except AmbiguousTimeFormat:
+        clues = DateClues(arguments.time_format)
+        if arguments.files and not clues.order:
+            clues = load_stream(arguments, as_the_dashboard=True).date_clues
+        arguments.expected = expected_periods(arguments.expected, clues)

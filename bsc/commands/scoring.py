@@ -11,11 +11,18 @@ from bsc.engine.result import Result
 from bsc.engine.settings import FitSettings, ScoreSettings, fit_settings, score_settings
 from bsc.explanation.verdicts import VerdictsOnStream
 from bsc.options import FITTING, RUNNING, SCORING
+from bsc.reading import AmbiguousTimeFormat
 from bsc.stream.build import Stream
 
 
 def checked_settings(arguments: Namespace) -> tuple[FitSettings, ScoreSettings]:
-    fitting = fit_settings(**given(arguments, FITTING) | expected_option(arguments))
+    """Refuses bad settings before the data is read."""
+    try:
+        expected = expected_option(arguments)
+    except AmbiguousTimeFormat:
+        # The stream may yet show which way round the dates are.
+        expected = {"expected": None}
+    fitting = fit_settings(**given(arguments, FITTING) | expected)
     return fitting, score_settings(**given(arguments, SCORING), method=fitting.method)
 
 
@@ -29,7 +36,7 @@ def score_stream(stream: Stream, arguments: Namespace) -> Result:
     verdicts = VerdictsOnStream(saved_analysis(arguments).verdicts, stream)
     if verdicts.misfit_words:
         warn(verdicts.misfit_words)
-    options = given(arguments, FITTING, RUNNING) | expected_option(arguments)
+    options = given(arguments, FITTING, RUNNING) | expected_option(arguments, stream)
     fitted = fit(stream, **options, progress=Progress("fitted"))
     return fitted.score(**given(arguments, SCORING)).with_verdicts(verdicts)
 

@@ -36,14 +36,14 @@ def run(arguments: Namespace) -> None:
 
     if arguments.top is not None and arguments.top < 1:
         raise InputError(f"--top must be 1 or more, not {arguments.top}.")
-    settings = fit_settings(
-        **options.given(arguments, _CALENDAR) | analysis.expected_option(arguments)
-    )
     scoring = score_settings(**options.given(arguments, _SCORING))
     wanted, nodes = checked_measures(arguments.measure), analysis.node_table(arguments)
     stream = load_stream(arguments, as_the_dashboard=True)
     if arguments.window is None:
         say(f"The window is {stream.window}. Choose another with --window.")
+    settings = fit_settings(
+        **options.given(arguments, _CALENDAR) | analysis.expected_option(arguments, stream)
+    )
     calendar = settings.calendar_for(stream.window)
     time = TimeAxis(stream, counts_seconds(stream, arguments.window))
     verdicts = VerdictsOnStream(analysis.saved_analysis(arguments).verdicts, stream)

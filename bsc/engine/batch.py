@@ -14,6 +14,7 @@ from bsc.engine.window_fit import WindowFit
 from bsc.engine.workers import checked_workers, open_executor
 from bsc.errors import InputError, explains_unknown_keywords
 from bsc.stream.build import Stream
+from bsc.stream.expected_periods import expected_periods
 from bsc.wording import counted
 
 
@@ -131,7 +132,7 @@ def fit(
         engine=engine,
         rhythm=rhythm,
         holidays=holidays,
-        expected=expected,
+        expected=expected_periods(expected, stream.date_clues),
     )
     return fit_onward(
         stream, settings, workers=workers, scheduler=scheduler, cache=cache, progress=progress

@@ -16,8 +16,9 @@ from bsc.blocks import engine_problem
 from bsc.errors import InputError
 from bsc.limits import MAX_K, MAX_LAG, MAX_RHYTHM
 from bsc.options import OPTIONS
+from bsc.stream.expected_periods import expected_periods
 from bsc.times.calendar import Calendar
-from bsc.times.periods import Period, expected_periods
+from bsc.times.periods import Period
 from bsc.times.public_holidays import checked_places
 from bsc.times.windows import Window
 from bsc.usual.rhythm import periods_to_try

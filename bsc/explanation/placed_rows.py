@@ -11,7 +11,7 @@ import pandas as pd
 from bsc.changes.summary import Changes, Part
 from bsc.reading import Events
 from bsc.reading.clocks import on_zone_clock
-from bsc.stream.build import Stream, in_range
+from bsc.stream.build import Stream, chosen_rows
 from bsc.stream.cutting import linking_rows, rows_by_window
 from bsc.usual.where import Where
 
@@ -33,7 +33,7 @@ class PlacedRows:
         cls, events: Events, stream: Stream, start: object = None, end: object = None
     ) -> PlacedRows:
         """`stream` was cut from `events`, with this time range."""
-        chosen = in_range(on_zone_clock(events, stream.window.zone), start, end)
+        chosen = chosen_rows(on_zone_clock(events, stream.window.zone), start, end)
         proper = linking_rows(chosen, None if stream.counts.zero_counts else 0)
         rows, windows, weights = rows_by_window(chosen, proper, stream.window)
         columns = {

@@ -22,6 +22,7 @@ from bsc.findings.search import FEWEST_WINDOWS, Search, search
 from bsc.stream.advice import FEWEST_EDGES
 from bsc.stream.build import Stream
 from bsc.stream.defaults import read_by_default
+from bsc.stream.expected_periods import expected_periods
 from bsc.summary.naming import Naming
 from bsc.times.calendar import Calendar
 from bsc.times.values import Time
@@ -113,10 +114,11 @@ def story(
     >>> [(each.kind, each.start) for each in bsc.story([small] * 12 + [large] * 12).findings]
     [('shift', 12)]
     """
-    settings = fit_settings(rhythm=rhythm, holidays=holidays, expected=expected)
     scoring = score_settings(lam=lam, delta=delta, unit=unit)
     wanted = checked_measures(measure)
     stream = stream if isinstance(stream, Stream) else read_by_default(stream, {})
+    periods = expected_periods(expected, stream.date_clues)
+    settings = fit_settings(rhythm=rhythm, holidays=holidays, expected=periods)
     calendar = settings.calendar_for(stream.window)
     found = with_columns(search(stream, settings.rhythm), stream.origin, wanted, settings.rhythm)
     return story_of(found, scoring, calendar)

@@ -1,9 +1,9 @@
-"""The small tables that go with a stream: its nodes, and known events."""
+"""The small tables that go with a stream, and the one that describes its nodes."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Set
+from collections.abc import Set
 
 import pandas as pd
 import pyarrow as pa
@@ -13,7 +13,6 @@ from bsc.errors import InputError
 from bsc.reading import vocabulary
 from bsc.reading.cells.mailboxes import mailboxes
 from bsc.reading.cells.names import node_names
-from bsc.reading.cells.times import format_for, known_format, parse_time, read_times, time_in_zone
 from bsc.reading.columns import trimmed
 from bsc.reading.containers.files import File, open_files
 from bsc.reading.events import NodeTable
@@ -23,16 +22,13 @@ from bsc.reading.inference.profiles import Profile, profiles
 from bsc.reading.options import NONE, ReadOptions
 from bsc.reading.sizes import within_memory
 from bsc.reading.table import Table
-from bsc.times.values import Time
-from bsc.times.zones import UTC
-from bsc.wording import counted, quoted
+from bsc.wording import quoted
 
 # A CSV export puts an apostrophe before what a spreadsheet would run as a formula.
 _ESCAPED = r"^'('*[-=+@\t\r])"
 _NODE_SHEETS = "vertices nodes"
 _ID_WORDS = {"id", "node", "vertex", "key", "i"}
 _NAME_WORDS, _GROUP_WORDS = vocabulary.NAMES, vocabulary.GROUPS
-_EVENT_WORDS = {"label", "event", "name", "description", "title", "note", "what"}
 # A column holds names if over this share of its cells differ.
 _DISTINCT_NAMES = 0.9
 # Numbered groups are at most twice the square root of the rows. Named ones are at most half of the
@@ -52,10 +48,10 @@ def read_node_table(
 
     Give each column by name, by 1-based position or as `NONE`. Those left out are inferred.
     """
-    table = _small_table(data, _ID_WORDS | _NAME_WORDS | _GROUP_WORDS, _NODE_SHEETS)
+    table = small_table(data, _ID_WORDS | _NAME_WORDS | _GROUP_WORDS, _NODE_SHEETS)
     columns = list(profiles(table).values())
     key = (
-        table.find(id, "id") if id else (_titled(columns, _ID_WORDS, whole=True) or columns[0]).name
+        table.find(id, "id") if id else (titled(columns, _ID_WORDS, whole=True) or columns[0]).name
     )
     others = [column for column in columns if column.name != key and column.filled]
     chosen: dict[str, str | None] = {"id": key}
@@ -66,8 +62,8 @@ def read_node_table(
             chosen[role] = None if wanted == NONE else table.find(wanted, role)
         else:
             among = [column for column in others if (column in of_groups) == (role == "group")]
-            titled = _titled(among, words) or (_titled(others, words) if role == "group" else None)
-            chosen[role] = titled.name if titled else None
+            found = titled(among, words) or (titled(others, words) if role == "group" else None)
+            chosen[role] = found.name if found else None
         others = [column for column in others if column.name != chosen[role]]
     if not (name or chosen["name"]):
         chosen["name"] = next((column.name for column in others if _could_be_names(column)), None)
@@ -106,7 +102,7 @@ def _by_id(table: Table, key: str, column: str | None) -> dict[str, str]:
     if column is None:
         return found
     ids = _unescaped(table, key)
-    rows = zip(node_names(ids).to_pylist(), _cells(table, column), table.lines, strict=True)
+    rows = zip(node_names(ids).to_pylist(), cells_of(table, column), table.lines, strict=True)
     for node, value, line in rows:
         if node and value and found.setdefault(node, value) != value:
             raise table.error(
@@ -122,54 +118,7 @@ def _by_id(table: Table, key: str, column: str | None) -> dict[str, str]:
     return addresses | found
 
 
-def read_known_events(
-    data: File | pd.DataFrame, dated: bool, time_format: str | None = None, zone: str | None = None
-) -> list[tuple[Time, str]]:
-    """A `time,label` list in order of time, on the axis of a stream that is `dated` or not.
-
-    With the stream's `zone`, times without an offset are on that zone's clock.
-    """
-    return placed_events(events_as_written(data, dated, time_format), dated, zone)
-
-
-def placed_events(
-    events: Iterable[tuple[Time | str, str]], dated: bool, zone: str | None
-) -> list[tuple[Time, str]]:
-    """Known events on a stream's axis, in order of time."""
-    placed = [(parse_time(time, dated, zone), label) for time, label in events]
-    return sorted(placed, key=lambda event: event[0])
-
-
-@within_memory()
-def events_as_written(
-    data: File | pd.DataFrame, dated: bool, time_format: str | None = None
-) -> list[tuple[Time, str]]:
-    """Read known events before the stream's zone is final. Only absolute times get a zone."""
-    table = _small_table(data, _EVENT_WORDS | {"time", "date", "timestamp"}, "events")
-    columns = list(profiles(table).values())
-    time = max(columns, key=lambda c: (c.kind is not None, vocabulary.time_score(c.name), c.dated))
-    others = [column for column in columns if column is not time]
-    label = _titled(others, _EVENT_WORDS) or next((c for c in others if not c.numeric), None)
-    cells = trimmed(table.column(time.name).combine_chunks())
-    time_format = known_format(time_format) if time_format else format_for(cells, dated)
-    times, readable, without_offset = read_times(cells, time_format or "iso")
-    readable = readable & ((times.dtype.kind == "M") == dated)
-    if not readable.all():
-        place = int(readable.argmin())
-        wanted = "dates, such as 2020-01-31" if dated else "plain numbers"
-        raise InputError(
-            f"Cannot read the time of {counted(int((~readable).sum()), 'known event')}, first "
-            f"{quoted(cells[place].as_py())} at line {table.lines[place]}. The stream's times are "
-            f"{wanted}, so give these likewise."
-        )
-    labels = _cells(table, label.name) if label else [""] * len(table)
-    return [
-        (time_in_zone(time, local, None if local else UTC), label)
-        for time, local, label in zip(times, without_offset, labels, strict=True)
-    ]
-
-
-def _small_table(data: File | pd.DataFrame, titles: Set[str], sheets: str) -> Table:
+def small_table(data: File | pd.DataFrame, titles: Set[str], sheets: str) -> Table:
     if isinstance(data, pd.DataFrame):
         table = frame_table(data)
     else:
@@ -205,14 +154,14 @@ def _are_titles(cells: list[tuple[str, ...]], titles: Set[str]) -> bool:
     return not numbered and any(words and words[-1] in titles for words in cells)
 
 
-def _titled(columns: list[Profile], titles: Set[str], whole: bool = False) -> Profile | None:
+def titled(columns: list[Profile], titles: Set[str], whole: bool = False) -> Profile | None:
     """The first column named by one of the titles, or else whose name holds one."""
     exact = [c for c in columns if set(vocabulary.words(c.name)) <= titles and c.filled]
     partly = [c for c in columns if _has_word(c, titles) and c.filled]
     return next(iter(exact if whole else exact + partly), None)
 
 
-def _cells(table: Table, name: str) -> list[str]:
+def cells_of(table: Table, name: str) -> list[str]:
     return list(_unescaped(table, name).to_pylist())
 
 

@@ -25,6 +25,7 @@ from bsc.stream import advice
 from bsc.stream import warnings as stream_warnings
 from bsc.stream.coverage import covered_in_last
 from bsc.stream.cutting import RowCounts, cut, linking_rows, snapshot_from, within
+from bsc.stream.date_order import DateClues, bounds_year_first, order_taken
 from bsc.stream.direction import direction_note, is_directed
 from bsc.stream.origin import Origin, read_origin
 from bsc.stream.snapshot import Snapshot
@@ -93,6 +94,12 @@ class Stream:
     def dated(self) -> bool:
         """Whether the times are dates rather than plain numbers."""
         return isinstance(self.first_time, dt.datetime)
+
+    @property
+    def date_clues(self) -> DateClues:
+        """What tells the order of day and month in dates that are given for this stream."""
+        span = (self.first_time, self.last_time) if self.dated else None
+        return DateClues(self.reading.get("time_format"), span)
 
     @property
     def unfinished(self) -> bool:
@@ -344,6 +351,7 @@ def build_stream(
         *(each for each in events.warnings if not (timezone and each.kind == "local_dates")),
         None if timezone else stream_warnings.zone_note(events),
         stream_warnings.heavy_loops(chosen),
+        order_taken((start, end), _bounds(events, start, end), events.guesses.time_format),
         stream_warnings.outliers(line, events.zone),
         stream_warnings.light_weights(chosen, min_weight),
         direction_note(snapshots, events) if guessed else None,
@@ -457,6 +465,8 @@ def check_min_weight(min_weight: object) -> None:
 
 def in_range(events: Events, start: object, end: object) -> Events:
     """The rows, if any, from `start` to `end`, which are given as a user writes them."""
+    if events.dated:
+        start, end = bounds_year_first(start, end, DateClues(events.guesses.time_format))
     low = None if start is None or start == "" else parse_time(start, events.dated, events.zone)
     high = None if end is None or end == "" else last_instant(end, events.dated, events.zone)
     if low is not None and high is not None and low > high:
@@ -464,9 +474,17 @@ def in_range(events: Events, start: object, end: object) -> Events:
     return within(events, low, high)
 
 
+def _bounds(events: Events, start: object, end: object) -> tuple[object, object]:
+    """All rows are known here, so their range can tell which way round a date is."""
+    if not (events.dated and (start or end)):
+        return start, end
+    clues = DateClues(events.guesses.time_format, (events.first_time, events.last_time))
+    return bounds_year_first(start, end, clues)
+
+
 def chosen_rows(events: Events, start: object, end: object) -> Events:
     """The rows from `start` to `end`. Raises `InputError` if there are none."""
-    chosen = in_range(events, start, end)
+    chosen = in_range(events, *_bounds(events, start, end))
     if not len(events):
         raise InputError("The data has no readable rows. It needs a source, a target and a time.")
     if not len(chosen):

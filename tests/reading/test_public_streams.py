@@ -3,8 +3,9 @@ import csv
 import pytest
 
 from bsc.errors import InputError
-from bsc.reading import read_known_events, read_node_table
+from bsc.reading import read_node_table
 from bsc.stream.build import read_stream
+from bsc.stream.known_events import read_known_events
 from tests.reading.helpers import warned
 
 # Direction and default window.

@@ -3,7 +3,8 @@ import pytest
 
 from bsc.errors import InputError
 from bsc.export.files import spreadsheet_csv
-from bsc.reading import read_known_events, read_node_table
+from bsc.reading import read_node_table
+from bsc.stream.known_events import placed_events, read_known_events
 from tests.reading.helpers import upload
 
 
@@ -60,7 +61,7 @@ def test_bad_node_tables(text, message):
 
 def test_known_events_come_sorted_on_the_streams_axis():
     dated = upload('time,label\n2001-12-02,"Files, at last"\n2000-01-19,Launch\n')
-    assert read_known_events(dated, True) == [
+    assert placed_events(read_known_events(dated, True), True, None) == [
         (pd.Timestamp("2000-01-19"), "Launch"),
         (pd.Timestamp("2001-12-02"), "Files, at last"),
     ]

@@ -3,8 +3,11 @@ import pytest
 
 from bsc.engine.settings import fit_settings
 from bsc.errors import InputError
-from bsc.times.periods import Period, read_periods
+from bsc.reading import Upload
+from bsc.stream.expected_periods import expected_periods
+from bsc.times.periods import Period
 from bsc.times.windows import STEPS, parse_window
+from tests.reading.helpers import written
 
 
 def label(window, time, zone=None, **options):
@@ -44,34 +47,48 @@ def test_plain_numbers_take_periods_of_numbers_only():
             fit_settings(**options).calendar_for(STEPS)
 
 
+IN_A_SHEET = pd.DataFrame(
+    {"start": [pd.Timestamp("2024-01-01")], "end": [pd.Timestamp("2024-01-02")], "label": "Café"}
+)
+
+
+@pytest.mark.parametrize("labels", [["", "", ",Sale"], [",Sale", ",Sale", ""], ["", ",Big sale"]])
+def test_only_some_lines_need_a_label(labels):
+    data = "".join(f"2024-01-01 09:00,2024-01-02 10:00{label}\n" for label in labels).encode()
+    found = [period.label for period in expected_periods(Upload("p.csv", data))]
+    assert found == [label[1:] or "Expected" for label in labels]
+
+
 @pytest.mark.parametrize(
     "data",
     [
         b"2024-01-01,2024-01-02,Caf\xc3\xa9",
         b"Label;Start;End\r\nCaf\xe9;2024-01-01;2024-01-02\r\n\r\n",
         "start\tend\tlabel\n2024-01-01\t2024-01-02\tCafé".encode("utf-16"),
+        "# Closed\n2024-01-01, 2024-01-02, Café\n".encode(),
+        written(lambda to: IN_A_SHEET.to_excel(to, index=False)),
     ],
 )
 def test_files_as_spreadsheets_save_them(data):
-    assert read_periods(data, "p.csv") == (Period("2024-01-01", "2024-01-02", "Café"),)
+    assert expected_periods(Upload("p.csv", data)) == (Period("2024-01-01", "2024-01-02", "Café"),)
 
 
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
         (b"", "is empty"),
-        (b"PK\0\0", "not text"),
+        (bytes(range(9)), "neither text"),
         (b"start,end,label\n2024-01-01", "Line 2 .* needs a start and an end"),
         (b"2024-01-02,2024-01-01,x", "before it starts"),
         (b"2024-02-30,2024-03-01,x", "'2024-02-30' where a time should be"),
-        (b"03/04/2024,03/05/2024,x", "where a time should be"),
+        (b"03/04/2024,03/05/2024,x", "order of day and month"),
         (b"2024-01-01,7,x", "mixes"),
-        (b'2024-01-01,2024-01-02,"x', "quote"),
+        (b'2024-01-01,2024-01-02,"x\n2024-02-01,2024-02-02,"y"', "quote"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_cause(data, cause):
     with pytest.raises(InputError, match=cause):
-        read_periods(data, "p.csv")
+        expected_periods(Upload("p.csv", data))
 
 
 @pytest.mark.parametrize(("place", "cause"), [("Narnia", "No holidays"), ("DE-XX", "'BY'")])

@@ -7,8 +7,9 @@ import pytest
 import bsc
 from bsc.errors import InputError
 from bsc.figures.axis.time_axis import TimeAxis
-from bsc.reading import ReadOptions, Upload, parse_time, read_known_events
+from bsc.reading import ReadOptions, Upload, parse_time
 from bsc.reading.incremental import Layout, infer_layout
+from bsc.stream.known_events import placed_events, read_known_events
 from bsc.times.windows import as_element, parse_window
 from bsc.times.zones import known_zone
 
@@ -119,7 +120,8 @@ def test_ranges_and_known_events_are_on_the_zones_clock():
     options = {"window": "1d", "timezone": BERLIN, "start": "2024-10-27", "end": "2024-10-27"}
     assert sizes(bsc.read_stream(frame(autumn("1h")), **options)) == [25]
     listed = Upload("events.csv", b"time,label\n2024-10-26 12:00,local\n2024-10-26T12:00Z,utc\n")
-    assert [time.hour for time, _ in read_known_events(listed, True, zone=BERLIN)] == [12, 14]
+    placed = placed_events(read_known_events(listed, True), True, BERLIN)
+    assert [time.hour for time, _ in placed] == [12, 14]
 
 
 @pytest.mark.parametrize(

@@ -94,6 +94,9 @@ def parse_times(cells: pa.Array, time_format: str) -> tuple[np.ndarray, np.ndarr
 
 def read_times(cells: pa.Array, time_format: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Like `parse_times`, and also tells which times are local: with no offset, and no epoch."""
+    if time_format in (DAY_FIRST, MONTH_FIRST) and (kind := _numeric_kind(cells, "date")):
+        # The order was then given for other dates, such as those of known events.
+        time_format = time_format if kind == NUMBER else kind
     if time_format in _WRITTEN_DATES:
         instants, without_offset = dates.read_dates(cells, time_format)
         return instants, ~np.isnat(instants), without_offset
@@ -162,9 +165,8 @@ def time_kind(cells: pa.Array, name: str = "") -> str | None:
     """The format most cells are in, or `None`. Written dates are `ISO` whatever their order."""
     cells = cells.filter(pc.not_equal(cells, ""))
     cells = cells.take(spread(len(cells), _SAMPLE))
-    values, readable = parse_numbers(cells)
-    if _most(readable):
-        return _kind_of_numbers(values[readable], name)
+    if kind := _numeric_kind(cells, name):
+        return kind
     if _most(matches(cells, dates.CLOCK_ONLY)):
         return CLOCK
     if not _most(matches(cells, r"\d\d")):
@@ -172,6 +174,11 @@ def time_kind(cells: pa.Array, name: str = "") -> str | None:
     if any(_most(parse_times(cells, order)[1]) for order in (MONTH_FIRST, DAY_FIRST, YEAR_FIRST)):
         return ISO
     return LABEL if _most(matches(cells, _LABEL)) else None
+
+
+def _numeric_kind(cells: pa.Array, name: str) -> str | None:
+    values, readable = parse_numbers(cells.take(spread(len(cells), _SAMPLE)))
+    return _kind_of_numbers(values[readable], name) if _most(readable) else None
 
 
 def _most(found: np.ndarray) -> bool:

@@ -11,17 +11,20 @@ from bsc.engine.cache import open_cache
 from bsc.figures.drawing.labels import window_words
 from bsc.options import OPTIONS
 from bsc.reading import Upload
-from bsc.times.periods import read_periods
+from bsc.stream.date_order import DateClues
+from bsc.stream.expected_periods import expected_periods
 from bsc.times.windows import EACH
 from bsc.ui.frame.analysis_panel import analysis_panel
 from bsc.ui.frame.window_choices import AUTOMATIC, window_choices
 from bsc.ui.hosts import is_shared
+from bsc.ui.state.isolation import read_safely
 from bsc.ui.state.memory import MEMORY
 from bsc.ui.state.session import Session
 from bsc.ui.state.settings import DELTAS, LAMBDAS
 from bsc.ui.state.sources import Loaded, Source
 from bsc.ui.widgets import text
 from bsc.ui.widgets.controls import described, including, mirror, open_section, uploader
+from bsc.ui.widgets.dated_uploader import dated_uploader
 from bsc.usual.rhythm import candidate_periods, windows_a_day
 from bsc.wording import counted, first_few
 from bsc.words.times import rhythm_words
@@ -142,14 +145,14 @@ def _calendar(session: Session) -> None:
     place = session.method["holidays"] or ""
     st.text_input(placeholder="such as US or DE-BY", **_tuned(session, "holidays", place))
 
-    def take(files: list[Upload]) -> None:
-        periods = read_periods(files[0].data, files[0].name)
+    def take(file: Upload, clues: DateClues) -> None:
+        periods = read_safely([file], partial(expected_periods, file, clues))
         # A file that does not suit the stream is refused, and the earlier periods stay.
         session.method.changed(expected=periods).for_fit.calendar_for(session.loaded.stream.window)
         session.overwrite("The expected periods were replaced.", expected=periods)
 
     option = OPTIONS["expected"]
-    uploader(session, option.label, "expected", take, help=option.help)
+    dated_uploader(session, option.label, "expected", take, help=option.help)
     if periods := session.work.expected:
         labels = first_few(list(dict.fromkeys(period.label for period in periods)), 3)
         text.caption(f"{counted(len(periods), 'period')}: {labels}")

@@ -25,7 +25,7 @@ from bsc.explanation.verdicts import VerdictsOnStream, periods_marked
 from bsc.figures.axis.time_axis import KnownEvents
 from bsc.options import CUTTING, OPTIONS, READING, defaults
 from bsc.reading import ColumnError, Upload, parse_time, read_node_table
-from bsc.reading.side_tables import placed_events
+from bsc.stream.known_events import placed_events
 from bsc.times.periods import Period
 from bsc.times.values import Time, plain_time
 from bsc.ui.state import settings, sources

@@ -18,7 +18,7 @@ from bsc.options import (
     as_text,
     defaults,
 )
-from bsc.times.periods import expected_periods
+from bsc.stream.expected_periods import expected_periods
 
 Options: TypeAlias = dict[str, Any]
 """How to read and cut a stream, by `bsc.read_stream`'s names. What is absent is inferred."""

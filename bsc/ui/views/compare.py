@@ -16,13 +16,15 @@ from bsc.evaluation.compare import (
 from bsc.figures.charts.comparison import comparison_figure
 from bsc.figures.drawing.labels import time_labels
 from bsc.reading import Upload
-from bsc.reading.side_tables import events_as_written
+from bsc.stream.date_order import DateClues
+from bsc.stream.known_events import read_known_events
 from bsc.ui.state.isolation import read_safely
 from bsc.ui.state.memory import MEMORY
 from bsc.ui.view import View
 from bsc.ui.widgets import text
 from bsc.ui.widgets.components import show
-from bsc.ui.widgets.controls import described, mirror, progress_bar, uploader
+from bsc.ui.widgets.controls import described, mirror, progress_bar
+from bsc.ui.widgets.dated_uploader import dated_uploader
 
 _TWO_FORMS = (
     "Φ alone sees only changes of groups. With signals, BSC also flags unusual activity and "
@@ -78,12 +80,12 @@ def event_controls(view: View) -> None:
     """The upload of known events, and how far from one an alarm may be."""
     session = view.session
 
-    def take(files: list[Upload]) -> None:
-        read = partial(events_as_written, files[0], view.stream.dated)
-        events = tuple(read_safely(files, read))
+    def take(file: Upload, clues: DateClues) -> None:
+        read = partial(read_known_events, file, view.stream.dated, clues)
+        events = tuple(read_safely([file], read))
         session.overwrite("The known events were replaced.", known_events=events)
 
-    uploader(
+    dated_uploader(
         session,
         "Known events",
         "events",
