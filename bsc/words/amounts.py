@@ -7,6 +7,7 @@ from bsc.wording import rounded, shortened
 USUALLY, BEFORE, LATELY = "usually", "before", "lately"
 """The word before the figure compared with: in an incident, for two periods, and for a return."""
 NEGATIVE_AMOUNTS = "negative amounts"
+SIGN_CAVEAT = " (ignoring signs)"
 SIGNS_IGNORED = "Some weights are negative. Totals ignore signs, so −5 counts as 5."
 SLIGHT = 1.1
 """Within this factor, a weight is described as unchanged."""
@@ -31,7 +32,7 @@ def weight_words(weighted: bool, unit: str | None, signed: bool) -> str:
 
 def with_sign_caveat(words: str, signed: bool) -> str:
     """A name for a total. If some of its rows are negative, it is not a spreadsheet's sum."""
-    return f"{words} (ignoring signs)" if signed else words
+    return words + SIGN_CAVEAT if signed else words
 
 
 def went_words(observed: float, usual: float) -> str:

@@ -17,6 +17,7 @@ from bsc.findings.finding import Finding
 from bsc.findings.readings import Readings
 from bsc.times.values import Time
 from bsc.wording import amount, capitalised, shortened
+from bsc.words.amounts import SIGN_CAVEAT
 
 # So many findings get a label, and so does the selected one.
 _LABELLED = 5
@@ -56,7 +57,8 @@ def story_figure(
     line["hovertext"] = time.broken(tips)
     shown = [each for each in findings if each.rank <= _LABELLED or each is selected]
     labels, leaders = _labels(shown, selected, time)
-    title = literal(capitalised(shortened(name, _LONGEST_QUANTITY)))
+    name, signs, _ = name.partition(SIGN_CAVEAT)
+    title = literal(capitalised(shortened(name, _LONGEST_QUANTITY))) + (signs and f"<br>{signs}")
     # A zoom would move the weight from under its labels.
     ticks: Part = compact_dates(time) | {"fixedrange": True}
     return figure(
