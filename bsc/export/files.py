@@ -156,7 +156,8 @@ def node_evidence_table(result: Result, count: int) -> pd.DataFrame:
 
 def _with_sign_column(table: pd.DataFrame, stream: Stream) -> pd.DataFrame:
     """A file travels without the page that would say why its totals are not a spreadsheet's."""
-    return table.assign(ignores_signs=True) if stream.signed else table
+    of_weight = table["measure"] == "" if "measure" in table else True
+    return table.assign(ignores_signs=of_weight) if stream.signed else table
 
 
 def short_paths(paths: Sequence[Path | str]) -> list[str]:

@@ -8,7 +8,7 @@ USUALLY, BEFORE, LATELY = "usually", "before", "lately"
 """The word before the figure compared with: in an incident, for two periods, and for a return."""
 NEGATIVE_AMOUNTS = "negative amounts"
 SIGN_CAVEAT = " (ignoring signs)"
-SIGNS_IGNORED = "Some weights are negative. Totals ignore signs, so −5 counts as 5."
+SIGNS_IGNORED = "Some weights are negative. Totals of the weight ignore signs, so −5 counts as 5."
 SLIGHT = 1.1
 """Within this factor, a weight is described as unchanged."""
 ALMOST_NONE = 0.1

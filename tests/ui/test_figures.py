@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 import pandas as pd
 import pytest
 
+import bsc
 from bsc.explanation.verdicts import Verdict
 from bsc.export import files
 from bsc.export.gexf import summary_gexf
@@ -23,7 +24,7 @@ from bsc.ui.views import rows_table
 from bsc.usual.where import Where
 from bsc.wording import amount, counted, rounded
 from bsc.words.clauses import Subject
-from tests.ui.ledger import GAP, LEAVER, MOVER, SURGER, Ledger, payments
+from tests.ui.ledger import GAP, LEAVER, MOVER, SURGER, Ledger, at, payments
 
 pytestmark = pytest.mark.slow
 
@@ -48,7 +49,7 @@ def visit(start, ledger):
     def on(page, **query):
         csv = ledger.rows.to_csv(index=False)
         app = start(PAGES[page], csv, query, **ledger.options)
-        assert ("Totals ignore signs" in app.text()) == ledger.signed
+        assert ("weight ignore signs" in app.text()) == ledger.signed
         return app
 
     return on
@@ -157,6 +158,20 @@ def test_story(visit, ledger):
         assert (CAVEAT in finding.sentence) == ledger.signed
 
 
+@on_days
+def test_a_measured_sum_keeps_its_signs(ledger):
+    stream = bsc.read_stream(ledger.rows, **ledger.options)
+    findings = bsc.story(stream, measure="sum:amount")
+    table = files.story_table(findings)
+    measured = table[table["measure"] == "sum:amount"]
+    assert len(measured)
+    assert not measured["ignores_signs"].any()
+    surge = measured[measured["start"].str.startswith("2024-02-14")].iloc[0]
+    rows = ledger.used[ledger.used["window"] == "2024-02-14"]
+    rows = rows[at(rows, *surge["nodes"])] if surge["nodes"] else rows
+    assert surge["observed"] == pytest.approx(rows["amount"].sum())
+
+
 def test_incidents_and_their_pictures(visit, ledger):
     shown = shown_by(visit("Alarms"))
     flagged = [row for row, step in enumerate(shown.result.steps) if step.flagged]
@@ -227,7 +242,7 @@ def test_every_count_and_number_of_incidents_agrees_after_a_dismissal(visit, led
 
     report = Report("payments", shown, ledger.window, (), "").html().partition("<body>")[2]
     assert f"{ledger.by_end['node'].nunique()} nodes" in report
-    assert ("Totals ignore signs" in report) == ledger.signed
+    assert ("weight ignore signs" in report) == ledger.signed
     assert tiles(report)["Incidents"][0] == f"{len(rest):,}"
     _, *lines = next(each for each in tables(report) if each[0][0] == "Rank")
     assert {(int(line[0]), line[3]) for line in lines} <= set(ranked)
