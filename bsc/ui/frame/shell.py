@@ -165,7 +165,9 @@ def _failure(session: Session, failure: Attempt, page: str) -> None:
     error, source = failure.error, failure.source
     assert error
     if isinstance(error, AmbiguousTimeFormat) and error.candidates:
-        lead = f"Which way round are the dates in {source.title}?"
+        # A stream that is open has no doubtful dates of its own, but From and To may.
+        where = "" if source is session.loaded.source else f" in {source.title}"
+        lead = f"Which way round are the dates{where}?"
         readings = (f"{_in_words(name)}: {sample}." for name, sample in error.candidates.items())
         text.notice("warning", " ".join(readings), lead)
     elif source is session.loaded.source:
