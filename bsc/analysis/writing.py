@@ -40,6 +40,7 @@ def analysis_json(analysis: Analysis, version: int = VERSION) -> bytes:
             {"time": plain_time(time), "label": label} for time, label in analysis.known_events
         ],
         "groups": members,
+        "steady_groups": analysis.nodes.steady,
         "node_names": analysis.nodes.names,
     }
     lines = (f"  {_on_one_line(key)}: {_entry_a_line(part)}" for key, part in parts.items() if part)

@@ -2,6 +2,7 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
+from functools import partial
 
 from bsc.commands import analysis, options
 
@@ -18,15 +19,13 @@ def run(arguments: Namespace) -> None:
     from bsc.commands.loading import load_stream
     from bsc.engine.settings import fit_settings
     from bsc.export.files import spreadsheet_csv
-    from bsc.summary.groups import given_groups, steady_groups
+    from bsc.summary.groups import groups_of, steady_groups
 
     seed = fit_settings(**options.given(arguments, ("seed",))).seed
     nodes, stream = analysis.node_table(arguments), load_stream(arguments)
-    if nodes.groups and not arguments.nodes:
-        # The groups as they were named in the dashboard.
-        table = given_groups(stream, nodes.groups).table
-    else:
-        table = steady_groups(stream, seed, nodes.names).table
+    steady = partial(steady_groups, stream, seed, nodes.names)
+    # An analysis gives the groups as they were named in the dashboard.
+    table = (steady() if arguments.nodes else groups_of(stream, nodes, steady)).table
     if arguments.format == "json":
         print(table.to_json(orient="records", indent=2, force_ascii=False))
     else:

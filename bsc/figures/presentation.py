@@ -20,7 +20,7 @@ from bsc.figures.networks.network import Place, network_figure, summary_network
 from bsc.figures.networks.ring import Ring
 from bsc.reading import NodeTable
 from bsc.summary.graph import Membership, Summary
-from bsc.summary.groups import Groups, given_groups
+from bsc.summary.groups import Groups, groups_of
 from bsc.summary.identity import overlaps
 from bsc.summary.naming import Naming
 
@@ -44,9 +44,9 @@ class Presentation:
     @classmethod
     def of(cls, result: Result, nodes: NodeTable | None = None, seconds: bool = False) -> Self:
         """With a node table's names and groups, if given. For `seconds`, see `TimeAxis`."""
-        fit, names = result.fit, nodes.names if nodes else {}
-        given = nodes and nodes.groups
-        groups = given_groups(fit.stream, given) if given else fit.steady_groups(names)
+        fit, nodes = result.fit, nodes or NodeTable({}, {})
+        names = nodes.names
+        groups = groups_of(fit.stream, nodes, lambda: fit.steady_groups(names))
         return cls(
             result, TimeAxis(fit.stream, seconds), Ring(fit.identities.numbers), groups, names
         )

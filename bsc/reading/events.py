@@ -41,6 +41,8 @@ class NodeTable:
     columns: tuple[str, ...] = ()
     chosen: dict[str, str | None] = field(default_factory=dict)
     """The column used as `id`, as `name` and as `group`."""
+    steady: bool = False
+    """Whether `groups` are BSC's steady groups, renamed. Nodes that they lack then join them."""
 
 
 class WatchedColumn(NamedTuple):

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from bsc.reading import NodeTable
 from bsc.stream.build import Stream
 from bsc.summary.naming import EVERYONE, Naming, shared_name
 from bsc.summary.pooling import Pooled, pool
@@ -65,14 +66,40 @@ def steady_groups(
     return _listed(pooled, labels, _titles(pooled, labels, belonging, Naming(names).node))
 
 
-def given_groups(stream: Stream, by_node: Mapping[str, str]) -> Groups:
-    """A table's groups, for those of its nodes that the stream holds."""
+def groups_of(stream: Stream, nodes: NodeTable, steady: Callable[[], Groups]) -> Groups:
+    """The node table's groups, for the nodes that the stream holds, or else the steady ones."""
+    if not (by_node := nodes.groups):
+        return steady()
     pooled = pool([each.whole for each in stream.snapshots])
+    if nodes.steady and not by_node.keys() >= set(pooled.nodes):
+        by_node = _with_newcomers(by_node, steady())
     labels, titles = pd.factorize(np.array([by_node.get(node) for node in pooled.nodes], object))
     known = labels >= 0
     pooled = Pooled(pooled.nodes[known], pooled.presence[known], pooled.weight[known])
     ranked = _by_activity(pooled, labels[known])
     return _listed(pooled, ranked, titles[labels[known][np.unique(ranked, return_index=True)[1]]])
+
+
+def _with_newcomers(named: dict[str, str], steady: Groups) -> dict[str, str]:
+    """Nodes that were not there when the groups were named take the name of their fellows.
+
+    A steady group keeps its own name if it is new, apart from a few strays from other groups.
+    """
+    table = steady.table.assign(given=steady.table["node"].map(named))
+    shared = table.groupby(["group_name", "given"]).size()
+    homes = set(shared.groupby("given").idxmax())
+    taken, names = set(named.values()), {}
+    for own, given in table.groupby("group_name")["given"]:
+        commonest = given.mode().get(0)
+        if (own, commonest) in homes or 2 * given.count() >= len(given):
+            names[own] = commonest
+            continue
+        name = own
+        while name in taken:
+            name += "′"
+        names[own] = name
+        taken.add(name)
+    return {node: names[own] for node, own in steady.by_node.items()} | named
 
 
 def _by_activity(pooled: Pooled, labels: np.ndarray) -> np.ndarray:

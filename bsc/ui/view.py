@@ -20,7 +20,7 @@ from bsc.figures.panels.headlines import strongest, top_incident
 from bsc.figures.presentation import Presentation
 from bsc.jit import compile_progress
 from bsc.stream.build import Stream
-from bsc.summary.groups import Groups, given_groups, steady_groups
+from bsc.summary.groups import Groups, groups_of, steady_groups
 from bsc.times.values import Time
 from bsc.ui.state.first_launch import share_compiling
 from bsc.ui.state.followed_file import has_grown
@@ -166,13 +166,9 @@ def _scored(session: Session, fitted: Fit, ring: Ring, groups: Groups) -> View:
 def _groups(session: Session, time: TimeAxis) -> Groups:
     """A node table's if it has any, and otherwise the steady ones of the chosen period."""
     stream, nodes, seed = session.loaded.stream, session.work.nodes, session.method["seed"]
-    if nodes.groups:
-        return session.remember(
-            "groups", (stream, nodes), lambda: given_groups(stream, nodes.groups)
-        )
     rows = (
         period_rows(session, time, "groups")
-        if session.periods.get("groups")
+        if session.periods.get("groups") and not nodes.groups
         else range(len(stream))
     )
 
@@ -184,7 +180,9 @@ def _groups(session: Session, time: TimeAxis) -> Groups:
     # The bar's place is made in every run, or all that follows it would shift and be redrawn.
     with progress_bar(lambda *_: "Finding steady groups…") as waiting:
         key = stream, nodes, seed, rows[0], rows[-1]
-        return session.remember("groups", key, lambda: find(waiting))
+        return session.remember(
+            "groups", key, lambda: groups_of(stream, nodes, lambda: find(waiting))
+        )
 
 
 def period_rows(session: Session, time: TimeAxis, name: str) -> list[int]:

@@ -1,3 +1,5 @@
+from bsc.analysis.reading import parse_analysis
+from bsc.analysis.writing import analysis_json
 from bsc.export.files import node_table_csv
 from bsc.reading import NodeTable, Upload, read_node_table
 from bsc.ui.frame.downloads import reproducing_command
@@ -5,6 +7,7 @@ from bsc.ui.frame.shell import PAGES
 from bsc.ui.state.launch import Launch
 from bsc.ui.state.memory import MEMORY
 from bsc.ui.state.session import Session
+from bsc.ui.views.groups import rename
 from tests import streams
 from tests.stream.test_ties import votes  # noqa: F401
 from tests.ui.helpers import planted_csv
@@ -99,3 +102,53 @@ def test_pairs_written_in_either_order_are_offered_as_undirected(start, votes): 
     rows.loc[turned, ["source", "target"]] = votes.loc[turned, ["target", "source"]].to_numpy()
     app = start(csv=rows.to_csv(index=False)).press("Read as undirected")
     assert "undirected · strong ties only" in app.text()
+
+
+def teams_csv():
+    """Three teams of eight, whose last two members join at time 4. So does a fourth team."""
+    pairs = [(a, b) for a in range(8) for b in range(a)]
+    rows = [
+        f"{team}{a},{team}{b},{time}\n"
+        for time in range(10)
+        for team in ("red", "green", "blue", "late")
+        for a, b in pairs
+        if time >= 4 or (a < 6 and team != "late")
+    ]
+    return "source,target,time\n" + "".join(rows)
+
+
+def test_renamed_groups_take_in_the_nodes_that_a_time_range_hid(start):
+    app = start(PAGES["Groups"], teams_csv(), window="1")
+    session = app.session
+
+    def reopened(**options):
+        session.open(session.loaded.source, {"window": "1"} | options)
+        return app.run().session.recall("groups")
+
+    for name in "Sales", "Support":
+        early = reopened(end="3")
+        assert len(early.table) == 18
+        rename(session, early, {early.by_node["red0"]: name})
+        groups = reopened()
+        teams = {(node[:-1], group) for node, group in groups.by_node.items()}
+        assert (len(groups.table), len(groups.names), len(teams)) == (32, 4, 4)
+        assert ("red", name) in teams
+        rename(session, groups, {groups.by_node["late0"]: f"New {name}"})
+    assert parse_analysis(analysis_json(session.work), "saved").nodes == session.work.nodes
+
+
+def test_a_node_table_s_groups_take_in_no_other_nodes_even_when_renamed(start):
+    app = start(PAGES["Groups"], teams_csv(), window="1")
+    app.session.write_down(nodes=NodeTable({}, {"red0": "A", "red1": "A", "blue0": "B"}))
+    rename(app.session, app.run().session.recall("groups"), {"A": "C"})
+    assert app.run().session.recall("groups").by_node == {"red0": "C", "red1": "C", "blue0": "B"}
+
+
+def test_the_node_table_s_columns_can_still_be_chosen_after_a_rename(start, tmp_path):
+    table = tmp_path / "nodes.csv"
+    table.write_text("id,name,short,team\nred0,Ann,A,x\nred1,Bob,B,x\nblue0,Cy,C,y\n")
+    app = start(PAGES["Groups"], teams_csv(), window="1", nodes=str(table))
+    rename(app.session, app.session.recall("groups"), {"x": "Sales"})
+    nodes = app.go(PAGES["Data"]).set("selectbox", "node_name", "short").session.work.nodes
+    assert (nodes.names["red0"], nodes.groups["red0"]) == ("A", "Sales")
+    assert app.test.selectbox(key="node_group").value == "team"

@@ -63,8 +63,6 @@ class Source:
     followed: bool = False
     options: Options = field(default_factory=dict)
     """The last that worked."""
-    unit: str | None = None
-    """The word for its weight, kept here while another source is open."""
     preview: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The first rows as last seen, even by a read that failed."""
     given: Analysis = field(default_factory=Analysis)

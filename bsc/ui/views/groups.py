@@ -119,17 +119,21 @@ def table(view: View) -> None:
 def rename(session: Session, shown: Groups, new: dict[str, str]) -> None:
     """Give some of the groups on screen new names. Others keep what any tab has called them."""
     nodes = session.work.nodes
-    before = nodes.groups or shown.by_node
-    after = before | {node: new[name] for node, name in shown.by_node.items() if new.get(name)}
+    steady = nodes.steady or not nodes.groups
+    before = shown.by_node | nodes.groups if steady else nodes.groups
+    # By its present name, so as to reach the members that a filter or a time range hides.
+    leaders = shown.table.groupby("group_name")["node"].first()
+    present = {before.get(leaders[old]): name for old, name in new.items() if name}
+    after = {node: present.get(name, name) for node, name in before.items()}
     if after == before:
         return
     # Steady groups are written down first, so that they too can be parted again.
-    session.write_down(nodes=NodeTable(nodes.names, before))
+    session.write_down(nodes=NodeTable(nodes.names, before, steady=steady))
+    renamed = NodeTable(nodes.names, after, steady=steady)
     if len(set(after.values())) < len(set(before.values())):
-        words = "Two groups with the same name were merged."
-        session.overwrite(words, nodes=NodeTable(nodes.names, after))
+        session.overwrite("Two groups with the same name were merged.", nodes=renamed)
     else:
-        session.write_down(nodes=NodeTable(nodes.names, after))
+        session.write_down(nodes=renamed)
 
 
 def whole(view: View) -> None:
