@@ -20,7 +20,7 @@ FIRST_SEED, _, LAST_SEED = os.environ.get("BSC_WALK_SEEDS", "0").partition("-")
 SEEDS = range(int(FIRST_SEED), int(LAST_SEED or FIRST_SEED) + 1)
 STARTS = "/?data=flights&at=2025-01-20", "/", "/?data=parcels"
 DEMOS_WITH_DATES = "Flights", "Parcels"
-ROUNDS, ACTIONS_A_ROUND = 3, 14
+ROUNDS, ACTIONS_A_ROUND = 3, 12
 # A visitor gives up on a control that is missing, disabled or covered for this long.
 REACH_MS = 2000
 PAGES = [name for names in TOP_BAR.values() for name in names]
@@ -66,8 +66,6 @@ class Walker:
         return urlsplit(self.page.url).path.strip("/") or "Overview"
 
     def act(self):
-        from playwright.sync_api import TimeoutError as OutOfReach
-
         anywhere = [self.arrow_keys] * 3 + [self.change_page, self.reload, self.change_stream]
         own = {
             "Overview": [self.play, self.jump, self.click_timeline, self.click_slider] * 3
@@ -78,7 +76,11 @@ class Walker:
             "Balance": [self.click_slider] * 3,
         }.get(self.page_name, [])
         back = [] if self.page_name == "Overview" else [self.go_home] * 4
-        action = self.random.choice(anywhere + own + back)
+        self.attempt(self.random.choice(anywhere + own + back))
+
+    def attempt(self, action):
+        from playwright.sync_api import TimeoutError as OutOfReach
+
         self.log.append(f"{action.__name__} (out of reach)")
         with suppress(OutOfReach):
             action()
@@ -100,6 +102,13 @@ class Walker:
 
     def play(self):
         self.click(".st-key-play button")
+
+    def interrupt_play(self):
+        """The click is made at some point of one of Play's steps."""
+        self.click(".st-key-play button:has-text('Play')")
+        self.page.wait_for_selector(".st-key-play button:has-text('Pause')", timeout=5 * REACH_MS)
+        self.page.wait_for_timeout(self.random.randint(200, 800))
+        self.random.choice([self.jump, self.click_timeline, self.click_slider])()
 
     def jump(self):
         self.click(":is(.st-key-next_alarm, .st-key-previous_alarm) button:enabled")
@@ -197,6 +206,15 @@ def check_agreement(shown):
     assert shown["takes_clicks"] == 1
 
 
+def checked_view(walker):
+    shown = walker.rest_on_the_overview()
+    print(*walker.log, shown["link"], sep="\n")
+    walker.log.clear()
+    assert walker.app.problems == []
+    check_agreement(shown)
+    return shown
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_after_any_quick_actions_the_page_agrees_with_itself_and_with_its_link(visit, seed):
     app = visit(STARTS[seed % len(STARTS)])
@@ -206,10 +224,10 @@ def test_after_any_quick_actions_the_page_agrees_with_itself_and_with_its_link(v
     for _ in range(ROUNDS):
         for _ in range(ACTIONS_A_ROUND):
             walker.act()
-        shown = walker.rest_on_the_overview()
-        print(*walker.log[-ACTIONS_A_ROUND:], shown["link"], sep="\n")
-        assert app.problems == []
-        check_agreement(shown)
+        checked_view(walker)
+        # A later action would mend what this one breaks, so it gets a check of its own.
+        walker.attempt(walker.interrupt_play)
+        shown = checked_view(walker)
         # A new tab knows only the link and the verdicts, so it shows nothing that was left behind.
         fresh = tab_in(app.page.context, app.url, shown["link"])
         assert Walker(fresh, seed).rest_on_the_overview() == shown
