@@ -34,7 +34,7 @@ T = TypeVar("T")
 
 _PARTS = (
     *("format", "version", "title", "notes", "demo", "includes", "settings", "verdicts"),
-    *("expected_periods", "known_events", "groups", "node_names"),
+    *("expected_periods", "known_events", "groups", "steady_groups", "node_names"),
 )
 _LAST_LITERAL_VERSION, _BY_EVENT = 2, ("verdicts", "groups", "node_names")
 # Flags that name a place but are no declared option.
@@ -185,6 +185,8 @@ def _known_events(document: dict[str, Any]) -> Iterator[tuple[Time, str]]:
 def _nodes(document: dict[str, Any]) -> NodeTable:
     names = _of_kind(document.get("node_names", {}), dict, "The node names")
     groups = _of_kind(document.get("groups", {}), dict, "The groups")
+    if not isinstance(steady := document.get("steady_groups", False), bool):
+        raise InputError(f"The part steady_groups must be {_VALUES[bool]}.")
     by_node = {}
     for group, members in groups.items():
         name = _text(group, "A group's name")
@@ -193,6 +195,7 @@ def _nodes(document: dict[str, Any]) -> NodeTable:
     return NodeTable(
         {_text(node, "A node"): _text(name, "A node's name") for node, name in names.items()},
         by_node,
+        steady=steady,
     )
 
 

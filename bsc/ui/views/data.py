@@ -1,6 +1,7 @@
 """The Data page's account of the loaded stream, and its node table."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -103,8 +104,17 @@ def node_table(session: Session) -> None:
 
     def take(file: Upload | Path, **columns: Any) -> None:
         table = read_safely([file], partial(read_node_table, file, **columns))
-        source.node_file = file, table
-        if not _is_of_other_nodes(session, table):
+        earlier, source.node_file = source.node_file, (file, table)
+        nodes = session.work.nodes
+        if (
+            columns
+            and earlier
+            and earlier[1].groups == table.groups
+            and _is_in_use(earlier[1], nodes)
+        ):
+            # Another column of names must not undo the renaming of groups.
+            table = replace(table, groups=nodes.groups, steady=nodes.steady)
+        if not _is_of_other_nodes(session, source.node_file[1]):
             session.overwrite("The node table replaced the earlier names and groups.", nodes=table)
 
     first, *rest = st.columns([2, 1, 1, 1])
@@ -119,10 +129,15 @@ def node_table(session: Session) -> None:
             unused = "None of the table's nodes is in the stream, so it is not used."
             text.notice("warning", f"{unused} Check the node column.")
             _column_choices(session, rest, table, partial(take, file))
-        elif (table.names, table.groups) == (nodes.names, nodes.groups):
+        elif _is_in_use(table, nodes):
             _column_choices(session, rest, table, partial(take, file))
     if (nodes.names or nodes.groups) and nodes != (source.demo and source.given.nodes):
         _coverage(session)
+
+
+def _is_in_use(table: NodeTable, nodes: NodeTable) -> bool:
+    """Whether the names and groups come from this table, though groups may have been renamed."""
+    return table.names == nodes.names and table.groups.keys() <= nodes.groups.keys()
 
 
 def _column_choices(
