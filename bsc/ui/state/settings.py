@@ -44,6 +44,7 @@ _SWITCHES: dict[str, tuple[str, dict[str, Any]]] = {
     "picture": ("summary_of", _PICTURES),
     "activity_picture": ("activity_as", _PICTURES),
     "matrix": ("matrix", {"true": True, "false": False}),
+    "phi": ("show_score", {"true": True, "false": False}),
     "evidence": (
         "details",
         {"signals": "Signals", "groups": "Groups before and after", "history": "Signals over time"},
