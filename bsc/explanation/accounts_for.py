@@ -1,7 +1,7 @@
 """The value of another column, such as one airline, that accounts for most of a change."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -95,14 +95,8 @@ def _is_copy(column: Column, original: np.ndarray) -> bool:
     return bool(combinations <= _COPY_SLACK * fewer)
 
 
-def leading_value(
-    rows: Rows, columns: Sequence[Column], periods: Periods, scores: np.ndarray | None = None
-) -> LeadingValue | None:
-    """For a change of the weight, or else of the mean of `scores`, which has one for each line."""
-    found = (
-        _of_weight(rows, each, periods) if scores is None else _of_mean(scores, each, periods)
-        for each in columns
-    )
+def leading_value(found: Iterable[LeadingValue | None]) -> LeadingValue | None:
+    """Of the values that `of_sum` or `of_mean` found in several columns, the most telling."""
     return max(filter(None, found), key=lambda each: each.share - each.usual_share, default=None)
 
 
@@ -121,12 +115,15 @@ def incident_value(
     def among(judged: np.ndarray) -> Periods:
         return Periods(np.flatnonzero(judged & is_now), np.flatnonzero(judged & ~is_now), 1, peers)
 
-    whole = leading_value(rows, columns, among(np.ones(len(rows), bool)))
+    def best(periods: Periods) -> LeadingValue | None:
+        return leading_value(of_sum(rows.weights, each, periods) for each in columns)
+
+    whole = best(among(np.ones(len(rows), bool)))
     if changes.widely_spread:
         return whole
     part = changes.parts[0]
     in_part = rows.placed.table.index.isin(rows.placed.in_part(part, changes).table.index)
-    if within := leading_value(rows, columns, among(in_part)):
+    if within := best(among(in_part)):
         return replace(within, nodes=tuple(part.nodes))
     if not whole:
         return None
@@ -139,37 +136,38 @@ def incident_value(
     return whole if larger > _MOVED_ELSEWHERE * smaller else None
 
 
-def _of_weight(rows: Rows, column: Column, periods: Periods) -> LeadingValue | None:
+def of_sum(weights: np.ndarray, column: Column, periods: Periods) -> LeadingValue | None:
+    """For a change in the sum of `weights`: one for each line, and none of them negative."""
     now, before, windows_now, windows_before = periods
-    usual = _totals(column, before, rows.weights) / windows_before
-    gaps = _totals(column, now, rows.weights) / windows_now - usual
+    usual = _totals(column, before, weights) / windows_before
+    gaps = _totals(column, now, weights) / windows_now - usual
     if abs(gaps.sum()) <= _LEAST_CHANGE * usual.sum():
         return None
     # Pairs that are new have no usual mix of their own, so that of all the rows stands in.
-    sizes = np.array([_effective_rows(rows.weights[each]) for each in (now, before)])
+    sizes = np.array([_effective_rows(weights[each]) for each in (now, before)])
     mix = usual / usual.sum() if sizes[1] >= _FEWEST_ROWS else column.shares
     if not (found := _leader(column, gaps, mix)):
         return None
     code = int((gaps / gaps.sum()).argmax())
     own_now, own_before = (each[column.codes[each] == code] for each in (now, before))
-    if _effective_rows(rows.weights[own_now if found.rose else own_before]) < _fewest_rows(column):
+    if _effective_rows(weights[own_now if found.rose else own_before]) < _fewest_rows(column):
         return None
     # A test of two proportions: could values dealt to the rows at random differ as much?
-    sizes[1] = sizes[1] if sizes[1] >= _FEWEST_ROWS else len(rows)
+    sizes[1] = sizes[1] if sizes[1] >= _FEWEST_ROWS else len(weights)
     if not sizes[0]:
         return None
-    shares = np.array([rows.weights[own_now].sum() / rows.weights[now].sum(), mix[code]])
+    shares = np.array([weights[own_now].sum() / weights[now].sum(), mix[code]])
     pooled = min(float(np.average(shares, weights=sizes)), 1.0)
     error = math.sqrt(pooled * (1 - pooled) * (1 / sizes).sum())
     # A value that comes in bursts differs as much from one usual window to the next.
-    each_window = np.bincount(pd.factorize(rows.windows[own_before])[0], rows.weights[own_before])
+    each_window = np.bincount(pd.factorize(column.rows.windows[own_before])[0], weights[own_before])
     swing = np.pad(each_window, (0, max(windows_before - len(each_window), 0))).std()
     is_clear = abs(shares[0] - shares[1]) > _STANDARD_ERRORS * error
     return found if is_clear and abs(gaps[code]) * math.sqrt(windows_now) > 3 * swing else None
 
 
-def _of_mean(scores: np.ndarray, column: Column, periods: Periods) -> LeadingValue | None:
-    """Each value is held against its own usual."""
+def of_mean(scores: np.ndarray, column: Column, periods: Periods) -> LeadingValue | None:
+    """For a change in the mean of `scores`. Each value is held against its own usual."""
     now, before = (each[np.isfinite(scores[each])] for each in (periods.now, periods.before))
     if min(len(now), len(before)) < _FEWEST_ROWS:
         return None
@@ -190,7 +188,7 @@ def _of_mean(scores: np.ndarray, column: Column, periods: Periods) -> LeadingVal
     if earlier[code]:
         restates = share > _GROWS_WITH_IT * found.usual_share
     else:
-        restates = np.ptp(scores[now[column.codes[now] == code]]) == 0
+        restates = scores[now[column.codes[now] == code]].std() == 0
     return found if is_clear and counts[code] >= _fewest_rows(column) and not restates else None
 
 

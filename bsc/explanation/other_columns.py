@@ -84,7 +84,7 @@ class Column:
     """One column's cells, for each line of some `Rows`."""
 
     def __init__(self, name: str, cells: pa.ChunkedArray, places: np.ndarray, rows: Rows) -> None:
-        self.name, self._rows = name, rows
+        self.name, self.rows = name, rows
         codes, padded = distinct(cells)
         missing = matches(padded, _MISSING)
         unclear = matches(padded, _PROBABLY_MISSING)
@@ -129,14 +129,14 @@ class Column:
 
     def tie_to_pair(self, codes: np.ndarray | None = None) -> float:
         """From 0 if the pair says nothing of the value, or of these `codes`, to 1 if it decides."""
-        return _agreement(self.codes if codes is None else codes, self._rows.on_one_pair)
+        return _agreement(self.codes if codes is None else codes, self.rows.on_one_pair)
 
     def pair_decides(self, codes: np.ndarray | None = None) -> bool:
         return self.tie_to_pair(codes) > _DECIDED
 
     @cached_property
     def tie_to_window(self) -> float:
-        return _agreement(self.codes, self._rows.in_one_window)
+        return _agreement(self.codes, self.rows.in_one_window)
 
     @cached_property
     def is_time(self) -> bool:
@@ -157,7 +157,7 @@ class Column:
         if on_clock.mean() > _NEARLY_ALL and 100 < numbers.max() <= _LATEST_CLOCK:
             return True
         lines = spread(len(self.codes), _ROWS_COMPARED // 10)
-        both = pd.DataFrame({0: self.numbers[self.codes[lines]], 1: self._rows.windows[lines]})
+        both = pd.DataFrame({0: self.numbers[self.codes[lines]], 1: self.rows.windows[lines]})
         return bool(both.corr("spearman").loc[0, 1] > _RISES_WITH_TIME)
 
     @cached_property
@@ -175,7 +175,7 @@ class Column:
         # An amount is about as often a little more or less as it is the same. An id is not.
         ranks = np.where(np.isfinite(self.numbers), np.searchsorted(numbers, self.numbers), np.nan)
         ranks[(self.shares * np.isfinite(ranks)).argmax()] = np.nan  # Many amounts are mostly 0.
-        gaps = np.abs(np.subtract(*ranks[self.codes[self._rows.on_one_pair]]))
+        gaps = np.abs(np.subtract(*ranks[self.codes[self.rows.on_one_pair]]))
         return bool((gaps == 0).sum() <= _RECURS * ((gaps == 1).sum() + 1))
 
 

@@ -20,6 +20,8 @@ _WIDTHS = (1, 2, 3)
 _OF_ROWS, _OF_WINDOWS = 200, 20
 # The quantile of the gaps that measures their noise. Events must lie above it.
 _ORDINARY = 0.75
+# A common value's share falls to nothing more easily than a count does.
+_OF_A_FALL = 1.1
 # In standard deviations.
 _CLEARLY = 2
 
@@ -84,6 +86,7 @@ def _nats(found: np.ndarray, due: np.ndarray, live: np.ndarray) -> np.ndarray:
     # A small count is whole, and so up to a half from what is due with no noise at all.
     nearer = found - np.clip(found - due, -0.5, 0.5)
     gaps, beyond = (np.abs(_gaps(each, due)) for each in (found, nearer))
+    gaps = np.where(found < due, beyond / _OF_A_FALL, gaps)
     noise = quantiles(beyond, live, _ORDINARY) / ndtri((1 + _ORDINARY) / 2)
     # Within its own standard error of 1, it says that the rows account for all.
     noise = np.where(noise > 1 + 1.5 / np.sqrt(live.sum(axis=0) + 1), noise, 1)

@@ -46,10 +46,10 @@ class ScoreGrid(Grid):
         placed, lines = readings.placed, readings.known(readings.placed.inside)
         vars(self).update(vars(placed.grid))
         pairs, groups = placed.pairs[lines], [*self.ends.T, np.arange(len(self.ends))]
-        if readings.column.pair_decides(readings.codes):
+        if readings.column.pair_decides(readings.values if readings.measure.is_share else None):
             # Such a measure can show nothing but the mix, so one who asks for it wants that.
             groups = [np.zeros(len(self.ends), int)]
-        scores, self.inverted = _scores(readings.values(lines), readings.measure, pairs, groups)
+        scores, self.inverted = _scores(readings.values[lines], readings.measure, pairs, groups)
         due = _due(scores, pairs, groups)
         dispersion = _dispersion(scores, due, pairs)
         self.scores = placed.table(lines, scores / dispersion[pairs])
@@ -104,8 +104,8 @@ class ScoreSeries(Series):
 def grid_of_sums(readings: Readings, sign: int, rhythm: str | int) -> Grid:
     """The values of one sign as weights. A sum grows with the rows, so nothing is due."""
     placed, lines = readings.placed, readings.known(readings.placed.inside)
-    lines = lines[sign * readings.values(lines) > 0]
-    grid, amounts = copy.copy(placed.grid), np.abs(readings.values(lines))
+    lines = lines[sign * readings.values[lines] > 0]
+    grid, amounts = copy.copy(placed.grid), np.abs(readings.values[lines])
     grid.by_pair = placed.table(lines, amounts)
     grid.by_node, grid.total = (grid.by_pair @ grid.matrix.incidence).tocsc(), grid.by_pair.sum(1)
     grid.phases = phases_of(grid.total, grid.indices, grid.window, rhythm)
@@ -119,7 +119,8 @@ def _scores(
     """With whether they fall as the figure rises."""
     if measure.is_share:
         # From 98% to 80% is a slight fall, but the other side of it is a tenfold rise.
-        return (1 - values, True) if values.mean() > 0.5 else (values, False)
+        inverted = bool(values.mean() > 0.5)
+        return (values != inverted).astype(float), inverted
     if inverted := bool(_quantile(values, 1 - _OUTLYING) <= 0 > values.min()):
         values = -values
     values = np.maximum(values - min(_quantile(values, _OUTLYING), 0), 0)
@@ -150,7 +151,7 @@ def _due(scores: np.ndarray, pairs: np.ndarray, groups: list[np.ndarray]) -> np.
     a pair with few rows takes after its nodes, unless pairs are known to differ widely.
     """
     rows, sums = (np.bincount(pairs, each, len(groups[0])) for each in (None, scores))
-    due, squares = np.full(len(rows), scores.mean() or 1), scores @ scores
+    due, squares = np.full(len(rows), scores.mean() or 1.0), scores @ scores
     for group in groups:
         found, expected = np.bincount(group, sums), np.bincount(group, rows * due)
         present, total = expected > 0, expected.sum()

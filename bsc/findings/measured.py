@@ -95,9 +95,11 @@ class Measured(Claim):
 
 def measured(readings: Readings, rhythm: str | int, price: float) -> list[Measured]:
     """Its claims. Each pays `price` nats more, to name the measure among those that are tried."""
-    if len(readings.known(readings.placed.inside)) < _FEWEST_ROWS:
+    values = readings.values[readings.known(readings.placed.inside)]
+    is_sum = readings.measure.statistic == SUM
+    if len(values) < _FEWEST_ROWS or not (is_sum or values.min() < values.max()):
         return []
-    find = _in_sums if readings.measure.statistic == SUM else _in_scores
+    find = _in_sums if is_sum else _in_scores
     return [each for each in find(readings, rhythm, price) if each]
 
 

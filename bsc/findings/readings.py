@@ -75,29 +75,21 @@ class _Lookup:
 
 
 class Readings:
-    """A measure's value in each row: a number, or 1 or 0 for a share. NaN if it has none."""
+    """A measure's value in each row: a number or NaN, or for a share, true or false."""
 
     def __init__(self, measure: Measure, placed: GridRows) -> None:
         """Raises `InputError` if the column does not suit the measure."""
         self.measure, self.placed = measure, placed
         self.column = placed.rows.columns[measure.column]
-        self._of_value = _of_each_value(measure, self.column, placed.rows)
-
-    @property
-    def codes(self) -> np.ndarray:
-        """The same number for lines with the same value."""
-        return np.unique(self._of_value, return_inverse=True)[1][self.column.codes]
-
-    def values(self, lines: np.ndarray | slice = slice(None)) -> np.ndarray:
-        return self._of_value[self.column.codes[lines]]
+        self.values = _of_each_value(measure, self.column, placed.rows)[self.column.codes]
 
     def known(self, lines: np.ndarray) -> np.ndarray:
         """Those of these lines that have a value."""
-        return lines if self.measure.is_share else lines[np.isfinite(self.values(lines))]
+        return lines if self.measure.is_share else lines[np.isfinite(self.values[lines])]
 
     def figure(self, where: Where, positions: Sequence[int]) -> tuple[float, int]:
         """For one of these windows, with the number of rows behind it."""
-        values = pd.Series(self.values(self.placed.lines(where, positions))).dropna()
+        values = pd.Series(self.values[self.placed.lines(where, positions)]).dropna()
         return float(self.measure.of(values, len(positions))), len(values)
 
     @cached_property
@@ -118,14 +110,14 @@ class Readings:
         return self._by(nodes, lines.repeat(2), count, len(positions)), rows
 
     def _by(self, groups: np.ndarray, lines: np.ndarray, count: int, windows: int) -> np.ndarray:
-        figures = self.measure.of(pd.Series(self.values(lines)).groupby(groups), windows)
+        figures = self.measure.of(pd.Series(self.values[lines]).groupby(groups), windows)
         absent = 0 if self.measure.statistic == SUM else np.nan
         return figures.reindex(range(count), fill_value=absent).to_numpy(float)
 
 
 def _of_each_value(measure: Measure, column: Column, rows: Rows) -> np.ndarray:
     if measure.statistic == EMPTY:
-        return (~column.filled).astype(float)
+        return ~column.filled
     if measure.statistic == SHARE:
         has_it = column.holds(measure.value)
         if not has_it.any():
@@ -133,7 +125,7 @@ def _of_each_value(measure: Measure, column: Column, rows: Rows) -> np.ndarray:
                 f"No row has {quoted(measure.value)} as its {quoted(column.name)}. "
                 f"The commonest values are {listing(column.examples) or 'all empty'}."
             )
-        return has_it.astype(float)
+        return has_it
     if column.numbers is not None:
         return column.numbers
     others = [Measure(SHARE, column.name, each) for each in column.examples[:1]]

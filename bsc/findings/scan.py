@@ -1,13 +1,21 @@
 """The search in the other columns: for the measures that were named, or for all that make sense."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from bsc.errors import InputError, Message
-from bsc.explanation.accounts_for import LeadingValue, leading_value, telling_columns
+from bsc.explanation.accounts_for import (
+    LeadingValue,
+    Periods,
+    leading_value,
+    of_mean,
+    of_sum,
+    telling_columns,
+)
 from bsc.explanation.other_columns import FEW_VALUES, MOST_COLUMNS, Column, Rows
 from bsc.explanation.placed_rows import PlacedRows
 from bsc.findings.claim import Claim
@@ -133,13 +141,21 @@ def _leading_values(placed: GridRows, claims: list[Claim]) -> dict[Claim, Leadin
     within_pairs = [each for each in telling if not each.pair_decides()]
     changes = [each for each in claims if each.kind in ("passing", "shift", "trend")]
     for claim in sorted(changes, key=lambda each: -each.saving)[:_MOST_EXPLAINED]:
-        columns, scores = within_pairs if claim.nodes else telling, None
+        columns, judge = within_pairs if claim.nodes else telling, partial(of_sum, rows.weights)
         if isinstance(claim, Measured):
-            if claim.readings.measure.statistic == SUM:
-                continue
             columns = [each for each in columns if each is not claim.readings.column]
-            scores = claim.readings.values()
-        value = leading_value(rows, columns, placed.periods(claim), scores) if columns else None
-        if value and value.rose == claim.rose:
-            found[claim] = value
+            judge = _judge(claim.readings)
+        if columns:
+            periods = placed.periods(claim)
+            value = leading_value(judge(each, periods) for each in columns)
+            if value and value.rose == claim.rose:
+                found[claim] = value
     return found
+
+
+def _judge(readings: Readings) -> Callable[[Column, Periods], LeadingValue | None]:
+    if readings.measure.statistic != SUM:
+        return partial(of_mean, readings.values)
+    amounts = np.nan_to_num(readings.values)
+    # A share of a change means little where amounts cancel each other.
+    return partial(of_sum, amounts * (amounts.min() >= 0))

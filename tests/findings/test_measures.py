@@ -127,6 +127,12 @@ def test_one_value_accounts_for_a_change_of_the_weight_or_of_a_measure():
     [less] = told(rows[~(struck(rows, 30, 60, None) & (rows["client"] == "bot"))], "auto")[:1]
     assert "of the rise has client = bot, against 2" in slow.sentence
     assert "client = bot" in less.sentence
+    assert "client = bot" in told(slowed(slowed(rows, by_bots), by_bots), "sum:latency")[0].sentence
+
+
+@pytest.mark.parametrize("statistic", ["mean", "p95", "sum", "empty"])
+def test_a_constant_column_has_no_finding(statistic):
+    assert told(log().assign(zero=0), f"{statistic}:zero") == []
 
 
 @pytest.mark.slow
