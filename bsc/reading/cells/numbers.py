@@ -13,7 +13,7 @@ _COMMA_GROUPS = r"^[-+]?[1-9]\d{0,2}(,\d\d)*(,\d{3})+(\.\d*)?$"
 _POINT_GROUPS = r"^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$"
 _DECIMAL_COMMA = r"^[-+]?\d*,\d+([eE][-+]?\d+)?$"
 # Quick to test, and spares most cells the slower patterns below.
-_DECORATED = r"^(\D{1,7}[\d.,]+\D{0,6}|[\d.,]+\D{1,6}|.*([^ -~]|\d[ ']\d{3}).*)$"
+_DECORATED = r"^(\D{1,7}[\d.,]+\D{0,6}|[\d.,]+\D{1,6}|.*([０-９]|\d[\pZ'’]\d{3}|^−).*)$"
 # A currency's code must be parted from the digits, or ids such as ABC123 would be numbers.
 _SYMBOL, _CODE = r"[A-Z]{0,2}\p{Sc}|[円元]", r"[A-Z]{3}|kr|zł|Kč"
 _BEFORE, _AFTER = rf"^([-+(]? ?)(({_SYMBOL}) ?|({_CODE}) )", rf"( ?({_SYMBOL})| ({_CODE}))([-)]?)$"

@@ -30,6 +30,8 @@ from bsc.wording import counted, quoted, shortened
 FORMAT = "delimited text"
 # Arrow parses a regular block; only a block with an odd row falls to Python's csv module.
 _BLOCK_BYTES = 1 << 20
+# Asking the system for its free memory takes a fifth as long as parsing a block.
+_BLOCKS_PER_CHECK = 8
 LONGEST_FIELD_LINES = 1000
 """How many lines of a growing file are awaited before an open quote is taken for a stray one."""
 # Up to this many columns are all kept. A wider file is parsed again for the few that are used.
@@ -74,7 +76,9 @@ def split_rows(text: bytes, dialect: Dialect, line: int, start: int = 0) -> Tabl
             parts.append(stored(columns) if kept else partial(_parse_again, text, span, dialect))
             lines.append(block.lines)
             broken.append(block.broken + rows)
-            check_size(rows := rows + len(block.lines), width)
+            rows += len(block.lines)
+            if span == spans[-1] or len(lines) % _BLOCKS_PER_CHECK == 0:
+                check_size(rows, width)
         line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
     warning = Message(
         f"Skipped {counted(commented_rows, 'comment line')} shaped like data.",
