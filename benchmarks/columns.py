@@ -22,7 +22,7 @@ from bsc.findings.search import search
 FLIGHTS = DATA / "nycflights13.csv.xz"
 HOUSTON = public.FOLDER / "houston_flights2011" / "edges.csv.gz"
 ROLES = {"source": "source", "target": "target", "time": "time", "weight": "none"}
-PLANTS, STATIONARY, MIXES = 20, 100, 20
+PLANTS, STATIONARY, MIXES = 10, 100, 20
 # A planted node is drawn from those with so many rows in an average window, but not from the hubs.
 FEWEST_ROWS, LARGEST_SHARE = 20, 0.25
 
@@ -112,7 +112,7 @@ def mixes(first_seed: int) -> Iterator[list[object]]:
 
 
 def scan_of(stream: bsc.Stream) -> Callable[[], object]:
-    """The scan alone. It reads the file again."""
+    """The scan alone, with the parsing of its columns."""
     return partial(with_columns, search(stream, "auto"), stream.origin, ["auto"], "auto")
 
 
@@ -154,7 +154,7 @@ if __name__ == "__main__":
     parts = {each.__name__: each for each in (planted, stationary, mixes, speed, bounds)}
     parser = argparse.ArgumentParser("python -m benchmarks.columns", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; by default all")
-    parser.add_argument("--seed", type=int, default=1000, help="the first; by default 1000")
+    parser.add_argument("--seed", type=int, default=2000, help="the first; by default 2000")
     given = parser.parse_args()
     rows = [row for name in given.parts or parts for row in parts[name](given.seed)]
     print(table(["trial", "result"], rows))

@@ -141,21 +141,22 @@ def _leading_values(placed: GridRows, claims: list[Claim]) -> dict[Claim, Leadin
     within_pairs = [each for each in telling if not each.pair_decides()]
     changes = [each for each in claims if each.kind in ("passing", "shift", "trend")]
     for claim in sorted(changes, key=lambda each: -each.saving)[:_MOST_EXPLAINED]:
-        columns, judge = within_pairs if claim.nodes else telling, partial(of_sum, rows.weights)
+        columns = within_pairs if claim.nodes else telling
         if isinstance(claim, Measured):
             columns = [each for each in columns if each is not claim.readings.column]
-            judge = _judge(claim.readings)
         if columns:
-            periods = placed.periods(claim)
+            judge, periods = _judge(claim, rows), placed.periods(claim)
             value = leading_value(judge(each, periods) for each in columns)
             if value and value.rose == claim.rose:
                 found[claim] = value
     return found
 
 
-def _judge(readings: Readings) -> Callable[[Column, Periods], LeadingValue | None]:
-    if readings.measure.statistic != SUM:
-        return partial(of_mean, readings.values)
-    amounts = np.nan_to_num(readings.values)
+def _judge(claim: Claim, rows: Rows) -> Callable[[Column, Periods], LeadingValue | None]:
+    if not isinstance(claim, Measured):
+        return partial(of_sum, rows.weights)
+    if claim.readings.measure.statistic != SUM:
+        return partial(of_mean, claim.readings.values)
+    amounts = np.nan_to_num(claim.readings.values)
     # A share of a change means little where amounts cancel each other.
     return partial(of_sum, amounts * (amounts.min() >= 0))
