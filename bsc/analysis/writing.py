@@ -34,7 +34,11 @@ def analysis_json(analysis: Analysis, version: int = VERSION) -> bytes:
             for name, value in analysis.given(*SETTINGS).items()
             if value not in (None, "", (), [])
         },
-        "verdicts": [each._asdict() for each in analysis.verdicts],
+        # With no measure a verdict is written as ever, so that earlier digests still match.
+        "verdicts": [
+            {key: value for key, value in each._asdict().items() if value or key != "measure"}
+            for each in analysis.verdicts
+        ],
         "expected_periods": [each._asdict() for each in analysis.expected],
         "known_events": [
             {"time": plain_time(time), "label": label} for time, label in analysis.known_events

@@ -33,7 +33,9 @@ _ONSET_REACH = 2
 _LEADING_NODES = 5
 
 
-class _VerdictFields(NamedTuple):
+class Verdict(NamedTuple):
+    """An analyst's status and note for a stretch of time and its nodes."""
+
     start: str
     end: str
     """Both are written as those of an expected period."""
@@ -46,14 +48,6 @@ class _VerdictFields(NamedTuple):
     """One of `KINDS`."""
     measure: str = ""
     """That of its finding, as the option spells it; empty for the weight and for an incident."""
-
-
-class Verdict(_VerdictFields):
-    """An analyst's status and note for a stretch of time and its nodes."""
-
-    def _asdict(self) -> dict[str, Any]:
-        """As it is saved. With no measure it is written as ever, so earlier digests still match."""
-        return {key: each for key, each in super()._asdict().items() if each or key != "measure"}
 
     @property
     def period(self) -> Period:
