@@ -1,24 +1,21 @@
 """The close-up of the selected finding, which suits its kind."""
 
-from dataclasses import replace
-
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from bsc.engine.batch import Fit, fit
-from bsc.figures.charts.change import before_and_after, change_key
 from bsc.figures.charts.finding_series import series_figure
-from bsc.figures.drawing.plot import Figure
-from bsc.figures.networks.finding_networks import contacts_figure, links_figure, partners_figure
-from bsc.figures.panels.findings import MOST_NAMED, nodes_table, roles_table
+from bsc.figures.close_up import (
+    nodes_heading,
+    nodes_picture,
+    series_words,
+    ties_stream,
+    ties_summaries,
+)
+from bsc.figures.panels.findings import nodes_table, roles_table
 from bsc.figures.presentation import Presentation
 from bsc.findings.finding import Finding
 from bsc.findings.groups import Groups
-from bsc.findings.links import Links
-from bsc.findings.measured import Measured
-from bsc.findings.partners import Partners
-from bsc.findings.replaced import Replaced
-from bsc.stream.build import stream_of
 from bsc.ui.state.first_launch import share_compiling
 from bsc.ui.state.memory import MEMORY, Progress
 from bsc.ui.story_view import StoryView
@@ -26,16 +23,10 @@ from bsc.ui.view import fit_share, fit_status
 from bsc.ui.widgets import text
 from bsc.ui.widgets.components import packed, show
 from bsc.ui.widgets.controls import progress_bar
-from bsc.wording import capitalised, counted
-from bsc.words.times import window_name
+from bsc.wording import capitalised
 
 _HEIGHT = "clamp(220px, 100vh - 620px, 380px)"
 _SERIES_BELOW = "170px"
-_SUBJECTS = {
-    "links": "on the new links",
-    "groups": "between the nodes that regrouped",
-    "replaced": "at the two nodes",
-}
 
 
 def close_up(view: StoryView, finding: Finding) -> DeltaGenerator:
@@ -43,15 +34,12 @@ def close_up(view: StoryView, finding: Finding) -> DeltaGenerator:
     grid, session, naming = view.story.grid, view.session, view.naming
     text.heading(f"{finding.rank:,}. {capitalised(finding.headline)}")
     place = st.container()
-    if picture := _picture(view, finding):
+    if picture := nodes_picture(finding, naming):
         with place:
             show(picture, "finding_picture", f"The nodes: {finding.headline}", _HEIGHT)
     parts = finding, grid, view.time, naming
     series = session.remember("close-up", parts, lambda: packed(series_figure(*parts)))
-    own = "at this node" if len(finding.nodes) == 1 else "at these nodes"
-    subject = _SUBJECTS.get(finding.kind, own if finding.nodes else "in the whole graph")
-    quantity = _measured(finding) or view.quantity
-    words = f"{capitalised(quantity)} {subject}, per {window_name(grid.window)}"
+    words = series_words(finding, grid, view.quantity)
     text.caption(words)
     has_picture = bool(picture) or isinstance(finding.claim, Groups)
     show(series, "finding_series", words, _SERIES_BELOW if has_picture else _HEIGHT)
@@ -64,11 +52,8 @@ def its_nodes(view: StoryView, finding: Finding) -> None:
     if not (roles := roles_table(finding, view.naming)).empty:
         text.heading("Its nodes")
         text.table(roles)
-    elif finding.kind != "silence" and len(finding.nodes) != 1:
-        whose = "Its leading nodes" if len(finding.nodes) > MOST_NAMED else "Its nodes"
-        note = f"all their {view.quantity}, on average per {window_name(grid.window)}"
-        note = _measured(finding) or note
-        text.heading(whose if finding.nodes else "The nodes that moved most", note)
+    elif heading := nodes_heading(finding, grid, view.quantity):
+        text.heading(*heading)
         parts = finding, grid, view.naming
         text.table(view.session.remember("its nodes", parts, lambda: nodes_table(*parts)))
 
@@ -84,37 +69,16 @@ def summaries(view: StoryView, finding: Finding) -> None:
     shown = session.remember(
         "ties", (fitted, lam, nodes), lambda: Presentation.of(fitted.score(lam=lam), nodes)
     )
-    explanation = shown.explanation(1)
-    assert explanation, "the second of two windows has a score"
-    figures = before_and_after(explanation, shown, 1)
-    for column, side, figure in zip(st.columns(2), ("Before", "After"), figures, strict=True):
+    graphs, key = ties_summaries(shown)
+    for column, side, words in zip(st.columns(2), ("before", "after"), graphs, strict=True):
         with column:
-            words = f"{side}: the lasting ties as {counted(len(figure['nodes']), 'supernode')}"
             text.caption(words)
-            show(figure, f"ties_{side.lower()}", words, _HEIGHT)
-    st.html(change_key(explanation))
-
-
-def _measured(finding: Finding) -> str:
-    """As in "mean of dep_delay"; empty for the weight."""
-    return finding.claim.readings.measure.words if isinstance(finding.claim, Measured) else ""
-
-
-def _picture(view: StoryView, finding: Finding) -> Figure | None:
-    match finding.claim:
-        case Replaced() as claim:
-            return contacts_figure(claim, view.naming)
-        case Partners() as claim:
-            return partners_figure(claim, view.naming)
-        case Links() as claim:
-            return links_figure(claim, view.naming)
-    return None
+            show(graphs[words], f"ties_{side}", words, _HEIGHT)
+    st.html(key)
 
 
 def _fit_of_ties(view: StoryView, claim: Groups, waiting: Progress) -> Fit:
-    """The two graphs as a stream of two windows."""
-    session = view.session
-    stream = stream_of([replace(e, time=n, index=n) for n, e in enumerate(claim.ties)], False)
+    session, stream = view.session, ties_stream(claim)
     options = {name: session.method[name] for name in ("seed", "engine")}
 
     def work(progress: Progress) -> Fit:
