@@ -17,6 +17,7 @@ def merged(old: Analysis, new: Analysis, current: Analysis) -> Analysis:
     names = merged_value(old.nodes.names, new.nodes.names, current.nodes.names)
     groups = merged_value(old.nodes.groups, new.nodes.groups, current.nodes.groups)
     steady = (current if groups == current.nodes.groups else new).nodes.steady
+    coordinates = merged_value(*(each.nodes.coordinates for each in (old, new, current)))
     return replace(
         current,
         title=merged_value(old.title, new.title, current.title),
@@ -24,7 +25,9 @@ def merged(old: Analysis, new: Analysis, current: Analysis) -> Analysis:
         verdicts=_merged_verdicts(old, new, current),
         expected=merged_value(old.expected, new.expected, current.expected),
         known_events=merged_value(old.known_events, new.known_events, current.known_events),
-        nodes=replace(current.nodes, names=names, groups=groups, steady=steady),
+        nodes=replace(
+            current.nodes, names=names, groups=groups, steady=steady, coordinates=coordinates
+        ),
         includes=merged_value(old.includes, new.includes, current.includes),
     )
 

@@ -35,6 +35,7 @@ T = TypeVar("T")
 _PARTS = (
     *("format", "version", "title", "notes", "demo", "includes", "settings", "verdicts"),
     *("expected_periods", "known_events", "groups", "steady_groups", "node_names"),
+    "node_coordinates",
 )
 _LAST_LITERAL_VERSION, _BY_EVENT = 2, ("verdicts", "groups", "node_names")
 # Flags that name a place but are no declared option.
@@ -196,7 +197,20 @@ def _nodes(document: dict[str, Any]) -> NodeTable:
         {_text(node, "A node"): _text(name, "A node's name") for node, name in names.items()},
         by_node,
         steady=steady,
+        coordinates=dict(_coordinates(document)),
     )
+
+
+def _coordinates(document: dict[str, Any]) -> Iterator[tuple[str, tuple[float, float]]]:
+    places = _of_kind(document.get("node_coordinates", {}), dict, "The node coordinates")
+    for node, place in places.items():
+        numbers = isinstance(place, list) and [type(e) in (int, float) for e in place] == [True] * 2
+        if not (numbers and abs(place[0]) <= 90 and abs(place[1]) <= 180):
+            raise InputError(
+                f"The coordinates of {quoted(node)} must be a latitude and a longitude in degrees, "
+                "such as [40.64, -73.78]."
+            )
+        yield _text(node, "A node"), (float(place[0]), float(place[1]))
 
 
 def _entries(

@@ -46,6 +46,7 @@ def analysis_json(analysis: Analysis, version: int = VERSION) -> bytes:
         "groups": members,
         "steady_groups": analysis.nodes.steady,
         "node_names": analysis.nodes.names,
+        "node_coordinates": analysis.nodes.coordinates,
     }
     lines = (f"  {_on_one_line(key)}: {_entry_a_line(part)}" for key, part in parts.items() if part)
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode("utf-8", "replace")

@@ -58,9 +58,9 @@ def expected_option(arguments: Namespace, stream: Stream | None = None) -> dict[
 
 
 def node_table(arguments: Namespace) -> NodeTable:
-    from bsc.reading import read_node_table
+    from bsc.stream.coordinates import read_nodes
 
-    return read_node_table(arguments.nodes) if arguments.nodes else saved_analysis(arguments).nodes
+    return read_nodes(arguments.nodes) if arguments.nodes else saved_analysis(arguments).nodes
 
 
 def known_events(arguments: Namespace, stream: Stream) -> KnownEvents:

@@ -100,16 +100,19 @@ class Readings:
     def series(self, where: Where) -> np.ndarray:
         """Its figure at each position."""
         lines = self.known(self.placed.lines(where, range(len(self.placed.grid))))
-        return self._by(self.placed.positions[lines], lines, len(self.placed.grid), 1)
+        return self.by_group(self.placed.positions[lines], lines, len(self.placed.grid), 1)
 
     def by_node(self, positions: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """Each node's figure for one of these windows, and how many rows share in it."""
         lines, grid = self.known(self.placed.lines(WHOLE, positions)), self.placed.grid
         nodes, count = grid.ends[self.placed.pairs[lines]].ravel(), len(grid.names)
         rows = np.ones(count) if self.measure.statistic == SUM else np.bincount(nodes, None, count)
-        return self._by(nodes, lines.repeat(2), count, len(positions)), rows
+        return self.by_group(nodes, lines.repeat(2), count, len(positions)), rows
 
-    def _by(self, groups: np.ndarray, lines: np.ndarray, count: int, windows: int) -> np.ndarray:
+    def by_group(
+        self, groups: np.ndarray, lines: np.ndarray, count: int, windows: int
+    ) -> np.ndarray:
+        """The figure of each of `count` groups, given each line's group."""
         figures = self.measure.of(pd.Series(self.values[lines]).groupby(groups), windows)
         absent = 0 if self.measure.statistic == SUM else np.nan
         return figures.reindex(range(count), fill_value=absent).to_numpy(float)

@@ -43,6 +43,8 @@ class NodeTable:
     """The column used as `id`, as `name` and as `group`."""
     steady: bool = False
     """Whether `groups` are BSC's steady groups, renamed. Nodes that they lack then join them."""
+    coordinates: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """Latitude and longitude, for the map."""
 
 
 class WatchedColumn(NamedTuple):

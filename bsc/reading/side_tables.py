@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Set
+from collections.abc import Sequence, Set
 
 import pandas as pd
 import pyarrow as pa
@@ -48,8 +48,18 @@ def read_node_table(
 
     Give each column by name, by 1-based position or as `NONE`. Those left out are inferred.
     """
-    table = small_table(data, _ID_WORDS | _NAME_WORDS | _GROUP_WORDS, _NODE_SHEETS)
+    return nodes_in(open_node_table(data), id=id, name=name, group=group)
+
+
+def open_node_table(data: File | pd.DataFrame) -> Table:
+    return small_table(data, _ID_WORDS | _NAME_WORDS | _GROUP_WORDS, _NODE_SHEETS)
+
+
+def nodes_in(table: Table, reserved: Sequence[str] = (), **given: str | int | None) -> NodeTable:
+    """The `reserved` columns describe the nodes in another way, so no role is inferred for them."""
+    id, name, group = map(given.get, ("id", "name", "group"))
     columns = list(profiles(table).values())
+    columns = [column for column in columns if column.name not in reserved] or columns
     key = (
         table.find(id, "id") if id else (titled(columns, _ID_WORDS, whole=True) or columns[0]).name
     )
@@ -69,7 +79,7 @@ def read_node_table(
         chosen["name"] = next((column.name for column in others if _could_be_names(column)), None)
     if not (group or chosen["group"]):
         chosen["group"] = _likely_groups([c for c in others if c.name != chosen["name"]])
-    if not (chosen["name"] or chosen["group"] or name or group):
+    if not (chosen["name"] or chosen["group"] or name or group or reserved):
         raise table.error("A node table needs an id column and a column of names or groups.")
     names, groups = (_by_id(table, key, chosen[role]) for role in ("name", "group"))
     return NodeTable(names, groups, table.names, chosen)

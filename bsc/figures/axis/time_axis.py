@@ -176,6 +176,8 @@ class TimeAxis:
         lines, marks = self._breaks
         if (zone := self.stream.window.zone) and settings.get("automargin") is False:
             marks = [*marks, _zone_in_corner(zone)]
+            # A tick at the very start would reach into that corner.
+            settings["ticklabeloverflow"] = "hide past domain"
         elif zone:
             settings["title"] = {"text": self.stream.zone_words, "font": _ZONE_FONT, "standoff": 2}
         return {

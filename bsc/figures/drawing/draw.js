@@ -61,6 +61,7 @@ async function drawPlot(element, figure, onPick) {
     label.bgcolor = paper;
     label.font.size *= Math.min(element.clientWidth / LABELLED_PIXELS, 1);
   }
+  for (const label of layout.annotations?.filter((each) => each.name === "backed") ?? []) label.bgcolor = paper;
   // Or else a plot whose height has changed would be drawn at the old one first.
   layout.height = element.clientHeight;
   const config = { displayModeBar: false, showTips: false, typesetMath: false, doubleClick: "reset" };

@@ -51,7 +51,7 @@ def partners_figure(claim: Partners, naming: Naming) -> Figure:
 
 def links_figure(claim: Links, naming: Naming) -> Figure:
     """The new links, with linked nodes side by side, so that a ring is drawn as one."""
-    order = _along_links(claim)[:_MOST_ON_A_RING]
+    order = along_links(claim)[:_MOST_ON_A_RING]
     number = {node: place for place, node in enumerate(order)}
     discs = [
         Disc(n, shortened(naming.node(node), _LONGEST_NAME), 1, "") for node, n in number.items()
@@ -68,7 +68,7 @@ def links_figure(claim: Links, naming: Naming) -> Figure:
     return drawn | {"matrix": False, "edges": [each | {"smooth": False} for each in drawn["edges"]]}
 
 
-def _along_links(claim: Links) -> list[str]:
+def along_links(claim: Links) -> list[str]:
     """Depth first, from the node with most new links."""
     order: dict[str, None] = {}
     waiting = [claim.nodes[0]]

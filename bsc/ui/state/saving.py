@@ -52,7 +52,8 @@ def has_too_many_names(session: Session) -> bool:
 
     def size() -> int:
         texts = *nodes.names, *nodes.names.values(), *nodes.groups, *set(nodes.groups.values())
-        entries = len(nodes.names) + len(nodes.groups)
+        texts += *nodes.coordinates, *map(str, nodes.coordinates.values())
+        entries = len(nodes.names) + len(nodes.groups) + len(nodes.coordinates)
         return len("".join(texts).encode("utf-8", "replace")) + entries * _PUNCTUATION_AROUND_A_NAME
 
     return session.remember("size of names", nodes, size) > _MOST_BYTES_OF_NAMES

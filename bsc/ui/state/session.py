@@ -24,7 +24,8 @@ from bsc.explanation.incidents import EXPECTED
 from bsc.explanation.verdicts import VerdictsOnStream, periods_marked
 from bsc.figures.axis.time_axis import KnownEvents
 from bsc.options import CUTTING, OPTIONS, READING, defaults
-from bsc.reading import ColumnError, Upload, parse_time, read_node_table
+from bsc.reading import ColumnError, Upload, parse_time
+from bsc.stream.coordinates import read_nodes
 from bsc.stream.known_events import placed_events
 from bsc.times.periods import Period
 from bsc.times.values import Time, plain_time
@@ -421,7 +422,7 @@ class Session:
             for demo in self.sources.values():
                 demo.given = replace(demo.given, expected=given.expected)
         if source and (path := options.get("nodes")):
-            given = replace(given, nodes=read_node_table(path))
+            given = replace(given, nodes=read_nodes(path))
             source.node_file = Path(path), given.nodes
         given = replace(given, settings={}, demo="")
         if given != Analysis():

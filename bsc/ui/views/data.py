@@ -17,7 +17,8 @@ from bsc.figures.drawing.labels import window_words
 from bsc.figures.drawing.markup import Tile
 from bsc.figures.drawing.plot import Figure
 from bsc.figures.panels.row_counts import row_tiles
-from bsc.reading import NONE, NodeTable, Upload, read_node_table
+from bsc.reading import NONE, NodeTable, Upload
+from bsc.stream.coordinates import read_nodes
 from bsc.times.values import plain_time
 from bsc.ui.frame.follow_status import POLL_SECONDS
 from bsc.ui.state.followed_file import FollowedFile
@@ -103,7 +104,7 @@ def node_table(session: Session) -> None:
     text.heading("Node table", "optional: give the nodes readable names, and groups such as teams")
 
     def take(file: Upload | Path, **columns: Any) -> None:
-        table = read_safely([file], partial(read_node_table, file, **columns))
+        table = read_safely([file], partial(read_nodes, file, **columns))
         earlier, source.node_file = source.node_file, (file, table)
         nodes = session.work.nodes
         if (
@@ -119,7 +120,9 @@ def node_table(session: Session) -> None:
 
     first, *rest = st.columns([2, 1, 1, 1])
     with first:
-        hint = "One row for each node: its id as in the edge list, and a name, a group or both."
+        hint = (
+            "One row for each node: its id as in the edge list, and a name, group or coordinates."
+        )
         uploader(session, "Upload a node table", "nodes", lambda files: take(files[0]), help=hint)
     offer_node_table(session)
     nodes = session.work.nodes
@@ -131,13 +134,14 @@ def node_table(session: Session) -> None:
             _column_choices(session, rest, table, partial(take, file))
         elif _is_in_use(table, nodes):
             _column_choices(session, rest, table, partial(take, file))
-    if (nodes.names or nodes.groups) and nodes != (source.demo and source.given.nodes):
+    if _ids(nodes) and nodes != (source.demo and source.given.nodes):
         _coverage(session)
 
 
 def _is_in_use(table: NodeTable, nodes: NodeTable) -> bool:
     """Whether the names and groups come from this table, though groups may have been renamed."""
-    return table.names == nodes.names and table.groups.keys() <= nodes.groups.keys()
+    same = (table.names, table.coordinates) == (nodes.names, nodes.coordinates)
+    return same and table.groups.keys() <= nodes.groups.keys()
 
 
 def _column_choices(
@@ -177,13 +181,17 @@ def _drop_outliers(session: Session, form: ReadingForm) -> None:
         st.button("Leave out the outlying times", on_click=form.change, kwargs=changes)
 
 
+def _ids(table: NodeTable) -> set[str]:
+    return {*table.names, *table.groups, *table.coordinates}
+
+
 def _described(session: Session, table: NodeTable) -> int:
-    """How many of the stream's nodes it has a name or a group for."""
-    return len((table.names.keys() | table.groups.keys()).intersection(session.loaded.events.names))
+    """How many of the stream's nodes it has a name, a group or coordinates for."""
+    return len(_ids(table).intersection(session.loaded.events.names))
 
 
 def _is_of_other_nodes(session: Session, table: NodeTable) -> bool:
-    return bool(table.names or table.groups) and not _described(session, table)
+    return bool(_ids(table)) and not _described(session, table)
 
 
 def _coverage(session: Session) -> None:
@@ -192,10 +200,13 @@ def _coverage(session: Session) -> None:
     def remove() -> None:
         session.overwrite("The names and groups were removed.", nodes=NodeTable({}, {}))
 
+    located = len(nodes.coordinates.keys() & set(session.loaded.events.names))
+    on_the_map = f" The Story's map has coordinates for {located:,}." if located else ""
     with st.container(horizontal=True, vertical_alignment="center"):
         text.notice(
             "info" if (known := _described(session, nodes)) else "warning",
             f"The names and groups in use describe {known:,} of the stream's "
-            f"{counted(total, 'node')}, in {counted(len(set(nodes.groups.values())), 'group')}.",
+            f"{counted(total, 'node')}, in {counted(len(set(nodes.groups.values())), 'group')}."
+            + on_the_map,
         )
         st.button("Remove the names and groups", on_click=remove)

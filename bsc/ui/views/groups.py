@@ -94,7 +94,7 @@ def table(view: View) -> None:
 
     def find_steady() -> None:
         words = "The groups and their names were replaced by steady groups."
-        session.overwrite(words, nodes=NodeTable(session.work.nodes.names, {}))
+        session.overwrite(words, nodes=_regrouped(session.work.nodes, {}, False))
 
     text.heading("Names", "double-click to rename; two groups with the same name are merged")
     height = table_height(len(rows), _GROUPS_IN_VIEW)
@@ -116,6 +116,10 @@ def table(view: View) -> None:
         period_slider(view, "Find the groups from this period", "groups")
 
 
+def _regrouped(nodes: NodeTable, groups: dict[str, str], steady: bool) -> NodeTable:
+    return NodeTable(nodes.names, groups, steady=steady, coordinates=nodes.coordinates)
+
+
 def rename(session: Session, shown: Groups, new: dict[str, str]) -> None:
     """Give some of the groups on screen new names. Others keep what any tab has called them."""
     nodes = session.work.nodes
@@ -128,8 +132,8 @@ def rename(session: Session, shown: Groups, new: dict[str, str]) -> None:
     if after == before:
         return
     # Steady groups are written down first, so that they too can be parted again.
-    session.write_down(nodes=NodeTable(nodes.names, before, steady=steady))
-    renamed = NodeTable(nodes.names, after, steady=steady)
+    session.write_down(nodes=_regrouped(nodes, before, steady))
+    renamed = _regrouped(nodes, after, steady)
     if len(set(after.values())) < len(set(before.values())):
         session.overwrite("Two groups with the same name were merged.", nodes=renamed)
     else:

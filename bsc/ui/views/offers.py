@@ -1,5 +1,7 @@
 """Buttons for what one click would make more readable."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from bsc.explanation.noisy_node import noisy_node
@@ -63,6 +65,7 @@ def offer_node_table(session: Session) -> None:
     nodes, table = session.work.nodes, session.loaded.head.node_table
     if table and not (nodes.names or nodes.groups):
         what = " and ".join(kind for kind in ("names", "groups") if getattr(table, kind))
+        table = replace(table, coordinates=nodes.coordinates)
         st.button(
             f"Use the file's {what}",
             key="offer_nodes",

@@ -1,0 +1,104 @@
+"""The part of the Earth that a map shows, with its coasts and its scale.
+
+Plotly's own maps fetch their outlines from the web, so this is a plain plot of longitude and
+latitude, stretched to be true at its middle.
+"""
+
+import math
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from bsc.figures.drawing import palette
+from bsc.figures.drawing.plot import Part
+from bsc.figures.networks.changed_links import Point, scatter
+from bsc.stream.coordinates import wrapped
+
+_KM_PER_DEGREE = 111.2
+# The width over the height of a typical map. A wider one shows more on both sides.
+_SHAPE = 1.5
+_MARGIN = 1.25
+# In degrees of latitude. Closer up, the outline is so coarse that it would put a port out at sea.
+_LEAST_FOR_COASTS = 2.0
+_LEAST_HEIGHT = 0.005
+# Further out, no one scale holds across the map.
+_MOST_FOR_SCALE = 15.0
+_LEAST_SQUEEZE = 0.2
+
+
+class Frame:
+    """Holds some places, given as latitude and longitude, in the narrowest range of longitudes."""
+
+    def __init__(self, places: Iterable[tuple[float, float]]) -> None:
+        north, east = np.array(list(places)).T
+        east = np.sort(east)
+        gaps = np.diff(east, append=east[0] + 360)
+        across = 360 - gaps.max()
+        self.x = float(wrapped(east[(gaps.argmax() + 1) % len(east)] + across / 2))
+        self.y = float(north.min() + north.max()) / 2
+        self.squeeze = max(math.cos(math.radians(self.y)), _LEAST_SQUEEZE)
+        """The length of a degree of longitude, beside one of latitude."""
+        self._across = float(_MARGIN * across)
+        self._up = max(float(_MARGIN * np.ptp(north)), _LEAST_HEIGHT)
+        self.height = max(self._up, self._across * self.squeeze / _SHAPE)
+        """In degrees, on a map of the typical shape. So is `width`."""
+        self.width = self.height * _SHAPE / self.squeeze
+
+    @property
+    def ranges(self) -> tuple[list[float], list[float]]:
+        """The least that the two axes must show."""
+        across = max(self._across, _LEAST_HEIGHT)
+        return (
+            [self.x - across / 2, self.x + across / 2],
+            [self.y - self._up / 2, self.y + self._up / 2],
+        )
+
+    def point(self, place: tuple[float, float]) -> Point:
+        """Where a latitude and longitude are drawn."""
+        return self.x + wrapped(place[1] - self.x), place[0]
+
+    def path(self, one: Point, other: Point) -> list[Point]:
+        """The short way round. That may leave on one side of the map and come in on the other."""
+        step = wrapped(other[0] - one[0])
+        if math.isclose(step, other[0] - one[0], abs_tol=1):
+            return [one, other]
+        gap = math.nan, math.nan
+        return [one, (one[0] + step, other[1]), gap, (other[0] - step, one[1]), other]
+
+    def coasts(self) -> list[Part]:
+        """The land in and around the frame, unless the frame is too small for it."""
+        if self.height < _LEAST_FOR_COASTS:
+            return []
+        reach = np.array([min(2 * self.width, 360), 1.5 * self.height])
+        middle = np.array([self.x, self.y])
+        low, high = middle - reach, middle + reach
+        rings = [
+            np.vstack([ring, (np.nan, np.nan)])
+            for ring in (each + np.array([turn, 0]) for each in _rings() for turn in (-360, 0, 360))
+            if (ring.max(axis=0) > low).all() and (ring.min(axis=0) < high).all()
+        ]
+        line = {"color": palette.faded(palette.GREY, 0.55), "width": 0.7}
+        look = {"fill": "toself", "fillcolor": palette.faded(palette.GREY, 0.14), "line": line}
+        return [scatter(np.vstack(rings), "lines", name="Land", **look)] if rings else []
+
+    def scale_bar(self) -> tuple[list[Part], list[Part]]:
+        """Its line and its words, at a round length."""
+        if self.height > _MOST_FOR_SCALE:
+            return [], []
+        most = self.height * _KM_PER_DEGREE / 3
+        power = 10.0 ** math.floor(math.log10(most))
+        km = max(power * factor for factor in (1, 2, 5) if power * factor <= most)
+        half = km / _KM_PER_DEGREE / self.squeeze / 2
+        ends = {"x0": self.x - half, "x1": self.x + half, "yref": "paper", "y0": 0, "y1": 0}
+        words = {"text": f"{km:g} km" if km >= 1 else f"{1000 * km:g} m", "font": {"size": 11}}
+        place = {"x": self.x, "yref": "paper", "y": 0, "yanchor": "bottom", "showarrow": False}
+        line = {"type": "line", "line": {"color": palette.GREY, "width": 2}}
+        return [line | ends], [words | place]
+
+
+@cache
+def _rings() -> list[np.ndarray]:
+    lines = Path(__file__).with_name("outline.txt").read_text(encoding="utf-8").splitlines()
+    return [np.array(each.split(), float).reshape(-1, 2) for each in lines if each[0] != "#"]

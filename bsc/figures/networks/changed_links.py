@@ -1,0 +1,183 @@
+"""The links that rose and fell most in a finding, drawn between nodes at any places."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from bsc.figures.drawing import palette
+from bsc.figures.drawing.labels import literal
+from bsc.figures.drawing.plot import Figure, Part, axis, figure, finite
+from bsc.figures.networks.finding_networks import along_links
+from bsc.figures.panels.findings import observed_title, usual_title
+from bsc.findings.claim import Claim
+from bsc.findings.finding import Finding
+from bsc.findings.grid import Grid
+from bsc.findings.links import Links
+from bsc.findings.measured import Measured
+from bsc.findings.measures import SUM
+from bsc.summary.naming import Naming
+from bsc.wording import shortened
+
+Point: TypeAlias = tuple[float, float]
+
+LONGEST_NAME = 24
+_MOST_LINKS = 60
+_MOST_ON_A_RING = 20
+# A link that moved by less than this share of the largest move is not drawn.
+_LEAST_MOVE = 0.05
+# In pixels, for the smallest moves to the largest.
+_WIDTHS = 1.0, 2.0, 3.5
+# By the sign of a move. Shapes and dashes tell them apart without colour.
+_LOOKS = {
+    1: ("Rose", palette.GREEN, "solid", "triangle-up"),
+    -1: ("Fell", palette.LOSS, "dot", "triangle-down"),
+    0: ("Unchanged", palette.GREY, "solid", "circle"),
+}
+
+
+class Moves(NamedTuple):
+    """What a finding changed. A move is signed, and only says how one compares with another."""
+
+    links: dict[tuple[str, str], float]
+    """The largest first."""
+    nodes: dict[str, float]
+    """The finding's own, or for the whole graph the ends of `links`. The strongest first."""
+    figures: dict[str, str]
+    """For each of `nodes` and of the links' ends, its figures over the finding's pairs."""
+
+
+def moves_of(finding: Finding, grid: Grid) -> Moves:
+    """For a measure, a link's move is the change of its figure times its rows."""
+    claim = finding.claim
+    pairs = _pairs(claim, grid)
+    ends = grid.ends[pairs]
+    (was, node_was), (now, node_now), rows = _figures(claim, grid, pairs)
+    moves = np.nan_to_num((now - was) * rows)
+    order = np.argsort(-np.abs(moves), kind="stable")[:_MOST_LINKS]
+    order = order[np.abs(moves[order]) > _LEAST_MOVE * np.abs(moves).max(initial=0)]
+    linked = np.unique(ends[order])
+    pull = np.bincount(ends.ravel(), moves.repeat(2), len(grid.names))
+    own = grid.places(finding.nodes) if finding.nodes else linked[np.argsort(-np.abs(pull[linked]))]
+    rose = np.nan_to_num(node_now - node_was)
+    titles = usual_title(finding), observed_title(finding)
+
+    def figures(node: int) -> str:
+        sides = zip(titles, (node_was[node], node_now[node]), strict=True)
+        return "<br>".join(f"{title}: {claim.written(e)}" for title, e in sides if np.isfinite(e))
+
+    return Moves(
+        {(grid.names[ends[n, 0]], grid.names[ends[n, 1]]): float(moves[n]) for n in order},
+        {grid.names[node]: float(rose[node]) for node in own},
+        {grid.names[node]: figures(node) for node in np.union1d(own, linked)},
+    )
+
+
+def move_traces(
+    moves: Moves,
+    places: Mapping[str, Point],
+    naming: Naming,
+    path: Callable[[Point, Point], Iterable[Point]] = lambda *ends: ends,
+) -> list[Part]:
+    """Lines and markers for all that has a place. `path` gives the points along a link."""
+    largest = max(map(abs, moves.links.values()), default=1)
+    lines: dict[tuple[int, float], list[Point]] = {}
+    for (one, other), move in moves.links.items():
+        if one in places and other in places:
+            width = _WIDTHS[min(int(len(_WIDTHS) * abs(move) / largest), len(_WIDTHS) - 1)]
+            points = lines.setdefault((int(np.sign(move)), width), [])
+            points += [*path(places[one], places[other]), (np.nan, np.nan)]
+    traces = []
+    for (sign, width), points in sorted(lines.items(), key=lambda each: each[0][1]):
+        name, colour, dash, _ = _LOOKS[sign]
+        line = {"color": palette.faded(colour, 0.75), "width": width, "dash": dash}
+        in_key = width == max(each for way, each in lines if way == sign)
+        traces.append(scatter(points, "lines", name=name, line=line, showlegend=in_key))
+
+    def markers(nodes: Iterable[str], **marker: object) -> Part:
+        placed = [node for node in nodes if node in places]
+        tips = [f"<b>{literal(naming.node(n))}</b><br>{moves.figures[n]}" for n in placed]
+        points = [places[node] for node in placed]
+        return scatter(points, "markers", marker=marker, hovertext=tips, hoverinfo="text")
+
+    others = (node for node in moves.figures if node not in moves.nodes)
+    traces.append(markers(others, color=palette.GREY, size=6))
+    size = 13 if len(moves.nodes) <= _MOST_ON_A_RING else 9
+    for sign, (_, colour, _, symbol) in _LOOKS.items():
+        nodes = (node for node, move in moves.nodes.items() if np.sign(move) == sign)
+        traces.append(markers(nodes, color=colour, symbol=symbol, size=size))
+    return traces
+
+
+def ring_figure(finding: Finding, grid: Grid, naming: Naming) -> Figure:
+    """The same on a ring. Unlike a network on a canvas, it can be saved as SVG."""
+    claim, moves = finding.claim, moves_of(finding, grid)
+    linked = list(dict.fromkeys(node for pair in moves.links for node in pair))
+    if isinstance(claim, Links):
+        order = along_links(claim)[:_MOST_ON_A_RING]
+    else:
+        order = sorted(linked[:_MOST_ON_A_RING], key=claim.where.nodes.__contains__)
+    angles = 2 * np.pi * (np.arange(len(order)) + 0.5) / max(len(order), 1)
+    places = {node: (np.sin(at), np.cos(at)) for node, at in zip(order, angles, strict=True)}
+    names = scatter(
+        [(1.06 * x, 1.06 * y) for x, y in places.values()],
+        "text",
+        text=[literal(shortened(naming.node(node), LONGEST_NAME)) for node in order],
+        textposition=["middle right" if x > 0 else "middle left" for x, _ in places.values()],
+        textfont={"size": 12},
+    )
+    return plane([*move_traces(moves, places, naming), names], [-2.6, 2.6], [-1.15, 1.15])
+
+
+def scatter(points: Sequence[Point] | np.ndarray, mode: str, **settings: object) -> Part:
+    """A trace with no tooltip and no entry in the key, unless `settings` ask for them."""
+    x, y = map(finite, np.reshape(points, (-1, 2)).T)
+    trace = {"type": "scatter", "mode": mode, "x": x, "y": y}
+    return trace | {"hoverinfo": "skip", "showlegend": False} | settings
+
+
+def plane(traces: Sequence[Part], across: Sequence[float], up: Sequence[float]) -> Figure:
+    """A figure with no axes, and with the key to rises and falls above it."""
+    drawn = figure(
+        traces,
+        xaxis=axis(visible=False, range=list(across)),
+        yaxis=axis(visible=False, range=list(up)),
+        margin={"l": 4, "r": 4, "t": 26, "b": 18},
+        showlegend=True,
+        hovermode="closest",
+        hoverdistance=20,
+    )
+    drawn["layout"]["legend"] |= {"itemclick": False, "itemdoubleclick": False}
+    return drawn
+
+
+def _pairs(claim: Claim, grid: Grid) -> np.ndarray:
+    pairs = grid.pairs_in(claim.where)
+    if isinstance(claim, Links):
+        new = set(map(frozenset, claim.pairs))
+        return pairs[[frozenset(ends) in new for ends in grid.names[grid.ends[pairs]]]]
+    return pairs
+
+
+def _figures(
+    claim: Claim, grid: Grid, pairs: np.ndarray
+) -> tuple[tuple[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray], np.ndarray]:
+    """The figures of the pairs and of all nodes, before and during; and how much a pair counts."""
+    sides, counts = [], np.ones(len(pairs))
+    for positions in claim.before, claim.reached:
+        if isinstance(claim, Measured):
+            readings, placed = claim.readings, claim.readings.placed
+            lines = readings.known(placed.lines(claim.where, positions))
+            of_line = pd.Index(pairs).get_indexer(placed.pairs[lines])
+            nodes = grid.ends[placed.pairs[lines]].ravel()
+            by_pair = readings.by_group(of_line, lines, len(pairs), len(positions))
+            by_node = readings.by_group(nodes, lines.repeat(2), len(grid.names), len(positions))
+            if readings.measure.statistic != SUM:
+                counts[:] = np.bincount(of_line, minlength=len(pairs))
+        else:
+            shares = np.bincount(np.asarray(positions, int), minlength=len(grid))
+            by_pair = grid.by_pair[:, pairs].T @ shares / max(len(positions), 1)
+            by_node = np.bincount(grid.ends[pairs].ravel(), by_pair.repeat(2), len(grid.names))
+        sides.append((by_pair, by_node))
+    return sides[0], sides[1], counts
