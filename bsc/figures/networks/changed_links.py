@@ -29,12 +29,6 @@ _MOST_ON_A_RING = 20
 _LEAST_MOVE = 0.05
 # In pixels, for the smallest moves to the largest.
 _WIDTHS = 1.0, 2.0, 3.5
-# By the sign of a move. Shapes and dashes tell them apart without colour.
-_LOOKS = {
-    1: ("Rose", palette.GREEN, "solid", "triangle-up"),
-    -1: ("Fell", palette.LOSS, "dot", "triangle-down"),
-    0: ("Unchanged", palette.GREY, "solid", "circle"),
-}
 
 
 class Moves(NamedTuple):
@@ -46,6 +40,7 @@ class Moves(NamedTuple):
     """The finding's own, or for the whole graph the ends of `links`. The strongest first."""
     figures: dict[str, str]
     """For each of `nodes` and of the links' ends, its figures over the finding's pairs."""
+    rise_colour: str
 
 
 def moves_of(finding: Finding, grid: Grid) -> Moves:
@@ -71,7 +66,16 @@ def moves_of(finding: Finding, grid: Grid) -> Moves:
         {(grid.names[ends[n, 0]], grid.names[ends[n, 1]]): float(moves[n]) for n in order},
         {grid.names[node]: float(rose[node]) for node in own},
         {grid.names[node]: figures(node) for node in np.union1d(own, linked)},
+        # In green, more errors or delays would pass for more traffic.
+        palette.UNUSUAL if claim.measure else palette.GREEN,
     )
+
+
+def moves_words(finding: Finding) -> str:
+    """The caption of a picture of its moves."""
+    if isinstance(claim := finding.claim, Measured):
+        return f"Where the {claim.readings.measure.words} changed most"
+    return "The new links" if isinstance(claim, Links) else "The links that changed most"
 
 
 def move_traces(
@@ -81,6 +85,12 @@ def move_traces(
     path: Callable[[Point, Point], Iterable[Point]] = lambda *ends: ends,
 ) -> list[Part]:
     """Lines and markers for all that has a place. `path` gives the points along a link."""
+    # By the sign of a move. Shapes and dashes tell them apart without colour.
+    looks = {
+        1: ("Rose", moves.rise_colour, "solid", "triangle-up"),
+        -1: ("Fell", palette.LOSS, "dot", "triangle-down"),
+        0: ("Unchanged", palette.GREY, "solid", "circle"),
+    }
     largest = max(map(abs, moves.links.values()), default=1)
     lines: dict[tuple[int, float], list[Point]] = {}
     for (one, other), move in moves.links.items():
@@ -90,7 +100,7 @@ def move_traces(
             points += [*path(places[one], places[other]), (np.nan, np.nan)]
     traces = []
     for (sign, width), points in sorted(lines.items(), key=lambda each: each[0][1]):
-        name, colour, dash, _ = _LOOKS[sign]
+        name, colour, dash, _ = looks[sign]
         line = {"color": palette.faded(colour, 0.75), "width": width, "dash": dash}
         in_key = width == max(each for way, each in lines if way == sign)
         traces.append(scatter(points, "lines", name=name, line=line, showlegend=in_key))
@@ -104,7 +114,7 @@ def move_traces(
     others = (node for node in moves.figures if node not in moves.nodes)
     traces.append(markers(others, color=palette.GREY, size=6))
     size = 13 if len(moves.nodes) <= _MOST_ON_A_RING else 9
-    for sign, (_, colour, _, symbol) in _LOOKS.items():
+    for sign, (_, colour, _, symbol) in looks.items():
         nodes = (node for node, move in moves.nodes.items() if np.sign(move) == sign)
         traces.append(markers(nodes, color=colour, symbol=symbol, size=size))
     return traces

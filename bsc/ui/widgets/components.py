@@ -20,6 +20,8 @@ _LOADER = Path(__file__).with_name("library.js").read_text(encoding="utf-8")
 _FIGURE_SCRIPT = Path(__file__).with_name("figure.js").read_text(encoding="utf-8")
 _LIST_SCRIPT = Path(__file__).with_name("list.js").read_text(encoding="utf-8")
 _TICKER_SCRIPT = Path(__file__).with_name("ticker.js").read_text(encoding="utf-8")
+_SLIDES_SCRIPT = Path(__file__).with_name("slides.js").read_text(encoding="utf-8")
+_SLIDES_STYLE = Path(__file__).with_name("slides.css").read_text(encoding="utf-8")
 _PRELOAD_SCRIPT = 'export default function ({ data }) { library("plotly", data); }'
 
 # Long enough for the server to send a few elements, and too short to notice.
@@ -83,6 +85,14 @@ def pick_list(
     mount = v2.component("bsc_list", js=_LIST_SCRIPT, isolate_styles=False)
     data = {"rows": list(rows.items()), "chosen": chosen, "wrapping": wrapping}
     mount(key=key, data=data, on_picked_change=partial(_picked, key, on_pick))
+
+
+def slide_show(deck: str, showing: str, on_leave: Callable[[int | None], object]) -> None:
+    """Opens a deck, given as JSON, once for each `showing`. `on_leave` gets the last rank shown."""
+    script, key = _LOADER + DRAW_SCRIPT + _SLIDES_SCRIPT, "slide_show"
+    mount = v2.component("bsc_slides", js=script, css=_SLIDES_STYLE, isolate_styles=False)
+    data = {"deck": deck, "showing": showing, "url": _serve("plotly")}
+    mount(key=key, data=data, on_picked_change=partial(_picked, key, on_leave))
 
 
 def ticker(name: str, run: int, seconds: float, on_tick: Callable[[], None]) -> None:

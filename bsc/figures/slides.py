@@ -1,0 +1,78 @@
+"""The story as slides: for each finding its words, its pictures and its place in time."""
+
+from typing import Any
+
+import numpy as np
+
+from bsc.figures.axis.panels import compact_dates, margins
+from bsc.figures.axis.time_axis import KnownEvents, TimeAxis
+from bsc.figures.charts.finding_series import series_figure
+from bsc.figures.charts.story import stretch_of
+from bsc.figures.close_up import nodes_picture, series_words
+from bsc.figures.drawing import palette
+from bsc.figures.drawing.plot import Figure, ScoreScale, axis, figure, finite, shading, upright
+from bsc.figures.maps.finding_map import map_figure
+from bsc.figures.networks.changed_links import moves_words, ring_figure
+from bsc.figures.panels.findings import colour_of, status_words
+from bsc.findings.finding import Finding
+from bsc.findings.grid import Grid
+from bsc.stream.coordinates import Coordinates
+from bsc.summary.naming import Naming
+from bsc.wording import capitalised
+
+_MOST_EVENTS = 2
+
+
+def slide(
+    finding: Finding,
+    grid: Grid,
+    time: TimeAxis,
+    naming: Naming,
+    quantity: str,
+    coordinates: Coordinates,
+    events: KnownEvents,
+) -> dict[str, Any]:
+    """Ready for JSON. All its pictures are Plotly's, so that each can be saved as SVG."""
+    pictures = {series_words(finding, grid, quantity): series_figure(finding, grid, time, naming)}
+    if on_a_map := map_figure(finding, grid, naming, coordinates):
+        pictures[moves_words(finding)] = on_a_map
+    elif finding.kind in ("links", "groups"):
+        pictures[moves_words(finding)] = ring_figure(finding, grid, naming)
+    elif picture := nodes_picture(finding, naming):
+        pictures[capitalised(finding.headline)] = picture
+    colour, stretch = colour_of(finding), stretch_of(finding, time)
+    return {
+        "rank": finding.rank,
+        "sentence": finding.sentence,
+        "colour": colour,
+        "labels": _labels(finding, time, events),
+        "note": finding.note,
+        "pictures": [{"caption": words, "figure": each} for words, each in pictures.items()],
+        "marks": [shading([stretch], palette.faded(colour, 0.3)), upright(stretch[0], colour)],
+    }
+
+
+def whole_stream_figure(time: TimeAxis) -> Figure:
+    """A low strip of the total weight, on which a slide's `marks` show when its finding was."""
+    weights = [each.whole.total for each in time.stream.snapshots]
+    scale = ScoreScale.of_weights(np.array(weights)[time.usual])
+    line = time.line(finite(scale(weights)), palette.GREY, hoverinfo="skip")
+    ticks: dict[str, Any] = compact_dates(time) | {"fixedrange": True}
+    return figure(
+        [line],
+        **time.layout(**ticks),
+        yaxis=axis(visible=False, range=scale.settings(0.1)["range"]),
+        margin=margins(top=2, left=72) | {"r": 24},
+        hovermode=False,
+    )
+
+
+def _labels(finding: Finding, time: TimeAxis, events: KnownEvents) -> list[str]:
+    """The analyst's verdict, and the known events that fall in the finding's first window."""
+    later = [each for each in time.times if each > finding.start]
+    known = [
+        f"⚑ {label}"
+        for moment, label in time.in_view(events)
+        if label and finding.start <= moment and (not later or moment < later[0])
+    ]
+    return [status_words(finding)] * bool(finding.status) + known[:_MOST_EVENTS]

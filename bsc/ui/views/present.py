@@ -1,0 +1,73 @@
+"""The Present button, and the slides that it opens over the Story page."""
+
+import json
+from secrets import token_hex
+
+import streamlit as st
+
+from bsc.figures.slides import slide, whole_stream_figure
+from bsc.ui.column_search import searched_columns
+from bsc.ui.state.memory import Progress
+from bsc.ui.state.saving import file_stem
+from bsc.ui.story_view import StoryView, quiet_story_view
+from bsc.ui.views.story_map import coordinates_of
+from bsc.ui.widgets.components import slide_show
+from bsc.ui.widgets.controls import progress_bar
+
+# While the slides are open, this key of the session state holds a name for that showing.
+_SHOWING = "showing"
+# All slides are sent at once. Below this rank, a finding has one only if marked or selected.
+_LOWEST_RANK = 30
+
+
+def present_button(view: StoryView) -> None:
+    def begin() -> None:
+        st.session_state[_SHOWING] = token_hex(8)
+
+    st.button(
+        "Present",
+        key="present",
+        icon=":material/slideshow:",
+        on_click=begin,
+        disabled=all(each.dismissed for each in view.story.findings),
+    )
+
+
+def slides(view: StoryView) -> None:
+    """They are made once for a showing, so that a growing file does not move them mid-talk."""
+    if not (showing := st.session_state.get(_SHOWING)):
+        return
+
+    def leave(rank: int | None) -> None:
+        st.session_state.pop(_SHOWING, None)
+        if rank:
+            view.select(rank)
+
+    with st.container(key="slides", width="content"):
+        with progress_bar(lambda *_: "Preparing the slides…") as waiting:
+            deck = view.session.remember("slides", showing, lambda: _deck(view, waiting))
+        slide_show(deck, showing, leave)
+
+
+def _deck(view: StoryView, waiting: Progress) -> str:
+    """It waits for the findings on other columns, which would otherwise be missing."""
+    session = view.session
+    if view.scanning:
+        searched_columns(session, view.found, waiting)
+        view = quiet_story_view(session, whole=True)
+    selected = view.finding
+    findings = [
+        each
+        for each in view.story.findings
+        if not each.dismissed
+        and (each.rank <= _LOWEST_RANK or each.status or each.note or each is selected)
+    ]
+    parts = view.story.grid, view.time, view.naming, view.quantity, coordinates_of(session)
+    deck = {
+        "title": session.work.title or session.loaded.source.title,
+        "stem": file_stem(session),
+        "first": selected and selected.rank,
+        "whole": whole_stream_figure(view.time),
+        "slides": [slide(each, *parts, session.known_events) for each in findings],
+    }
+    return json.dumps(deck, separators=(",", ":"), allow_nan=False)
