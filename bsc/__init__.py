@@ -8,14 +8,12 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from bsc.detection.verdicts.step import Step
-    from bsc.engine.batch import Fit, fit
     from bsc.engine.monitor import Monitor
-    from bsc.engine.result import Result
     from bsc.errors import InputError
     from bsc.explanation.change import Explanation
     from bsc.explanation.incidents import Incident
-    from bsc.findings.finding import Finding
-    from bsc.findings.stories import Story, story
+    from bsc.notebook.results import Fit, Result, fit
+    from bsc.notebook.stories import Finding, Story, story
     from bsc.stream.build import Stream, read_stream
     from bsc.summary.graph import Summary
 
@@ -40,19 +38,19 @@ __all__ = [
 
 _HOMES = {
     "Explanation": "bsc.explanation.change",
-    "Finding": "bsc.findings.finding",
-    "Fit": "bsc.engine.batch",
+    "Finding": "bsc.notebook.stories",
+    "Fit": "bsc.notebook.results",
     "Incident": "bsc.explanation.incidents",
     "InputError": "bsc.errors",
     "Monitor": "bsc.engine.monitor",
-    "Result": "bsc.engine.result",
+    "Result": "bsc.notebook.results",
     "Step": "bsc.detection.verdicts.step",
-    "Story": "bsc.findings.stories",
+    "Story": "bsc.notebook.stories",
     "Stream": "bsc.stream.build",
     "Summary": "bsc.summary.graph",
-    "fit": "bsc.engine.batch",
+    "fit": "bsc.notebook.results",
     "read_stream": "bsc.stream.build",
-    "story": "bsc.findings.stories",
+    "story": "bsc.notebook.stories",
 }
 
 

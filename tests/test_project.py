@@ -13,10 +13,10 @@ from bsc.cli import build_parser
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = """limits wording replacing user_folders options errors
+LAYERS = """limits wording notebook_html replacing user_folders options errors
 jit times reading database stream usual codes
 blocks summary words detection changes explanation engine findings analysis live evaluation
-demos figures export ui commands cli __main__ __init__"""
+demos figures export notebook ui commands cli __main__ __init__"""
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for path in (ROOT / "bsc").rglob("*.py")

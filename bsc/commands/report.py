@@ -1,4 +1,4 @@
-"""Write a report on the incidents, as one HTML file that needs no network."""
+"""Write a report on what happened, as one HTML file that needs no network."""
 
 import os
 from argparse import ArgumentParser, Namespace
@@ -8,7 +8,7 @@ from pathlib import Path
 from bsc.commands import analysis, options
 from bsc.commands.database import named_query
 from bsc.errors import InputError
-from bsc.options import CUTTING, FITTING, READING, SCORING
+from bsc.options import CUTTING, FITTING, READING, SCORING, TELLING
 from bsc.replacing import replace_file
 
 
@@ -17,11 +17,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", metavar="REPORT.html", required=True, help="The file to write."
     )
+    meaning = "The report's title. Default: that of the analysis, or else the file's name."
+    parser.add_argument("--title", metavar="TEXT", help=meaning)
     options.add_node_table(parser)
     meaning = "Known events to mark on the timeline: a CSV file of times and labels."
     parser.add_argument("--events", metavar="EVENTS.csv", help=meaning)
     options.add_reading(parser)
     options.add_method(parser)
+    options.add(parser.add_argument_group("how the story is told"), *TELLING)
 
 
 def run(arguments: Namespace) -> None:
@@ -44,36 +47,40 @@ def _page(arguments: Namespace) -> str:
     from bsc.commands.loading import load_stream
     from bsc.commands.noisy_node import offer_leaving_out
     from bsc.commands.scoring import checked_settings, offer_holidays, score_stream
+    from bsc.commands.telling import check_story_options, tell_story
     from bsc.export.files import command_line, short_paths
     from bsc.export.report import Report, with_analysis
-    from bsc.figures.axis.time_axis import counts_seconds
     from bsc.figures.presentation import Presentation
     from bsc.wording import first_few
 
     checked_settings(arguments)
+    check_story_options(arguments)
     saved, nodes = analysis.saved_analysis(arguments), analysis.node_table(arguments)
-    stream = load_stream(arguments)
+    stream = load_stream(arguments, as_the_dashboard=True)
     events = analysis.known_events(arguments, stream)
     result = score_stream(stream, arguments)
+    story = tell_story(stream, nodes, result.verdicts, arguments)
     offer_holidays(result, arguments)
     offer_leaving_out(result, arguments)
     query = named_query(arguments)
     files = [query.title] if query else short_paths(arguments.files)
-    seconds = counts_seconds(stream, arguments.window)
-    chosen = options.given(arguments, READING, CUTTING, FITTING, SCORING)
+    # The other commands do not take the dashboard's window and ties unless they are told to.
+    chosen = {"window": stream.window_option} | ({"ties": "strong"} if stream.ties != "all" else {})
+    chosen |= options.given(arguments, READING, CUTTING, FITTING, SCORING)
     flags = {name: value for name, value in chosen.items() if value != saved.settings.get(name)}
     command = command_line("detect", query or files, flags)
     if arguments.analysis:
         command = with_analysis(command, Path(arguments.analysis).name)
     return Report(
         first_few(files, 1),
-        Presentation.of(result, nodes, seconds),
-        arguments.window if seconds else str(stream.window),
+        story,
+        Presentation.of(result, nodes, stream.in_seconds),
+        stream.window_option,
         events,
         command,
-        stream.warnings,
-        saved.title,
-        saved.notes,
+        title=arguments.title or saved.title,
+        notes=saved.notes,
+        cache=arguments.cache is not False,
     ).html()
 
 

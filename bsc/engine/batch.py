@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import ClassVar
 
 from bsc.engine.cache import open_cache
 from bsc.engine.fit_memory import estimate, set_aside
@@ -20,6 +21,8 @@ from bsc.wording import counted
 
 class Fit(FittedStream):
     """What `fit` found in a stream. You can `score` it many times, with any λ and δ."""
+
+    result_type: ClassVar[type[Result]] = Result
 
     def score(
         self,
@@ -47,7 +50,7 @@ class Fit(FittedStream):
         settings = score_settings(
             self.settings.method, lam=lam, delta=delta, threshold=threshold, unit=unit
         )
-        return Result(self, settings)
+        return self.result_type(self, settings)
 
     def with_rhythm(self, rhythm: str | int) -> "Fit":
         """The same fit under another `rhythm`: "auto", "none", "month" or a number of windows."""
@@ -57,7 +60,7 @@ class Fit(FittedStream):
         """The same fit under the rhythm and calendar in `settings`. The groups stay as found."""
         tracking = Tracking(settings, self.stream.directed, self.stream.window)
         windows = [tracking.finish(each.own, each.comparisons) for each in self.windows]
-        return Fit(self.stream, settings, windows)
+        return type(self)(self.stream, settings, windows)
 
     def __repr__(self) -> str:
         return f"<Fit of {counted(len(self.windows), 'snapshot')}, method {self.settings.method}>"
@@ -105,7 +108,8 @@ def fit(
         scheduler: The address of a Dask scheduler, to fit on its cluster.
         cache: Whether to read and write saved fits on disk.
         progress: Called in the caller's thread with the number of snapshots done and their total.
-            An exception that it raises stops the fit.
+            An exception that it raises stops the fit. By default, a long fit shows a line of
+            progress in a notebook or on a terminal.
 
     `workers`, `scheduler` and `cache` never change the result.
 

@@ -61,7 +61,7 @@ class Result:
 
     def at_lambda(self, lam: float) -> Result:
         """The same fit scored at another λ, with the same δ and verdicts."""
-        result = Result(self.fit, replace(self.settings, lam=float(lam)))
+        result = type(self)(self.fit, replace(self.settings, lam=float(lam)))
         result.verdicts = self.verdicts
         return result
 
@@ -83,8 +83,10 @@ class Result:
 
     @cached_property
     def signals(self) -> pd.DataFrame:
-        """A row per non-empty window: `time`, and the columns that `--signals` appends."""
-        return self._frame(("time", *SIGNAL_COLUMNS)).astype({"incident": "Int64"})
+        """A row per non-empty window: `time`, the columns of `--signals`, `total` and `usual`."""
+        signals = self._frame(("time", *SIGNAL_COLUMNS)).astype({"incident": "Int64"})
+        total, usual, _, _ = np.array([each.compared.total for each in self.fit.windows]).T
+        return signals.assign(total=total, usual=usual)
 
     @cached_property
     def incidents(self) -> list[Incident]:
@@ -391,5 +393,6 @@ class Result:
         )
 
     def __repr__(self) -> str:
+        incidents = counted(len(self.incidents), "incident")
         alarms = counted(len(self.alarms), "alarm")
-        return f"<Result: {counted(len(self.steps), 'snapshot')}, {alarms}>"
+        return f"<Result: {counted(len(self.steps), 'snapshot')}, {incidents}, {alarms}>"

@@ -21,9 +21,9 @@ FEW_VALUES = 30
 MOST_COLUMNS = 120
 """More are not looked at, to bound time and memory."""
 
-_MISSING = r"(?i)^(|n/a|#n/a|nan|nat|null|<na>|\\N|-)$"
+MISSING = r"(?i)^(|n/a|#n/a|nan|nat|null|<na>|\\N|-)$"
 # Among a few words these may be values, such as North America.
-_PROBABLY_MISSING = r"(?i)^(na|none)$"
+PROBABLY_MISSING = r"(?i)^(na|none)$"
 _TIME_WORDS = {"year", "quarter", "month", "week", "weekday", "day", "hour", "minute", "second"}
 _TIME_WORDS |= {"date", "datetime", "timestamp"}
 _TIME_TEXT = r"^(\d{4}-\d\d\b|\d\d?[/.-]\d\d?[/.-]\d{4}\b|\d\d?:\d\d(:\d\d)?($|[^:\w]))"
@@ -86,8 +86,8 @@ class Column:
     def __init__(self, name: str, cells: pa.ChunkedArray, places: np.ndarray, rows: Rows) -> None:
         self.name, self.rows = name, rows
         codes, padded = distinct(cells)
-        missing = matches(padded, _MISSING)
-        unclear = matches(padded, _PROBABLY_MISSING)
+        missing = matches(padded, MISSING)
+        unclear = matches(padded, PROBABLY_MISSING)
         is_number = parse_numbers(pc.if_else(missing | unclear, "", padded))[1]
         if len(padded) > FEW_VALUES or (is_number | missing | unclear).all():
             missing = missing | unclear

@@ -1,86 +1,63 @@
-"""One HTML page to hand over. It needs no network, and prints as slides."""
+"""One HTML page to hand over: a briefing, half a page for each finding, and an appendix."""
 
 import os
 import shlex
 import subprocess
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from html import escape
 from pathlib import Path
 
 import pandas as pd
 
-from bsc import __version__
-from bsc.engine.result import Result
+from bsc.analysis.judging import subject_of
+from bsc.engine.batch import fit
 from bsc.errors import as_flag, worded
-from bsc.explanation.chapters import chapters
-from bsc.explanation.incidents import CONFIRMED, Incident
+from bsc.explanation.incidents import CONFIRMED
+from bsc.export.appendix import Appendix
+from bsc.export.layout import network_height, note_html, pair, section
+from bsc.figures import close_up
 from bsc.figures.axis.time_axis import KnownEvents, TimeAxis
-from bsc.figures.charts import silence
-from bsc.figures.charts.change import before_and_after, change_key, heat_figure
-from bsc.figures.charts.complexity import complexity_figure
-from bsc.figures.charts.timeline import timeline_figure
+from bsc.figures.charts.finding_series import series_figure
+from bsc.figures.charts.story import story_figure, top_labels_height
 from bsc.figures.drawing.embed import figure_html, head_html
-from bsc.figures.drawing.labels import window_words
 from bsc.figures.drawing.markup import (
     MARKUP_STYLE,
     caption_html,
     heading_html,
     table_html,
-    tiles_html,
     title_html,
-    verdict_html,
 )
-from bsc.figures.drawing.plot import Figure
-from bsc.figures.networks.change_figure import change_description, full_height
-from bsc.figures.networks.group_network import group_figure
-from bsc.figures.panels import headlines
-from bsc.figures.panels.change_tables import change_tables
-from bsc.figures.panels.incidents import (
-    cause_words,
-    kind_of_incident,
-    ranking_words,
-    span_words,
-    when_words,
-)
+from bsc.figures.panels.findings import colour_of, nodes_table, roles_table
+from bsc.figures.panels.incidents import when_words
 from bsc.figures.panels.row_counts import nodes_words
-from bsc.figures.panels.signal_details import signal_cards, signal_tables, signals_heading
-from bsc.figures.period_comparison import PeriodComparison, period_changes
 from bsc.figures.presentation import Presentation
-from bsc.wording import first_few
+from bsc.findings.finding import Finding
+from bsc.findings.groups import Groups
+from bsc.findings.readings import Readings
+from bsc.findings.stories import Story
+from bsc.reading import NodeTable
+from bsc.wording import capitalised, counted, first_few, shortened
 from bsc.words.amounts import SIGNS_IGNORED
+from bsc.words.times import window_name
 
-# A report is read from start to end, so its lists are cut short.
-_INCIDENTS_LISTED, _INCIDENTS_DRAWN, _TABLE_ROWS = 20, 5, 5
-_EXPECTED_LISTED = 50
-# Incidents that the analyst confirmed or wrote about get a page too, up to this many pages in all.
-_MOST_SLIDES = 20
-_MEMBERS_LISTED = 6
+_ON_PAGE_ONE, _MOST_LISTED = 5, 20
+# Findings that the analyst confirmed or wrote about get a close-up too, up to this many in all.
+_MOST_CLOSE_UPS = 20
+_NODES_LISTED, _EVENTS_NAMED = 6, 3
+# In characters, on page one. The later pages have the whole text.
+_LONGEST_NOTES, _LONGEST_NOTE = 600, 280
 # Heights in pixels.
-_TIMELINE_HEIGHT, _SILENCE_HEIGHT, _HEAT_HEIGHT = 340, 380, 360
-_CHAPTER_HEIGHT, _CURVE_HEIGHT = 280, 270
-_LEAST_NETWORK_HEIGHT, _MATRIX_HEADER_HEIGHT, _MATRIX_ROW_HEIGHT = 300, 30, 16
+_CHART_HEIGHT, _SERIES_HEIGHT, _LOW_SERIES_HEIGHT, _PICTURE_HEIGHT = 260, 340, 140, 240
 _STYLE = MARKUP_STYLE + Path(__file__).with_name("report.css").read_text(encoding="utf-8")
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
 # Graphs are drawn on a canvas, which paper shows at several times a screen's resolution.
 _SHARP = "<script>window.devicePixelRatio = 3</script>"
-# A slide that is taller than the paper, 186 mm within the margins of A4, is shrunk to fit it.
-_FIT_SLIDES = (
-    "<script>for (const slide of document.querySelectorAll('.bsc-slide'))"
-    " slide.style.setProperty('--fit', Math.min(1, 680 / slide.offsetHeight))</script>"
-)
-_TIMELINE_KEY = "Each tinted band is an incident. The last page explains the scores."
-_HOW_TO_READ = (
-    "The stream is cut into windows of time, and the links in each window make one snapshot. The "
-    "timeline's change score is the evidence that a snapshot is wired differently from an earlier "
-    "one. A score above the alarm line is a change of groups (▲). If links are independent, the "
-    "chance of a false one is proved to be at most δ. Next comes each snapshot's total "
-    "weight, with its usual range. Last comes its surprise, which says how unlike the stream's own "
-    "past it is. A high surprise marks unusual activity (●), for which there is no such proof. A "
-    "run of marked snapshots is one incident. So is a run of empty windows at a time that is "
-    "usually active (■). In the graphs of groups, a disc is a supernode: a set of nodes that link "
-    "alike. A line is a superedge, and is thicker where more of the possible links are present. A "
-    "ring means that a supernode's members are densely linked to each other."
+# What is taller than its share of a sheet of Letter, the shorter paper, is shrunk to fit it.
+_FIT_TO_PAPER = (
+    "<script>for (const part of document.querySelectorAll('[data-share]')) part.style.setProperty("
+    "'--fit', Math.min(1, 1080 * part.dataset.share / part.offsetHeight))</script>"
 )
 
 
@@ -92,29 +69,38 @@ def with_analysis(command: str, file_name: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """A report on one result. `command` is the command line that reproduces its scores."""
+    """A report on a stream's story, and on its scores."""
 
     stream_name: str
+    story: Story
     shown: Presentation
     window: str
-    events: KnownEvents
-    command: str
-    caveats: Sequence[str] = ()
-    """What the reader should know about the data."""
+    events: KnownEvents = ()
+    command: str = ""
+    """The command line that reproduces the scores, if there is one."""
+    about: Sequence[str] = ()
+    """What even a reader of page one must know about the data, such as that it is generated."""
     title: str = ""
     notes: str = ""
     """The analyst's own."""
+    cache: bool = True
+    """Whether the small fit for a change of groups may be saved."""
 
     def html(self) -> str:
         """The whole page, with its scripts and styles inside it."""
-        ranked = self.result.ranked_incidents()
-        drawn = _worth_a_page(ranked)
-        body = [self._header(), self._timeline()]
-        body += [self._slide(rank, each) for rank, each in drawn]
-        rest = [self._ranking(ranked), self._expected(), self._other_notes()]
-        rest += [self._evidence(rank, each) for rank, each in drawn[:_INCIDENTS_DRAWN]]
-        rest += [self._groups(), "" if drawn else self._quiet()]
-        body += [*rest, self._method(), _FIT_SLIDES]
+        drawn = [e for e in self._findings if e.rank <= _ON_PAGE_ONE or e.note or _confirmed(e)]
+        drawn = drawn[:_MOST_CLOSE_UPS]
+        verdicts = self.shown.result.verdicts
+        on_findings = {v for each in self.story.findings for v in verdicts.on(subject_of(each))}
+        appendix = Appendix(self.shown, self.window, self.events, self.command, on_findings)
+        body = [
+            self._briefing(),
+            *map(self._close_up, drawn),
+            self._other_findings([each for each in self._findings if each not in drawn]),
+            self._long_notes(),
+            appendix.html(self._caveats()),
+            _FIT_TO_PAPER,
+        ]
         return (
             '<!doctype html><html lang="en"><head><meta charset="utf-8">'
             f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
@@ -124,269 +110,165 @@ class Report:
         )
 
     @property
-    def result(self) -> Result:
-        """The result that is reported on."""
-        return self.shown.result
-
-    @property
-    def time(self) -> TimeAxis:
-        """The time axis of the report's charts."""
+    def _time(self) -> TimeAxis:
         return self.shown.time
 
+    @cached_property
+    def _findings(self) -> list[Finding]:
+        """Numbered afresh: the confirmed come first, and the dismissed are left out."""
+        standing = (each for each in self.story.findings if not each.dismissed)
+        ordered = sorted(standing, key=lambda each: not _confirmed(each))
+        return [replace(each, rank=rank) for rank, each in enumerate(ordered, 1)]
+
+    def _briefing(self) -> str:
+        """Page one, for a reader who knows nothing of the method."""
+        top = self._findings[:_ON_PAGE_ONE]
+        parts = [self._header(), self._chart(top)]
+        if top:
+            parts += [self._item(each, _LONGEST_NOTE) for each in top]
+            told = counted(len(self._findings), "finding")
+            told = f"the first {len(top)} of {told}" if len(top) < len(self._findings) else told
+            closing = f"This page has {told}. The next pages show each in detail."
+        else:
+            parts += self._in_place_of_findings()
+            closing = "The appendix has the scores and the method."
+        if self._caveats():
+            closing += f" The appendix starts with {counted(len(self._caveats()), 'remark')}"
+            closing += " on the data."
+        return f"<div class=bsc-briefing data-share=1>{''.join(parts)}{caption_html(closing)}</div>"
+
     def _header(self) -> str:
-        stream, labels, usual = self.time.stream, self.time.labels, self.time.usual
+        stream, labels, usual = self._time.stream, self._time.labels, self._time.usual
         facts = (
-            f"{self.stream_name if self.title else 'BSC report'} · "
-            f"{nodes_words(stream)} · {labels[usual[0]]} to {labels[usual[-1]]}"
+            self.stream_name if self.title else "",
+            f"{labels[usual[0]]} to {labels[usual[-1]]}",
+            nodes_words(stream),
+            stream.zone_words,
         )
-        if stream.zone_words:
-            facts += f" · {stream.zone_words}"
-        plain = headlines.plain_length(stream)
-        tiles = headlines.headline_tiles(self.shown, self.window, plain)
-        parts = [title_html(self.title or self.stream_name, facts)]
+        parts = [title_html(self.title or self.stream_name, " · ".join(filter(None, facts)))]
         if stream.filter_words:
             filters = escape("; ".join(stream.filter_words))
             parts.append(f"<div class=bsc-filters><b>Filtered:</b> {filters}</div>")
-        if stream.signed:
-            parts.append(caption_html(SIGNS_IGNORED))
-        parts.append(_note_html(self.notes))
-        parts += [caption_html(worded(each, as_flag)) for each in self.caveats]
-        return f"<header>{''.join(parts)}{tiles_html(tiles)}</header>"
+        parts += map(caption_html, [*[SIGNS_IGNORED] * stream.signed, *self.about])
+        parts.append(note_html(shortened(self.notes, _LONGEST_NOTES)))
+        return f"<header>{''.join(parts)}</header>"
 
-    def _timeline(self) -> str:
-        if len(self.result.steps) == 1:
+    def _chart(self, findings: list[Finding]) -> str:
+        if len(self._time.times) == 1:
             return ""
-        figure = timeline_figure(self.result, self.time, events=self.events)
-        return _section(
-            heading_html("When the graph changed"),
-            figure_html(
-                figure, _TIMELINE_HEIGHT, "The change score, the weight and surprise over time"
-            ),
-            caption_html(_TIMELINE_KEY),
+        drawn = self.story.measured or self.story.quantity
+        words = drawn.measure.words if isinstance(drawn, Readings) else drawn
+        words = f"{capitalised(words)}, per {window_name(self.story.grid.window)}"
+        figure = story_figure(findings, None, self._time, drawn)
+        height = _CHART_HEIGHT + top_labels_height(figure)
+        return heading_html(words) + figure_html(figure, height, words)
+
+    def _in_place_of_findings(self) -> list[str]:
+        """A stream that is too short for a story can still have incidents."""
+        why = self.story.shortfall or "Every finding was dismissed."
+        incidents = self.shown.result.standing_incidents()[:_ON_PAGE_ONE]
+        parts = [f"<p>{escape(why)}</p>"]
+        if incidents:
+            parts.append(heading_html("What a live monitor would have flagged"))
+        for each in incidents:
+            when, sentence = when_words(each, self._time), self.shown.incident_sentence(each)
+            parts.append(f"<p><b>{escape(when)}.</b> {escape(sentence)}</p>")
+            parts.append(note_html(shortened(each.note, _LONGEST_NOTE)))
+        return parts
+
+    def _item(self, finding: Finding, longest_note: int | None = None) -> str:
+        """Its number and sentence, with what the analyst added."""
+        words = escape(finding.sentence)
+        if finding.status:
+            words += f" <b class=bsc-status>{capitalised(finding.status)}</b>"
+        note = shortened(finding.note, longest_note) if longest_note else finding.note
+        return (
+            f'<div class=bsc-item><i style="background:{colour_of(finding)}">{finding.rank}</i>'
+            f"<div><p>{words}</p>{self._known_events(finding)}{note_html(note)}</div></div>"
         )
 
-    def _ranking(self, ranked: list[Incident]) -> str:
-        if not ranked:
-            why = headlines.shortfall(self.result) or "Every incident fell in an expected period."
-            return _section(verdict_html("Nothing to report", why))
-        table = pd.DataFrame(
-            [
-                (
-                    *(rank, when_words(each, self.time), cause_words(each)),
-                    *(self.shown.incident_sentence(each), each.note),
-                )
-                for rank, each in enumerate(ranked, 1)
-                if rank <= _INCIDENTS_LISTED or each.status or each.note
-            ],
-            columns=["Rank", "When", "Cause", "What happened", "Note"],
+    def _known_events(self, finding: Finding) -> str:
+        """Those in a brief finding's time, or in the first window of a lasting one."""
+        index, brief = self.story.grid.window.index, finding.kind in ("passing", "silence")
+        windows = {index(finding.start)}
+        if brief:
+            windows.update(self.story.grid.indices[list(finding.claim.during)].tolist())
+        labels = [
+            shortened(label, _LONGEST_NOTE // _EVENTS_NAMED)
+            for time, label in self._time.in_view(self.events)
+            if index(time) in windows
+        ]
+        named = first_few(list(dict.fromkeys(labels)), _EVENTS_NAMED)
+        return caption_html(f"Known at that time: {named}") if labels else ""
+
+    def _close_up(self, finding: Finding) -> str:
+        grid, naming = self.story.grid, self.shown.naming
+        words = close_up.series_words(finding, grid, self.story.quantity)
+        picture, table = self._picture(finding), self._nodes(finding)
+        series = caption_html(words) + figure_html(
+            series_figure(finding, grid, self._time, naming),
+            _LOW_SERIES_HEIGHT if picture else _SERIES_HEIGHT,
+            words,
         )
+        if table:
+            series = f"<div class=bsc-beside><div>{series}</div><div>{table}</div></div>"
+        parts = heading_html(capitalised(finding.headline)), self._item(finding), picture, series
+        share = 1 if len(finding.note) > _LONGEST_NOTES else 0.48
+        return f"<section class=bsc-finding data-share={share}>{''.join(parts)}</section>"
+
+    def _picture(self, finding: Finding) -> str:
+        if figure := close_up.nodes_picture(finding, self.shown.naming):
+            return figure_html(figure, _PICTURE_HEIGHT, f"The nodes: {finding.headline}")
+        if not isinstance(finding.claim, Groups):
+            return ""
+        result, naming = self.shown.result, self.story.naming
+        seed, engine = result.fit.settings.seed, result.fit.settings.engine
+        ties = fit(close_up.ties_stream(finding.claim), seed=seed, engine=engine, cache=self.cache)
+        nodes = NodeTable(dict(naming.names or {}), dict(naming.groups or {}))
+        shown = Presentation.of(ties.score(lam=result.settings.lam), nodes)
+        graphs, key = close_up.ties_summaries(shown)
+        drawn = (caption_html(w) + figure_html(g, network_height(g), w) for w, g in graphs.items())
+        return pair(*drawn) + key
+
+    def _nodes(self, finding: Finding) -> str:
+        """Each node's own figures, where a finding adds up several and has no picture of them."""
+        grid, naming = self.story.grid, self.shown.naming
+        heading = close_up.nodes_heading(finding, grid, self.story.quantity)
+        if not heading or not roles_table(finding, naming).empty:
+            return ""
+        rest = len(finding.nodes) - _NODES_LISTED
+        return (
+            caption_html(": ".join(heading))
+            + table_html(nodes_table(finding, grid, naming)[:_NODES_LISTED])
+            + (caption_html(f"and {rest:,} more") if rest > 0 else "")
+        )
+
+    def _other_findings(self, findings: list[Finding]) -> str:
+        if not findings:
+            return ""
+        listed = [e for place, e in enumerate(findings) if place < _MOST_LISTED or e.note]
+        rows = [(each.rank, each.sentence, each.note or each.status) for each in listed]
+        table = pd.DataFrame(rows, columns=["No.", "What happened", "Note"])
         if not any(table["Note"]):
             del table["Note"]
-        note = ranking_words(self.result)
-        if len(table) < len(ranked):
-            note += f"; {len(table):,} of these are listed"
-        parts = heading_html("Incidents", note) + table_html(table)
-        return f"<section class=bsc-ranking>{parts}</section>"
+        note = f"{len(listed)} of {len(findings):,} are listed" * (len(listed) < len(findings))
+        parts = heading_html("Other findings", note) + table_html(table)
+        return f"<section class=bsc-list>{parts}</section>"
 
-    def _expected(self) -> str:
-        if not (expected := self.result.expected_incidents()):
+    def _long_notes(self) -> str:
+        if len(self.notes) <= _LONGEST_NOTES:
             return ""
-        table = pd.DataFrame(
-            [
-                (each.note, when_words(each, self.time), self.shown.incident_sentence(each))
-                for place, each in enumerate(expected)
-                if place < _EXPECTED_LISTED or self.result.verdicts.on(each)
-            ],
-            columns=["Period", "When", "What happened"],
+        return section(heading_html("Notes"), note_html(self.notes))
+
+    def _caveats(self) -> list[str]:
+        """The reader's warnings, with times as the charts write them."""
+        unfinished = (
+            f"The last window, from {self._time.labels[-1]}, is unfinished. It is compared with "
+            "what is usual up to the point where the data stops."
         )
-        note = "these fell in an expected period, and are not counted as incidents"
-        if len(table) < len(expected):
-            note += f"; {len(table)} of {len(expected):,} are listed"
-        return _section(heading_html("Expected", note), table_html(table))
-
-    def _other_notes(self) -> str:
-        """A change of δ, window or filter can take away the incident that a note was about."""
-        verdicts = self.result.verdicts
-        placed = {verdict for each in self.result.incidents for verdict in verdicts.on(each)}
-        if not (others := [e[:4] for e in verdicts.all if e.note and e not in placed]):
-            return ""
-        table = pd.DataFrame(others, columns=["From", "To", "Verdict", "Note"])
-        note = "these are about findings, or times at which the present settings find no incident"
-        return _section(heading_html("Other notes", note), table_html(table))
-
-    def _method(self) -> str:
-        fitting, scoring = self.result.fit.settings, self.result.settings
-        direction = "directed" if self.time.stream.directed else "undirected"
-        values = {
-            "Window": f"{window_words(self.window)}, {direction}",
-            "Compression λ": f"{scoring.lam:,.10g}",
-            "False-alarm rate δ": f"{100 * scoring.delta:.10g}%",
-            "Ties": self.time.stream.ties,
-            "Method": fitting.method + (", counting volume" if fitting.count_volume else ""),
-            "Threshold": scoring.threshold,
-            "Rhythm": self.result.fit.rhythm_words
-            + (" (auto)" if fitting.rhythm == "auto" else ""),
-            "Lag": ", ".join(map(str, fitting.lag)),
-            "Supernodes tried (k)": ", ".join(map(str, fitting.k or ["by snapshot size"])),
-            "Search": f"{fitting.engine}, seed {fitting.seed}",
-        }
-        if fitting.holidays:
-            values["Public holidays"] = fitting.holidays
-        if fitting.expected:
-            values["Expected periods"] = f"{len(fitting.expected):,}"
-        row = headlines.strongest(self.result, self.time)
-        curve = figure_html(
-            complexity_figure(self.result, row), _CURVE_HEIGHT, "Complexity against λ"
-        )
-        table = pd.DataFrame(values.items(), columns=["Setting", "Value"])
-        return _section(
-            heading_html("Method", f"BSC {__version__}"),
-            caption_html(_HOW_TO_READ),
-            _pair(
-                heading_html("Settings") + table_html(table),
-                heading_html("Complexity across λ", f"at {self.time.labels[row]}") + curve,
-            ),
-            caption_html("This command prints the scores, in the folder that holds the data:"),
-            f"<pre>{escape(self.command)}</pre>",
-        )
-
-    def _slide(self, rank: int, incident: Incident) -> str:
-        """An incident on a page of its own: what happened, the analyst's note, and its picture."""
-        kind, sentence = kind_of_incident(incident), self.shown.incident_sentence(incident)
-        if incident.silence:
-            figure, note = silence.silence_picture(self.result, incident, self.time)
-            picture = caption_html(note) + figure_html(figure, _SILENCE_HEIGHT, silence.DESCRIPTION)
-        elif self._is_about_groups(incident):
-            picture = self._before_and_after(incident.lead)
-        else:
-            picture = self._picture(incident.lead) + self._signals(incident.lead)
-        filters = "; ".join(self.time.stream.filter_words)
-        return (
-            "<section class=bsc-slide>"
-            + title_html(f"Incident {rank}: {when_words(incident, self.time)}", filters)
-            + verdict_html(kind.title, sentence, kind.look)
-            + f"{_note_html(incident.note)}{picture}</section>"
-        )
-
-    def _is_about_groups(self, incident: Incident) -> bool:
-        return self.shown.telling(incident.lead).is_about_groups
-
-    def _evidence(self, rank: int, incident: Incident) -> str:
-        """What a slide has no room for."""
-        if incident.silence:
-            return ""
-        row = incident.lead
-        heading = heading_html(f"More on incident {rank}", when_words(incident, self.time))
-        if self._is_about_groups(incident):
-            return _section(heading, self._picture(row)) + _section(self._gains_and_losses(row))
-        parts = []
-        # The picture shows weight, and cannot show which links are new.
-        if incident.cause == "new_links" and (departure := self.result.departure(row)):
-            tables = signal_tables(self.shown, row, departure, incident.cause, _TABLE_ROWS)
-            parts.append(_pair(*tables))
-        alarms = (each for each in (row, *incident.rows) if self.result.steps[each].alarm)
-        if (regrouped := next(alarms, None)) is not None:
-            parts += [self._before_and_after(regrouped), self._gains_and_losses(regrouped)]
-        return _section(heading, parts[0]) + "".join(map(_section, parts[1:])) if parts else ""
-
-    def _signals(self, row: int) -> str:
-        departure = self.result.departure(row)
-        assert departure, "the first window is never flagged"
-        heading = heading_html(*signals_heading(self.result, self.time, row))
-        return heading + signal_cards(self.shown, row, departure)
-
-    def _picture(self, row: int) -> str:
-        figure, note = self.shown.change_picture(row)
-        return heading_html(f"What changed at {self.time.labels[row]}", note) + figure_html(
-            figure, full_height(figure), change_description(figure)
-        )
-
-    def _before_and_after(self, row: int) -> str:
-        explanation = self.shown.explanation(row)
-        assert explanation, "a change of groups has a score"
-        rows = self.result.position(explanation.before.time), row
-        figures = before_and_after(explanation, self.shown, row)
-        graphs = [
-            heading_html(side, f"at {self.time.labels[at]}")
-            + figure_html(figure, _height(figure), f"{side} the change")
-            for side, at, figure in zip(("Before", "After"), rows, figures, strict=True)
-        ]
-        return _pair(*graphs) + change_key(explanation)
-
-    def _gains_and_losses(self, row: int) -> str:
-        explanation = self.shown.explanation(row)
-        assert explanation, "a change of groups has a score"
-        heat = heading_html("Gains and losses", f"net change in links at {self.time.labels[row]}")
-        heat += figure_html(
-            heat_figure(explanation), _HEAT_HEIGHT, "Links gained and lost between groups"
-        )
-        return _pair(heat, *change_tables(explanation, _TABLE_ROWS))
-
-    def _groups(self) -> str:
-        groups, weights = self.shown.groups, self.shown.group_weights
-        if len(groups.names) < 2:
-            return ""
-        members = groups.table.groupby("group_name", sort=False)["node"].agg(list)[: weights.named]
-        listed = [
-            first_few(list(map(self.shown.naming.node, each)), _MEMBERS_LISTED) for each in members
-        ]
-        table = pd.DataFrame({"Group": members.index, "Members, most active first": listed})
-        periods = [each.rows for each in chapters(self.time.usual, self.result.ranked_incidents())]
-        drawn = []
-        for place, rows in enumerate(periods):
-            if place:
-                changes = period_changes(self.result.fit, groups, rows, periods[place - 1])
-                comparison = PeriodComparison(self.shown, changes)
-                words, figure = f"Per snapshot: {comparison.sentence}", comparison.figure
-                height = _CHAPTER_HEIGHT
-            else:
-                words, figure = "How it began.", group_figure(weights.over(rows), weights.named)
-                height = _height(figure)
-            title = f"{place + 1}. {span_words(rows, self.time)}"
-            picture = figure_html(figure, height, f"Chapter {title}. {words}")
-            drawn.append(heading_html(title) + caption_html(words) + picture)
-        note = (
-            "the quiet periods between the strongest incidents, each compared with the one before"
-        )
-        # Two at a time, since a page holds no more than four.
-        first, *rest = (_pair(*drawn[at : at + 2]) for at in range(0, len(drawn), 2))
-        opening = _section(heading_html("Chapters", note), first)
-        return _section(heading_html("Groups"), table_html(table)) + opening + "".join(rest)
-
-    def _quiet(self) -> str:
-        row = self.time.usual[-1]
-        figure = self.shown.summary_figure(row)
-        note = f"at {self.time.labels[row]}"
-        if len(figure["nodes"]) == 1:
-            note += "; no groups stand out"
-        drawn = figure_html(figure, _height(figure), "The summary")
-        return _section(heading_html("Summary graph", note), drawn)
+        warnings = filter(None, [*self._time.stream.warnings, self.story.unscanned])
+        return [unfinished if e.kind == "unfinished" else worded(e, as_flag) for e in warnings]
 
 
-def _worth_a_page(ranked: list[Incident]) -> list[tuple[int, Incident]]:
-    """With their ranks: the strongest, and those that the analyst confirmed or wrote about."""
-    return [
-        (rank, each)
-        for rank, each in enumerate(ranked, 1)
-        if not each.dismissed
-        and (rank <= _INCIDENTS_DRAWN or each.status == CONFIRMED or each.note)
-    ][:_MOST_SLIDES]
-
-
-def _note_html(note: str) -> str:
-    return f"<div class=bsc-note>{escape(note)}</div>" if note else ""
-
-
-def _height(network: Figure) -> int:
-    """A matrix cannot scroll on paper."""
-    return max(
-        _LEAST_NETWORK_HEIGHT, _MATRIX_HEADER_HEIGHT + _MATRIX_ROW_HEIGHT * len(network["nodes"])
-    )
-
-
-def _section(*parts: str) -> str:
-    return f"<section>{''.join(parts)}</section>"
-
-
-def _pair(*cells: str) -> str:
-    return f"<div class=bsc-pair>{''.join(f'<div>{cell}</div>' for cell in cells)}</div>"
+def _confirmed(finding: Finding) -> bool:
+    return finding.status == CONFIRMED

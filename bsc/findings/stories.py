@@ -2,27 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from bsc.engine.settings import Periods, ScoreSettings, fit_settings, score_settings
-from bsc.errors import explains_unknown_keywords
+from bsc.engine.settings import ScoreSettings
+from bsc.errors import Message
 from bsc.explanation.incidents import EXPECTED
 from bsc.findings.claim import Claim
 from bsc.findings.finding import COLUMNS, Finding
 from bsc.findings.grid import Grid
 from bsc.findings.measured import Measured
-from bsc.findings.measures import checked_measures
 from bsc.findings.ranking import kept
-from bsc.findings.scan import with_columns
-from bsc.findings.search import FEWEST_WINDOWS, Search, search
+from bsc.findings.readings import Readings
+from bsc.findings.search import FEWEST_WINDOWS, Search
 from bsc.stream.advice import FEWEST_EDGES
-from bsc.stream.build import Stream
-from bsc.stream.defaults import read_by_default
-from bsc.stream.expected_periods import expected_periods
 from bsc.summary.naming import Naming
 from bsc.times.calendar import Calendar
 from bsc.times.values import Time
@@ -41,7 +37,12 @@ class Story:
     findings: list[Finding]
     """The most important first. Those that are expected or dismissed come last."""
     grid: Grid = field(repr=False)
-    unscanned: str | None = field(default=None, repr=False)
+    quantity: str = field(repr=False)
+    """What the sentences call the weight."""
+    naming: Naming = field(repr=False)
+    measured: Readings | None = field(default=None, repr=False)
+    """The first measure, if the story is about measures in place of the weight."""
+    unscanned: Message | None = field(default=None, repr=False)
     """What the scan of the other columns left out, if anything."""
 
     @property
@@ -83,47 +84,6 @@ class Story:
         return f"<Story: {counted(len(self.findings), 'finding')}>"
 
 
-@explains_unknown_keywords
-def story(
-    stream: object,
-    *,
-    lam: float = 1.0,
-    delta: float = 0.05,
-    measure: str | Sequence[str] = "auto",
-    rhythm: str | int = "auto",
-    holidays: str | Sequence[str] | None = None,
-    expected: Periods | None = None,
-    unit: str | None = None,
-) -> Story:
-    """Tell what happened in a whole stream. It needs no fit.
-
-    Args:
-        stream: What `read_stream` returned, or anything that it takes. Such data is cut into the
-            windows that the dashboard would choose.
-        lam: λ, the price of a finding. A larger value gives a shorter story.
-        delta: δ, the aim for the chance that a stream with no change has any finding.
-        measure: What the story is about. "auto" is the weight and a scan of the other columns, and
-            "weight" is the weight alone. Or name figures, as in "mean:latency",
-            "share:status=500", or "median:", "p95:", "sum:" or "empty:" with a column.
-        rhythm, holidays, expected: As in `fit`.
-        unit: What sentences call the weight, as in "flights". The default is its column's name.
-
-    >>> import bsc
-    >>> import networkx as nx
-    >>> small, large = nx.complete_graph(10), nx.complete_graph(20)
-    >>> [(each.kind, each.start) for each in bsc.story([small] * 12 + [large] * 12).findings]
-    [('shift', 12)]
-    """
-    scoring = score_settings(lam=lam, delta=delta, unit=unit)
-    wanted = checked_measures(measure)
-    stream = stream if isinstance(stream, Stream) else read_by_default(stream, {})
-    periods = expected_periods(expected, stream.date_clues)
-    settings = fit_settings(rhythm=rhythm, holidays=holidays, expected=periods)
-    calendar = settings.calendar_for(stream.window)
-    found = with_columns(search(stream, settings.rhythm), stream.origin, wanted, settings.rhythm)
-    return story_of(found, scoring, calendar)
-
-
 def story_of(
     found: Search,
     scoring: ScoreSettings,
@@ -160,7 +120,8 @@ def story_of(
                 claim=claim,
             )
         )
-    return Story(findings, grid, found.unscanned).judged(lambda each: each)
+    told = Story(findings, grid, quantity, voice.names, found.shown, found.unscanned)
+    return told.judged(lambda each: each)
 
 
 def _sentence(found: Search, claim: Claim, others: list[Claim], voice: Voice, dates: Dates) -> str:

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from bsc.errors import Adjustment, InputError, Message, explains_unknown_keywords
+from bsc.notebook_html import notebook_html
 from bsc.options import READING
 from bsc.reading import NONE, ColumnError, Events, NodeTable, ReadOptions, parse_time
 from bsc.reading.cells.times import last_instant
@@ -34,7 +35,7 @@ from bsc.stream.weight_shares import with_shares
 from bsc.times.values import Time, plain_time
 from bsc.times.windows import EachTime, Window, as_element, parse_window
 from bsc.times.zones import UTC, zone_label
-from bsc.wording import listing, quoted
+from bsc.wording import counted, listing, quoted
 
 # Enough skipped rows to show what is wrong with them, without flooding `bsc inspect`.
 _SKIPS_INSPECTED = 20
@@ -86,6 +87,8 @@ class Stream:
     """Which columns were taken as source and target, if their names left it open."""
     origin: Origin | None = field(default=None, repr=False)
     """The way back to its rows, for the story of their other columns."""
+    duration: str | None = None
+    """The window, if the times are plain numbers and it was given as a duration such as `30min`."""
 
     def __len__(self) -> int:
         return len(self.snapshots)
@@ -94,6 +97,16 @@ class Stream:
     def dated(self) -> bool:
         """Whether the times are dates rather than plain numbers."""
         return isinstance(self.first_time, dt.datetime)
+
+    @property
+    def in_seconds(self) -> bool:
+        """Whether the times are plain numbers that the window takes as seconds."""
+        return self.duration is not None
+
+    @property
+    def window_option(self) -> str:
+        """The window, as the `window` option would give it."""
+        return self.duration or str(self.window)
 
     @property
     def date_clues(self) -> DateClues:
@@ -176,6 +189,28 @@ class Stream:
             "suggested_window": self.suggested_window,
             "warnings": list(self.warnings),
         }
+
+    def _facts(self) -> dict[str, str]:
+        roles = self.reading.get("columns", {})
+        return {
+            "Snapshots": f"{len(self):,}, with the window {self.window_option}",
+            "Times": f"{plain_time(self.first_time)} to {plain_time(self.last_time)}",
+            "Rows": f"{self.counts.total:,}",
+            "Nodes": f"{self.nodes:,}",
+            "Edges": "directed" if self.directed else "undirected",
+            "Columns": ", ".join(f"{role}: {name}" for role, name in roles.items() if name),
+            "Filters": "; ".join(self.filter_words),
+            "Warnings": " ".join(self.warnings),
+        }
+
+    def __repr__(self) -> str:
+        sizes = f"{counted(len(self), 'snapshot')}, {counted(self.nodes, 'node')}"
+        warnings = f", {counted(len(self.warnings), 'warning')}" if self.warnings else ""
+        return f"<Stream: {sizes}, window {self.window_option}{warnings}>"
+
+    def _repr_html_(self) -> str:
+        rows = [fact for fact in self._facts().items() if fact[1]]
+        return notebook_html("Stream", rows)
 
 
 @explains_unknown_keywords
@@ -380,7 +415,14 @@ def build_stream(
         events.by.name if events.by else None,
         filter_words(events.guesses),
         events.guessed_ends,
+        duration=None if events.dated else _as_duration(window, windows),
     )
+
+
+def _as_duration(given: object, window: Window) -> str | None:
+    """The window as it was given, if that names a unit of time."""
+    names_unit = str(given or "")[-1:].isalpha() and not isinstance(window, EachTime)
+    return str(given) if names_unit else None
 
 
 def with_strong_ties(stream: Stream) -> Stream:

@@ -129,7 +129,8 @@ def unfinished(line: advice.Timeline, last: Snapshot, zone: str | None) -> Messa
     """The warning for a last window that the data does not fill."""
     return Message(
         f"The last window, from {plain_time(last.time)}, is unfinished: the data stops at "
-        f"{_written(line.times[-1], zone)}. It is compared with what is usual up to that point."
+        f"{_written(line.times[-1], zone)}. It is compared with what is usual up to that point.",
+        kind="unfinished",
     )
 
 

@@ -22,7 +22,6 @@ from bsc.ui.state.memory import MEMORY, Progress
 from bsc.ui.state.session import Session
 from bsc.ui.widgets import text
 from bsc.ui.widgets.controls import progress_bar
-from bsc.words.amounts import weight_words
 
 REST_PER_SEARCH = 10
 """A growing stream is searched again only after this many times as long as its last search took."""
@@ -63,9 +62,7 @@ class StoryView:
     @property
     def quantity(self) -> str:
         """What the sentences call the weight."""
-        grid, unit = self.story.grid, self.session.method.for_score.unit
-        weighted = self.session.remember("weighted", grid, lambda: (grid.by_pair.data != 1).any())
-        return weight_words(bool(weighted), unit or grid.stream.unit, grid.stream.signed)
+        return self.story.quantity
 
     @property
     def windows_behind(self) -> int:

@@ -1,6 +1,7 @@
 """A change summary as a figure for `bands.js`: named boxes, and bands of now against usual."""
 
 import math
+import re
 
 import numpy as np
 
@@ -19,6 +20,7 @@ _THINNEST = 0.55
 # More than the largest box can hold. The browser shows as many as fit.
 _NAMES_SENT, _LONGEST_NAME = 40, 60
 _PAIRS_IN_TIP = 5
+_AROUND_LEADERS = re.compile(r"^(most of )?(Node )?|( group)?′*$")
 # A row that holds three lines of names; and a height that gives one or two rows larger letters.
 _ROW_PIXELS, _LEAST_PIXELS = 62, 200
 _BAND_KEY = "Solid bands are this window; outlines are the usual."
@@ -85,9 +87,13 @@ def _weights(edge: Superedge) -> tuple[float, float]:
 
 def _box(supernode: Supernode, naming: Naming) -> Part:
     members = supernode.members
-    names = [shortened(naming.node(node), _LONGEST_NAME) for node in members[:_NAMES_SENT]]
-    # A small group is often named after all its members, which need not be said twice.
-    title = "" if set(supernode.title.split(", ")) == set(names) else supernode.title
+    every = [shortened(naming.node(node), _LONGEST_NAME) for node in members[:_NAMES_SENT]]
+    # A group is often named after its members, and no name is shown twice in a box.
+    title, names = supernode.title, list(dict.fromkeys(every))
+    if others := [name for name in names if not _is_named_in(title, name)]:
+        names = others
+    elif names:
+        title = ""
     if names and all(name.isdigit() for name in names):
         # Bare numbers would be read as amounts.
         names[0] = f"{'node' if len(members) == 1 else 'nodes'} {names[0]}"
@@ -96,8 +102,17 @@ def _box(supernode: Supernode, naming: Naming) -> Part:
         "names": names,
         "count": len(members),
         "changed": supernode.changed,
-        "tip": first_few([*names, *members[_NAMES_SENT:]], _NAMES_SENT),
+        "tip": first_few([*every, *members[_NAMES_SENT:]], _NAMES_SENT),
     }
+
+
+def _is_named_in(title: str, name: str) -> bool:
+    """As Oslo is in "Oslo, Bergen" and "most of Oslo group", even if the title cuts it short."""
+    leaders = _AROUND_LEADERS.sub("", title)
+    return any(
+        each == name or (each.endswith("…") and name.startswith(each[:-1]))
+        for each in (title, leaders, *leaders.split(", "))
+    )
 
 
 def _shift_band(changes: Changes, shift: ValueShift, heaviest: float, then: str) -> Part:

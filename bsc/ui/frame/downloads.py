@@ -38,11 +38,9 @@ def download_menu(view: View) -> None:
     """The files that can be saved, and the command that gives the same results."""
     stem, command = file_stem(view.session), reproducing_command(view.session)
     with _menu():
-        report = _report(view, command).html
+        report = partial(_report, view, command)
         _offer_with_notes("Report (HTML)", f"{stem}_report.html", report, type="primary")
-        text.caption(
-            "Your notes and the top incidents. It opens offline, and prints one incident to a page."
-        )
+        text.caption("A one-page briefing with your notes, and then the details. It opens offline.")
         _files_without_a_fit(view.session)
         _fitted_files(view, stem)
         text.heading("The scores from the command line")
@@ -134,9 +132,9 @@ def _command_note(session: Session, command: str = "detect") -> str:
     return note
 
 
-def _report(view: View, command: str) -> Report:
+def _report(view: View, command: str) -> str:
     loaded, source = view.session.loaded, view.session.loaded.source
-    notes: list[str] = list(view.stream.warnings)
+    notes: list[str] = []
     if source.demo:
         notes.append(f"{source.demo.description} The dashboard's Export menu saves it as a file.")
     if loaded.live:
@@ -147,8 +145,11 @@ def _report(view: View, command: str) -> Report:
         )
     events, work = view.session.known_events, view.session.work
     return Report(
-        source.title, view.shown, loaded.window, events, command, notes, work.title, work.notes
-    )
+        source.title,
+        quiet_story_view(view.session, whole=True).story,
+        *(view.shown, loaded.window, events, command, notes, work.title, work.notes),
+        **view.session.launch.given("cache"),
+    ).html()
 
 
 def _gexf(view: View) -> bytes:

@@ -1,0 +1,179 @@
+"""The public story and its findings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from bsc.engine.batch import fit_onward
+from bsc.engine.result import Result
+from bsc.engine.settings import FitSettings, Periods, ScoreSettings, fit_settings, score_settings
+from bsc.errors import InputError, explains_unknown_keywords
+from bsc.explanation.placed_rows import PlacedRows
+from bsc.export.report import Report
+from bsc.figures.axis.time_axis import TimeAxis
+from bsc.figures.charts.finding_series import series_figure
+from bsc.figures.charts.story import story_figure, top_labels_height
+from bsc.figures.close_up import series_words
+from bsc.figures.drawing.labels import literal, window_words
+from bsc.figures.presentation import Presentation
+from bsc.findings import finding, stories
+from bsc.findings.measures import checked_measures
+from bsc.findings.rows_behind import on_its_pairs, periods_of
+from bsc.findings.scan import with_columns
+from bsc.findings.search import search
+from bsc.notebook.display import MOST_ROWS, FitProgress, plotly_figure, rest_words, table_html
+from bsc.notebook.typed_rows import typed_rows
+from bsc.reading.source_rows import NoRows
+from bsc.replacing import replace_file
+from bsc.stream.build import Stream
+from bsc.stream.defaults import read_by_default
+from bsc.stream.expected_periods import expected_periods
+from bsc.wording import counted
+
+_PLOT_HEIGHT = 340
+_SENTENCES_PRINTED = 5
+
+
+@dataclass(frozen=True, eq=False)
+class _Context:
+    """What a story and its findings need for their plots, rows and report."""
+
+    story: stories.Story
+    time: TimeAxis
+    fitting: FitSettings
+    scoring: ScoreSettings
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding(finding.Finding):
+    """One thing that happened in a stream. `sentence` says what; docs/story.md has the rest."""
+
+    _context: _Context = field(repr=False, compare=False)
+
+    def plot(self) -> go.Figure:
+        """The weight or measure that it concerns, over time, with its levels before and during."""
+        told = self._context.story
+        drawn = series_figure(self, told.grid, self._context.time, told.naming)
+        words = series_words(self, told.grid, told.quantity)
+        drawn["layout"]["yaxis"]["title"]["text"] = literal(words)
+        return plotly_figure(drawn, self.sentence, _PLOT_HEIGHT)
+
+    def rows(self) -> pd.DataFrame:
+        """The rows on its pairs while it lasted, with all their columns.
+
+        What stopped altogether has no such rows, and gives those from before. The index is each
+        row's place in the data, counted from 0. Raises `InputError` if the rows cannot be had.
+        """
+        grid = self._context.story.grid
+        origin = grid.stream.origin
+        if not (origin and origin.columns):
+            raise NoRows("This stream has no rows to show. A matrix or a pickled stream has none.")
+        placed = PlacedRows.of(origin.events, grid.stream, origin.start, origin.end)
+        windows, *_ = periods_of(self.claim, grid).values()
+        return typed_rows(origin, on_its_pairs(placed, self.claim).in_windows(windows).rows)
+
+    def _repr_html_(self) -> str:
+        return table_html(f"Finding {self.rank}", _listed([self]).drop(columns="Rank"))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Story(stories.Story):
+    """What happened in a stream: a short list of findings. `bsc.story` makes it."""
+
+    findings: list[Finding]  # type: ignore[assignment]
+    _context: _Context
+
+    def plot(self) -> go.Figure:
+        """The weight or the first named measure over time, with the top findings labelled."""
+        drawn = story_figure(
+            self.findings, None, self._context.time, self.measured or self.quantity
+        )
+        return plotly_figure(drawn, "", _PLOT_HEIGHT + top_labels_height(drawn))
+
+    def report(self, path: str | PathLike[str], *, title: str = "") -> None:
+        """Write the report, as one HTML file that needs no network.
+
+        Its appendix needs a fit of the stream, so this takes as long as `fit`.
+        """
+        context, stream, path = self._context, self.grid.stream, Path(path).expanduser()
+        if path.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"The report is an HTML page, so '{path}' must end in .html.")
+        if not path.parent.is_dir():
+            raise InputError(f"Cannot write '{path}': its folder does not exist.")
+        fitted = fit_onward(stream, context.fitting, progress=FitProgress())
+        shown = Presentation.of(Result(fitted, context.scoring), seconds=stream.in_seconds)
+        page = Report(title or "What happened", context.story, shown, stream.window_option).html()
+        try:
+            replace_file(path, page.encode(errors="replace"))
+        except OSError as error:
+            raise InputError(f"Cannot write '{path}': {error.strerror}.") from None
+
+    def __str__(self) -> str:
+        lines = [f"{each.rank}. {each.sentence}" for each in self.findings[:_SENTENCES_PRINTED]]
+        return "\n".join([self._heading(), *lines, *filter(None, [self.shortfall])])
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        table, rest = _listed(self.findings[:MOST_ROWS]), rest_words(len(self.findings), "table")
+        return table_html(self._heading(), table, rest, self.shortfall, self.unscanned)
+
+    def _heading(self) -> str:
+        window = window_words(self.grid.stream.window_option)
+        return f"Story: {counted(len(self.findings), 'finding')}, with windows of {window}"
+
+
+def _listed(findings: Sequence[Finding]) -> pd.DataFrame:
+    rows = [(each.rank, each.kind, each.sentence, each.status, each.note) for each in findings]
+    return pd.DataFrame(rows, columns=["Rank", "Kind", "What happened", "Status", "Note"])
+
+
+@explains_unknown_keywords
+def story(
+    stream: object,
+    *,
+    lam: float = 1.0,
+    delta: float = 0.05,
+    measure: str | Sequence[str] = "auto",
+    rhythm: str | int = "auto",
+    holidays: str | Sequence[str] | None = None,
+    expected: Periods | None = None,
+    unit: str | None = None,
+) -> Story:
+    """Tell what happened in a whole stream. It needs no fit.
+
+    Args:
+        stream: What `read_stream` returned, or anything that it takes. Such data is cut into the
+            windows that the dashboard would choose.
+        lam: λ, the price of a finding. A larger value gives a shorter story.
+        delta: δ, the aim for the chance that a stream with no change has any finding.
+        measure: What the story is about. "auto" is the weight and a scan of the other columns, and
+            "weight" is the weight alone. Or name figures, as in "mean:latency",
+            "share:status=500", or "median:", "p95:", "sum:" or "empty:" with a column.
+        rhythm, holidays, expected: As in `fit`.
+        unit: What sentences call the weight, as in "flights". The default is its column's name.
+
+    >>> import bsc
+    >>> import networkx as nx
+    >>> small, large = nx.complete_graph(10), nx.complete_graph(20)
+    >>> [(each.kind, each.start) for each in bsc.story([small] * 12 + [large] * 12).findings]
+    [('shift', 12)]
+    """
+    scoring = score_settings(lam=lam, delta=delta, unit=unit)
+    wanted = checked_measures(measure)
+    stream = stream if isinstance(stream, Stream) else read_by_default(stream, {})
+    periods = expected_periods(expected, stream.date_clues)
+    settings = fit_settings(rhythm=rhythm, holidays=holidays, expected=periods)
+    calendar = settings.calendar_for(stream.window)
+    found = with_columns(search(stream, settings.rhythm), stream.origin, wanted, settings.rhythm)
+    time = TimeAxis(stream, stream.in_seconds)
+    told = stories.story_of(found, scoring, calendar, label=time.name)
+    context = _Context(told, time, settings, scoring)
+    findings = [Finding(**vars(each), _context=context) for each in told.findings]
+    return Story(**dict(vars(told), findings=findings), _context=context)
