@@ -49,7 +49,7 @@ FLAGS = {
     "inspect": READING_FLAGS,
     "groups": f"{READING_FLAGS} --seed",
     "evaluate": f"{SCORING_FLAGS} --events --tolerance --format",
-    "report": f"{SCORING_FLAGS} -o --output --nodes --events",
+    "report": f"{SCORING_FLAGS} -o --output --nodes --events --title --measure",
     "watch": f"{SCORING_FLAGS} --state --signals --notify --notify-test --grace --lateness",
     "cache": "--clear",
 }
@@ -63,7 +63,7 @@ columns columns_found format time_format until encoding separator header comment
 unfinished suggested_window warnings"""
 TABLES = {
     "result.table": SCORES,
-    "result.signals": f"time,{SIGNALS}",
+    "result.signals": f"time,{SIGNALS},total,usual",
     "result.nodes": "time,node,observed,usual,evidence",
     "result.groups": "node,group,group_name",
     "summary.supernodes": "supernode,name,size",

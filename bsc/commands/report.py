@@ -51,6 +51,7 @@ def _page(arguments: Namespace) -> str:
     from bsc.export.files import command_line, short_paths
     from bsc.export.report import Report, with_analysis
     from bsc.figures.presentation import Presentation
+    from bsc.stream.coordinates import coordinates_in
     from bsc.wording import first_few
 
     checked_settings(arguments)
@@ -80,6 +81,7 @@ def _page(arguments: Namespace) -> str:
         command,
         title=arguments.title or saved.title,
         notes=saved.notes,
+        coordinates=coordinates_in(stream.origin) | nodes.coordinates,
         cache=arguments.cache is not False,
     ).html()
 

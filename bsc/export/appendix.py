@@ -205,13 +205,10 @@ class Appendix:
         row = incident.lead
         if self.shown.telling(row).is_about_groups:
             return section(heading, self._before_and_after(row)) + self._gains_and_losses(row)
-        return section(heading, self._picture(row))
-
-    def _picture(self, row: int) -> str:
         figure, note = self.shown.change_picture(row)
-        return heading_html(f"What changed at {self.time.labels[row]}", note) + figure_html(
-            figure, full_height(figure), change_description(figure)
-        )
+        picture = figure_html(figure, full_height(figure), change_description(figure))
+        caption = caption_html(f"What changed at {self.time.labels[row]}. {note}")
+        return section(heading, caption, picture)
 
     def _before_and_after(self, row: int) -> str:
         explanation = self.shown.explanation(row)
@@ -248,6 +245,10 @@ class Appendix:
             return section(graph)
         members = groups.table.groupby("group_name", sort=False)["node"].agg(list)
         members = members[: self.shown.group_weights.named]
+        # A group of one would only repeat its member's name.
+        members = members[members.map(len) > 1]
+        if members.empty:
+            return section(graph)
         listed = [
             first_few(list(map(self.shown.naming.node, each)), _MEMBERS_LISTED) for each in members
         ]

@@ -4,7 +4,7 @@ import os
 import shlex
 import subprocess
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from html import escape
 from pathlib import Path
@@ -13,15 +13,17 @@ import pandas as pd
 
 from bsc.analysis.judging import subject_of
 from bsc.engine.batch import fit
-from bsc.errors import as_flag, worded
-from bsc.explanation.incidents import CONFIRMED
+from bsc.errors import InputError, as_flag, worded
+from bsc.explanation.incidents import CONFIRMED, DISMISSED, EXPECTED
+from bsc.explanation.verdicts import Verdict
 from bsc.export.appendix import Appendix
 from bsc.export.layout import network_height, note_html, pair, section
 from bsc.figures import close_up
 from bsc.figures.axis.time_axis import KnownEvents, TimeAxis
 from bsc.figures.charts.finding_series import series_figure
-from bsc.figures.charts.story import story_figure, top_labels_height
+from bsc.figures.charts.story import NARROW, story_figure, top_labels_height
 from bsc.figures.drawing.embed import figure_html, head_html
+from bsc.figures.drawing.labels import window_words
 from bsc.figures.drawing.markup import (
     MARKUP_STYLE,
     caption_html,
@@ -29,6 +31,7 @@ from bsc.figures.drawing.markup import (
     table_html,
     title_html,
 )
+from bsc.figures.maps.finding_map import MAP_WORDS, map_figure
 from bsc.figures.panels.findings import colour_of, nodes_table, roles_table
 from bsc.figures.panels.incidents import when_words
 from bsc.figures.panels.row_counts import nodes_words
@@ -37,19 +40,19 @@ from bsc.findings.finding import Finding
 from bsc.findings.groups import Groups
 from bsc.findings.readings import Readings
 from bsc.findings.stories import Story
-from bsc.reading import NodeTable
+from bsc.reading import NodeTable, parse_time
+from bsc.stream.coordinates import Coordinates
 from bsc.wording import capitalised, counted, first_few, shortened
 from bsc.words.amounts import SIGNS_IGNORED
-from bsc.words.times import window_name
 
-_ON_PAGE_ONE, _MOST_LISTED = 5, 20
+_ON_PAGE_ONE, _MOST_LISTED = 5, 10
 # Findings that the analyst confirmed or wrote about get a close-up too, up to this many in all.
 _MOST_CLOSE_UPS = 20
-_NODES_LISTED, _EVENTS_NAMED = 6, 3
+_NODES_LISTED, _EVENTS_NAMED, _ALSO_NOTED = 6, 3, 3
 # In characters, on page one. The later pages have the whole text.
 _LONGEST_NOTES, _LONGEST_NOTE = 600, 280
 # Heights in pixels.
-_CHART_HEIGHT, _SERIES_HEIGHT, _LOW_SERIES_HEIGHT, _PICTURE_HEIGHT = 260, 340, 140, 240
+_CHART_HEIGHT, _SERIES_HEIGHT, _LOW_SERIES_HEIGHT, _PICTURE_HEIGHT = 300, 340, 130, 260
 _STYLE = MARKUP_STYLE + Path(__file__).with_name("report.css").read_text(encoding="utf-8")
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
 # Graphs are drawn on a canvas, which paper shows at several times a screen's resolution.
@@ -83,6 +86,8 @@ class Report:
     title: str = ""
     notes: str = ""
     """The analyst's own."""
+    coordinates: Coordinates = field(default_factory=dict)
+    """The nodes' places, for the maps."""
     cache: bool = True
     """Whether the small fit for a change of groups may be saved."""
 
@@ -90,9 +95,7 @@ class Report:
         """The whole page, with its scripts and styles inside it."""
         drawn = [e for e in self._findings if e.rank <= _ON_PAGE_ONE or e.note or _confirmed(e)]
         drawn = drawn[:_MOST_CLOSE_UPS]
-        verdicts = self.shown.result.verdicts
-        on_findings = {v for each in self.story.findings for v in verdicts.on(subject_of(each))}
-        appendix = Appendix(self.shown, self.window, self.events, self.command, on_findings)
+        appendix = Appendix(self.shown, self.window, self.events, self.command, self._on_findings)
         body = [
             self._briefing(),
             *map(self._close_up, drawn),
@@ -120,12 +123,20 @@ class Report:
         ordered = sorted(standing, key=lambda each: not _confirmed(each))
         return [replace(each, rank=rank) for rank, each in enumerate(ordered, 1)]
 
+    @cached_property
+    def _on_findings(self) -> set[Verdict]:
+        verdicts = self.shown.result.verdicts
+        return {
+            each for finding in self.story.findings for each in verdicts.on(subject_of(finding))
+        }
+
     def _briefing(self) -> str:
         """Page one, for a reader who knows nothing of the method."""
         top = self._findings[:_ON_PAGE_ONE]
         parts = [self._header(), self._chart(top)]
         if top:
             parts += [self._item(each, _LONGEST_NOTE) for each in top]
+            parts += self._also_noted()
             told = counted(len(self._findings), "finding")
             told = f"the first {len(top)} of {told}" if len(top) < len(self._findings) else told
             closing = f"This page has {told}. The next pages show each in detail."
@@ -158,10 +169,11 @@ class Report:
             return ""
         drawn = self.story.measured or self.story.quantity
         words = drawn.measure.words if isinstance(drawn, Readings) else drawn
-        words = f"{capitalised(words)}, per {window_name(self.story.grid.window)}"
-        figure = story_figure(findings, None, self._time, drawn)
+        words = f"{capitalised(words)}, in windows of {window_words(self.window)}"
+        figure = story_figure(findings, None, self._time, drawn, NARROW)
         height = _CHART_HEIGHT + top_labels_height(figure)
-        return heading_html(words) + figure_html(figure, height, words)
+        note = "the data stops before the last one ends" * self._time.stream.unfinished
+        return heading_html(words, note) + figure_html(figure, height, words)
 
     def _in_place_of_findings(self) -> list[str]:
         """A stream that is too short for a story can still have incidents."""
@@ -175,6 +187,23 @@ class Report:
             parts.append(f"<p><b>{escape(when)}.</b> {escape(sentence)}</p>")
             parts.append(note_html(shortened(each.note, _LONGEST_NOTE)))
         return parts
+
+    def _also_noted(self) -> list[str]:
+        """The analyst's notes on what is no finding, such as an incident. The appendix has all."""
+        others = [
+            each
+            for each in self.shown.result.verdicts.all
+            if each.note
+            and each.status not in (DISMISSED, EXPECTED)
+            and each not in self._on_findings
+        ]
+        others.sort(key=lambda each: each.status != CONFIRMED)
+        return [
+            note_html(
+                f"From {_start_words(each, self._time)}: {shortened(each.note, _LONGEST_NOTE)}"
+            )
+            for each in others[:_ALSO_NOTED]
+        ]
 
     def _item(self, finding: Finding, longest_note: int | None = None) -> str:
         """Its number and sentence, with what the analyst added."""
@@ -204,7 +233,8 @@ class Report:
     def _close_up(self, finding: Finding) -> str:
         grid, naming = self.story.grid, self.shown.naming
         words = close_up.series_words(finding, grid, self.story.quantity)
-        picture, table = self._picture(finding), self._nodes(finding)
+        picture = self._picture(finding)
+        table = "" if picture else self._nodes(finding)
         series = caption_html(words) + figure_html(
             series_figure(finding, grid, self._time, naming),
             _LOW_SERIES_HEIGHT if picture else _SERIES_HEIGHT,
@@ -217,13 +247,19 @@ class Report:
         return f"<section class=bsc-finding data-share={share}>{''.join(parts)}</section>"
 
     def _picture(self, finding: Finding) -> str:
-        if figure := close_up.nodes_picture(finding, self.shown.naming):
+        naming = self.shown.naming
+        if isinstance(finding.claim, Groups):
+            return self._regrouping(finding.claim)
+        if figure := map_figure(finding, self.story.grid, naming, self.coordinates):
+            return figure_html(figure, _PICTURE_HEIGHT, f"A map: {finding.headline}. {MAP_WORDS}")
+        if figure := close_up.nodes_picture(finding, naming):
             return figure_html(figure, _PICTURE_HEIGHT, f"The nodes: {finding.headline}")
-        if not isinstance(finding.claim, Groups):
-            return ""
+        return ""
+
+    def _regrouping(self, claim: Groups) -> str:
         result, naming = self.shown.result, self.story.naming
         seed, engine = result.fit.settings.seed, result.fit.settings.engine
-        ties = fit(close_up.ties_stream(finding.claim), seed=seed, engine=engine, cache=self.cache)
+        ties = fit(close_up.ties_stream(claim), seed=seed, engine=engine, cache=self.cache)
         nodes = NodeTable(dict(naming.names or {}), dict(naming.groups or {}))
         shown = Presentation.of(ties.score(lam=result.settings.lam), nodes)
         graphs, key = close_up.ties_summaries(shown)
@@ -268,6 +304,14 @@ class Report:
         )
         warnings = filter(None, [*self._time.stream.warnings, self.story.unscanned])
         return [unfinished if e.kind == "unfinished" else worded(e, as_flag) for e in warnings]
+
+
+def _start_words(verdict: Verdict, time: TimeAxis) -> str:
+    """As it was written, if it is a date and the stream has plain numbers, or the other way."""
+    try:
+        return time.name(parse_time(verdict.start, time.stream.dated, time.stream.window.zone))
+    except InputError:
+        return verdict.start
 
 
 def _confirmed(finding: Finding) -> bool:

@@ -17,7 +17,7 @@ from bsc.explanation.placed_rows import PlacedRows
 from bsc.export.report import Report
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.charts.finding_series import series_figure
-from bsc.figures.charts.story import story_figure, top_labels_height
+from bsc.figures.charts.story import NARROW, story_figure, top_labels_height
 from bsc.figures.close_up import series_words
 from bsc.figures.drawing.labels import literal, window_words
 from bsc.figures.presentation import Presentation
@@ -31,6 +31,7 @@ from bsc.notebook.typed_rows import typed_rows
 from bsc.reading.source_rows import NoRows
 from bsc.replacing import replace_file
 from bsc.stream.build import Stream
+from bsc.stream.coordinates import coordinates_in
 from bsc.stream.defaults import read_by_default
 from bsc.stream.expected_periods import expected_periods
 from bsc.wording import counted
@@ -90,9 +91,8 @@ class Story(stories.Story):
 
     def plot(self) -> go.Figure:
         """The weight or the first named measure over time, with the top findings labelled."""
-        drawn = story_figure(
-            self.findings, None, self._context.time, self.measured or self.quantity
-        )
+        quantity = self.measured or self.quantity
+        drawn = story_figure(self.findings, None, self._context.time, quantity, NARROW)
         return plotly_figure(drawn, "", _PLOT_HEIGHT + top_labels_height(drawn))
 
     def report(self, path: str | PathLike[str], *, title: str = "") -> None:
@@ -107,7 +107,8 @@ class Story(stories.Story):
             raise InputError(f"Cannot write '{path}': its folder does not exist.")
         fitted = fit_onward(stream, context.fitting, progress=FitProgress())
         shown = Presentation.of(Result(fitted, context.scoring), seconds=stream.in_seconds)
-        page = Report(title or "What happened", context.story, shown, stream.window_option).html()
+        name, places = title or "What happened", coordinates_in(stream.origin)
+        page = Report(name, context.story, shown, stream.window_option, coordinates=places).html()
         try:
             replace_file(path, page.encode(errors="replace"))
         except OSError as error:

@@ -86,11 +86,17 @@ def test_the_report_opens_offline_and_prints(visit, browser, tmp_path):
     assert len(pd.read_csv(app.download("Scores (CSV)"))) == 36
     assert "--lambda 10" in app.text(".st-key-exports code")
     with offline(browser, app.download("Report (HTML)"), tmp_path) as report:
-        assert report.locator(".bsc-verdict").count() == 4
+        sentences = report.locator(".bsc-briefing .bsc-item").count()
+        assert 0 < sentences == report.locator(".bsc-finding").count()
         assert report.locator(".bsc-figure:not(:has(canvas, .trace, .bsc-band))").count() == 0
         assert "Generated data" in report.locator("header").inner_text()
-        pages = re.findall(rb"/Type\s*/Page\b", report.pdf(prefer_css_page_size=True))
-        assert 4 <= report.locator(".bsc-slide").count() < len(pages) < 20
+        assert not re.search("Φ|σ|nats", report.locator(".bsc-briefing").inner_text())
+        report.evaluate(
+            "document.querySelectorAll('.bsc-appendix, .bsc-list').forEach(e => e.remove())"
+        )
+        for paper in "A4", "Letter":
+            pages = re.findall(rb"/Type\s*/Page\b", report.pdf(format=paper))
+            assert len(pages) == 1 + (sentences + 1) // 2
 
 
 def test_a_followed_file_opens_by_itself_and_announces_an_alarm(visit, tmp_path):

@@ -46,6 +46,6 @@ def test_an_investigation_is_saved_opened_and_reported(visit, browser, data_dir,
         app.upload([saved], "open_analysis")
         assert app.page.locator(".st-key-filters b").all_inner_texts() == ["kind is CO"]
         with offline(browser, app.download("Report (HTML)"), tmp_path) as report:
-            slide = report.locator(".bsc-slide", has_text=NOTE)
-            assert "27 to 28 Aug" in slide.inner_text()
+            assert NOTE in report.locator(".bsc-briefing").inner_text()
+            assert "27 to 28 Aug" in report.locator(".bsc-appendix tr", has_text=NOTE).inner_text()
             assert "kind is CO" in report.locator(".bsc-filters").first.inner_text()

@@ -179,7 +179,7 @@ def test_names_that_look_like_markup_stay_text(visit, browser, tmp_path):
     assert app.page.locator(MARKUP).count() == 0
     with offline(browser, app.download("Report (HTML)"), tmp_path) as report:
         assert file_name in report.title()
-        assert SHORT in report.locator(".bsc-verdict").first.inner_text()
+        assert SHORT in report.locator(".bsc-briefing").inner_text()
         assert report.locator(".annotation-text", has_text=HOSTILE[:40]).count() == 1
         assert report.locator(MARKUP).count() == 0
     app.page.keyboard.press("Escape")

@@ -96,7 +96,12 @@ def test_the_report_command_uses_the_node_table_the_events_and_the_settings(tmp_
     nodes.write_text("id,group\n" + "".join(f"n{n:03},Team{n % 3}\n" for n in range(60)))
     events.write_text("time,label\n7,Reshuffle\n")
     body = report_on(tmp_path, reshuffled(), "--nodes", nodes, "--events", events, "--lambda", 5)
-    for words in ("Team1", "Reshuffle", "Who moved where", "bsc detect data.csv --lambda 5<"):
+    for words in (
+        "Team1",
+        "Reshuffle",
+        "Who moved where",
+        "bsc detect data.csv --window 1 --lambda 5<",
+    ):
         assert words in body
     assert tmp_path.name not in body
 

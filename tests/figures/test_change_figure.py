@@ -133,3 +133,18 @@ def test_the_superedges_of_a_real_summary_add_up_to_the_whole(silenced):
     assert drawn.index.is_unique
     assert drawn["observed"].sum() == pytest.approx(changes.observed)
     assert drawn["usual"].sum() == pytest.approx(changes.usual)
+
+
+@pytest.mark.parametrize(
+    ("group", "count", "title", "names"),
+    [
+        ("John F Kennedy In…", 1, "", ["John F Kennedy Intl"]),
+        ("John F Kennedy In… group", 3, "John F Kennedy In… group", ["s1", "s2"]),
+        ("John", 1, "John", ["John F Kennedy Intl"]),
+    ],
+)
+def test_a_box_shows_no_name_twice(group, count, title, names):
+    changes = changes_of([("A", node, 1.0, 5.0, -1) for node in SPOKES[:count]])
+    groups = dict.fromkeys(SPOKES, group) | {"A": "Hub"}
+    [band] = bands_of(changes, names={"s0": "John F Kennedy Intl"}, groups=groups)
+    assert (band["right"]["title"], band["right"]["names"]) == (title, names)

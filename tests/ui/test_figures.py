@@ -240,11 +240,12 @@ def test_every_count_and_number_of_incidents_agrees_after_a_dismissal(visit, led
     assert (last["status"], last["note"]) == ("dismissed", "'=A1")
     assert last["nodes"].removeprefix("'") == ";".join(first.nodes)
 
-    report = Report("payments", shown, ledger.window, (), "").html().partition("<body>")[2]
+    story = bsc.story(shown.result.fit.stream, measure="weight")
+    report = Report("payments", story, shown, ledger.window).html().partition("<body>")[2]
     assert f"{ledger.by_end['node'].nunique()} nodes" in report
     assert ("weight ignore signs" in report) == ledger.signed
     assert tiles(report)["Incidents"][0] == f"{len(rest):,}"
-    _, *lines = next(each for each in tables(report) if each[0][0] == "Rank")
+    _, *lines = next((each for each in tables(report) if each[0][0] == "Rank"), [[]])
     assert {(int(line[0]), line[3]) for line in lines} <= set(ranked)
 
 

@@ -25,6 +25,8 @@ _LABELLED = 5
 _ROW_HEIGHT = 24
 # What the plot holds across its width on a small laptop, in characters of a label.
 _CHARACTERS_ACROSS = 135
+NARROW = 108
+"""The same on paper, and in a notebook."""
 # The characters that a label's number and frame take.
 _FRAME = 5
 _LONGEST_QUANTITY = 24
@@ -42,11 +44,16 @@ class _Spot(NamedTuple):
 
 
 def story_figure(
-    findings: Sequence[Finding], selected: Finding | None, time: TimeAxis, quantity: str | Readings
+    findings: Sequence[Finding],
+    selected: Finding | None,
+    time: TimeAxis,
+    quantity: str | Readings,
+    across: int = _CHARACTERS_ACROSS,
 ) -> Figure:
     """`quantity` is the weight's name, or a measure to draw in its place.
 
-    A click on a label or its mark reports the finding's rank.
+    `across` is the plot's width, in characters of a label. A click on a label or
+    its mark reports the finding's rank.
     """
     weights, name, written = _series(quantity, time)
     known = weights[time.usual][np.isfinite(weights[time.usual])]
@@ -56,7 +63,7 @@ def story_figure(
     line = time.line(heights, palette.SCORE, name="Total weight", hoverinfo="text")
     line["hovertext"] = time.broken(tips)
     shown = [each for each in findings if each.rank <= _LABELLED or each is selected]
-    labels, leaders = _labels(shown, selected, time)
+    labels, leaders = _labels(shown, selected, time, across)
     name, signs, _ = name.partition(SIGN_CAVEAT)
     title = literal(capitalised(shortened(name, _LONGEST_QUANTITY))) + (signs and f"<br>{signs}")
     # A zoom would move the weight from under its labels.
@@ -134,15 +141,15 @@ def _marks(findings: Sequence[Finding], heights: Sequence[float | None], time: T
 
 
 def _labels(
-    findings: Sequence[Finding], selected: Finding | None, time: TimeAxis
+    findings: Sequence[Finding], selected: Finding | None, time: TimeAxis, across: int
 ) -> tuple[list[Part], list[Part]]:
     """Each label takes the lowest row that has room for it. A line leads down to its start."""
     labels, leaders, rows = [], [], list[list[_Spot]]()
     for each in findings:
         words = capitalised(each.headline)
-        while _width(words) > 1:
+        while _width(words) > across:
             words = shortened(words, len(words) - 1)
-        spots = _spots(float(time.shares([each.start])[0]), _width(words))
+        spots = _spots(float(time.shares([each.start])[0]), _width(words) / across)
         row, spot = next(
             (row, spot)
             for row, taken in enumerate([*rows, []])
@@ -168,9 +175,9 @@ def _labels(
 
 
 def _width(words: str) -> float:
-    """As a share of a narrow plot. Capitals are wider, and so are the letters of East Asia."""
+    """In characters. Capitals are wider, and so are the letters of East Asia."""
     letters = sum(2 if ord(each) >= 0x2E80 else 1.25 if each.isupper() else 1 for each in words)
-    return (letters + _FRAME) / _CHARACTERS_ACROSS
+    return letters + _FRAME
 
 
 def _spots(start: float, width: float) -> list[_Spot]:

@@ -20,6 +20,8 @@ from bsc.export.gexf import summary_gexf
 from bsc.export.report import Report, with_analysis
 from bsc.export.scores import as_csv, as_json
 from bsc.options import FITTING, OF_THE_STORY, SCORING
+from bsc.stream.coordinates import coordinates_in
+from bsc.ui.column_search import origin_of
 from bsc.ui.frame.analysis_panel import save_button
 from bsc.ui.state.saving import file_stem, reading_options
 from bsc.ui.state.session import Session
@@ -148,6 +150,7 @@ def _report(view: View, command: str) -> str:
         source.title,
         quiet_story_view(view.session, whole=True).story,
         *(view.shown, loaded.window, events, command, notes, work.title, work.notes),
+        coordinates=coordinates_in(origin_of(loaded)) | work.nodes.coordinates,
         **view.session.launch.given("cache"),
     ).html()
 
