@@ -8,8 +8,8 @@ import pandas as pd
 
 from bsc import __version__
 from bsc.engine.result import Result
-from bsc.explanation.incidents import Incident
-from bsc.explanation.verdicts import Verdict
+from bsc.explanation.incidents import DISMISSED, Incident
+from bsc.explanation.verdicts import Verdict, VerdictsOnStream
 from bsc.export.layout import network_height, pair, section
 from bsc.figures.axis.time_axis import KnownEvents, TimeAxis
 from bsc.figures.charts import silence
@@ -101,7 +101,12 @@ class Appendix:
     def _timeline(self) -> str:
         if len(self.result.steps) == 1:
             return ""
-        figure = timeline_figure(self.result, self.time, self.events, always_score=True)
+        # A tooltip would hand over the notes on what was dismissed.
+        quiet = [
+            e._replace(note="") if e.status == DISMISSED else e for e in self.result.verdicts.all
+        ]
+        result = self.result.with_verdicts(VerdictsOnStream(quiet, self.time.stream))
+        figure = timeline_figure(result, self.time, self.events, always_score=True)
         return section(
             heading_html("The scores against their thresholds"),
             figure_html(
@@ -154,7 +159,11 @@ class Appendix:
         verdicts = self.result.verdicts
         placed = {verdict for each in self.result.incidents for verdict in verdicts.on(each)}
         placed |= self.on_findings
-        if not (others := [e[:4] for e in verdicts.all if e.note and e not in placed]):
+        if not (
+            others := [
+                e[:4] for e in verdicts.all if e.note and e.status != DISMISSED and e not in placed
+            ]
+        ):
             return ""
         table = pd.DataFrame(others, columns=["From", "To", "Verdict", "Note"])
         note = "these are about times at which the present settings find nothing"

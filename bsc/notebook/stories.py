@@ -177,4 +177,5 @@ def story(
     told = stories.story_of(found, scoring, calendar, label=time.name)
     context = _Context(told, time, settings, scoring)
     findings = [Finding(**vars(each), _context=context) for each in told.findings]
-    return Story(**dict(vars(told), findings=findings), _context=context)
+    parts: dict[str, Any] = vars(told) | {"findings": findings}
+    return Story(**parts, _context=context)

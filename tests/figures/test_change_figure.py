@@ -144,7 +144,8 @@ def test_the_superedges_of_a_real_summary_add_up_to_the_whole(silenced):
     ],
 )
 def test_a_box_shows_no_name_twice(group, count, title, names):
-    changes = changes_of([("A", node, 1.0, 5.0, -1) for node in SPOKES[:count]])
+    rows = [("A", node, 1.0, 5.0, -1) for node in SPOKES[:count]]
+    changes = changes_of([*rows, ("A", "B", 5.0, 5.0, -1)])
     groups = dict.fromkeys(SPOKES, group) | {"A": "Hub"}
-    [band] = bands_of(changes, names={"s0": "John F Kennedy Intl"}, groups=groups)
+    band, _ = bands_of(changes, names={"s0": "John F Kennedy Intl"}, groups=groups)
     assert (band["right"]["title"], band["right"]["names"]) == (title, names)
