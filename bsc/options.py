@@ -185,6 +185,12 @@ READING = _declare(
         "--spread",
         "--no-spread",
     ),
+    _column(
+        "currency",
+        "Currency",
+        "The column that names each amount's currency. Only the commonest currency is added up. "
+        "With none, the amounts are all in one.",
+    ),
     Option(
         "where",
         "Filter",

@@ -148,7 +148,9 @@ def _carrying_on(found: Layout, known: Layout) -> Layout:
     ids = {new_name.get(name, name): cells for name, cells in known.first_ids.items()}
     return replace(
         found,
-        options=replace(found.options, timezone=known.options.timezone),
+        options=replace(
+            found.options, timezone=known.options.timezone, counters=known.options.counters
+        ),
         decimal_commas=known.decimal_commas | found.decimal_commas,
         first_ids={name: ids.get(name, cells) for name, cells in found.first_ids.items()},
         last_tick=known.last_tick,

@@ -11,7 +11,7 @@ import pandas as pd
 
 from bsc.errors import Message
 from bsc.reading.doubts import Doubt
-from bsc.reading.options import ReadOptions
+from bsc.reading.options import ROLES, ReadOptions
 from bsc.times.own_zone import WrittenOffsets
 from bsc.times.values import Time
 from bsc.times.windows import as_time
@@ -123,6 +123,8 @@ class Events:
     """If each weight is spread over its interval, how many seconds or steps that lasts."""
     currency: list[str] | None = None
     """The column that names each amount's currency, and the one currency that is added up."""
+    counter_label: str | None = None
+    """If each pair has several counters, the column that tells them apart."""
     aliases: dict[str, str] = field(default_factory=dict)
     """Other spellings of some of the `names`."""
 
@@ -163,6 +165,13 @@ class Events:
     def columns(self) -> tuple[str, ...]:
         """The names of all the table's columns."""
         return tuple(self.preview.columns)
+
+    @property
+    def other_columns(self) -> list[str]:
+        """Those that have no role."""
+        roles = [str(getattr(self.guesses, role)) for role in ROLES]
+        used = {*roles, *(part for each in roles for part in each.split("+"))}
+        return [name for name in self.columns if name not in used]
 
     @property
     def own_zone(self) -> str | None:

@@ -68,6 +68,8 @@ class ReadOptions:
     """Whether the weight is a running total for each pair."""
     spread: bool | None = None
     """Whether an interval's weight is divided among its windows, rather than repeated in each."""
+    currency: str | int | None = None
+    """The column that names the currency of each weight, or `NONE`."""
     timezone: str | None = None
     """For a growing file, the clock of times without an offset. A batch needs it for `where`."""
     where: str | Sequence[str] | None = None

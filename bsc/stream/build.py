@@ -236,6 +236,7 @@ def read_stream(
     keep_case: bool | None = None,
     counters: bool | None = None,
     spread: bool | None = None,
+    currency: str | int | None = None,
     where: str | Sequence[str] | None = None,
     without: str | Sequence[str | int] | None = None,
     by: str | int | None = None,
@@ -276,6 +277,7 @@ def read_stream(
         keep_case: Whether names that differ only in case are different nodes.
         counters: Whether the weight is a running total for each pair.
         spread: Whether an interval's weight counts once, or else in every window that it touches.
+        currency: The column that names each amount's currency, or "none".
         where: A condition that rows must meet, as in "status=failure", or a list of them.
         without: Nodes to leave out, with all their edges.
         by: A column whose values are also watched, for a shift of weight among them.
@@ -321,6 +323,7 @@ def read_stream(
         keep_case=keep_case,
         counters=counters,
         spread=spread,
+        currency=currency,
         where=where,
         without=without,
         by=by,

@@ -231,3 +231,41 @@ def test_an_earlier_analysis_keeps_its_verdict_on_the_same_event(
     )
     found = json.loads(capsys.readouterr().out)
     assert [each["status"] for each in found if each["start"][:10] == "2025-03-23"] == statuses
+
+
+def test_rents_that_rise_are_used_as_they_are_with_a_question():
+    rows = clean("amount").assign(amount=lambda f: (900 + f.index % 30) * 1.03 ** (f.index // 30))
+    stream = read(rows.assign(time=2000 + rows.index // 30), window=1)
+    assert sum(totals(stream)) == pytest.approx(rows["amount"].sum())
+    assert stream.warnings[0].settings == {"counters": True}
+
+
+def test_a_pair_s_counters_are_told_apart_by_a_label():
+    one = clean("weight")
+    rows = pd.concat([one.assign(port="a"), one.assign(port="b", weight=2 * one["weight"])])
+    running = rows.assign(weight=rows.groupby(["source", "target", "port"])["weight"].cumsum())
+    expected = rows.groupby("time")["weight"].sum().tolist()[1:]
+    assert totals(read(running.sample(frac=1, random_state=0))) == expected
+
+
+def test_a_file_that_starts_nearly_empty_is_later_said_to_hold_counters(tmp_path):
+    lines = with_counters()[0].to_csv(index=False).splitlines(keepends=True)
+    feeding = Feeding(tmp_path / "rows.csv", window="1d").write("".join(lines[:61]))
+    feeding.write("".join(lines[61:]))
+    assert "may_be_counters" in [each.kind for each in feeding.notices]
+
+
+def test_rows_with_an_id_of_their_own_or_another_item_are_no_copies():
+    rows = clean().assign(order_id=np.arange(600))
+    tickets = pd.concat([rows, rows]).sort_values("order_id").assign(ticket_id=np.arange(1200))
+    assert read(tickets).counts.duplicates == 0
+    parts = [rows.assign(item=rows.index % 7 + first) for first in (0, 1)]
+    files = [Upload(f"{n}.csv", each.to_csv(index=False).encode()) for n, each in enumerate(parts)]
+    assert bsc.read_stream(files).counts.duplicates == 0
+
+
+def test_a_currency_belongs_to_its_own_amount():
+    rows = clean("amount").assign(original_amount=5, original_currency=["EUR", "HUF"] * 300)
+    assert sum(totals(read(rows))) == rows["amount"].sum()
+    assert sum(totals(read(rows, weight="original_amount"))) == 1500
+    assert sum(totals(read(rows, weight="original_amount", currency="none"))) == 3000

@@ -186,7 +186,7 @@ def infer_layout(
     direction = events.directed, table.bipartite
     layout = Layout(chosen, table.names, dialect, events.dated, *direction, lone_cr)
     guessed = [each for each in guessed if each.kind == "encoding"]
-    meaning = Meaning(events.idle is not None, events.currency)
+    meaning = Meaning(events.idle is not None, events.currency, events.counter_label)
     return replace(
         layout,
         first_ids=first_ids(table, chosen),

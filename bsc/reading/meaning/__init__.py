@@ -12,7 +12,7 @@ import numpy as np
 from bsc.reading.events import Events
 from bsc.reading.filters import filtered, with_filtered_marked
 from bsc.reading.meaning.copies import id_columns, without_copies
-from bsc.reading.meaning.counters import are_counters, as_differences
+from bsc.reading.meaning.counters import as_differences, find_counters, watched_for_counters
 from bsc.reading.meaning.local_dates import with_zone_doubt
 from bsc.reading.meaning.spellings import Spellings, with_one_spelling
 from bsc.reading.meaning.weights import (
@@ -41,10 +41,9 @@ def as_meant(events: Events, table: Table, whole: bool) -> Events:
             events = events.guessing(unique=WHOLE_ROWS if id_columns(events, table) else NONE)
     if not table.stated.is_declared or options.keep_case is False:
         events = with_one_spelling(events)
-    if events.weights is not None and options.counters is None:
-        events = events.guessing(counters=are_counters(events))
+    events = find_counters(events, table)
     if events.weights is not None and events.guesses.counters:
-        events = as_differences(events, [])[0]
+        events = as_differences(events, table, events.counter_label, [])[0]
     events = (
         filtered(with_zone_doubt(events, table), table)
         if whole
@@ -62,15 +61,19 @@ class Meaning:
 
     counts: bool = False
     currency: list[str] | None = None
+    counter_label: str | None = None
     spellings: Spellings = field(default_factory=dict)
     readings: list[list] = field(default_factory=list)
-    """Of counters, the latest."""
+    """Of counters, the latest. Of weights that may turn out to be counters, the first."""
 
     def advance(self, events: Events, table: Table) -> tuple[Meaning, Events]:
         """`as_meant` for the next piece, and what is known after it."""
         spellings, readings = dict(self.spellings), self.readings
         events = with_one_spelling(events, spellings)
-        if events.weights is not None and events.guesses.counters and len(events):
-            events, readings = as_differences(events, readings)
+        if events.weights is not None and len(events):
+            if events.guesses.counters:
+                events, readings = as_differences(events, table, self.counter_label, readings)
+            elif events.guesses.counters is None:
+                events, readings = watched_for_counters(events, table, readings)
         events = in_one_currency(with_filtered_marked(events, table), table, self.currency)
         return replace(self, spellings=spellings, readings=readings), settled(events, self.counts)

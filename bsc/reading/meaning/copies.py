@@ -9,9 +9,9 @@ import pandas as pd
 
 from bsc.errors import Adjustment, Message
 from bsc.reading.cells.numbers import parse_numbers
-from bsc.reading.columns import distinct, matches
+from bsc.reading.columns import distinct, matches, spread
 from bsc.reading.events import Events
-from bsc.reading.options import NONE, ROLES, ReadOptions
+from bsc.reading.options import NONE, ReadOptions
 from bsc.reading.row_keys import WHOLE_ROWS, hashed, key_column, lack_key, mixed
 from bsc.reading.table import Table
 from bsc.reading.vocabulary import words
@@ -24,6 +24,7 @@ _ROWS_SEARCHED_FOR_IDS, _FEWEST_UNNAMED_IDS = 5000, 20
 _MOST_EDGES_PER_ID = 1.02
 _ID_WORDS = {"id", "uid", "uuid", "guid", "key", "ref", "reference", "hash", "no", "nr"}
 _CODE = r"^(\d{8,}|[^\s:]*(\pL[^\s:]*\d|\d[^\s:]*\pL)[^\s:]*)$"
+_DIGITS = r"^\d{5,}$"
 # Times are multiples of round numbers, and their remainders by a prime are not.
 _PRIME = 1_000_003
 _ROWS_COMPARED, _DEVIATIONS_BEYOND_CHANCE = 400_000, 4
@@ -56,21 +57,30 @@ def without_repeats(table: Table, roles: ReadOptions, file_times: np.ndarray) ->
 def without_copies(events: Events, table: Table) -> Events:
     """Equal rows with the same id count once. Without an id, they are only counted for a warning.
 
-    Across files, the same id and edge make a copy, as each export may add a stamp of its own.
+    Rows are equal whatever an export has added to them: its own stamp, or the row's number.
     """
-    if ids := id_columns(events, table):
-        alike, edges, others = _alike(events, table, ids)
-        rows = events.edge_rows[alike]
-        for name in ids if len(alike) else ():
-            keys = mixed(edges, hashed(table, [name], rows))
-            in_earlier_file = _repeated(keys) & ~_repeated(mixed(keys, table.file_numbers(rows)))
-            copies = (_repeated(mixed(keys, others)) | in_earlier_file) & ~lack_key(table, name)[
-                rows
-            ]
-            if copies.any():
-                return _without(events, alike[copies], name)
-        return events
-    return _noting_repeats(events, table)
+    if not (ids := id_columns(events, table)):
+        return _noting_repeats(events, table)
+    added = _stamps(events, table) + [name for name, is_position in ids.items() if is_position]
+    for name in ids:
+        alike, edges, others = _alike(events, table, [each for each in added if each != name])
+        copies = alike[_repeated(mixed(edges, others))]
+        if len(copies) and len(copies := copies[~lack_key(table, name)[events.edge_rows[copies]]]):
+            return _without(events, copies, name)
+    return events
+
+
+def _stamps(events: Events, table: Table) -> list[str]:
+    """The columns that have one value in each file."""
+    if len(table.files) < 2:
+        return []
+    rows = spread(len(table), _ROWS_SEARCHED_FOR_IDS)
+    files = table.file_numbers(rows)
+    return [
+        name
+        for name in events.other_columns
+        if len(pd.unique(mixed(hashed(table, [name], rows), files))) == len(pd.unique(files))
+    ]
 
 
 def _noting_repeats(events: Events, table: Table) -> Events:
@@ -98,18 +108,21 @@ def _noting_repeats(events: Events, table: Table) -> Events:
     )
 
 
-def _alike(events: Events, table: Table, ids: list[str]) -> tuple[np.ndarray, ...]:
-    """The edges that have an equal. For each, a key, and one for its other cells but the ids."""
+def _alike(events: Events, table: Table, ignored: list[str]) -> tuple[np.ndarray, ...]:
+    """The edges that have an equal. For each, a key, and one for its row's other cells."""
     edges = _edge_keys(events)
     alike = np.flatnonzero(pd.Series(edges).duplicated(keep=False))
-    names = [name for name in _other_columns(events, table) if name not in ids and len(alike)]
+    names = [name for name in events.other_columns if name not in ignored and len(alike)]
     return alike, edges[alike], hashed(table, names, events.edge_rows[alike])
 
 
-def id_columns(events: Events, table: Table) -> list[str]:
-    """The columns that look like ids, and in which no value stands for two different edges."""
+def id_columns(events: Events, table: Table) -> dict[str, bool]:
+    """The columns that look like ids, and in which no value stands for two different edges.
+
+    With each is whether it may merely number the rows of the file.
+    """
     rows, firsts = np.unique(events.edge_rows[:_ROWS_SEARCHED_FOR_IDS], return_index=True)
-    edges, names, found = _edge_keys(events, firsts), _other_columns(events, table), []
+    edges, names, found = _edge_keys(events, firsts), events.other_columns, {}
     for name, cells in zip(names, table.columns(names, rows) if names else (), strict=True):
         codes, values = distinct(cells)
         filled = matches(values, ".")[codes]
@@ -117,9 +130,13 @@ def id_columns(events: Events, table: Table) -> list[str]:
             continue
         numbers, readable = parse_numbers(values)
         counts_up = readable.all() and (np.diff(numbers) > 0).all()
-        coded = len(values) >= _FEWEST_UNNAMED_IDS and (counts_up or matches(values, _CODE).all())
-        if 2 * filled.sum() > len(filled) and (coded or _ID_WORDS.intersection(words(name))):
-            found.append(name)
+        same_width = readable.all() and len(set(map(len, values.to_pylist()))) == 1
+        coded = counts_up or matches(values, _DIGITS if same_width else _CODE).all()
+        named = bool(_ID_WORDS.intersection(words(name)))
+        if 2 * filled.sum() > len(filled) and (
+            named or (coded and len(values) >= _FEWEST_UNNAMED_IDS)
+        ):
+            found[name] = bool(counts_up and not named and numbers[0] <= 1)
     return found
 
 
@@ -137,11 +154,6 @@ def _is_chance(events: Events, repeats: int) -> bool:
     ends = None if events.ends is None else events.ends[order]
     chance = _repeated(_edge_keys(replace(events, times=events.times[order], ends=ends))).sum()
     return bool(abs(repeats - chance) <= _DEVIATIONS_BEYOND_CHANCE * np.sqrt(chance + 1))
-
-
-def _other_columns(events: Events, table: Table) -> list[str]:
-    used = {part for role in ROLES for part in table.parts(getattr(events.guesses, role))}
-    return [name for name in table.names if name not in used]
 
 
 def _repeated(keys: np.ndarray) -> np.ndarray:

@@ -7,75 +7,143 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bsc.errors import Adjustment
-from bsc.reading.columns import spread
+from bsc.errors import Adjustment, Message
+from bsc.reading.columns import distinct_texts, spread
 from bsc.reading.events import Events
-from bsc.reading.meaning.weights import is_strength
+from bsc.reading.meaning.weights import is_rate
+from bsc.reading.table import Table
+from bsc.times.windows import DAY
 from bsc.wording import quoted
 
 _PAIRS_TESTED, _FEWEST_STEPS, _FEWEST_STEPS_PER_PAIR = 200, 20, 3
 # Ordinary traffic falls about as often as it rises. A counter falls only when it restarts.
-_RISES_PER_RESTART, _RISES_PER_DIP, _LEAST_SHARE_RISING = 8, 100, 0.2
-_READING = ["source", "target", "time", "total"]
+_RISES_PER_RESTART, _RISES_PER_DIP, _LEAST_SHARE_RISING = 5, 100, 0.2
+# A counter that is read seldom must start within this many of its gains from 0.
+_MOST_GAINS_AT_FIRST = 3
+_LABELS_TRIED, _SHARE_GROWING = 8, 0.8
+_PAIRS_WATCHED, _READINGS_WATCHED = 12, 96
+_COUNTER = ["source", "target", "label"]
+_READING = [*_COUNTER, "time", "total"]
 
 
-def are_counters(events: Events) -> bool:
-    """Whether each pair's weight keeps rising, apart from restarts."""
-    if events.weights is None or events.ends is not None or is_strength(events.guesses.weight):
-        return False
+def find_counters(events: Events, table: Table) -> Events:
+    """Guess whether the weights are counters, and which column tells a pair's counters apart."""
+    asked = events.guesses.counters
+    if events.weights is None or asked is False or not len(events):
+        return events
+    if asked is None and (events.ends is not None or is_rate(events.guesses.weight)):
+        return events
     pairs = pd.Series(events.sources.astype(np.int64) * len(events.names) + events.targets)
-    tested = pairs.isin(pairs.iloc[spread(len(pairs), _PAIRS_TESTED)]).to_numpy()
-    readings = _readings(events.take(tested))
-    totals, before = readings["total"], _previous(readings)
-    steps, rises = before.count(), (totals > before).sum()
-    restarts = _are_restarts(totals, before).sum()
-    return bool(
-        steps >= max(_FEWEST_STEPS, _FEWEST_STEPS_PER_PAIR * before.isna().sum())
-        and totals.min() >= 0
-        and rises >= max(_LEAST_SHARE_RISING * steps, _RISES_PER_RESTART * restarts)
-        and rises >= _RISES_PER_DIP * ((totals < before).sum() - restarts)
-    )
+    tested = events.take(pairs.isin(pairs.iloc[spread(len(pairs), _PAIRS_TESTED)]).to_numpy())
+    readings = _readings(tested, table, None)
+    labels = events.other_columns[:_LABELS_TRIED] if asked or _grow(readings) else []
+    for label in None, *labels:
+        readings = _readings(tested, table, label) if label else readings
+        if _keep_rising(readings):
+            if asked or _cannot_be_growth(readings, events.dated):
+                return replace(events, counter_label=label).guessing(counters=True)
+            return events.noting(_doubt(events))
+    return events
 
 
-def as_differences(events: Events, earlier: list[list]) -> tuple[Events, list[list]]:
-    """Each row weighs what its pair gained since its last reading. A first reading gains nothing.
+def as_differences(
+    events: Events, table: Table, label: str | None, earlier: list[list]
+) -> tuple[Events, list[list]]:
+    """Each row weighs what its counter gained since the last reading, and the first weighs 0.
 
     `earlier` has a growing file's latest readings, and they are returned for its next piece.
     """
-    readings = _readings(events)
+    readings = _readings(events, table, label)
     if earlier:
         readings = pd.concat([pd.DataFrame(earlier, columns=_READING), readings], ignore_index=True)
     totals, before = readings["total"], _previous(readings)
     gains = (totals - before).mask(_are_restarts(totals, before), totals).clip(lower=0).fillna(0)
     weights = gains.to_numpy()[len(earlier) :]
-    # A piece may end among the rows of one moment, so those of the moment before are kept too.
-    ages = readings.groupby(_READING[:2])["time"].rank(method="dense", ascending=False)
+    latest = readings.dropna().sort_values("time", kind="stable").groupby(_COUNTER).tail(1)
     note = Adjustment(
-        f"{quoted(events.guesses.weight)} is a running total for each pair, so each row weighs "
-        "what it gained since the last, allowing for restarts.",
+        f"{quoted(events.guesses.weight)} is a running total for each pair"
+        f"{f' and {quoted(label)}' if label else ''}, so each row weighs what it gained since "
+        "the last, allowing for restarts.",
         "Set {counters:false} to use the values as they are.",
         kind="counters",
     )
     events = replace(events, weights=weights, idle=weights == 0)
-    return events.noting(note), readings[ages <= 2].to_numpy().tolist()
+    return events.noting(note), latest.to_numpy().tolist()
 
 
-def _readings(events: Events) -> pd.DataFrame:
+def watched_for_counters(
+    events: Events, table: Table, earlier: list[list]
+) -> tuple[Events, list[list]]:
+    """A file's first rows may be too few to tell. So a few pairs are watched, and judged once."""
+    if len(earlier) >= _READINGS_WATCHED or is_rate(events.guesses.weight):
+        return events, earlier
+    readings = [*earlier]
+    pairs = {tuple(each[:2]) for each in earlier}
+    for row in _readings(events, table, None).dropna().to_numpy().tolist():
+        if len(readings) < _READINGS_WATCHED and len(pairs | {tuple(row[:2])}) <= _PAIRS_WATCHED:
+            pairs.add(tuple(row[:2]))
+            readings.append(row)
+    if len(readings) >= _READINGS_WATCHED and _keep_rising(
+        pd.DataFrame(readings, columns=_READING)
+    ):
+        events = events.noting(_doubt(events))
+    return events, readings
+
+
+def _doubt(events: Events) -> Message:
+    return Message(
+        f"{quoted(events.guesses.weight)} keeps rising for each pair, but is used as it is.",
+        "If it is a running total, set {counters:true}.",
+        kind="may_be_counters",
+    )
+
+
+def _readings(events: Events, table: Table, label: str | None) -> pd.DataFrame:
+    labels: np.ndarray | str = ""
+    if label is not None and label in table.names:
+        codes, values = distinct_texts(table.column(label, events.edge_rows))
+        labels = values[codes]
     times = events.times.view(np.int64) if events.dated else events.times
-    columns = events.names[events.sources], events.names[events.targets], times, events.weights
-    return pd.DataFrame(dict(zip(_READING, columns, strict=True)))
+    ends = events.names[events.sources], events.names[events.targets]
+    return pd.DataFrame(dict(zip(_READING, (*ends, labels, times, events.weights), strict=True)))
 
 
-def _previous(readings: pd.DataFrame) -> pd.Series:
-    """Each row's last total. A pair with several rows at one moment has several counters."""
-    ordered = readings.sort_values("time", kind="stable")
-    ordered["counter"] = ordered.groupby(_READING[:3]).cumcount()
-    counters = [ordered[name] for name in ("source", "target", "counter")]
-    known = ordered["total"].groupby(counters).ffill()
-    return known.groupby(counters).shift().sort_index()
+def _previous(readings: pd.DataFrame, column: str = "total") -> pd.Series:
+    ordered = readings.dropna().sort_values("time", kind="stable")
+    return ordered.groupby(_COUNTER)[column].shift().reindex(readings.index)
 
 
 def _are_restarts(totals: pd.Series, before: pd.Series) -> pd.Series:
     """A smaller fall is a correction, unless the counter had hardly begun."""
     usual_gain = (totals - before).clip(lower=0).quantile(0.9)
     return (totals < before) & ((totals < before / 2) | (totals <= usual_gain))
+
+
+def _keep_rising(readings: pd.DataFrame) -> bool:
+    # Rows of one moment may be sorted by their amounts, which shows nothing.
+    later = readings["time"] > _previous(readings, "time")
+    totals, before = readings["total"], _previous(readings)
+    rises, restarts = (later & (totals > before)).sum(), _are_restarts(totals, before).sum()
+    return bool(
+        later.sum() >= max(_FEWEST_STEPS, _FEWEST_STEPS_PER_PAIR * before.isna().sum())
+        and totals.min() >= 0
+        and rises >= max(_LEAST_SHARE_RISING * before.count(), _RISES_PER_RESTART * restarts)
+        and rises >= _RISES_PER_DIP * ((totals < before).sum() - restarts)
+    )
+
+
+def _grow(readings: pd.DataFrame) -> bool:
+    """Whether most pairs' values are larger later on, as with several counters in each."""
+    late = readings["time"] > readings["time"].median()
+    means = readings.groupby([*_COUNTER, late])["total"].mean()
+    return bool((means.groupby(level=_COUNTER).diff().dropna() > 0).mean() >= _SHARE_GROWING)
+
+
+def _cannot_be_growth(readings: pd.DataFrame, dated: bool) -> bool:
+    """Rents and yearly traffic can keep rising too, but not every day, and not from nothing."""
+    totals, before = readings["total"], _previous(readings)
+    daily = dated and (readings["time"] - _previous(readings, "time")).median() <= DAY
+    starts_at_zero = totals[before.isna()].sum() <= (
+        _MOST_GAINS_AT_FIRST * (totals - before).mean() * before.isna().sum()
+    )
+    return bool(daily or starts_at_zero or _are_restarts(totals, before).any())

@@ -23,7 +23,7 @@ Spellings: TypeAlias = dict[str, list[str]]
 _OTHER_WIDTH = re.compile("[\uff01-\uffee]+")
 # Japanese and Chinese names are written with or without a space.
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]|(?<=[\u3040-\u9fff])\\s+(?!\\d)")
-_ID = re.compile(r"[\w+/=-]*\d[\w+/=-]*|\w\w?")
+_ID = re.compile(r"[\w+/=-]*\d[\w+/=-]*|\w")
 # A node is shown as it was mostly written in its first rows, so later rows never rename it.
 _ROWS_THAT_NAME = 20
 # Bounds what a growing file adds to a state file.
@@ -49,10 +49,15 @@ def with_one_spelling(events: Events, known: Spellings | None = None) -> Events:
         return events
     aliases: dict[str, str] = {}
     known, apart = {} if known is None else known, []
-    for fold, uses in _uses(events, doubtful, folds).items():
-        earlier = known.get(fold, [])
-        names = list(dict.fromkeys([*earlier, *uses]))
-        if events.guesses.keep_case is None and (len(earlier) > 1 or _are_ids(names, uses)):
+    found = _uses(events, doubtful, folds)
+    spellings = {fold: list(dict.fromkeys([*known.get(fold, []), *found[fold]])) for fold in found}
+    of_ids = {f for f in found if len(known.get(f, [])) > 1 or _are_ids(spellings[f], found[f])}
+    like_ids = {fold for fold in found if all(map(_ID.fullmatch, spellings[fold]))}
+    if 2 * len(of_ids & like_ids) > len(like_ids):
+        # Case matters in these ids, also in those that happen not to meet.
+        of_ids |= like_ids
+    for fold, names in spellings.items():
+        if events.guesses.keep_case is None and fold in of_ids:
             known[fold], apart = names, names
         else:
             known[fold] = names[:1]

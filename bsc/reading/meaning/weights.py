@@ -10,22 +10,26 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from bsc.errors import Adjustment, Message
+from bsc.errors import Adjustment
 from bsc.reading.assembly.spans import smallest_step
 from bsc.reading.cells.numbers import currency_marks
 from bsc.reading.columns import distinct, trimmed
 from bsc.reading.events import Events
+from bsc.reading.options import NONE
 from bsc.reading.table import Table
 from bsc.reading.vocabulary import words
 from bsc.times.windows import in_seconds
 from bsc.wording import counted, listing, quoted
 
 # A 0 or a 5 looks the same in a count, an amount and a rating, so only the name tells them apart.
-_STRENGTH = re.compile(
-    r"\b(weights?|w|wt|gewicht|poids|peso|вес|column|strength|rating|stars|score|level|rank|sign"
-    r"|rate|ratio|per|percent|pct|share|avg|average|mean|median|capacity|bandwidth|[kmg]?bps|speed"
-    r"|distance|similarity|correlation|probability|latency|delay|hourly|daily|weekly|monthly"
-    r"|yearly|annual)\b"
+_RATE = re.compile(
+    r"\b(strength|rating|stars|score|vote|grade|bewertung|level|rank|sign|rate|ratio|percent|pct"
+    r"|share|avg|average|mean|median|capacity|bandwidth|[kmg]?bps|[kmg]w|fte|speed|distance"
+    r"|similarity|correlation|probability|latency|delay|hourly|daily|weekly|monthly|yearly|annual"
+    r"|per (s|sec|second|min|minute|hour|day|week|month|year))\b"
+)
+_PLAIN_WEIGHT = re.compile(
+    r"^((edge|link|tie) )?(weights?|w|wt|gewicht|poids|peso|вес)$|^(column )?\d*$"
 )
 _SIZE = re.compile(r"bytes|octets|\b(size|len|length|[kmg]b|duration|sec(ond)?s|ms|minutes|kg)\b")
 _MONEY = re.compile(r"\b(amount|amt|value|price|cost|fee|paid|revenue|betrag|montant|importe)\b")
@@ -35,11 +39,14 @@ _CURRENCY = re.compile(r"\b(currency|ccy|curr|währung|devise|moneda)\b")
 _CODES = {"€": "EUR", "£": "GBP", "$": "USD", "US$": "USD", "¥": "JPY", "₩": "KRW", "₹": "INR"}
 
 
+def is_rate(name: object) -> bool:
+    """Whether a column's name says that its value holds at each moment, as a rating does."""
+    return _says(name, _RATE) or bool(re.search("%|/[a-z]+$", str(name)))
+
+
 def is_strength(name: object) -> bool:
-    """Whether a column's value holds at each moment, as a rate or a rating does."""
-    return (
-        _says(name, _STRENGTH) or not words(str(name)) or bool(re.search("%|/[a-z]+$", str(name)))
-    )
+    """Whether it is a rate, or is called no more than a weight, as a graph's strengths are."""
+    return is_rate(name) or _says(name, _PLAIN_WEIGHT)
 
 
 def are_counts(events: Events) -> bool:
@@ -78,27 +85,41 @@ def with_spread(events: Events) -> Events:
 
 def find_currency(events: Events, table: Table) -> list[str] | None:
     """The column that names the currency of the weights, and the commonest currency in it."""
-    name = str(events.guesses.weight)
-    no_money = any(_says(name, kind) for kind in (_SIZE, _COUNT, _CONVERTED)) or is_strength(name)
-    if events.weights is None or no_money or re.search("[$€£¥]", name):
+    asked, name = events.guesses.currency, str(events.guesses.weight)
+    if events.weights is None or asked == NONE:
+        return None
+    if asked is None and (is_strength(name) or _says(name, _SIZE) or _says(name, _COUNT)):
         return None
     from iso4217 import Currency
 
-    codes = {each.value for each in Currency} | {*_CODES.values()}
-    ends = events.guesses.source, events.guesses.target
-    others = [each for each in events.columns if each not in ends]
-    # An export with several amounts has each one's currency beside it, mostly after it.
-    place = events.columns.index(name) + 0.1 if name in events.columns else 0
-    for column in sorted(others, key=lambda each: abs(events.columns.index(each) - place)):
-        named = column != name and _says(column, _CURRENCY)
+    codes = {text.upper() for each in Currency for text in (each.value, each.currency_name)}
+    if asked is None and (_says(name, _CONVERTED) or codes & {*re.findall("[A-Z]{3}", name)}):
+        return None
+    for column in _beside_weight(events) if asked is None else [table.find(asked, "currency")]:
         first = _currencies(pa.array(events.preview[column], pa.string()), column == name)
-        if not (named or codes.intersection(first) or (column == name and any(first))):
-            continue
-        found = pd.Series(_of_each_edge(events, table, column)).loc[lambda each: each != ""]
-        counts = found.value_counts().sort_index()
-        if len(counts) and (named or column == name or counts.index.isin(codes).mean() > 0.5):
-            return [column, str(counts.idxmax())]
+        sure = any(first) if column == name else asked is not None or _says(column, _CURRENCY)
+        if sure or codes.intersection(first):
+            found = pd.Series(_of_each_edge(events, table, column))
+            counts = found[found != ""].value_counts().sort_index()
+            if len(counts) and (sure or counts.index.isin(codes).mean() > 0.5):
+                return [column, str(counts.idxmax())]
     return None
+
+
+def _beside_weight(events: Events) -> list[str]:
+    """The weight's column, and those that could hold its currency, the nearest first."""
+    name, columns = str(events.guesses.weight), events.columns
+    amounts = [each for each in events.other_columns if _says(each, _MONEY)]
+    if name not in columns or re.search("[$€£¥]", name):
+        return []
+    if amounts and not _says(name, _MONEY):
+        return [name]
+    # `original_currency` belongs to `original_amount`.
+    of_others = {word for each in amounts for word in words(each)} - set(words(name))
+    free = [each for each in events.other_columns if of_others.isdisjoint(words(each))]
+    return sorted(
+        [name, *free], key=lambda each: abs(columns.index(each) - columns.index(name) - 0.1)
+    )
 
 
 def in_one_currency(events: Events, table: Table, currency: list[str] | None) -> Events:
@@ -111,10 +132,10 @@ def in_one_currency(events: Events, table: Table, currency: list[str] | None) ->
         return replace(events, currency=currency)
     others = listing(sorted(set(found[foreign])), 3)
     choice = "" if column == events.guesses.weight else "Choose another currency with {where}. "
-    note = Message(
+    note = Adjustment(
         f"Only amounts in {quoted(main)} are added up. Those in {others} "
         f"({counted(int(foreign.sum()), 'row')}) add nothing, but are still edges.",
-        f"{choice}To count rows of all currencies, set {{weight:none}}.",
+        f"{choice}If the amounts are already converted, set {{currency:{NONE}}}.",
         kind="currencies",
     )
     weights = np.where(foreign, np.nan, events.weights)

@@ -85,7 +85,7 @@ class ReadingForm:
         """Controls for how cells become nodes, for duplicate rows, and for what a weight means."""
         copies = _COPIES | self._columns()
         self._row(two_sided=_SIDES, split=_SPLITS, missing=_MISSING, unique=copies)
-        self._row(**_MEANINGS)
+        self._row(**_MEANINGS, currency={NONE: "(all in one)"} | self._columns())
 
     def direction(self) -> None:
         """The choice of directed or undirected edges."""
