@@ -21,6 +21,17 @@ from bsc.summary.naming import Naming
 from bsc.wording import capitalised
 
 _MOST_EVENTS = 2
+_STRIP_TITLE = {
+    "text": "Whole<br>stream",
+    "font": {"size": 12},
+    "showarrow": False,
+    "xref": "paper",
+    "yref": "paper",
+    "x": 0,
+    "y": 0.5,
+    "xanchor": "right",
+    "xshift": -8,
+}
 
 
 def slide(
@@ -60,7 +71,7 @@ def whole_stream_figure(time: TimeAxis) -> Figure:
     ticks: dict[str, Any] = compact_dates(time) | {"fixedrange": True}
     return figure(
         [line],
-        **time.layout(**ticks),
+        **time.layout(annotations=[_STRIP_TITLE], **ticks),
         yaxis=axis(visible=False, range=scale.settings(0.1)["range"]),
         margin=margins(top=2, left=72) | {"r": 24},
         hovermode=False,

@@ -47,7 +47,7 @@ def _zone_in_corner(zone: str) -> Part:
     city = zone.rpartition("/")[2].replace("_", " ")
     place = {"xref": "paper", "yref": "paper", "x": 0, "y": 0, "xanchor": "right", "yanchor": "top"}
     words = {"text": f"{city} time" if "/" in zone else zone_label(zone), "hovertext": zone}
-    return place | words | {"showarrow": False, "font": _ZONE_FONT | {"size": 10}}
+    return place | words | {"showarrow": False, "yshift": -3, "font": _ZONE_FONT | {"size": 10}}
 
 
 class TimeAxis:

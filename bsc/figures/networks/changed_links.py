@@ -47,9 +47,10 @@ def moves_of(finding: Finding, grid: Grid) -> Moves:
     """For a measure, a link's move is the change of its figure times its rows."""
     claim = finding.claim
     pairs = _pairs(claim, grid)
-    ends = grid.ends[pairs]
     (was, node_was), (now, node_now), rows = _figures(claim, grid, pairs)
-    moves = np.nan_to_num((now - was) * rows)
+    # The two directions of a pair would be drawn on top of each other, so they are one link.
+    ends, link = np.unique(np.sort(grid.ends[pairs], axis=1), axis=0, return_inverse=True)
+    moves = np.bincount(link.ravel(), np.nan_to_num((now - was) * rows), len(ends))
     order = np.argsort(-np.abs(moves), kind="stable")[:_MOST_LINKS]
     order = order[np.abs(moves[order]) > _LEAST_MOVE * np.abs(moves).max(initial=0)]
     linked = np.unique(ends[order])
