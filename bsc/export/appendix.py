@@ -41,7 +41,7 @@ _INCIDENTS_LISTED, _INCIDENTS_DRAWN, _TABLE_ROWS = 10, 2, 5
 _EXPECTED_LISTED = 50
 _MEMBERS_LISTED = 6
 # Heights in pixels.
-_TIMELINE_HEIGHT, _SILENCE_HEIGHT, _HEAT_HEIGHT, _CURVE_HEIGHT = 340, 260, 300, 270
+_TIMELINE_HEIGHT, _SILENCE_HEIGHT, _HEAT_HEIGHT, _CURVE_HEIGHT = 380, 260, 300, 270
 _TIMELINE_KEY = "Each tinted band is an incident. The last page explains the scores."
 _COMMAND_KEY = "This command prints the scores, in the folder that holds the data:"
 _HOW_TO_READ = (

@@ -52,7 +52,7 @@ _NODES_LISTED, _EVENTS_NAMED, _ALSO_NOTED = 6, 3, 3
 # In characters, on page one. The later pages have the whole text.
 _LONGEST_NOTES, _LONGEST_NOTE = 600, 280
 # Heights in pixels.
-_CHART_HEIGHT, _SERIES_HEIGHT, _LOW_SERIES_HEIGHT, _PICTURE_HEIGHT = 300, 340, 130, 260
+_CHART_HEIGHT, _SERIES_HEIGHT, _LOW_SERIES_HEIGHT, _PICTURE_HEIGHT = 300, 340, 155, 245
 _STYLE = MARKUP_STYLE + Path(__file__).with_name("report.css").read_text(encoding="utf-8")
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
 # Graphs are drawn on a canvas, which paper shows at several times a screen's resolution.
