@@ -10,6 +10,7 @@ import pytest
 
 import bsc
 from bsc.cli import main
+from bsc.demos.accounts import payments
 from bsc.ui.state.sources import demo_csv
 
 ROOT = Path(__file__).parents[2]
@@ -57,6 +58,11 @@ def output(flights, capsys):
 )
 def test_quoted_sentences_are_true(sentences, name, days):
     assert [sentences[day] for day in days if sentences[day] not in page(name)] == []
+
+
+def test_the_readme_quotes_the_story_of_the_payments():
+    findings = bsc.story(payments().stream).findings
+    assert sum(f"> {each.sentence}\n" in page("README.md") for each in findings) == 2
 
 
 def test_the_quoted_incident_is_printed(output):
