@@ -28,7 +28,7 @@ _MOST_ON_A_RING = 20
 # A link that moved by less than this share of the largest move is not drawn.
 _LEAST_MOVE = 0.05
 # In pixels, for the smallest moves to the largest.
-_WIDTHS = 1.0, 2.0, 3.5
+_WIDTHS = 0.9, 1.6, 2.6
 
 
 class Moves(NamedTuple):
@@ -125,20 +125,26 @@ def ring_figure(finding: Finding, grid: Grid, naming: Naming) -> Figure:
     """The same on a ring. Unlike a network on a canvas, it can be saved as SVG."""
     claim, moves = finding.claim, moves_of(finding, grid)
     linked = list(dict.fromkeys(node for pair in moves.links for node in pair))
-    if isinstance(claim, Links):
-        order = along_links(claim)[:_MOST_ON_A_RING]
-    else:
-        order = sorted(linked[:_MOST_ON_A_RING], key=claim.where.nodes.__contains__)
-    angles = 2 * np.pi * (np.arange(len(order)) + 0.5) / max(len(order), 1)
-    places = {node: (np.sin(at), np.cos(at)) for node, at in zip(order, angles, strict=True)}
+    order = (along_links(claim) if isinstance(claim, Links) else linked)[:_MOST_ON_A_RING]
+    sides = [order[len(order) // 2 :][::-1], order[: len(order) // 2]]
+    if claim.where.partners and claim.where.partners != claim.where.nodes:
+        groups = claim.where.nodes, claim.where.partners
+        sides = [[n for n in linked if n in group][: _MOST_ON_A_RING // 2] for group in groups]
+    # Heights are even, rather than angles, so that the names at the top and bottom stay apart.
+    heights = [1 - (2 * np.arange(len(side)) + 1) / max(len(side), 1) for side in sides]
+    places = {
+        node: (way * np.sqrt(1 - y * y), y)
+        for way, side, ys in zip((-1, 1), sides, heights, strict=True)
+        for node, y in zip(side, ys, strict=True)
+    }
     names = scatter(
-        [(1.06 * x, 1.06 * y) for x, y in places.values()],
+        [(x + 0.08 * np.sign(x), y) for x, y in places.values()],
         "text",
-        text=[literal(shortened(naming.node(node), LONGEST_NAME)) for node in order],
+        text=[literal(shortened(naming.node(node), LONGEST_NAME)) for node in places],
         textposition=["middle right" if x > 0 else "middle left" for x, _ in places.values()],
         textfont={"size": 12},
     )
-    return plane([*move_traces(moves, places, naming), names], [-2.6, 2.6], [-1.15, 1.15])
+    return plane([*move_traces(moves, places, naming), names], [-2.6, 2.6], [-1, 1])
 
 
 def scatter(points: Sequence[Point] | np.ndarray, mode: str, **settings: object) -> Part:
