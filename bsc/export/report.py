@@ -31,7 +31,8 @@ from bsc.figures.drawing.markup import (
     table_html,
     title_html,
 )
-from bsc.figures.maps.finding_map import MAP_WORDS, map_figure
+from bsc.figures.maps.finding_map import map_figure
+from bsc.figures.networks.changed_links import moves_words
 from bsc.figures.panels.findings import colour_of, nodes_table, roles_table
 from bsc.figures.panels.incidents import when_words
 from bsc.figures.panels.row_counts import nodes_words
@@ -251,7 +252,8 @@ class Report:
         if isinstance(finding.claim, Groups):
             return self._regrouping(finding.claim)
         if figure := map_figure(finding, self.story.grid, naming, self.coordinates):
-            return figure_html(figure, _PICTURE_HEIGHT, f"A map: {finding.headline}. {MAP_WORDS}")
+            words = f"A map: {finding.headline}. {moves_words(finding)}"
+            return figure_html(figure, _PICTURE_HEIGHT, words)
         if figure := close_up.nodes_picture(finding, naming):
             return figure_html(figure, _PICTURE_HEIGHT, f"The nodes: {finding.headline}")
         return ""

@@ -20,8 +20,6 @@ from bsc.stream.coordinates import Coordinates
 from bsc.summary.naming import Naming
 from bsc.wording import counted, shortened
 
-MAP_WORDS = "The links that changed most"
-
 _MOST_NAMED = 6
 _MOST_IN_THE_BACKGROUND = 2000
 # A letter's width and a line's height, as shares of the width and the height of a small map.
