@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
+from textwrap import wrap
 from typing import Any
 
 import pandas as pd
@@ -36,7 +37,7 @@ from bsc.stream.defaults import read_by_default
 from bsc.stream.expected_periods import expected_periods
 from bsc.wording import counted
 
-_PLOT_HEIGHT = 340
+_PLOT_HEIGHT, _AXIS_LETTERS = 340, 40
 _SENTENCES_PRINTED = 5
 
 
@@ -61,7 +62,9 @@ class Finding(finding.Finding):
         told = self._context.story
         drawn = series_figure(self, told.grid, self._context.time, told.naming)
         words = series_words(self, told.grid, told.quantity)
-        drawn["layout"]["yaxis"]["title"]["text"] = literal(words)
+        drawn["layout"]["yaxis"]["title"]["text"] = "<br>".join(
+            map(literal, wrap(words, _AXIS_LETTERS))
+        )
         return plotly_figure(drawn, self.sentence, _PLOT_HEIGHT)
 
     def rows(self) -> pd.DataFrame:
@@ -116,14 +119,18 @@ class Story(stories.Story):
 
     def __str__(self) -> str:
         lines = [f"{each.rank}. {each.sentence}" for each in self.findings[:_SENTENCES_PRINTED]]
-        return "\n".join([self._heading(), *lines, *filter(None, [self.shortfall])])
+        return "\n".join([self._heading(), *lines, *self._remarks()])
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
         printer.text(str(self))
 
     def _repr_html_(self) -> str:
         table, rest = _listed(self.findings[:MOST_ROWS]), rest_words(len(self.findings), "table")
-        return table_html(self._heading(), table, rest, self.shortfall, self.unscanned)
+        return table_html(self._heading(), table, rest, *self._remarks())
+
+    def _remarks(self) -> list[str]:
+        """With the reader's warnings, as a program that starts at `story` never sees its stream."""
+        return list(filter(None, [self.shortfall, self.unscanned, *self.grid.stream.warnings]))
 
     def _heading(self) -> str:
         window = window_words(self.grid.stream.window_option)

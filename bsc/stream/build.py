@@ -418,11 +418,11 @@ def build_stream(
         events.by.name if events.by else None,
         filter_words(events.guesses),
         events.guessed_ends,
-        duration=None if events.dated else _as_duration(window, windows),
+        duration=None if events.dated else as_duration(window, windows),
     )
 
 
-def _as_duration(given: object, window: Window) -> str | None:
+def as_duration(given: object, window: Window) -> str | None:
     """The window as it was given, if that names a unit of time."""
     names_unit = str(given or "")[-1:].isalpha() and not isinstance(window, EachTime)
     return str(given) if names_unit else None

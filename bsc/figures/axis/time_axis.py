@@ -11,9 +11,9 @@ from bsc.figures.axis.ticks import round_ticks
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import clock, time_labels
 from bsc.figures.drawing.plot import Part, axis, upright
-from bsc.stream.build import Stream
+from bsc.stream.build import Stream, as_duration
 from bsc.times.values import Time, plain_time
-from bsc.times.windows import EACH, NumberWindow, parse_window
+from bsc.times.windows import NumberWindow, parse_window
 from bsc.times.zones import zone_label
 
 KnownEvents: TypeAlias = Sequence[tuple[Time, str]]
@@ -30,7 +30,7 @@ _NEIGHBOURLY = 1.2
 
 def counts_seconds(stream: Stream, window: object) -> bool:
     """Whether the times are plain numbers that a window such as `30min` takes as seconds."""
-    return str(window or "")[-1:].isalpha() and str(stream.window) != EACH and not stream.dated
+    return not stream.dated and as_duration(window, stream.window) is not None
 
 
 def window_as_duration(stream: Stream) -> str | None:
