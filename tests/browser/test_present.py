@@ -53,7 +53,16 @@ def test_slides_move_without_a_run_and_leave_out_what_was_dismissed(visit):
     assert f"1 of {count - 1}" in present(app).inner_text()
     assert app.text(".bsc-sentence") != sentence
 
-    app.page.keyboard.press("Escape")
+    # The browser's Back button ends a showing for good.
+    with app.rerun():
+        app.page.keyboard.press("Escape")
+    app.go("Data")
+    app.go("Story")
+    present(app)
+    while "/Story" in app.page.url:
+        app.page.go_back()
+    app.page.wait_for_selector(".st-key-here_Data")
+    app.settle().go("Story")
     slides.wait_for(state="detached")
 
 
