@@ -31,8 +31,8 @@ from bsc.figures.drawing.markup import (
     table_html,
     title_html,
 )
+from bsc.figures.maps.changed_links import moves_words
 from bsc.figures.maps.finding_map import map_figure
-from bsc.figures.networks.changed_links import moves_words
 from bsc.figures.panels.findings import colour_of, nodes_table, roles_table
 from bsc.figures.panels.incidents import when_words
 from bsc.figures.panels.row_counts import nodes_words

@@ -11,8 +11,8 @@ from bsc.figures.charts.story import stretch_of
 from bsc.figures.close_up import nodes_picture, series_words
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.plot import Figure, ScoreScale, axis, figure, finite, shading, upright
+from bsc.figures.maps.changed_links import moves_words, ring_figure
 from bsc.figures.maps.finding_map import map_figure
-from bsc.figures.networks.changed_links import moves_words, ring_figure
 from bsc.figures.panels.findings import colour_of, status_words
 from bsc.findings.finding import Finding
 from bsc.findings.grid import Grid

@@ -10,9 +10,9 @@ from bsc.analysis.merging import merged
 from bsc.analysis.reading import read_analysis
 from bsc.analysis.writing import analysis_json
 from bsc.errors import InputError
+from bsc.figures.maps.changed_links import moves_of
 from bsc.figures.maps.finding_map import map_figure
 from bsc.figures.maps.frame import Frame
-from bsc.figures.networks.changed_links import moves_of
 from bsc.reading import NodeTable
 from bsc.stream.coordinates import coordinate_columns, coordinates_in, read_nodes, wrapped
 from bsc.summary.naming import Naming

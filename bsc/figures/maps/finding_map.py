@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal
 from bsc.figures.drawing.plot import Figure, Part
-from bsc.figures.maps.frame import Frame
-from bsc.figures.networks.changed_links import (
+from bsc.figures.maps.changed_links import (
     LONGEST_NAME,
     Point,
     move_traces,
@@ -14,6 +13,7 @@ from bsc.figures.networks.changed_links import (
     plane,
     scatter,
 )
+from bsc.figures.maps.frame import Frame
 from bsc.findings.finding import Finding
 from bsc.findings.grid import Grid
 from bsc.stream.coordinates import Coordinates

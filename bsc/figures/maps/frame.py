@@ -13,7 +13,7 @@ import numpy as np
 
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.plot import Part
-from bsc.figures.networks.changed_links import Point, scatter
+from bsc.figures.maps.changed_links import Point, scatter
 from bsc.stream.coordinates import wrapped
 
 _KM_PER_DEGREE = 111.2

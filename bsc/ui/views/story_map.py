@@ -1,7 +1,7 @@
 """The map in a finding's close-up."""
 
+from bsc.figures.maps.changed_links import moves_words
 from bsc.figures.maps.finding_map import map_figure
-from bsc.figures.networks.changed_links import moves_words
 from bsc.findings.finding import Finding
 from bsc.stream.coordinates import Coordinates, coordinates_in
 from bsc.ui.column_search import origin_of
