@@ -65,6 +65,7 @@ def test_each_option_is_passed_on(monkeypatch):
     stream = bsc.read_stream(graphs)
     assert passed("bsc.stream.build.ReadOptions", bsc.read_stream, READING, graphs)
     assert passed("bsc.stream.build.build_stream", bsc.read_stream, CUTTING, graphs)
+    monkeypatch.setattr("bsc.engine.batch.expected_periods", lambda given, _: given)
     assert passed("bsc.engine.batch.fit_settings", bsc.fit, FITTING, stream)
     assert passed("bsc.engine.batch.fit_onward", bsc.fit, RUNNING, stream)
     assert passed("bsc.engine.monitor.fit_settings", bsc.Monitor, FITTING)
