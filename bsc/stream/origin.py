@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from bsc.reading import Events, ReadOptions
 from bsc.reading.formats.matrices import FORMAT as MATRIX
+from bsc.reading.formats.sheets import naming_the_sheet
 from bsc.reading.options import ROLES
 from bsc.reading.read import checked, events_of, opened
 from bsc.reading.sizes import within_memory
@@ -57,8 +58,9 @@ def other_columns(events: Events) -> list[str]:
 @within_memory()
 def read_origin(data: object, options: ReadOptions, start: object, end: object) -> Origin:
     """Like `read_events`. A small table stays open, and a large one is read again if need be."""
-    table = opened(data, options := checked(options))
-    events = events_of(table, options)
+    options = checked(options)
+    with naming_the_sheet(table := opened(data, options)):
+        events = events_of(table, options)
     read: ReadColumns = partial(_cells, table)
     if len(table) * len(table.names) > _MOST_CELLS_KEPT:
         read = partial(read_columns, data, options, len(table))
