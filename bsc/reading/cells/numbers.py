@@ -13,12 +13,14 @@ _COMMA_GROUPS = r"^[-+]?[1-9]\d{0,2}(,\d\d)*(,\d{3})+(\.\d*)?$"
 _POINT_GROUPS = r"^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$"
 _DECIMAL_COMMA = r"^[-+]?\d*,\d+([eE][-+]?\d+)?$"
 # Quick to test, and spares most cells the slower patterns below.
-_DECORATED = r"^(\D{1,7}[\d.,]+\D{0,6}|[\d.,]+\D{1,6}|.*([０-９]|\d[\pZ'’]\d{3}|^−).*)$"
+_DECORATED = r"^(\D{1,7}[\d.,]+\D{0,9}|[\d.,]+\D{1,9}|.*([０-９]|\d[\pZ'’]\d{3}|^−).*)$"
 # A currency's code must be parted from the digits, or ids such as ABC123 would be numbers.
 _SYMBOL, _CODE = r"[A-Z]{0,2}\p{Sc}|[円元]", r"[A-Z]{3}|kr|zł|Kč"
 _BEFORE, _AFTER = rf"^([-+(]? ?)(({_SYMBOL}) ?|({_CODE}) )", rf"( ?({_SYMBOL})| ({_CODE}))([-)]?)$"
 # How accountants write a negative amount: (5.00), 5.00- and, in Japan, △5.
 _NEGATIVE = r"^\( ?(.+?) ?\)$|^([^-]+?) ?-$|^[-△▲] ?(.+)$"
+# A statement marks credits CR and debits DR. Without a blank or cents, as in 12CR, it is an id.
+_BOOKED = r"(?i)^(?:(.*\S) |(.*[.,]\d\d)){mark}\.?$"
 _BLANK_GROUPS = r"^-?\d{1,3}([ '’]\d{3})+([.,]\d*)?$"
 # Leaves room to add and multiply without overflow.
 _LARGEST = 1e150
@@ -79,6 +81,8 @@ def _undecorated(cells: pa.Array) -> pa.Array:
     if not (chosen := matches(cells, _DECORATED)).any():
         return cells
     texts = pc.replace_substring_regex(_narrow(cells.filter(chosen)), "[−–]", "-")
+    texts = pc.replace_substring_regex(texts, _BOOKED.format(mark="CR"), r"\1\2")
+    texts = pc.replace_substring_regex(texts, _BOOKED.format(mark="DR"), r"\1\2-")
     texts = pc.replace_substring_regex(texts, _BEFORE, r"\1")
     texts = pc.replace_substring_regex(texts, _AFTER, r"\4")
     texts = pc.utf8_ltrim(pc.replace_substring_regex(texts, _NEGATIVE, r"-\1\2\3"), "+")
