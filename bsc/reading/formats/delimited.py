@@ -34,8 +34,9 @@ _BLOCK_BYTES = 1 << 20
 _BLOCKS_PER_CHECK = 8
 LONGEST_FIELD_LINES = 1000
 """How many lines of a growing file are awaited before an open quote is taken for a stray one."""
-# Up to this many columns are all kept. A wider file is parsed again for the few that are used.
-_NARROW = 8
+# Up to this many columns, or blocks, all cells are kept. A larger file is parsed again for the few
+# columns that are used.
+_NARROW, _SHORT = 8, 8
 
 # The module's own limit of 128 KiB would make a row with a long cell unreadable.
 csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_LINE_BYTES))
@@ -63,7 +64,7 @@ def split_rows(text: bytes, dialect: Dialect, line: int, start: int = 0) -> Tabl
     """The rows from the byte `start`, which begins line number `line`."""
     width, spans = len(dialect.names), list(_blocks(text, start)) if dialect.names else []
     _check_lines(text, spans, dialect)
-    kept = range(width) if width <= _NARROW or len(spans) == 1 else ()
+    kept = range(width) if width <= _NARROW or len(spans) <= _SHORT else ()
     parts: list[Fetch] = []
     lines, broken, rows, commented_rows = [np.empty(0, np.int64)], [np.empty(0, np.int64)], 0, 0
     for span in spans:

@@ -73,13 +73,11 @@ def sniff(lines: list[str], options: ReadOptions) -> Dialect:
     if options.comments is None and _has_hashtags([line for _, line in numbered[:_HASHTAG_LINES]]):
         comments = "%"
     marks = tuple(comments)
-    body = [entry for entry in numbered if not _is_comment(entry[1], marks)]
-    if options.header:
-        body = [entry for entry in body if entry[0] > options.header]
-    if lines[0].startswith("%%MatrixMarket"):
-        # Its first row gives the matrix's size.
-        body = body[1:]
-    body = body[:_SAMPLE_ROWS]
+    below = (entry for entry in numbered if entry[0] > (options.header or 0))
+    data = (entry for entry in below if not _is_comment(entry[1], marks))
+    # The first row of a Matrix Market file gives its size.
+    skipped = int(lines[0].startswith("%%MatrixMarket"))
+    body = list(islice(data, skipped, skipped + _SAMPLE_ROWS))
     if not body:
         return Dialect(separator or ",", comments, (), 0, len(lines) + 1)
     texts, rival = [line for _, line in body], None
