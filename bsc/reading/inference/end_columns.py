@@ -61,6 +61,11 @@ def find_ends(
             guessed = _likely_pairs(table, every, None, None)[0]
             kept = (source or guessed[0], target or guessed[1])
             pairs = list(dict.fromkeys([guessed[::-1] if kept[0] is kept[1] else kept, *pairs]))
+    if not (given or growing) and all(end.constant and end.few for end in pairs[0]):
+        # One edge is no graph, whatever its columns are called.
+        with suppress(ColumnError):
+            varied = _likely_pairs(table, [c for c in columns if not c.constant], None, None)
+            pairs = pairs if flaw_of(varied[0]) else [*varied[:MOST_RIVALS], pairs[0]]
     best = pairs[0]
     ends = [(source.name, target.name) for source, target in pairs]
     if not (given or are_plain(best)) and (outer := _enclosing_ids(best, columns)):
@@ -113,6 +118,9 @@ def _likely_pairs(
         scores = {pair: scores[pair] for pair in scores if pair is first or are_matched(pair)}
     if not (first and are_plain(first) and first[0].overlap(first[1]) and not flaw_of(first)):
         others = [pair for pair in pairs(free) if pair not in scores and pair[::-1] not in scores]
+        if first and are_matched(first) and not flaw_of(first):
+            # No other pairs can rival it, and scoring them all is slow.
+            others = [pair for pair in others if are_named(pair) or are_linked(pair)]
         scores |= by_content(others, free, table.named, first or ())
     good, favourite = _good(list(scores)), next(iter(scores), None)
     flaw = flaw_of(favourite) if favourite else None

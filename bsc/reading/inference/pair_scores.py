@@ -107,7 +107,17 @@ def _may_be_ends(source: Profile, target: Profile) -> bool:
     epochs = source.dated and target.dated and "id" not in vocabulary.words(source.name)
     if epochs and source.overlap(target) <= _SHARED_NODES and source.never_above(target):
         return source.correlation(target) <= _INTERVAL_CORRELATION
-    return plain or not (source.repeats(target) or (source.measured and target.measured))
+    measures = all(_is_measure(end, (source, target)) for end in (source, target))
+    return plain or not (source.repeats(target) or measures)
+
+
+def _is_measure(column: Profile, pair: Pair) -> bool:
+    if column.measured or not column.bell or vocabulary.node_score(column.name) > 0:
+        return column.measured
+    # A line's stops are busiest in its middle too, but trips go both ways and never stay put.
+    one, other = pair
+    both_ways = not (one.never_above(other) or other.never_above(one))
+    return not (both_ways and one.avoids(other) and are_linked(pair))
 
 
 def _could_hold_nodes(column: Profile, named: bool) -> bool:
@@ -132,7 +142,7 @@ def _is_duration(column: Profile, dates: list[Profile]) -> bool:
 
 def _could_be_ends(pair: Pair, named: bool) -> bool:
     """A measurement is no node unless the other column refers to it."""
-    measures = named and len(pair[0].cells) >= SOME_ROWS and any(end.measured for end in pair)
+    measures = named and len(pair[0].cells) >= SOME_ROWS and any(_is_measure(e, pair) for e in pair)
     return not pair[0].repeats(pair[1]) and (not measures or are_linked(pair))
 
 

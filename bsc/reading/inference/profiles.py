@@ -48,6 +48,8 @@ _SIZE_SPREAD, _SIZE_SPARSENESS = 5, 10
 _TAPER = 3
 # Neighbouring sizes are equally common, to within this many standard deviations.
 _JUMP = 3
+# A bell has this many rows at its top, this many values above half of that, and thin tails.
+_BELL_ROWS, _BELL_WIDTH, _BELL_TAIL = 20, 3, 0.25
 # Nearly all self-loops that chance gives are among this many of the commonest values.
 _COMMONEST = 100
 # The rows of an order or a session lie within this share of the whole time.
@@ -79,17 +81,18 @@ class Profile:
     @cached_property
     def present(self) -> np.ndarray:
         """Which cells are neither empty nor a placeholder such as `-`."""
-        return ~are_among(self.cells, ("", *PLACEHOLDERS))
+        return ~are_among(self._distinct[1], ("", *PLACEHOLDERS))[self.codes]
 
     @cached_property
     def values(self) -> frozenset[str]:
         """The nodes that the column would give."""
-        names = node_lists(self.cells.unique()).names.to_pylist()
+        names = node_lists(self._distinct[1]).names.to_pylist()
         return frozenset(names).difference(("", *PLACEHOLDERS))
 
     @cached_property
     def counts(self) -> Counter[str]:
-        return Counter(self.texts[self.present])
+        names, counts = self._names.filter(self.present).value_counts().flatten()
+        return Counter(dict(zip(names.to_pylist(), counts.to_pylist(), strict=True)))
 
     @cached_property
     def _commonest(self) -> list[tuple[str, int]]:
@@ -102,13 +105,21 @@ class Profile:
         return {max(found, key=len) for found in words if found}
 
     @cached_property
+    def _distinct(self) -> tuple[np.ndarray, pa.Array]:
+        return distinct(pa.chunked_array([self.cells]))
+
+    @cached_property
+    def _names(self) -> pa.Array:
+        """Each cell as a node's name, so that `7.0` is `7`."""
+        return node_names(self._distinct[1]).take(self.codes)
+
+    @cached_property
     def texts(self) -> np.ndarray:
-        codes, values = distinct(pa.chunked_array([self.cells]))
-        return node_names(values).to_numpy(zero_copy_only=False)[codes]
+        return self._names.to_numpy(zero_copy_only=False)
 
     @cached_property
     def codes(self) -> np.ndarray:
-        return distinct(pa.chunked_array([self.cells]))[0].astype(np.int64)
+        return self._distinct[0].astype(np.int64)
 
     @cached_property
     def filled(self) -> float:
@@ -199,12 +210,17 @@ class Profile:
 
     @cached_property
     def _parsed(self) -> tuple[np.ndarray, np.ndarray]:
-        return parse_numbers(self.cells)
+        values, readable = parse_numbers(self._distinct[1])
+        return values[self.codes], readable[self.codes]
 
     @cached_property
     def numbers(self) -> np.ndarray:
         values, readable = self._parsed
         return values[readable]
+
+    @property
+    def non_numbers(self) -> np.ndarray:
+        return self.texts[~self._parsed[1] & (self.texts != "")]
 
     @cached_property
     def ids(self) -> np.ndarray:
@@ -261,6 +277,18 @@ class Profile:
         # Ids that are given out in order taper off too, but only upwards and without gaps.
         unlike_ids = low - least > high - low or np.ptp(values) > 2 * len(values)
         return bool(self.tapers and smooth and unlike_ids)
+
+    @cached_property
+    def bell(self) -> bool:
+        """Whether numbers get steadily rarer on both sides of a usual one, as temperatures do."""
+        counts = np.unique(self.numbers, return_counts=True)[1]
+        if not self.numeric or len(counts) <= _FEW_VALUES or counts.max() < _BELL_ROWS:
+            return False
+        inwards = np.diff(counts) * np.where(np.arange(1, len(counts)) <= counts.argmax(), 1, -1)
+        steady = (inwards > -_JUMP * np.sqrt(counts[1:] + counts[:-1])).all()
+        lowest, *middle, highest = map(np.mean, np.array_split(counts, _FEW_VALUES))
+        thin = max(lowest, highest) < _BELL_TAIL * max(middle)
+        return bool(steady and (2 * counts > counts.max()).sum() >= _BELL_WIDTH and thin)
 
     @cached_property
     def rising(self) -> bool:
@@ -335,7 +363,7 @@ class Profile:
 
     def equals(self, other: Profile) -> np.ndarray:
         """Of the rows that have both, which would be self-loops."""
-        equal = pc.equal(self.cells, other.cells).to_numpy(zero_copy_only=False)
+        equal = pc.equal(self._names, other._names).to_numpy(zero_copy_only=False)
         return equal[self.present & other.present]
 
     def chance_loops(self, other: Profile) -> float:
@@ -383,7 +411,13 @@ class Profile:
 
     def mirrors(self, other: Profile) -> bool:
         """Whether the two match one to one, as the ids and the names of the same things do."""
-        return self is other or (self.determines(other) and other.determines(self))
+        if self is other:
+            return True
+        # Counting the values is far quicker, and tells most columns apart.
+        both = self.present & other.present
+        fewer, more = sorted(np.count_nonzero(np.bincount(c.codes[both])) for c in (self, other))
+        alike = more - fewer <= _MOST_CONFLICTS * fewer
+        return bool(alike) and self.determines(other) and other.determines(self)
 
 
 Pair = tuple[Profile, Profile]

@@ -18,7 +18,7 @@ from bsc.reading.inference.profiles import Profile, profiles
 from bsc.reading.inference.samples import sample_edges, sample_size
 from bsc.reading.inference.time_column import find_time
 from bsc.reading.inference.until_column import find_changes, find_until
-from bsc.reading.inference.weight_column import find_weight
+from bsc.reading.inference.weight_column import find_weight, passed_over
 from bsc.reading.options import NONE, ROLES, ReadOptions
 from bsc.reading.table import BOUNDS, Table
 
@@ -64,6 +64,7 @@ def infer_roles(table: Table, options: ReadOptions, growing: bool = False) -> In
     assert source and target
     if "weight" not in roles:
         take(find_weight(table, free(), (source, target), columns.get(roles["time"])))
+        take(passed_over(free() if growing else unused(), roles["weight"]))
     node_columns = {}
     if roles["source"] in columns and roles["target"] in columns:
         ends = source, target

@@ -54,6 +54,21 @@ def find_weight(table: Table, free: list[Profile], ends: Pair, time: Profile | N
     return Guess({"weight": NONE}, warning, "Does a column hold the weight?", readings)
 
 
+def passed_over(columns: list[Profile], weight: str) -> Guess:
+    """Warn of a column that is better named as the weight than `weight`, but holds no numbers."""
+    least = vocabulary.weight_score(weight)
+    named = [c for c in columns if vocabulary.weight_score(c.name) > least and not c.numeric]
+    if not named:
+        return Guess()
+    column = max(named, key=lambda each: vocabulary.weight_score(each.name))
+    words = column.non_numbers
+    held = f"cells such as {quoted(words[0])} are not numbers" if len(words) else "it is empty"
+    instead = "Each row counts as 1" if weight == NONE else f"{quoted(weight)} is used instead"
+    cause = f"{quoted(column.name)} is not taken as the weight, because {held}. {instead}."
+    remedy = "Write it as numbers, or set {weight} to choose for yourself."
+    return Guess({}, Message(cause, remedy, kind="weight_unread"))
+
+
 def _is_tally(column: Profile, ends: Pair, time: Profile) -> bool:
     """Whether the rows are already added up, one for each pair and period, with this as the count.
 

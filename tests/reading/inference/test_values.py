@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 from bsc.cli import main
-from bsc.reading import ColumnError
+from bsc.reading import ColumnError, ReadOptions
+from bsc.reading.read import events_of, opened
 from tests.reading.helpers import doubts_of, events_in, exported, roles_of, warned
 
 ROWS = 400
@@ -175,3 +176,77 @@ def test_inspect_gives_each_pair_with_its_size_and_the_flags_that_choose_it(tmp_
         assert f"{choice['flags']}: {choice['size']}" in printed.err and choice["examples"]
         main(["inspect", str(path), *shlex.split(choice["flags"])])
         assert choice["size"].startswith(f"{json.loads(capsys.readouterr().out)['nodes']} nodes")
+
+
+def one_link(rng, _):
+    return "crm", "store", rng.choice(NAMES[:20]), rng.choice(NAMES[20:])
+
+
+def test_two_constant_columns_are_no_ends_whatever_their_names():
+    events = events_in(table("time,source,target,wer,wen", one_link))
+    offered = [tuple(each.options.values()) for each in doubts_of(events)[0].readings]
+    assert offered == [("wer", "wen"), ("source", "target")]
+
+
+def test_a_tiny_file_a_feeds_start_and_a_star_keep_their_named_ends():
+    text = table("time,source,target,wer,wen", one_link)
+    star = table("time,source,target,wer,wen", lambda r, n: ("JFK", n % 30, *one_link(r, n)[2:]))
+    feed = events_of(opened(text.encode(), ReadOptions()), ReadOptions(), strict=False)
+    for events in (events_in("\n".join(text.splitlines()[:12])), feed, events_in(star)):
+        assert roles_of(events)[:2] == ("source", "target")
+
+
+@pytest.mark.parametrize("header", ["temp_in,temp_out", "innen,aussen", "grad_1,grad_2"])
+@pytest.mark.parametrize("outside", [15, 21, 50])
+def test_measurements_in_whole_numbers_are_refused(header, outside):
+    def weather(rng, _):
+        return f"{rng.gauss(20, 2):.0f}.0", f"{rng.gauss(outside, 4):.0f}", rng.randrange(30, 90)
+
+    with pytest.raises(ColumnError, match="no two columns hold nodes"):
+        events_in(table(f"zeit,{header},feuchte", weather))
+
+
+def test_stops_that_are_busiest_in_the_middle_of_a_line_are_nodes():
+    def trip(rng, _):
+        stops = round(rng.gauss(12, 3)), round(rng.gauss(12, 3))
+        return stops if stops[0] != stops[1] else trip(rng, _)
+
+    assert roles_of(events_in(table("zeit,ein,aus", trip)))[:2] == ("ein", "aus")
+
+
+def test_numbers_that_are_equal_by_chance_are_no_rivals_however_they_are_written():
+    def flight(rng, _):
+        return rng.choice(NAMES[:3]), rng.choice(NAMES[3:20]), f"{rng.randrange(60)}.0", _ % 60
+
+    assert not doubts_of(events_in(table("time,origin,dest,abflug,nummer", flight), weight="none"))
+
+
+@pytest.mark.parametrize("credit", ["12.50 CR", "12.50Cr", "$12.50 CR", "12.50 EUR CR", "12,50 cr"])
+def test_credits_are_positive_and_debits_negative(credit):
+    debit = credit[:-2] + "DR"
+    text = f"time\tfrom\tto\tamount\n1\ta\tb\t{credit}\n2\tb\tc\t{debit}\n"
+    assert events_in(text).weights.tolist() == [12.5, -12.5]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "said"),
+    [
+        ("amount", "12CR", "such as '12CR' are not numbers. Each row counts as 1"),
+        ("amount", "", "it is empty"),
+        ("weight,count", "heavy,{small}", "'count' is used instead"),
+    ],
+)
+def test_a_named_weight_without_numbers_is_not_passed_over_in_silence(header, cells, said):
+    text = exported(f"time,from,to,{header}", "{at},u{a},u{b}," + cells)
+    assert warned(events_in(text), said)
+    assert not warned(events_in(text, weight="none"), said)
+
+
+@pytest.mark.parametrize("command", ["inspect", "detect"])
+def test_commands_name_the_sheet_of_an_error(command, tmp_path, capsys):
+    rows = pd.DataFrame({"source": "a", "target": list("bcd"), "time": ["2024-01-01", "?", "?"]})
+    with pd.ExcelWriter(path := tmp_path / "book.xlsx") as book:
+        rows.to_excel(book, sheet_name="Orders", index=False)
+        rows[:1].to_excel(book, sheet_name="Returns", index=False)
+    assert main([command, str(path), "--sheet", "Orders"]) == 2
+    assert "In the sheet 'Orders'" in capsys.readouterr().err
