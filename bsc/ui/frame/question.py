@@ -4,7 +4,7 @@ from html import escape
 
 import streamlit as st
 
-from bsc.reading import Doubt
+from bsc.reading.doubts import Doubt, Reading
 from bsc.ui.state.session import Session
 from bsc.ui.state.sources import UPLOADED, with_changes, with_role
 from bsc.ui.widgets import text
@@ -22,16 +22,23 @@ def ask_about_reading(session: Session) -> None:
     doubt = next((each for each in doubts if each.question not in source.put_off), None)
     if doubt is None:
         return
+    readings = doubt.readings
+    if doubt.kind == "ends" and not session.loaded.stream.directed:
+        # Without a direction, a pair gives the same graph in either order.
+        by_pair: dict[frozenset[str], Reading] = {}
+        for reading in readings:
+            by_pair.setdefault(frozenset(reading.options.values()), reading)
+        readings = tuple(by_pair.values())
     with st.container(key="question", border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
-            several = len(doubt.readings) > 1
+            several = len(readings) > 1
             why = "can be read in more than one way" if several else "was read by a guess"
             text.heading(doubt.question, f"{source.title} {why}")
             st.button(
                 "Not now", type="tertiary", on_click=source.put_off.add, args=[doubt.question]
             )
-        for place, cell in enumerate(st.columns(len(doubt.readings))):
-            label, options, sample, size = doubt.readings[place]
+        for place, cell in enumerate(st.columns(len(readings))):
+            label, options, sample, size = readings[place]
             lines = "".join(f"<li>{escape(line)}</li>" for line in sample)
             title = f"<b>{escape(label)}</b><div>{escape(size)}</div>"
             cell.html(f'<div class="bsc-reading">{title}<ul>{lines}</ul></div>')
