@@ -8,7 +8,7 @@ from bsc.changes.summary import summarise_changes
 from bsc.explanation.accounts_for import LeadingValue, incident_value
 from bsc.explanation.placed_rows import PlacedRows
 from bsc.reading import ReadOptions, read_events
-from bsc.reading.source_rows import read_source_rows
+from bsc.reading.source_rows import SourceRows, read_cells
 from bsc.stream.build import build_stream
 from bsc.stream.origin import other_columns
 from bsc.summary.naming import Naming
@@ -49,7 +49,7 @@ def explained(rows):
     )
     changes, placed = summarise_changes(last, past, True), PlacedRows.of(events, stream)
     return incident_value(
-        changes, placed, read_source_rows(rows, options, events), other_columns(events)
+        changes, placed, SourceRows(read_cells(rows, options)), other_columns(events)
     )
 
 

@@ -11,8 +11,8 @@ from bsc.cli import main
 from bsc.export.files import incidents_csv, memberships_csv, rows_csv, short_paths
 from bsc.export.gexf import summary_gexf
 from bsc.figures.presentation import Presentation
-from bsc.reading import NodeTable, Upload
-from bsc.reading.source_rows import read_source_rows
+from bsc.reading import NodeTable
+from bsc.reading.source_rows import SourceRows, read_cells
 from tests.streams import frame, names, reshuffled, stream, weekly
 
 
@@ -40,7 +40,7 @@ def test_downloaded_rows_keep_numbers_as_numbers_and_text_as_text():
     kept = ["007", "NA", "Zoë", "-7", "+7", "-0.5", "-.5", "-1.5e-3", "-$1,200.50", "-3,5 %", "-"]
     guarded = ["=1+1,\n2", "-1+1", "-7-7", "+A1", "-e5", "@x", "\t-7", "-7\n=1", "+4915112345678"]
     table = pd.DataFrame({"source": "a", "target": "b", "time": 1, "=note": [*kept, *guarded]})
-    source = read_source_rows([Upload("a.csv", table.to_csv(index=False).encode())])
+    source = SourceRows(read_cells(table.to_csv(index=False).encode()))
     download = rows_csv(source, np.arange(len(table)))
     assert download.startswith(codecs.BOM_UTF8)
     cells = pd.read_csv(io.BytesIO(download), dtype=str, keep_default_na=False)["'=note"]

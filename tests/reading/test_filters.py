@@ -9,7 +9,7 @@ from bsc.errors import InputError
 from bsc.export.files import command_line
 from bsc.reading import ReadOptions, Upload, read_events
 from bsc.reading.filters.conditions import Condition, parse_condition
-from bsc.reading.source_rows import NoRows, read_source_rows
+from bsc.reading.source_rows import NoRows, lined_up, read_cells
 
 ROWS = b"""time,source,target,status,size,due,clock,id
 2024-01-01T08:00Z,a,b,ok,9,31/01/2024,9:30,007
@@ -115,11 +115,10 @@ def test_rows_line_up_after_skips_repeats_lists_and_filters():
     lines = ["1,a,b;c,007,x", "1,a,b;c,007,x", "2,a,,2,x", "2,b,c,3,y", "3,c,a;d,4,x"]
     data = "\n".join(["time,source,target,id,kind", *lines]).encode()
     options = ReadOptions(split=";", unique="id", where="kind=x", without="d")
-    rows = read_source_rows(data, options)
-    assert rows.of_edge.tolist() == [0, 0, 4]
-    assert rows.frame(rows.behind(np.arange(3)))["id"].tolist() == ["007", "4"]
-    codes, values = rows.values("kind")
-    assert values[codes].tolist() == ["x", "x", "x"]
+    events = read_events(data, options)
+    assert events.edge_rows.tolist() == [0, 0, 4]
+    rows = lined_up(read_cells(data, options), events)
+    assert rows.frame(events.edge_rows)["id"].tolist() == ["007", "007", "4"]
 
 
 @pytest.mark.parametrize(
@@ -133,12 +132,12 @@ def test_rows_line_up_after_skips_repeats_lists_and_filters():
 )
 def test_each_edge_points_at_a_row_with_its_source(data):
     events = read_events(data)
-    rows = read_source_rows(data, events=events)
-    assert rows.frame(rows.of_edge)["source"].tolist() == events.names[events.sources].tolist()
+    rows = lined_up(read_cells(data), events).frame(events.edge_rows)
+    assert rows["source"].tolist() == events.names[events.sources].tolist()
 
 
 def test_a_matrix_or_a_changed_file_has_no_rows_to_show():
     with pytest.raises(NoRows, match="matrix"):
-        read_source_rows([np.eye(3)[::-1], np.eye(3)[::-1]])
+        read_cells([np.eye(3)[::-1], np.eye(3)[::-1]])
     with pytest.raises(NoRows, match="has changed"):
-        read_source_rows(ROWS + ROWS.splitlines()[-1], events=read())
+        lined_up(read_cells(ROWS + ROWS.splitlines()[-1]), read())

@@ -30,7 +30,7 @@ def test_a_demo_can_be_filtered():
     gone, kept = load(source).events.names[:2]
     loaded = load(source, without=gone, where=(f"source={gone},{kept}",))
     rows = loaded.source_rows()
-    assert set(rows.frame(rows.of_edge)["source"]) == {kept}
+    assert set(rows.frame(loaded.events.edge_rows)["source"]) == {kept}
 
 
 def test_a_followed_file_offers_its_first_values_but_no_rows(tmp_path):
