@@ -36,7 +36,7 @@ LONGEST_FIELD_LINES = 1000
 """How many lines of a growing file are awaited before an open quote is taken for a stray one."""
 # Up to this many columns, or blocks, all cells are kept. A larger file is parsed again for the few
 # columns that are used.
-_NARROW, _SHORT = 8, 8
+_NARROW, _SHORT = 8, 48
 
 # The module's own limit of 128 KiB would make a row with a long cell unreadable.
 csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_LINE_BYTES))

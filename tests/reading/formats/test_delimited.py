@@ -136,6 +136,7 @@ def test_a_wide_file_is_converted_only_in_the_columns_in_use(monkeypatch):
     text = exported(f"source,target,time{extra}", [rows[0]] * 50 + [rows[1]], rows=3000)
     whole = triples(events_in(text))
     monkeypatch.setattr(delimited, "_BLOCK_BYTES", 20_000)
+    monkeypatch.setattr(delimited, "_SHORT", 1)
     assert triples(events_in(text)) == whole
     data, before = text.encode(), pa.total_allocated_bytes()
     table = delimited.read(data, ReadOptions())
