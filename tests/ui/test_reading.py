@@ -14,6 +14,7 @@ from bsc.ui.state.isolation import read_safely
 from bsc.ui.state.memory import Memory
 from tests.reading.formats.test_workbook import workbook
 from tests.reading.helpers import exported, upload, zipped
+from tests.reading.inference.test_values import KINDS, table
 
 BANK = exported("time,From Bank,Account,To Bank,Account", "{step},B{ga},<i>{a},B{gb},<i>{b}")
 PACKED = [upload(zipped({"bank.csv": BANK}))]
@@ -39,6 +40,17 @@ def test_a_doubt_is_asked_with_edges_under_each_reading(data_page):
 def test_a_doubt_is_asked_only_once(data_page, answer):
     assert "Which columns" not in data_page.press(answer).text()
     assert data_page.session.loaded.stream.nodes == 24
+
+
+@pytest.mark.parametrize(("directed", "orders"), [(True, 2), (False, 1)])
+def test_a_pair_is_offered_in_both_orders_only_if_edges_have_a_direction(start, directed, orders):
+    page = start("pages/Data.py")
+    page.session.upload([upload(table(*KINDS["document numbers"][:2]))])
+    page.run()
+    page.session.open(page.session.loaded.source, {"directed": directed})
+    cards = [each.proto.body for each in page.run().app.get("html")]
+    titles = [card.split("</b>")[0] for card in cards if '"bsc-reading"' in card]
+    assert sum("lieferant" in title and "land" in title for title in titles) == orders
 
 
 def test_choosing_a_target_keeps_the_guessed_source(data_page):

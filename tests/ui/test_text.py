@@ -14,8 +14,13 @@ def test_each_front_end_words_a_remedy_and_leaves_the_cause_alone():
     assert [str(error), worded(error, as_flag), worded(error, as_control)] == [
         "The column '{time}' is odd. Set time_format= or directed=False.",
         "The column '{time}' is odd. Set --time-format or --undirected.",
-        "The column '{time}' is odd. Set “Time format” or “Direction” to undirected.",
+        "The column '{time}' is odd. Set “Time format” or “Direction” to “undirected”.",
     ]
+
+
+def test_a_remedy_has_the_words_that_the_control_shows():
+    error = InputError("Odd.", "Set {counters:false}, {unique:rows} or {count_volume:true}.")
+    assert worded(error, as_control).split("”")[1::2] == [" to “no", " to “(whole rows)", " to “on"]
 
 
 def test_commands_are_set_as_code_but_quoted_values_are_not():

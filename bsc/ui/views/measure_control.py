@@ -6,15 +6,15 @@ import pyarrow as pa
 import streamlit as st
 
 from bsc.explanation.other_columns import MOST_COLUMNS
-from bsc.findings.measures import AUTO, EMPTY, OF_NUMBERS, SHARE, WEIGHT, Measure, parse_measure
+from bsc.findings.measures import AUTO, EMPTY, OF_NUMBERS, SHARE, Measure, parse_measure
 from bsc.reading.cells.numbers import parse_numbers
 from bsc.stream.origin import Origin
 from bsc.ui.column_search import origin_of
 from bsc.ui.story_view import StoryView
 from bsc.ui.widgets.controls import described, including, mirror
+from bsc.ui.widgets.value_words import VALUE_WORDS
 from bsc.wording import capitalised, shortened
 
-_LABELS = {AUTO: "Measure the weight and the other columns", WEIGHT: "Measure the weight alone"}
 # The list is sent with every run. Any other measure can be typed in.
 _MOST_VALUES = 5
 _LONGEST_EXAMPLE = 20
@@ -33,7 +33,7 @@ def measure_control(view: StoryView) -> str:
         (session.loaded, len(known), len(scanned)),
         lambda: dict(_offers(origin, known, scanned)) if origin else {},
     )
-    labels, chosen = _LABELS | offers, " and ".join(session.method.measures)
+    labels, chosen = {**VALUE_WORDS["measure"], **offers}, " and ".join(session.method.measures)
 
     def choose(new: str | None) -> None:
         session.tune(measure=None if new in (None, AUTO) else (new,))

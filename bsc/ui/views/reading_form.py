@@ -7,8 +7,7 @@ from typing import Any
 import streamlit as st
 
 from bsc.options import OPTIONS, as_text
-from bsc.reading import BLANKS, NONE, TIME_FORMATS, ReadOptions
-from bsc.reading.row_keys import WHOLE_ROWS
+from bsc.reading import ReadOptions
 from bsc.times.zones import UTC, zone_names
 from bsc.ui.state.session import Session
 from bsc.ui.state.settings import Options
@@ -16,24 +15,12 @@ from bsc.ui.state.sources import Loaded, Source, with_changes, with_role
 from bsc.ui.widgets import text
 from bsc.ui.widgets.column_picker import PREVIEW_ROWS_IN_VIEW, pick_columns
 from bsc.ui.widgets.controls import described, including, mirror, table_height
+from bsc.ui.widgets.value_words import VALUE_WORDS
 
-_SEPARATORS = {",": "comma", ";": "semicolon", "tab": "tab", "|": "bar", BLANKS: "spaces or tabs"}
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1251", "cp1250", "shift_jis", "gb18030")
-_DIRECTIONS = {True: "directed", False: "undirected"}
-_SIDES = {True: "two-sided", False: "one-sided"}
-_SPLITS = {";": "semicolon", ",": "comma", "|": "bar", BLANKS: "spaces", NONE: "(never)"}
-_MISSING = {"NA": "NA", "null": "null", "0": "0", NONE: "(every name is a node)"}
-_COPIES = {NONE: "(every row counts)", WHOLE_ROWS: "(whole rows)"}
-_MEANINGS = {
-    "keep_case": {True: "different nodes", False: "the same node"},
-    "counters": {True: "yes", False: "no"},
-    "spread": {True: "spread over it", False: "repeated in each window"},
-}
 # A header follows at most a few lines of titles, and a longer list would be tedious to scroll.
 _LAST_HEADER_LINE = 20
-_COMMENTS = {"#": "#", "%": "%", NONE: "(none)"}
 _FROM_THE_LIST = ("weight", "header", "until")
-_TIME_SETS = {True: "one interval", False: "separate instants"}
 
 
 @dataclass(frozen=True)
@@ -74,34 +61,31 @@ class ReadingForm:
     def columns(self) -> None:
         """Controls for what the columns mean."""
         names = self._columns()
-        or_none = names | {NONE: "(none)"}
-        self._row(source=names, target=names, time=or_none, weight=or_none)
+        self._row(source=names, target=names, time=names, weight=names)
         zones = {name: name for name in (UTC, *zone_names().values())}
-        with self._row(time_format=TIME_FORMATS, timezone=zones, directed=_DIRECTIONS)[-1]:
+        with self._row(time_format={}, timezone=zones, directed={})[-1]:
             self._minimum_weight()
         self.nodes()
 
     def nodes(self) -> None:
         """Controls for how cells become nodes, for duplicate rows, and for what a weight means."""
-        copies = _COPIES | self._columns()
-        self._row(two_sided=_SIDES, split=_SPLITS, missing=_MISSING, unique=copies)
-        self._row(**_MEANINGS, currency={NONE: "(all in one)"} | self._columns())
+        self._row(two_sided={}, split={}, missing={}, unique=self._columns())
+        self._row(keep_case={}, counters={}, spread={}, currency=self._columns())
 
     def direction(self) -> None:
         """The choice of directed or undirected edges."""
-        self._pick("directed", _DIRECTIONS)
+        self._pick("directed", {})
 
     def layout(self) -> None:
         """Controls for how the file is split into rows and columns."""
         sheets = self.session.loaded.head.sheets if self.opened else ()
         if not sheets and (failure := self.session.failure) and failure.error:
             sheets = failure.error.sheets
-        lines = {0: "(none)"} | {line: f"line {line}" for line in range(1, _LAST_HEADER_LINE + 1)}
+        lines = {line: f"line {line}" for line in range(1, _LAST_HEADER_LINE + 1)}
         encodings = {name: name for name in _ENCODINGS}
-        ends = self._columns() | {NONE: "(none)"}
         with st.expander("File layout", expanded=self.source.preview.empty or len(sheets) > 1):
-            self._row(separator=_SEPARATORS, header=lines, encoding=encodings, comments=_COMMENTS)
-            self._row(sheet={name: name for name in sheets}, until=ends, intervals=_TIME_SETS)
+            self._row(separator={}, header=lines, encoding=encodings, comments={})
+            self._row(sheet={name: name for name in sheets}, until=self._columns(), intervals={})
 
     def time_range(self) -> None:
         """Fields for the first and last times to keep."""
@@ -132,7 +116,7 @@ class ReadingForm:
         return {name: name for name in self.source.preview.columns}
 
     def _row(self, **choices: Mapping[Any, str]) -> Sequence[Any]:
-        """Up to four options side by side, each with its values in words. Returns the cells."""
+        """Up to four options, each with the values that `VALUE_WORDS` lacks. Returns the cells."""
         cells = st.columns(4)
         for cell, (name, words) in zip(cells, choices.items(), strict=False):
             with cell:
@@ -150,7 +134,8 @@ class ReadingForm:
             **self._mirror("min_weight", None if least is None else float(least)),
         )
 
-    def _pick(self, name: str, words: Mapping[Any, str]) -> None:
+    def _pick(self, name: str, further: Mapping[Any, str]) -> None:
+        words = {**VALUE_WORDS.get(name, {}), **further}
         guess = getattr(self.guesses, name, None)
         if name == "directed" and self.opened:
             guess = self.session.loaded.stream.directed

@@ -15,14 +15,14 @@ import streamlit as st
 from bsc.errors import InputError, worded
 from bsc.figures.drawing import markup
 from bsc.options import Option
+from bsc.ui.widgets.value_words import VALUE_WORDS
 
 
 def as_control(option: Option, value: object) -> str:
     if value is None:
         return f"“{option.label}”"
-    if option.switches:
-        value = (option.switches[not value] or "off").removeprefix("--")
-    return f"“{option.label}” to {value}"
+    words = VALUE_WORDS.get(option.name, {True: "on", False: "off"} if option.switches else {})
+    return f"“{option.label}” to “{words.get(value, value)}”"
 
 
 def notice(kind: str, message: str | InputError, lead: str = "") -> None:
