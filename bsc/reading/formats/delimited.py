@@ -64,7 +64,9 @@ def split_rows(text: bytes, dialect: Dialect, line: int, start: int = 0) -> Tabl
     """The rows from the byte `start`, which begins line number `line`."""
     width, spans = len(dialect.names), list(_blocks(text, start)) if dialect.names else []
     _check_lines(text, spans, dialect)
-    kept = range(width) if width <= _NARROW or len(spans) <= _SHORT else ()
+    # Rows that stop short are filled up, so a small file may still hold too many cells to keep.
+    short = len(spans) <= _SHORT and text.count(b"\n") * width <= len(text)
+    kept = range(width) if width <= _NARROW or short or len(spans) == 1 else ()
     parts: list[Fetch] = []
     lines, broken, rows, commented_rows = [np.empty(0, np.int64)], [np.empty(0, np.int64)], 0, 0
     for span in spans:
