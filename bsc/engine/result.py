@@ -108,7 +108,7 @@ class Result:
             lead = self.fit.positions[run.lead]
             activity = self.fit.windows[lead].activity
             incidents.append(incident_of(run, rows, self.steps, lead, activity, self))
-        return list(map(self.verdicts.applied_to, incidents))
+        return self.verdicts.as_long_as_marked(list(map(self.verdicts.applied_to, incidents)))
 
     @cached_property
     def holiday_offer(self) -> HolidayOffer | None:

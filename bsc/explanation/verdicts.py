@@ -127,6 +127,39 @@ class VerdictsOnStream:
         label = (incident.note or UNLABELLED) if status == EXPECTED else ""
         return replace(incident, status=status, note=joined_notes(verdicts) or label)
 
+    def as_long_as_marked(self, incidents: Sequence[Incident]) -> list[Incident]:
+        """These runs of flagged windows, with the expected ones as long as when they were marked.
+
+        Nothing is learned from an expected period, so fewer of its windows may be flagged now.
+        """
+        widened, snapshots = list(incidents), self._stream.snapshots
+        taken = {row for each in incidents for row in each.rows}
+        expected = {place: self.on(each) for place, each in enumerate(incidents) if each.expected}
+        for verdict, *span in self._spans:
+            if (verdict.status, verdict.kind) != (EXPECTED, INCIDENT):
+                continue
+            inside = [place for place, verdicts in expected.items() if verdict in verdicts]
+            if not inside:
+                continue
+            for place, step in (inside[0], -1), (inside[-1], 1):
+                rows = widened[place].rows
+                row = rows[0] if step < 0 else rows[-1]
+                while row + step not in taken and self._is_marked(row + step, span):
+                    row += step
+                    taken.add(row)
+                rows = range(min(row, rows[0]), max(row, rows[-1]) + 1)
+                start, end = snapshots[rows[0]].time, snapshots[rows[-1]].time
+                widened[place] = replace(widened[place], start=start, end=end, rows=rows)
+        return widened
+
+    def _is_marked(self, row: int, span: Sequence[Any]) -> bool:
+        """Whether there is such a row, and its window lies wholly in a verdict's span."""
+        if not 0 <= row < len(self._stream):
+            return False
+        time = self._stream.snapshots[row].time
+        start, stop = self._span(time, time)
+        return bool(span[0] <= start and stop <= span[1])
+
     def changed(
         self,
         subject: Incident | Subject,
@@ -138,7 +171,7 @@ class VerdictsOnStream:
 
         Those among `others`, its fellows in a list, that shared the old verdict keep it. A new note
         leaves a verdict's times alone. So does taking back `expected`, under which an incident
-        may look shorter than it is.
+        may have come apart.
         """
         old = self.on(subject)
         kept = [each for each in self.all if each not in old]

@@ -76,6 +76,15 @@ def test_a_note_on_one_of_two_incidents_divides_their_verdict_and_loses_no_time(
     ]
 
 
+def test_an_expected_incident_is_as_long_as_it_was_marked_though_less_of_it_is_flagged(rows):
+    verdict = Verdict("2024-01-30", "2024-02-02", "expected")
+    stream = bsc.read_stream(rows, window="1d")
+    result = bsc.fit(stream, k=2, expected=[verdict.period]).score()
+    [incident] = result.with_verdicts(VerdictsOnStream([verdict], stream)).expected_incidents()
+    assert (incident.start, incident.end) == tuple(map(pd.Timestamp, verdict[:2]))
+    assert incident.windows == 4 > len(incident.flagged)
+
+
 def test_on_plain_numbers_a_verdict_stops_short_of_the_next_window():
     result = scored(frame(reshuffled()), [Verdict("8", "9", "dismissed")], window=1)
     [incident] = result.incidents
