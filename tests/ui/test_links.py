@@ -1,5 +1,6 @@
 import itertools
 
+import pandas as pd
 import pytest
 
 from bsc.options import CUTTING, READING
@@ -25,6 +26,38 @@ def test_settings_come_back_from_their_link():
     query = write_query(method, options, Method(), usual)
     assert read_query(query, Method(), usual) == (method, options, [])
     assert write_query(Method(), usual, Method(), usual) == {}
+
+
+@pytest.mark.parametrize(
+    "ends", [(pd.Timestamp("2024-02-01"), pd.Timestamp("2024-03-01 06:30")), (-2.5, 20240101)]
+)
+def test_periods_come_back_from_their_link(ends):
+    periods = {"now": ends, "evolution": (None, ends[1]), "groups": (ends[0], None)}
+    assert settings.read_periods(settings.write_periods(periods)) == (periods, [])
+
+
+@pytest.mark.parametrize("value", [*BAD_VALUES, "1/", "nan/1", "1/2/3", "2024-13-45/2025-01-01"])
+def test_a_period_that_cannot_be_read_is_refused(value):
+    assert settings.read_periods({"now": value}) == ({}, ["now"])
+
+
+def test_two_periods_outlast_a_reload(start):
+    csv, page = weekly().to_csv(index=False), PAGES["Compare"]
+    app = start(page, csv, {"compare": "periods", "now": "2024-01-08/2024-01-15"})
+    app.set("selectbox", "period_now", "Week of 22 Jan 2024")
+    app.set("selectbox", "period_before", "Week of 8 Jan 2024")
+    again = start(page, csv, app.session.query())
+    shown = [again.test.selectbox(key=f"period_{name}").value for name in ("now", "before")]
+    assert shown == ["Week of 22 Jan 2024", "Week of 8 Jan 2024"]
+
+
+@pytest.mark.parametrize("role", ["target", "weight"])
+def test_a_refused_column_gives_way_to_the_one_in_use(start, role):
+    app = start(PAGES["Data"], planted_csv(), {"source": "source", "target": "target"})
+    in_use = app.test.selectbox(key=f"read_{role}").value
+    app.set("selectbox", f"read_{role}", "source")
+    assert "That setting was not applied" in app.text()
+    assert app.test.selectbox(key=f"read_{role}").value == in_use
 
 
 def test_one_bad_value_leaves_the_others_in_force():
@@ -138,7 +171,7 @@ def test_the_chosen_picture_comes_back_from_the_link(start, at):
 )
 def test_a_link_chooses_the_picture_on_the_other_pages(start, page, link, key):
     app = start(PAGES[page], query=link)
-    assert app.session.query() == link
+    assert app.session.query().items() >= link.items()
     assert app.test.segmented_control(key=key).value == app.session.switches[key]
 
 

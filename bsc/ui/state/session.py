@@ -35,7 +35,7 @@ from bsc.ui.state.followed_file import NothingYet
 from bsc.ui.state.launch import Launch, read_launch
 from bsc.ui.state.memory import Progress
 from bsc.ui.state.notebooks import Loss, Notebook, notebook_of
-from bsc.ui.state.settings import OF_ONE_STREAM, Method, Options
+from bsc.ui.state.settings import OF_ONE_STREAM, ChosenPeriods, Method, Options
 from bsc.ui.state.sources import LAUNCHED, UPLOADED, Loaded, Source
 from bsc.ui.state.widget_values import WidgetValues
 from bsc.wording import counted, quoted
@@ -78,8 +78,7 @@ class Session:
     """The selected one, as a link names it."""
     node: str | None = None
     """The one that the Node and Evolution pages follow."""
-    periods: dict[str, tuple[Time | None, Time | None] | None] = field(default_factory=dict)
-    """For each choice of a period, the ends of its `Span`; `None` for one left open."""
+    periods: ChosenPeriods = field(default_factory=dict)
     switches: dict[str, Any] = field(default_factory=dict)
     """How the visitor likes things drawn."""
     browser: str = field(default_factory=secrets.token_urlsafe)
@@ -347,7 +346,7 @@ class Session:
             query["finding"] = self.finding
         if self.node is not None:
             query["node"] = self.node
-        return query | settings.write_switches(self.switches)
+        return query | settings.write_switches(self.switches) | settings.write_periods(self.periods)
 
     def selected_time(self) -> Time | None:
         """`moment`, if it makes sense on the loaded stream's axis."""
@@ -370,7 +369,9 @@ class Session:
         usual = self._usual_options(slot)
         self.method, options, refused = settings.read_query(query, self._usual_method, usual)
         self.switches, unused = settings.read_switches(query)
-        if refused := unknown + refused + unused:
+        periods, unreadable = settings.read_periods(query)
+        self.periods = periods if slot in self.sources else {}
+        if refused := unknown + refused + unused + unreadable:
             self._warn(
                 f"The link's {', '.join(refused)} could not be used, so the default is used."
             )
@@ -449,6 +450,9 @@ class Session:
         else:
             # The traceback would keep the whole half-read table alive.
             attempt.error = error.with_traceback(None)
+            loaded = self._loaded
+            if loaded and loaded.source is attempt.source and _is_dead_end(attempt, loaded):
+                attempt.options = loaded.options
 
     def _adopt(self, loaded: Loaded, attempt: Attempt) -> None:
         is_other = not self._loaded or self._loaded.source is not loaded.source
@@ -507,6 +511,16 @@ class Session:
 
     def _warn(self, text: str) -> None:
         self.notices.append(("warning", text))
+
+
+def _is_dead_end(refused: Attempt, loaded: Loaded) -> bool:
+    """Whether only a choice of column was refused, so that the form shows those in use again.
+
+    Other settings stay, as the next may complete them: a new time column may need its format.
+    """
+    asked, in_use = refused.options, loaded.options
+    changed = {name for name in asked | in_use if asked.get(name) != in_use.get(name)}
+    return changed <= {"source", "target", "weight"}
 
 
 def _facts_in(method: Method) -> Options:

@@ -18,10 +18,14 @@ from bsc.options import (
     as_text,
     defaults,
 )
+from bsc.reading import parse_time
 from bsc.stream.expected_periods import expected_periods
+from bsc.times.values import Time, plain_time
 
 Options: TypeAlias = dict[str, Any]
 """How to read and cut a stream, by `bsc.read_stream`'s names. What is absent is inferred."""
+ChosenPeriods: TypeAlias = "dict[str, tuple[Time | None, Time | None] | None]"
+"""For each choice of a period, the ends of its `Span`; `None` for one left open."""
 
 LAMBDAS = (*(float(f"{step}e{power}") for power in range(-1, 6) for step in (1, 2, 5)), 1e6)
 DELTAS = (0.0001, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5)
@@ -52,6 +56,10 @@ _SWITCHES: dict[str, tuple[str, dict[str, Any]]] = {
     "columns": ("columns", {"chapters": "Chapters", "snapshots": "Snapshots"}),
     "compare": ("compare_what", {"events": "Known events", "periods": "Two periods"}),
 }
+# For each parameter of a link that holds a period: the period's name in the session.
+_PERIODS = {"now": "now", "before": "before", "period": "evolution", "groups_from": "groups"}
+# The Compare page's periods. The others may leave an end open.
+_CLOSED_PERIODS = ("now", "before")
 
 
 class Method(Mapping[str, Any]):
@@ -160,6 +168,38 @@ def write_switches(switches: Mapping[str, Any]) -> dict[str, str]:
         for name, (switch, values) in _SWITCHES.items()
         for word, value in values.items()
         if value and switches.get(switch) == value
+    }
+
+
+def read_periods(query: Mapping[str, Any]) -> tuple[ChosenPeriods, list[str]]:
+    """The periods that a URL chooses, and the names of the parameters it could not use."""
+    periods: ChosenPeriods = {}
+    refused = []
+    for name, period in _PERIODS.items():
+        if name not in query:
+            continue
+        try:
+            start, end = (
+                _period_end(text) if text or name in _CLOSED_PERIODS else None
+                for text in query[name][:_LONGEST_VALUE].split("/")
+            )
+            periods[period] = start, end
+        except ValueError:
+            refused.append(name)
+    return periods, refused
+
+
+def _period_end(text: str) -> Time:
+    """The stream is not open yet, so the text must tell a date from a number."""
+    return parse_time(text, dated=text[:4].isdecimal() and text[4:5] == "-")
+
+
+def write_periods(periods: ChosenPeriods) -> dict[str, str]:
+    """The URL's parameters for the chosen periods, each as `start/end`."""
+    return {
+        name: "/".join("" if end is None else str(plain_time(end)) for end in ends)
+        for name, period in _PERIODS.items()
+        if (ends := periods.get(period))
     }
 
 

@@ -81,7 +81,7 @@ def _chosen_windows(view: View) -> dict[str, range]:
     named = session.remember("calendar periods", time, lambda: calendar_periods(time))
     kept = {name: session.periods.get(name) for name in (_NOW, _BEFORE)}
     chosen = {name: Span(*ends) for name, ends in kept.items() if ends}
-    if not (chosen and all(span.windows(time) for span in chosen.values())):
+    if len(chosen) < len(kept) or not all(span.windows(time) for span in chosen.values()):
         listed, selected = list(named.values()), view.stream.snapshots[view.position].index
         place = max(sum(span.windows(time).start <= selected for span in listed) - 1, 1)
         chosen = {_NOW: listed[place], _BEFORE: listed[place - 1]}

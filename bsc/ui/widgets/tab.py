@@ -14,7 +14,7 @@ _KEY = "address"
 
 def attend_tab(session: Session) -> None:
     """Every run must call this once."""
-    query = urlencode(session.query(), doseq=True, safe=":,")
+    query = urlencode(session.query(), doseq=True, safe=":,/")
     data = {"search": f"?{query}" if query else "", "page": session.page}
     data |= {"cookie": COOKIE, "secret": session.browser, "typed": session.last_typed}
     v2.component("bsc_tab", js=_SCRIPT)(
