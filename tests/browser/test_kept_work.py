@@ -79,6 +79,11 @@ def test_a_tab_left_open_over_a_restart_keeps_its_first_note(visit, monkeypatch)
     with serve():
         # The sidebar's sections close when the new server has drawn the page.
         app.page.locator(".st-key-save_analysis").wait_for(state="hidden")
+        # The old server's field can stay beside the new one until the run has ended.
+        app.page.wait_for_function(
+            """() => document.querySelector('[data-test-script-state=notRunning]')
+                && document.querySelectorAll('.st-key-verdict textarea').length === 1"""
+        )
         note(app.settle()).fill("First")
         app.page.get_by_text("Notes, save and open").click()
         assert verdicts(app) == [("", "First")]
