@@ -50,7 +50,8 @@ class Telling:
         cited = [each for now, peers in windows for each in (now, *peers)]
         signed = any(each and each.negative for each in (*cited, activity.last))
         times = [each.time for each in compared.peers]
-        peers = peers_words(self.window, self.step.time, self.activity.period, times)
+        # Not "a usual Friday": a finding's usual also rests on later Fridays, and so differs.
+        peers = peers_words(self.window, self.step.time, activity.period, times, "recent {}s")
         return Voice(
             quantity=weight_words(compared.is_weighted, self.unit, signed),
             names=self.names,
@@ -101,7 +102,7 @@ class Telling:
             own = self.changes.window.level(lead.where.weight_in)
             levels = _moving_alike(own, [each.level(lead.where.weight_in) for each in windows])
             if len(levels) > 1:
-                length = windows_words(self.window, len(levels))
+                length = summed = windows_words(self.window, len(levels))
                 if len(levels) < len(windows):
                     # Or "24 to 26 November" would stand beside "the worst of 2 days".
                     way = "fall" if own.now < own.usual else "rise"
@@ -110,7 +111,7 @@ class Telling:
                     f"the worst of {length}" if _is_worst(own, levels) else f"in a run of {length}"
                 )
                 sums = sum(each.now for each in levels), sum(each.usual for each in levels)
-                said += f" ({voice.clause(Clause(Subject.IN_ALL, lead.where, *sums))})"
+                said += f" ({voice.clause(Clause(Subject.IN_ALL, lead.where, *sums, summed))})"
         after = list(map(voice.clause, others))
         if besides and besides.clauses[0].subject in _NEWS and _differ(lead, besides.clauses[0]):
             then = when_words(self.window, besides.step.time, start, self.label)

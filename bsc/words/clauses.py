@@ -62,7 +62,8 @@ class Clause(NamedTuple):
     observed: float = 0.0
     usual: float = 0.0
     value: str = ""
-    """For a `SHARE`, what its rows have, as in "status = failure"; empty for negative amounts."""
+    """For a `SHARE`, what its rows have, as in "status = failure"; empty for negative amounts.
+    For `IN_ALL`, the windows, as in "2 days"."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ class Voice:
     """The words behind Φ."""
     then: str = USUALLY
     peers: str | None = None
-    """The peers by the calendar, as in "a usual Friday", if they have such a name."""
+    """The peers by the calendar, as in "recent Fridays", if they have such a name."""
 
     def sentence(self, clauses: Iterable[Clause]) -> str:
         return self.say(*map(self.clause, clauses))
@@ -116,7 +117,7 @@ class Voice:
                 figures = figures_words(observed, usual, LATELY)
                 return f"{self.weight_at(where)} returned to the earlier level", figures
             case Subject.IN_ALL:
-                return f"in all {figures}", ""
+                return f"the {value} together", figures
             case Subject.REST | Subject.TOTAL:
                 went = f"was {as_ever}" if unchanged else went
                 return f"the {'rest' if subject is Subject.REST else 'total'} {went}", ""
@@ -151,7 +152,7 @@ class Voice:
             case Subject.LASTED:
                 return "the change lasted, and became the usual", ""
             case Subject.SMALLER:
-                return f"{counted(int(observed), 'smaller change')} came with it", ""
+                return f"it came with {counted(int(observed), 'smaller change')}", ""
 
     def weight_at(self, where: Where) -> str:
         """As in "flights at Oslo"."""

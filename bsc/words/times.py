@@ -29,7 +29,9 @@ def rhythm_words(window: Window, periods: Sequence[int]) -> str:
     return " and ".join(words) or "none"
 
 
-def peers_words(window: Window, time: Time, period: int, peers: Sequence[Time] = ()) -> str | None:
+def peers_words(
+    window: Window, time: Time, period: int, peers: Sequence[Time] = (), form: str = "a usual {}"
+) -> str | None:
     """A window's peers by the calendar, as in "a usual Friday", if they have such a name."""
     cycle = _cycle(window, period)
     if cycle not in ("day", "week") or not isinstance(time, pd.Timestamp):
@@ -38,7 +40,7 @@ def peers_words(window: Window, time: Time, period: int, peers: Sequence[Time] =
     if cycle == "week":
         alike = all(pd.Timestamp(each).weekday() == time.weekday() for each in peers)
         day = time.day_name() if alike else "weekend day"
-    return f"a usual {day}" + (f" at {time:%H:%M}" if windows_a_day(window) != 1 else "")
+    return form.format(day) + (f" at {time:%H:%M}" if windows_a_day(window) != 1 else "")
 
 
 def windows_words(window: Window, count: int) -> str:

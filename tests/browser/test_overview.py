@@ -121,6 +121,8 @@ def test_play_cuts_no_words_and_moves_no_chart_and_a_button_s_name_covers_no_sli
     button.hover()
     name, slider = button.locator("p"), app.page.locator(".st-key-selector").bounding_box()
     assert name.bounding_box()["y"] > slider["y"] + slider["height"]
+    box, controls = name.bounding_box(), app.page.locator(".st-key-summary_bar").bounding_box()
+    assert box["y"] + box["height"] < controls["y"]
     assert name.evaluate("e => e.scrollWidth <= e.clientWidth")
     assert app.page.get_by_test_id("stTooltipContent").count() == 0
 

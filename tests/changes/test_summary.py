@@ -162,5 +162,6 @@ def test_irene_stops_the_flights_to_eight_east_coast_airports(data_dir):
     assert irene.nodes[8:] == ["JFK"]
     assert irene.sentence.startswith("On 27 August, the worst of 2 days, flights at EWR, ")
     assert irene.sentence.endswith(
-        "almost stopped: 1, usually 43 (in all 21, usually 92). The rest was as usual."
+        "almost stopped: 1, usually 43 (the 2 days together: 21, usually 92). "
+        "The rest was as usual."
     )

@@ -21,7 +21,8 @@ def test_a_run_of_flagged_windows_is_one_incident_told_in_the_data_s_units():
     now, usual = totals["2024-02-07"], totals[["2024-01-17", "2024-01-24", "2024-01-31"]].mean()
     assert incident.sentence.startswith(
         f"On 7 February, the worst of 2 days, amount fell by {1 - now / usual:.0%} overall: {now}, "
-        f"against {usual:,.0f} on a usual Wednesday (in all {now + totals[AT]}, usually "
+        f"against {usual:,.0f} on recent Wednesdays "
+        f"(the 2 days together: {now + totals[AT]}, usually "
     )
     assert result.signals["incident"].eq(incident.number).sum() == 2
 
@@ -56,7 +57,7 @@ def test_the_blizzard_is_set_against_a_usual_friday(data_dir):
     flights = bsc.read_stream(data_dir / "labelled/nyc_flights2013/edges.csv.gz", window="1d")
     result = bsc.fit(flights).score()
     [storm] = [each for each in result.incidents if each.start == pd.Timestamp("2013-02-08")]
-    assert re.search(r"fell by 49% overall: 458, against 904 on a usual Friday", storm.sentence)
+    assert re.search(r"fell by 49% overall: 458, against 904 on recent Fridays", storm.sentence)
     assert sum(each.start.day_name() == "Saturday" for each in result.incidents) < 8
 
 

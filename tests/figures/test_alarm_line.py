@@ -3,8 +3,10 @@ import pytest
 
 import bsc
 from bsc.demos.streams import parcels
+from bsc.evaluation.compare import evaluate
 from bsc.figures.axis.alarm_line import alarm_line, groups_held, steady_line, surprise_line
 from bsc.figures.axis.time_axis import TimeAxis
+from bsc.figures.charts.comparison import comparison_figure
 from bsc.figures.charts.complexity import complexity_figure
 from bsc.figures.charts.timeline import timeline_figure
 from bsc.figures.presentation import Presentation
@@ -52,6 +54,24 @@ def test_the_drawn_lines_are_truthful_and_within_their_panels(depots, lam, delta
         assert np.nanmax(line) < figure["layout"][axis]["range"][1]
 
 
+def test_compare_draws_the_timeline_s_lines(depots):
+    result, time = depots.score(), TimeAxis(depots.stream)
+    strips = comparison_figure(evaluate(result, None, ()), result.steps, time, ())["data"]
+    drawn = [np.array(each["y"], float) for each in strips if each["name"] == "Threshold"]
+    for heights, line in zip(drawn, (alarm_line, surprise_line), strict=True):
+        assert ((np.diff(heights) == 0) == (np.diff(line(result.steps)) == 0)).all()
+
+
+def test_a_peak_under_a_raised_line_says_why_it_was_not_flagged(depots):
+    result = depots.score()
+    figure = timeline_figure(result, TimeAxis(depots.stream))
+    assert any("raised at routine" in note["text"] for note in figure["layout"]["annotations"])
+    tips = [tip for each in figure["data"] for tip in each.get("hovertext", ()) if tip]
+    told = [tip for tip in tips if "Not flagged" in tip]
+    level = np.nanmedian(surprise_line(result.steps))
+    assert len(told) == sum(step.surprise > level and not step.unusual for step in result.steps)
+
+
 def test_under_the_paper_s_threshold_the_line_is_epsilon(depots):
     result = depots.score(threshold="theory")
     np.testing.assert_array_equal(alarm_line(result.steps), result.table["epsilon"])
@@ -81,7 +101,7 @@ def test_the_school_s_three_views_agree_at_noon(data_dir):
     assert np.nanmax(line) < result.table["phi"].max() < result.table["threshold"].max()
     assert "matrix" not in Presentation.of(result).summary_figure(row)
     the_sum, bold, *_ = complexity_figure(result, row)["layout"]["annotations"]
-    assert "3.2 from λ + 32.4 from size and δ = <b>ε 35.6</b>" in the_sum["text"]
+    assert "3.2 from λ + 32.4 from graph size and δ = <b>ε 35.6</b>" in the_sum["text"]
     assert "ε + 377 from past scores = <b>alarm line 413</b>" in the_sum["text"]
     assert "k = 15 supernodes</b><br>for the two compared" in bold["text"]
     assert not groups_held(result.fit.score(delta=1e-12).steps)

@@ -1,6 +1,8 @@
 import pytest
 
 import bsc
+from bsc.figures.drawing.labels import number
+from bsc.figures.panels.headlines import stream_tiles
 from bsc.figures.panels.lambda_advice import (
     Balance,
     balance_of,
@@ -8,6 +10,7 @@ from bsc.figures.panels.lambda_advice import (
     recommendation,
     superedges_across,
 )
+from bsc.figures.presentation import Presentation
 from tests.streams import reshuffled, stream
 
 LAMBDAS = 0.1, 1, 10, 100, 1000, 10_000
@@ -64,5 +67,16 @@ def test_the_default_is_recommended_if_a_higher_lambda_only_loses():
     lam, reason = recommendation(sweep([2] * 6), findings(3, 3, 3, 2, 1, 1))
     assert lam == 1
     assert reason.endswith(
-        "up to 10, the summaries hardly get simpler. At 100, a top finding is lost."
+        "Up to 10, the superedges in a summary stay at 2. At 100, a top finding is lost."
     )
+
+
+def test_the_default_s_reason_tells_what_does_change_in_the_range_that_matters():
+    _, reason = recommendation(sweep([20, 20, 20, 19, 19, 9]), findings(9, 9, 8, 6, 5, 1))
+    assert "only go from 20 to 19. The story loses 4 lesser findings on the way." in reason
+
+
+def test_the_overview_and_balance_count_the_same_superedges():
+    result = bsc.fit(stream(reshuffled()), k=8).score()
+    *_, compression = stream_tiles(Presentation.of(result), "1", 1)
+    assert f"become {number(balance_of(result).superedges)} superedge" in compression.note

@@ -58,7 +58,7 @@ def test_every_figure_is_valid_plotly_and_strict_json(events, result, time):
         breakdown_figure(result.lengths_by_k(4), result.steps[4].k),
         sweep_figure([1, 10], [2.0, np.nan], 1, "#000000", (1, 10)),
         activity_figure(events, time),
-        comparison_figure(evaluation, time, EVENTS),
+        comparison_figure(evaluation, result.steps, time, EVENTS),
     ):
         assert go.Figure(json.loads(json.dumps(figure, allow_nan=False))).data
 

@@ -106,7 +106,7 @@ def test_an_incident_of_several_days_is_told_whole():
     held = rows[rows[["source", "target"]].isin(where).any(axis=1)]
     total = held[held["time"].between(incident.start, incident.end)]["weight"].sum()
     assert ", the worst of 3 days, traffic at " in incident.sentence
-    assert f"(in all {total}, usually " in incident.sentence
+    assert f" together: {total}, usually " in incident.sentence
 
 
 def test_the_sentence_the_picture_and_the_table_of_nodes_give_the_same_figures():
@@ -166,7 +166,7 @@ def test_italy_s_strongest_change_is_its_lockdown(data_dir):
 @seeds
 def test_a_recovered_day_is_no_part_of_an_outage_s_total(seed):
     result = scored(daily(oak_times(dict.fromkeys(range(30, 35), 0)), 40, seed))
-    assert "(in all 0, usually " in result.incident_at(30).sentence
+    assert " together: 0, usually " in result.incident_at(30).sentence
 
 
 def test_a_second_fault_on_the_next_day_is_told_too():

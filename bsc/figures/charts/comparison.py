@@ -1,10 +1,13 @@
 """Every method's score on one time axis."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from bsc.detection.verdicts.step import Step
 from bsc.evaluation.compare import BSC, TITLES, WITH_SIGNALS, Evaluation
+from bsc.figures.axis.alarm_line import alarm_line, surprise_line
 from bsc.figures.axis.event_flags import event_marks
 from bsc.figures.axis.marks import alarm_marks, event_key, limit_line, marks_legend
 from bsc.figures.axis.time_axis import KnownEvents, TimeAxis
@@ -16,8 +19,10 @@ from bsc.figures.drawing.plot import Figure, Part, ScoreScale, axis, figure, fin
 _GAP = 0.16
 
 
-def comparison_figure(evaluation: Evaluation, time: TimeAxis, events: KnownEvents) -> Figure:
-    """A strip per method, since their scores share no unit."""
+def comparison_figure(
+    evaluation: Evaluation, steps: Sequence[Step], time: TimeAxis, events: KnownEvents
+) -> Figure:
+    """A strip per method, since their scores share no unit. BSC's have the timeline's lines."""
     methods = list(evaluation.scores)
     traces, alarms, layout = [], [], {}
     shapes, notes = event_marks(time, events)
@@ -25,7 +30,7 @@ def comparison_figure(evaluation: Evaluation, time: TimeAxis, events: KnownEvent
     for order, method in enumerate(methods):
         suffix = str(order + 1) if order else ""
         top, bottom = ((len(methods) - order - edge) / (len(methods) - _GAP) for edge in (_GAP, 1))
-        strip, settings = _strip(evaluation, method, time)
+        strip, settings = _strip(evaluation, method, steps, time)
         traces += [{"showlegend": not order} | trace | {"yaxis": f"y{suffix}"} for trace in strip]
         alarms.append(traces[-1])
         layout[f"yaxis{suffix}"] = axis(domain=[bottom, top], showgrid=False) | settings
@@ -44,9 +49,13 @@ def comparison_figure(evaluation: Evaluation, time: TimeAxis, events: KnownEvent
     )
 
 
-def _strip(evaluation: Evaluation, method: str, time: TimeAxis) -> tuple[list[Part], Part]:
+def _strip(
+    evaluation: Evaluation, method: str, steps: Sequence[Step], time: TimeAxis
+) -> tuple[list[Part], Part]:
     """A method's traces, with its alarms last, and the settings of their axis."""
     scores, limits = evaluation.scores[method].to_numpy(), evaluation.thresholds[method].to_numpy()
+    if method in (BSC, WITH_SIGNALS):
+        limits = (alarm_line if method == BSC else surprise_line)(steps)
     known = limits[np.isfinite(limits)]
     usual = float(np.median(known)) if len(known) and method == BSC else 0
     scale = ScoreScale.fitting(np.concatenate([scores[time.usual], limits[time.usual]]), usual)

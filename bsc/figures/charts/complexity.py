@@ -1,4 +1,4 @@
-"""The parametric complexity ln C_Y against λ: the part of the threshold that λ moves."""
+"""The parametric complexity ln C_Y against λ: the part of ε that λ moves."""
 
 import math
 from functools import lru_cache
@@ -56,7 +56,8 @@ def threshold_sum(step: Step, complexity: float, line: float) -> list[str]:
     if math.isnan(step.epsilon):
         return [f"{complexity:.1f} from λ", "This snapshot has no score, and so no threshold"]
     curve, epsilon = round(complexity, 1), round(step.epsilon, 1)
-    first = f"{curve:.1f} from λ + {epsilon - curve:,.1f} from size and δ = <b>ε {epsilon:,.1f}</b>"
+    rest = f"{epsilon - curve:,.1f} from graph size and δ"
+    first = f"{curve:.1f} from λ + {rest} = <b>ε {epsilon:,.1f}</b>"
     if not (learned := round(line, 1) - epsilon):
         return [first, "Here the <b>alarm line</b> is ε itself"]
     return [first, f"ε + {number(learned)} from past scores = <b>alarm line {number(line)}</b>"]

@@ -40,6 +40,11 @@ _ROOM_FOR_MARKS, _ROOM_FOR_TITLE = 0.18, 0.5
 # In pixels: the row of the first title, and the two rows of known events.
 _TITLE_HEIGHT, _FLAGS_HEIGHT = 20, 28
 _GROUPS_HELD = "<b>The groups held</b>: the change score Φ never passed its alarm line"
+_RAISED_LINE = "line, raised at routine peaks"
+_WHY_RAISED = (
+    "Not flagged. The line is raised where such peaks are routine,<br>"
+    "as on the same day of earlier weeks, or where there is little history."
+)
 
 
 def timeline_figure(
@@ -163,6 +168,11 @@ def _surprise(steps: Sequence[Step], time: TimeAxis, muted: Mapping[int, Inciden
     scale = _scale(surprise, line, time)
     heights = finite(scale(surprise))
     tips = list(map(_surprise_tip, steps, line.tolist(), time.labels))
+    # These peaks would have been flagged if the line were as low as it mostly is.
+    level = np.median(line[np.isfinite(line)]) if np.isfinite(line).any() else np.inf
+    excused = np.flatnonzero((level < surprise) & (surprise <= line)).tolist()
+    for row in excused:
+        tips[row] += f"<br>{_WHY_RAISED}"
     for row, incident in muted.items():
         note = f": {literal(short_note(incident))}" if incident.note else ""
         tips[row] += f"<br>{incident.status.capitalize()}{note}"
@@ -179,6 +189,7 @@ def _surprise(steps: Sequence[Step], time: TimeAxis, muted: Mapping[int, Inciden
             marks["marker"] |= {"symbol": symbol, "color": kind.colour}
             traces.append(marks | {"name": kind.title})
             keys.append(_mark_key(kind))
+    keys.append(_key("━", palette.THRESHOLD, _RAISED_LINE if excused else "line"))
     title = f"<b>Surprise</b>: how far the activity is from usual{scale.caveat}"
     return Panel(_with_keys(title, keys), traces, scale.low_panel(_ROOM_FOR_TITLE))
 

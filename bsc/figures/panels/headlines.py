@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from statistics import median_low
+from statistics import fmean
 
 from bsc.engine.result import Result
 from bsc.explanation.incidents import DISMISSED, EXPECTED, Incident
@@ -23,7 +23,7 @@ _ABOUT_SNAPSHOTS = (
 _ABOUT_STRONGEST = "The most surprising incident or, if there is none, the most surprising window."
 _ABOUT_COMPRESSION = (
     "How much shorter the stream is to write down with its summary graphs than without. The "
-    "counts are those of a typical snapshot. A superedge stands for many edges."
+    "counts are averages per snapshot. A superedge stands for many edges."
 )
 
 
@@ -149,8 +149,8 @@ def _compression(result: Result, plain: float) -> Tile:
     summarised = sum(step.code_length for step in result.steps)
     summarised += sum(detail.data_length for detail in result.details)
     saving = 1 - summarised / plain if plain else 0
-    edges = counted(median_low(step.edges for step in result.steps), "edge")
-    superedges = counted(median_low(step.superedges for step in result.steps), "superedge")
+    edges = counted(round(fmean(step.edges for step in result.steps)), "edge")
+    superedges = number(fmean(step.superedges for step in result.steps))
     value = f"{saving:.0%} shorter" if saving >= _LEAST_SAVING else "None"
-    note = f"about {edges} become {superedges}"
+    note = f"about {edges} become {superedges} superedge{'' if superedges == '1' else 's'}"
     return Tile("Compression", value, note, tooltip=_ABOUT_COMPRESSION)

@@ -79,7 +79,7 @@ def range_words(matters: tuple[float, float] | None) -> str:
     if not matters:
         return "On this stream, λ hardly changes the summaries or the findings."
     low, high = map(number, matters)
-    return f"On this stream, λ changes the summaries or the findings from {low} to {high}."
+    return f"On this stream, λ from {low} to {high} thins out the findings, the summaries or both."
 
 
 def recommendation(sweep: Mapping[float, Balance], findings: Mapping[float, int]) -> Recommendation:
@@ -100,8 +100,14 @@ def recommendation(sweep: Mapping[float, Balance], findings: Mapping[float, int]
     limit = "".join(f" At {number(lam)}, {joined(costs(lam))}." for lam in onward[len(free) :][:1])
     best = min(free, key=lambda lam: sweep[lam].superedges)
     if sweep[best].superedges >= _NEARLY_ALL * usual.superedges:
-        reach = f": up to {number(free[-1])}, the summaries hardly get simpler" * (len(free) > 1)
-        return Recommendation(default, f"There is no gain in leaving the default{reach}.{limit}")
+        reason = "There is little to gain by leaving the default."
+        if len(free) > 1:
+            start, end = number(usual.superedges), number(sweep[free[-1]].superedges)
+            change = f"stay at {start}" if start == end else f"only go from {start} to {end}"
+            reason += f" Up to {number(free[-1])}, the superedges in a summary {change}."
+        if (dropped := findings[default] - findings[free[-1]]) > 0:
+            reason += f" The story loses {counted(dropped, 'lesser finding')} on the way."
+        return Recommendation(default, reason + limit)
     kept = {"alarm": len(usual.alarms), "incident": len(usual.incidents)}
     kept |= (
         {"top finding": top} if findings[best] < findings[default] else {"finding": findings[best]}

@@ -103,7 +103,7 @@ def event_controls(view: View) -> None:
 
 def scores(view: View, evaluation: Evaluation) -> None:
     """Each method's score over time."""
-    figure = comparison_figure(evaluation, view.time, view.session.known_events)
+    figure = comparison_figure(evaluation, view.result.steps, view.time, view.session.known_events)
     show(figure, "scores", "Each method's score over time", "clamp(400px, 100vh - 400px, 800px)")
     text.caption(BASELINE_RULE)
 

@@ -16,6 +16,10 @@ from bsc.wording import counted
 
 _CHAPTERS, _SNAPSHOTS = "Chapters", "Snapshots"
 _PIXELS_A_NAME = 17
+_NO_EVENTS = (
+    "None is confirmed in this period. Where ribbons part or join above, the nodes were grouped "
+    "differently, but the links between them did not change clearly enough, or for long enough."
+)
 
 
 def lineage_of(view: View, rows: list[int]) -> Lineage:
@@ -78,11 +82,11 @@ def life_events(view: View, lineage: Lineage) -> None:
     if len(labels) < 2:
         return
     events = lineage.events
-    text.heading("Merges, splits, births and ends", "only those that last and show in the links")
+    text.heading("Lasting merges, splits, births and ends", "those that the links confirm")
     table = {
         "Before": [labels[column - 1] for column in events["column"]],
         "After": [labels[column] for column in events["column"]],
         "Event": [event.capitalize() for event in events["event"]],
         "What happened": events["words"],
     }
-    text.table(pd.DataFrame(table), "None in this period.")
+    text.table(pd.DataFrame(table), _NO_EVENTS)

@@ -109,10 +109,9 @@ def _supernodes(view: View) -> tuple[Figure, str]:
     if k == 1:
         note = "No groups stand out in this snapshot. Try Groups, or a wider window."
     else:
-        links = "mark dense links" if superedges != 1 else "marks dense links"
         note = (
-            f"Nodes that link alike form {counted(k, 'supernode')} (discs), and "
-            f"{counted(superedges, 'superedge')} {links}."
+            f"Nodes that link alike form {counted(k, 'supernode')}, with "
+            f"{counted(superedges, 'superedge')} (a ring if within one)."
         )
     return view.shown.summary_figure(view.position), note
 
@@ -127,7 +126,7 @@ def beside_the_graph(view: View) -> None:
         text.heading("Complexity across λ")
     figure = complexity_figure(view.result, view.position)
     show(figure, "complexity", "Parametric complexity against λ, for each k", _LOWER_HEIGHT)
-    text.caption("The curve is the part of the alarm line that λ moves.")
+    text.caption("The curve is the part of ε that λ moves.")
 
 
 def _click(view: View, number: int) -> None:

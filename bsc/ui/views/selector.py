@@ -143,6 +143,8 @@ def _verdict(view: View, finding: Finding | None) -> None:
     else:
         score, line = number(step.phi), number(alarm_line(view.result.steps)[view.position])
         scores = f"The change score is {score}, which does not pass the alarm line at {line}."
+        if step.phi < 0:
+            scores += " A score below zero is evidence that the groups held."
         text.verdict(f"No incident at {label}", scores)
 
 
