@@ -18,6 +18,7 @@ from bsc.times.windows import as_time
 
 FLOAT_STEP = 1e-9
 """Relative to a time that is a float, a step too small to matter but too large to round away."""
+_LONGEST_OTHER_CELL = 2000
 
 
 class SkippedRow(NamedTuple):
@@ -168,10 +169,11 @@ class Events:
 
     @property
     def other_columns(self) -> list[str]:
-        """Those that have no role."""
+        """Those that have no role, except long texts, which would take too much memory to load."""
         roles = [str(getattr(self.guesses, role)) for role in ROLES]
         used = {*roles, *(part for each in roles for part in each.split("+"))}
-        return [name for name in self.columns if name not in used]
+        short = (n for n in self.columns if self.preview[n].str.len().max() <= _LONGEST_OTHER_CELL)
+        return [name for name in short if name not in used]
 
     @property
     def own_zone(self) -> str | None:

@@ -86,6 +86,7 @@ def with_spread(events: Events) -> Events:
 def find_currency(events: Events, table: Table) -> list[str] | None:
     """The column that names the currency of the weights, and the commonest currency in it."""
     asked, name = events.guesses.currency, str(events.guesses.weight)
+    chosen = [] if asked in (None, NONE) else [table.find(str(asked), "currency")]
     if events.weights is None or asked == NONE:
         return None
     if asked is None and (is_strength(name) or _says(name, _SIZE) or _says(name, _COUNT)):
@@ -95,7 +96,7 @@ def find_currency(events: Events, table: Table) -> list[str] | None:
     codes = {text.upper() for each in Currency for text in (each.value, each.currency_name)}
     if asked is None and (_says(name, _CONVERTED) or codes & {*re.findall("[A-Z]{3}", name)}):
         return None
-    for column in _beside_weight(events) if asked is None else [table.find(asked, "currency")]:
+    for column in chosen or _beside_weight(events):
         first = _currencies(pa.array(events.preview[column], pa.string()), column == name)
         sure = any(first) if column == name else asked is not None or _says(column, _CURRENCY)
         if sure or codes.intersection(first):
