@@ -3,15 +3,20 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from bsc.changes.summary import Changes
+from bsc.errors import InputError
 from bsc.explanation.other_columns import FEW_VALUES, MOST_COLUMNS, Column, Rows
 from bsc.explanation.placed_rows import PlacedRows
 from bsc.reading.source_rows import SourceRows
+from bsc.stream.build import Stream
+from bsc.stream.origin import ReadColumns
 from bsc.summary.naming import Naming
 from bsc.wording import shortened
 from bsc.words.amounts import percent
@@ -35,6 +40,8 @@ _COPY_SLACK = 1.1
 _OWNS_ITS_WINDOWS = 0.95
 _GROWS_WITH_IT = 2
 _LONGEST_TEXT = 60
+# Bounds time and memory.
+_MOST_CELLS = 30_000_000
 
 
 class Periods(NamedTuple):
@@ -56,6 +63,8 @@ class LeadingValue:
     rose: bool
     nodes: tuple[str, ...] = ()
     """Those whose pairs were judged, if the sentence must name them."""
+    is_new: bool = False
+    """Whether the pairs have no usual, so that `usual_share` is of all the rows."""
 
     def sentence(self, names: Naming) -> str:
         """Plain text, which holds the user's own."""
@@ -65,7 +74,11 @@ class LeadingValue:
         column, value = (shortened(each, _LONGEST_TEXT) for each in (self.column, self.value))
         holds = f"{column} = {value}" if value else f"an empty {column}"
         usually = percent(self.usual_share) if self.usual_share else "none"
-        return f"{self.share:.0%} of the {change} has {holds}, against {usually} of the usual."
+        against = "all rows" if self.is_new else "the usual"
+        return (
+            f"{self.share:.0%} of the {change} is in rows with {holds}, "
+            f"against {usually} of {against}."
+        )
 
 
 def telling_columns(rows: Rows) -> list[Column]:
@@ -104,12 +117,43 @@ def incident_value(
     changes: Changes, placed: PlacedRows, source: SourceRows, names: Sequence[str]
 ) -> LeadingValue | None:
     """Judges the pairs of the leading part first, and then the whole window."""
+    return _in_window(changes, placed, partial(_taken, source.cells), names)
+
+
+def incident_values(stream: Stream, windows: Sequence[Changes]) -> list[LeadingValue | None]:
+    """The `incident_value` of each, from one reading of the stream's other columns."""
+    origin = stream.origin
+    if not (windows and origin and origin.other_columns):
+        return [None] * len(windows)
+    placed = PlacedRows.of(origin.events, stream, origin.start, origin.end)
+    placed = placed.in_windows({number for each in windows for number in _windows_of(each)})
+    rows = np.unique(placed.table["row"].to_numpy())
+    names = origin.other_columns[: min(_MOST_CELLS // max(len(rows), 1), MOST_COLUMNS)]
+    try:
+        cells = pa.table(origin.read(names, rows), names)
+    except InputError:
+        # A pipe cannot be read again, and the incidents stand without their values.
+        return [None] * len(windows)
+
+    def read(wanted: Sequence[str], at: np.ndarray) -> list[pa.ChunkedArray]:
+        return _taken(cells, wanted, np.searchsorted(rows, at))
+
+    return [_in_window(each, placed, read, names) if names else None for each in windows]
+
+
+def _taken(cells: pa.Table, names: Sequence[str], rows: np.ndarray) -> list[pa.ChunkedArray]:
+    return list(cells.select(list(names)).take(rows).columns)
+
+
+def _windows_of(changes: Changes) -> list[int]:
+    return [changes.window.now.index, *(each.index for each in changes.window.peers)]
+
+
+def _in_window(
+    changes: Changes, placed: PlacedRows, read: ReadColumns, names: Sequence[str]
+) -> LeadingValue | None:
     window, peers = changes.window.now.index, len(changes.window.peers)
-    rows = Rows(
-        placed.in_windows([window, *(each.index for each in changes.window.peers)]),
-        names[:MOST_COLUMNS],
-        lambda wanted, at: source.cells.select(list(wanted)).take(at).columns,
-    )
+    rows = Rows(placed.in_windows(_windows_of(changes)), names[:MOST_COLUMNS], read)
     columns, is_now = telling_columns(rows), rows.windows == window
 
     def among(judged: np.ndarray) -> Periods:
@@ -148,6 +192,7 @@ def of_sum(weights: np.ndarray, column: Column, periods: Periods) -> LeadingValu
     mix = usual / usual.sum() if sizes[1] >= _FEWEST_ROWS else column.shares
     if not (found := _leader(column, gaps, mix)):
         return None
+    found = replace(found, is_new=bool(sizes[1] < _FEWEST_ROWS))
     code = int((gaps / gaps.sum()).argmax())
     own_now, own_before = (each[column.codes[each] == code] for each in (now, before))
     if _effective_rows(weights[own_now if found.rose else own_before]) < _fewest_rows(column):

@@ -41,7 +41,6 @@ _RISES_WITH_TIME = 0.98
 # Two rows of a pair have the same id this many times as often as they have neighbouring ones.
 _RECURS = 5
 _LATEST_CLOCK = 2400
-_EXAMPLES = 10
 
 
 class Rows:
@@ -107,7 +106,7 @@ class Column:
     @cached_property
     def examples(self) -> list[str]:
         """Its commonest values."""
-        commonest = np.argsort(-self.shares, kind="stable")[:_EXAMPLES]
+        commonest = np.argsort(-self.shares, kind="stable")[:FEW_VALUES]
         return [self.text(code) for code in commonest if self.filled[code]]
 
     def holds(self, text: str) -> np.ndarray:

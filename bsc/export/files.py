@@ -13,6 +13,7 @@ import pandas as pd
 
 from bsc.database.query import Query
 from bsc.engine.result import Result
+from bsc.explanation.accounts_for import incident_values
 from bsc.figures.charts.node_path import supernode_names
 from bsc.figures.presentation import Presentation
 from bsc.findings.stories import Story
@@ -23,6 +24,8 @@ from bsc.times.values import plain_time
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _EXPECTED_FILE = "expected.csv"
+# So many incidents, the most important, are tried for a value that accounts for them.
+_MOST_EXPLAINED = 100
 _INCIDENT_COLUMNS = [
     *("incident", "start", "end", "windows", "alarm", "cause", "surprise", "sentence"),
     *("nodes", "status", "note"),
@@ -119,15 +122,29 @@ def node_table_csv(shown: Presentation) -> bytes:
 
 def incident_table(shown: Presentation) -> pd.DataFrame:
     """A row per incident, in time order. Each cell of `nodes` is a list."""
+    sentences = _sentences_with_values(shown)
     rows = [
         (
             *(each.number, plain_time(each.start), plain_time(each.end), each.windows),
-            *(each.alarm, each.cause, each.surprise, shown.incident_sentence(each)),
+            *(each.alarm, each.cause, each.surprise, sentences[each.number]),
             *(list(each.nodes), each.status, each.note),
         )
         for each in shown.result.incidents
     ]
     return pd.DataFrame(rows, columns=_INCIDENT_COLUMNS)
+
+
+def _sentences_with_values(shown: Presentation) -> dict[int, str]:
+    """By an incident's number, with the value of another column that accounts for it."""
+    result = shown.result
+    sentences = {each.number: shown.incident_sentence(each) for each in result.incidents}
+    leading = [each for each in result.ranked_incidents() if not each.silence][:_MOST_EXPLAINED]
+    changes = {each.number: found for each in leading if (found := result.changes_at(each.lead))}
+    values = incident_values(result.fit.stream, list(changes.values()))
+    for number, value in zip(changes, values, strict=True):
+        if value:
+            sentences[number] += f" {value.sentence(shown.naming)}"
+    return sentences
 
 
 def story_table(story: Story) -> pd.DataFrame:

@@ -4,9 +4,13 @@ A weight's noise must be told from its windows alone. A score's is also known fr
 three faint windows in a row can be added up, and a steady column needs no heavy tail.
 """
 
+import math
+
 import numpy as np
+from scipy.ndimage import label
 from scipy.special import kl_div, ndtri, stdtr
 
+from bsc.findings.claim import KIND_PRICE
 from bsc.findings.levels import SHORTEST
 from bsc.findings.like_with_like import FEW
 from bsc.findings.material import Material
@@ -24,6 +28,8 @@ _ORDINARY = 0.75
 _OF_A_FALL = 1.1
 # In standard deviations.
 _CLEARLY = 2
+# In nats beyond its cost, as δ = 0.05 asks.
+_CERTAIN = 3
 
 
 def departures(material: Material) -> tuple[np.ndarray, np.ndarray]:
@@ -43,6 +49,16 @@ def departures(material: Material) -> tuple[np.ndarray, np.ndarray]:
     return evidence, np.sign(excess)
 
 
+def rebate(material: Material, evidence: np.ndarray) -> float:
+    """The nats by which the date of an event of the whole graph is cheaper, as it has several.
+
+    Among k events, a date costs ln(windows / k). Only those that pay in full count, so a stream
+    with no event gains nothing.
+    """
+    in_full = math.log(len(material.grid)) + material.series.price + KIND_PRICE + _CERTAIN
+    return math.log(max(label(evidence[:, TOTAL] > in_full)[1], 1))
+
+
 def _expected(material: Material) -> tuple[np.ndarray, np.ndarray]:
     """The lower and the higher of what the levels before and after each position would give."""
     series, count = material.series, len(material.grid)
@@ -58,7 +74,7 @@ def _expected(material: Material) -> tuple[np.ndarray, np.ndarray]:
         sloping[column] = len(starts) > 2
     positions = np.arange(count)
     before = np.maximum(positions - SHORTEST, 0)
-    after = np.where(positions + SHORTEST < count, positions + SHORTEST, before)
+    after = np.minimum(positions + SHORTEST, count - 1)
     # Steps leave out the ends of a slope, which the running median follows.
     sides = rates[before], rates[after], np.where(sloping, series.level, rates[before])
     low, high = (each(sides, axis=0) * series.profile for each in (np.min, np.max))

@@ -54,6 +54,8 @@ class ScoreGrid(Grid):
         dispersion = _dispersion(scores, due, pairs)
         self.scores = placed.table(lines, scores / dispersion[pairs])
         self.due = placed.table(lines, (due / dispersion)[pairs])
+        self.of_the_rows = np.bincount(pairs, minlength=len(self.ends)) / len(lines)
+        """Each pair's share."""
         self.rows_per_score = len(lines) / (self.due.sum() or 1)
         self.by_pair, self._mean_due = self.scores - self.due, self.due.mean(axis=0)
         self.by_node = (self.due @ self.matrix.incidence).tocsc()
@@ -63,9 +65,13 @@ class ScoreGrid(Grid):
 
     def levels(self, pairs: np.ndarray, *periods: Sequence[int]) -> list[float]:
         """Their scores over what was due, for each list of positions. The usual level is 1."""
-        chosen = np.bincount(pairs, minlength=len(self.ends)).astype(float)
-        found, due = self.scores @ chosen, self.due @ chosen
+        found, due = self.sums(pairs)
         return [(found[each].sum() + FEW) / (due[each].sum() + FEW) for each in periods]
+
+    def sums(self, pairs: np.ndarray) -> np.ndarray:
+        """Two rows, with an entry for each position: their scores, and what was due."""
+        chosen = np.bincount(pairs, minlength=len(self.ends)).astype(float)
+        return np.array([self.scores @ chosen, self.due @ chosen])
 
     def share(self, pairs: np.ndarray, positions: Sequence[int]) -> float:
         """Of all that was due at these positions."""
@@ -80,6 +86,8 @@ class ScoreGrid(Grid):
 
 class ScoreSeries(Series):
     """The scores of the total and the main nodes. What was due is part of the `profile`."""
+
+    grows_with_the_total = False
 
     def __init__(self, grid: ScoreGrid, price: float) -> None:
         self.grid, self._unit, self.nodes, self.price = grid, 1.0, main_nodes(grid), price

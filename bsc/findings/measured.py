@@ -10,11 +10,12 @@ from scipy.special import kl_div
 
 from bsc.findings import passing, shift, trend
 from bsc.findings.claim import Claim, paying
-from bsc.findings.departures import ITS_PART, departures
+from bsc.findings.departures import ITS_PART, departures, rebate
 from bsc.findings.grid import Grid, mean_of
 from bsc.findings.like_with_like import ScoreGrid, ScoreSeries, grid_of_sums
 from bsc.findings.material import Material
 from bsc.findings.measures import EMPTY, SUM
+from bsc.findings.plainly import differs, sound
 from bsc.findings.readings import Readings
 from bsc.findings.series import Series
 from bsc.usual.where import WHOLE, Where
@@ -31,6 +32,7 @@ _SHARE_POWER = 1 / 3
 _MOVES_ALONG = 0.4
 # Nodes that have this share of the rows may be told as the whole graph.
 _BROAD = 0.5
+_NEARLY_ALL = 0.85
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -77,10 +79,13 @@ class Measured(Claim):
             now += f" {dates.each}" * (self.windows > 1)
         if self.kind == "trend":
             return f"{self.headline(voice)}, from {was} to {now}"
-        then = USUALLY if self.kind == "passing" else BEFORE
+        then = f"{USUALLY if self.kind == 'passing' else BEFORE} {was}"
+        if self.kind == "shift" and 2 * len(self.before) < self.windows:
+            # A brief level may have been a peak or a trough, so the reader is told how brief.
+            then = f"against {was} in the {dates.length(len(self.before))} before"
         if measure.statistic == EMPTY:
-            return f"{measure.subject} was empty in {now} of rows{self._place(voice)}, {then} {was}"
-        return f"{self.headline(voice)} to {now}, {then} {was}"
+            return f"{measure.subject} was empty in {now} of rows{self._place(voice)}, {then}"
+        return f"{self.headline(voice)} to {now}, {then}"
 
     def headline(self, voice: Voice) -> str:
         measure, place = self.readings.measure, self._place(voice)
@@ -106,19 +111,14 @@ def measured(readings: Readings, rhythm: str | int, price: float) -> list[Measur
 def _in_scores(readings: Readings, rhythm: str | int, price: float) -> Iterator[Measured | None]:
     grid = ScoreGrid(readings, rhythm)
     material = Material(ScoreSeries(grid, price))
-    lasting = shift.find(material, trend.find(material, []))
-    for found in paying(passing.among(material.series, *departures(material), lasting)):
+    lasting = sound(grid, material, shift.find(material, trend.find(material, [])))
+    evidence, signs = departures(material)
+    claims = passing.among(material.series, evidence, signs, lasting, rebate(material, evidence))
+    for found in paying(claims):
         claim = _core(grid, replace(found, where=_where(grid, found)))
         pairs = grid.pairs_in(claim.where)
         now, before = grid.levels(pairs, claim.during, claim.before)
-        # The end of a spell that was too brief or faint to be told is no news either.
-        is_return = (
-            claim.kind == "shift"
-            and claim.before[0] > 0
-            and 2 * len(claim.before) < claim.windows
-            and abs(math.log(now)) < abs(math.log(before))
-        )
-        if (now > before) != claim.rose or is_return:
+        if (now > before) != claim.rose or not differs(grid, claim):
             continue
         low, high = sorted((now, before))
         # Twice the nats that one row saves. A doubling says more in a steady column.
@@ -130,7 +130,9 @@ def _in_scores(readings: Readings, rhythm: str | int, price: float) -> Iterator[
 
 def _where(grid: ScoreGrid, claim: Claim) -> Where:
     """Without nodes that moved only through the others; the whole graph if the rest moved too."""
-    if not claim.nodes or claim.where.partners:
+    if not claim.nodes:
+        return _source(grid, claim)
+    if claim.where.partners:
         return claim.where
 
     def move(pairs: np.ndarray) -> float:
@@ -141,10 +143,21 @@ def _where(grid: ScoreGrid, claim: Claim) -> Where:
     alone = np.isin(grid.ends, places).sum(axis=1) == 1
     moves = np.array([move(own[alone[own]]) for own in (grid.pairs_of([at]) for at in places)])
     where = Where(tuple(compress(claim.nodes, moves >= _MOVES_ALONG * moves.max())))
-    if grid.share(pairs := grid.pairs_in(where), claim.during) < _BROAD:
-        return where
+    pairs = grid.pairs_in(where)
+    is_broad = len(where.nodes) > 1 and grid.of_the_rows[pairs].sum() >= _BROAD
     rest = np.setdiff1d(np.arange(len(grid.ends)), pairs)
-    return WHOLE if len(where.nodes) > 1 or move(rest) > _MOVES_ALONG * move(pairs) else where
+    return WHOLE if is_broad or move(rest) > _MOVES_ALONG * move(pairs) else where
+
+
+def _source(grid: ScoreGrid, claim: Claim) -> Where:
+    """The smallest node that has nearly all of the whole graph's move, or else the whole graph."""
+    now = np.bincount(claim.reached, minlength=len(grid))
+    due, incidence = now @ grid.due, grid.matrix.incidence
+    [level] = grid.levels(np.arange(len(due)), claim.before)
+    moved = (now @ grid.scores - due * level) * (1 if claim.rose else -1)
+    shares = grid.of_the_rows @ incidence
+    has_it = (moved @ incidence > _NEARLY_ALL * abs(moved.sum())) & (shares < _BROAD)
+    return grid.where([int(np.where(has_it, shares, 1).argmin())]) if has_it.any() else WHOLE
 
 
 def _core(grid: ScoreGrid, claim: Claim) -> Claim:
@@ -179,7 +192,8 @@ def _with_figures(found: Claim, readings: Readings, rose: bool, size: float) -> 
         return None
     scale = min(abs(usual), abs(1 - usual)) if readings.measure.is_share else abs(usual)
     gaps = np.array([observed - usual, ending - usual]) * (1 if rose else -1)
-    if not (gaps[0] > 0 and gaps[1] > (SLIGHT - 1) * scale):
+    reads_alike = readings.measure.written(usual) == readings.measure.written(ending)
+    if reads_alike or not (gaps[0] > 0 and gaps[1] > (SLIGHT - 1) * scale):
         return None
     return Measured(
         during=found.during,

@@ -74,12 +74,15 @@ def find(material: Material, earlier: list[Claim]) -> list[Claim]:
 
 
 def among(
-    series: Series, evidence: np.ndarray, gaps: np.ndarray, earlier: list[Claim]
+    series: Series, evidence: np.ndarray, gaps: np.ndarray, earlier: list[Claim], rebate: float = 0
 ) -> list[Claim]:
-    """The events that these departures make. The tables are as `_evidence` gives them."""
+    """The events that these departures make. The tables are as `_evidence` gives them.
+
+    `rebate` is taken off the cost of the total's events.
+    """
     grid = series.grid
     costs = np.full(evidence.shape[1], math.log(len(grid) * max(len(series.nodes), 1)))
-    costs[TOTAL] = math.log(len(grid))
+    costs[TOTAL] = math.log(len(grid)) - rebate
     costs += series.price
     ordinary = evidence[:, TOTAL] < _EXTENDS
     events: list[Passing] = []
@@ -172,6 +175,9 @@ def _events(
             # A node that is more certain than the total, and is most of its move, tells it better.
             if event and all(2 * event.moved > each.moved for each in rivals):
                 events = [*(each for each in events if each not in rivals), event]
+            elif event and not series.grows_with_the_total and not any(e.nodes for e in rivals):
+                # A measure can be far worse at one small node than on a bad day everywhere.
+                events.append(event)
     return events
 
 

@@ -133,8 +133,12 @@ def _of_each_value(measure: Measure, column: Column, rows: Rows) -> np.ndarray:
         return column.numbers
     others = [Measure(SHARE, column.name, each) for each in column.examples[:1]]
     numeric = [name for name, each in rows.columns.items() if each.numbers is not None]
+    state = "holds text" if others else "is empty"
+    if others and column.is_time:
+        # The share of one moment would be no use.
+        state, others = "holds times", []
     raise InputError(
-        f"{quoted(column.name)} {'holds text' if others else 'is empty'}, so it has no "
+        f"{quoted(column.name)} {state}, so it has no "
         f"{OF_NUMBERS[measure.statistic]}. These would work: "
         f"{listing([*others, Measure(EMPTY, column.name)])}."
         + f" Columns of numbers: {listing(numeric)}."

@@ -30,6 +30,9 @@ _LEAST_DISPERSION = 0.1
 class Series:
     """Tables with a row for each position of the grid."""
 
+    grows_with_the_total = True
+    """Whether a node's figure says little once the total is at another level."""
+
     def __init__(self, grid: Grid, damped: bool = False, price: float = 0) -> None:
         """If `damped`, each pair counts with the root of its weight.
 

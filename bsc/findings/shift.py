@@ -25,7 +25,7 @@ LEAST_FACTOR, _LEAST_OF_THE_TOTAL = 1.4, 1.25
 # Steps the same way within this many windows are one move.
 _ON_THE_WAY = 3 * SHORTEST
 # A level that takes less than this share of the stream is brief.
-_BRIEF = 0.2
+BRIEF = 0.2
 # A level is back at the earlier one if it is within this factor, with this share of the move left.
 _BACK, _LEFT_WHEN_BACK = 1.4, 0.3
 # The total is at about the same level within this factor.
@@ -47,7 +47,7 @@ class Shift(Claim):
         figures = figures_words(self.observed, self.usual, BEFORE, dates.each)
         if (
             self.usual
-            and len(self.before) < min(self.windows / 2, _BRIEF * len(grid))
+            and len(self.before) < min(self.windows / 2, BRIEF * len(grid))
             and not self.former
         ):
             # A brief level may have been a peak or a trough, so the reader is told how brief.
@@ -122,7 +122,8 @@ def _shifts(series: Series, own: Cuttable, bounds: list[int], where: Where) -> I
     # One overflowed row would make the mean of a whole level.
     ordinary = weights <= _FLOOD * np.maximum(own.weights, np.quantile(own.weights, _BUSY))
     for earlier, level in pairwise(levels):
-        recent = _since_the_whole_moved(series, earlier) if own.follows else earlier
+        follows = own.follows and series.grows_with_the_total
+        recent = _since_the_whole_moved(series, earlier) if follows else earlier
         rose = own.rate(level.start, level.stop) > own.rate(earlier.start, earlier.stop)
         held = _while_it_holds(weights / series.profile[:, own.column], recent, level, rose)
         before, during = (np.array(each)[ordinary[each]] for each in (recent, held))

@@ -131,7 +131,12 @@ def _sentence(found: Search, claim: Claim, others: list[Claim], voice: Voice, da
         parts.append(value.sentence(voice.names))
     beside = [each for each in others if isinstance(each, Measured)]
     if beside and not claim.measure:
-        parts.append(voice.say(f"at the same time, {beside[0].clause(voice, dates)}"))
+        when = "at the same time"
+        if list(beside[0].during) != list(claim.during):
+            # Its figure is that of its own windows.
+            period = beside[0].found.period(found.grid, dates)
+            when = f"at about the same time, {period[0].lower()}{period[1:]}"
+        parts.append(voice.say(f"{when}, {beside[0].clause(voice, dates)}"))
     subjects: dict[str, str] = {}
     for each in [claim, *beside] if isinstance(claim, Measured) else beside:
         subjects.setdefault(each.readings.measure.column, each.readings.measure.subject)

@@ -120,9 +120,10 @@ def test_one_heavy_row_is_not_explained_by_the_values_that_it_happens_to_have():
 def test_the_sentence_sets_the_share_beside_the_usual_one():
     assert (
         LeadingValue("status", "failure", 0.92, 0.03, True).sentence(Naming())
-        == "92% of the rise has status = failure, against 3% of the usual."
+        == "92% of the rise is in rows with status = failure, against 3% of the usual."
     )
     assert (
         LeadingValue("status", "", 1, 0.001, False, ("db1",)).sentence(Naming())
-        == "100% of the fall involving db1 has an empty status, against 0.1% of the usual."
+        == "100% of the fall involving db1 is in rows with an empty status, "
+        "against 0.1% of the usual."
     )

@@ -88,6 +88,76 @@ def test_errors_show_from_either_side(measure):
     assert finding.observed == pytest.approx((rows["status"][during] == value).mean())
 
 
+def failing(rows, during, share=0.3, status=500):
+    return rows.assign(status=rows["status"].mask(during & chance(rows, share), status))
+
+
+@pytest.mark.parametrize("rows_an_hour", [400, 60])
+def test_a_lasting_fault_is_one_finding_with_the_plain_figures(rows_an_hour):
+    rows = with_outcomes(calls(0, windows=120, rows=rows_an_hour, services=8), 0)
+    rows = failing(rows, struck(rows, 112 if rows_an_hour > 100 else 90, 120))
+    [finding] = told(rows, "share:status=500")
+    errors = rows[struck(rows, 0, 120)].groupby(rows["time"] >= finding.start)["status"]
+    assert (finding.kind, finding.nodes) == ("shift", [NODE])
+    assert [finding.usual, finding.observed] == pytest.approx(
+        list(errors.agg(lambda each: (each == 500).mean()))
+    )
+
+
+def test_two_storms_with_a_calm_between_them_are_no_shift():
+    rows = log()
+    found = told(
+        failing(rows, struck(rows, 25, 28) | struck(rows, 32, 35), 0.5), "share:status=500"
+    )
+    assert {each.kind for each in found} == {"passing"}
+    assert min(each.start for each in found) == hour(25)
+
+
+def test_a_calm_spell_is_not_the_level_before():
+    rows = log()
+    calm = rows["latency"] * np.where(struck(rows, 32, 40), 0.4, 1)
+    found = told(slowed(rows.assign(latency=calm), struck(rows, 40, 60)), "mean:latency")
+    [rise] = (each for each in found if each.start == hour(40))
+    assert rise.usual == pytest.approx(calm[struck(rows, 0, 40)].mean())
+
+
+def test_a_value_that_only_one_node_has_names_that_node():
+    rows = with_outcomes(calls(0, windows=120, rows=80, services=12), 0)
+    [finding] = told(failing(rows, struck(rows, 50, 80), 0.2, 503), "share:status=503")
+    assert finding.nodes == [NODE]
+
+
+def test_storms_make_each_other_cheaper_to_tell():
+    rows = log()
+    storms = struck(rows, 10, 11, None) | struck(rows, 30, 31, None) | struck(rows, 42, 43, None)
+    [alone] = told(slowed(rows, struck(rows, 30, 31, None)), "mean:latency")
+    found = told(slowed(rows, storms), "mean:latency")
+    assert [each.claim.cost for each in found] == pytest.approx([alone.claim.cost - np.log(3)] * 3)
+
+
+def test_a_column_that_moved_on_other_dates_than_the_weight_gives_its_own():
+    rows = log()
+    rows = slowed(rows, struck(rows, 31, 33))
+    [finding] = told(pd.concat([rows, *[rows[struck(rows)]] * 2], ignore_index=True))
+    assert "At about the same time, from 07:00 to 08:00 on 5 March, the mean" in finding.sentence
+
+
+def test_the_table_of_incidents_names_the_value_behind_one():
+    rows = log()
+    rows["client"] = np.random.default_rng(2).choice(list("ABCD"), len(rows))
+    rows = pd.concat([rows, *[rows[struck(rows, 40, 41)].assign(client="B")] * 3])
+    sentences = bsc.fit(stream(rows)).score().incident_table["sentence"]
+    assert sentences.str.contains("is in rows with client = B, against 2").any()
+
+
+def test_a_new_node_has_no_usual_to_hold_a_value_against():
+    rows = log()
+    rows["client"] = np.random.default_rng(2).choice(list("ABCD"), len(rows))
+    new = rows[struck(rows, 30, 60)].assign(source="new", client="B")
+    sentences = [each.sentence for each in told(pd.concat([rows, new])) if "new" in each.nodes]
+    assert any("rows with client = B" in each and "of all rows." in each for each in sentences)
+
+
 def test_a_sum_keeps_its_signs():
     rows = log()
     rows.loc[(during := struck(rows, node=None)), "latency"] *= -1
@@ -125,7 +195,7 @@ def test_one_value_accounts_for_a_change_of_the_weight_or_of_a_measure():
     by_bots = struck(rows, node=None) & (rows["client"] == "bot")
     [slow] = told(slowed(slowed(rows, by_bots), by_bots), "mean:latency")
     [less] = told(rows[~(struck(rows, 30, 60, None) & (rows["client"] == "bot"))], "auto")[:1]
-    assert "of the rise has client = bot, against 2" in slow.sentence
+    assert "of the rise is in rows with client = bot, against 2" in slow.sentence
     assert "client = bot" in less.sentence
     assert "client = bot" in told(slowed(slowed(rows, by_bots), by_bots), "sum:latency")[0].sentence
 
@@ -180,6 +250,7 @@ def test_a_bounded_scan_says_what_it_left_out(monkeypatch):
 MESSAGES = {
     "mean:latncy": "no column 'latncy' to measure. Did you mean 'latency'. Columns found: 'time'",
     "mean:source": "holds text.*would work: 'share:source=.*Columns of numbers: 'latency', 'st",
+    "mean:time": "'time' holds times, so it has no mean",
     "share:status=404": "No row has '404'.*commonest values are '200', '500'",
     "share:status": "share:COLUMN=VALUE",
     "average:latency": "Use auto, weight, mean:COLUMN",

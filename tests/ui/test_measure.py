@@ -46,6 +46,7 @@ def test_a_measure_is_in_the_link_the_analysis_and_the_command(
     app = start(STORY, csv(), **OPTIONS)
     offered = app.test.selectbox(key="measure").options
     assert "Share of rows with status = 500" in offered
+    assert not app.test.selectbox(key="measure").proto.accept_new_options
     assert any(each.startswith("95th percentile of latency (e.g. ") for each in offered)
     app.set("selectbox", "measure", "p95:latency").unfold("finding_rows")
     [[_, sentence, _]] = listed(app)[0]
@@ -59,6 +60,15 @@ def test_a_measure_is_in_the_link_the_analysis_and_the_command(
     monkeypatch.chdir(tmp_path)
     main(shlex.split(reproducing_command(app.session, "story"))[1:])
     assert sentence in capsys.readouterr().out
+
+
+def test_the_scanned_columns_are_offered_first(start):
+    rows = log()
+    rows.insert(0, "year", 2024)
+    offered = (
+        start(STORY, rows.to_csv(index=False), **OPTIONS).test.selectbox(key="measure").options
+    )
+    assert next(each for each in offered if "(e.g." in each).startswith("Mean of latency")
 
 
 def test_a_link_with_an_unknown_column_lists_the_columns(start):

@@ -59,7 +59,7 @@ def test_an_incident_s_rows_narrow_to_a_part_a_pair_and_a_node(start):
 def test_one_click_filters_to_the_value_that_stands_out(start, value):
     app = opened(start, "Alarms", logins().replace(FAILURE, value))
     holds = f"status = {value}" if value else "an empty status"
-    assert f"of the rise involving n010 has {holds}" in app.text()
+    assert f"of the rise involving n010 is in rows with {holds}" in app.text()
     kept = app.press("Filter to this value").session.loaded.events
     assert len(kept) == (logins()["status"] == FAILURE).sum()
     assert {row["status"] for row in shown(app)} == {value}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pyarrow as pa
 import streamlit as st
 
-from bsc.explanation.other_columns import MOST_COLUMNS
+from bsc.explanation.other_columns import FEW_VALUES, MOST_COLUMNS
 from bsc.findings.measures import AUTO, EMPTY, OF_NUMBERS, SHARE, Measure, parse_measure
 from bsc.reading.cells.numbers import parse_numbers
 from bsc.stream.origin import Origin
@@ -15,8 +15,10 @@ from bsc.ui.widgets.controls import described, including, mirror
 from bsc.ui.widgets.value_words import VALUE_WORDS
 from bsc.wording import capitalised, shortened
 
-# The list is sent with every run. Any other measure can be typed in.
+# The list is sent with every run, so a column of many values offers only its commonest.
 _MOST_VALUES = 5
+# A column with no more numbers than this may hold codes, such as a status.
+_FEW_NUMBERS = 8
 _LONGEST_EXAMPLE = 20
 
 
@@ -42,7 +44,8 @@ def measure_control(view: StoryView) -> str:
     st.selectbox(
         options=including(list(labels), chosen),
         format_func=lambda each: labels.get(each, each),
-        accept_new_options=True,
+        # A typed text is offered above its matches, so only where the list lacks some columns.
+        accept_new_options=bool(origin and origin.other_columns[MOST_COLUMNS:]),
         filter_mode="contains",
         disabled=not offers and chosen == AUTO,
         label_visibility="collapsed",
@@ -60,16 +63,19 @@ def measure_control(view: StoryView) -> str:
 def _offers(
     origin: Origin, known: dict[str, list[str]], scanned: set[str]
 ) -> Iterator[tuple[str, str]]:
-    """Each measure with its label, column by column."""
+    """Each measure with its label, column by column. The scanned columns come first."""
     weight = [name for name in origin.columns if name == origin.events.guesses.weight]
     found = [parse_measure(each, origin.columns) for each in sorted(scanned)]
-    for name in (*weight, *origin.other_columns[:MOST_COLUMNS]):
+    watched = {each.column for each in found}
+    names = [*weight, *origin.other_columns[:MOST_COLUMNS]]
+    for name in sorted(names, key=lambda each: each not in watched):
         first_rows = origin.events.preview[name].str.strip().unique()
         values = known.get(name) or [each for each in first_rows if each]
         example = f" (e.g. {shortened(values[0], _LONGEST_EXAMPLE)})" if values else ""
+        listed = values if len(values) < FEW_VALUES else values[:_MOST_VALUES]
+        measures = [Measure(SHARE, name, each) for each in listed]
         if parse_numbers(pa.array(values[:1], pa.string()))[1].all():
-            measures = [Measure(statistic, name) for statistic in OF_NUMBERS]
-        else:
-            measures = [Measure(SHARE, name, each) for each in values[:_MOST_VALUES]]
+            codes = measures if name in known and len(values) <= _FEW_NUMBERS else []
+            measures = [*(Measure(statistic, name) for statistic in OF_NUMBERS), *codes]
         for each in *measures, *(e for e in found if e.column == name), Measure(EMPTY, name):
             yield str(each), capitalised(each.words) + example * (each.statistic != SHARE)

@@ -68,7 +68,7 @@ def mirror_in_menu(key: str, value: object, changed: Callable[[Any], object]) ->
 def end_page() -> None:
     """Send the receipt that `widget_values` describes. It must follow the page's last widget."""
     st.session_state[_RECEIPT] = str(current_session().runs)
-    st.html(f"<style>.st-key-{_RECEIPT} {{ display: none; }}</style>")
+    # style.css hides it, as a style sent from here would be gone while the next run is under way.
     st.text_input("Receipt", key=_RECEIPT)
 
 
