@@ -48,7 +48,7 @@ def test_a_pair_is_offered_in_both_orders_only_if_edges_have_a_direction(start, 
     page.session.upload([upload(table(*KINDS["document numbers"][:2]))])
     page.run()
     page.session.open(page.session.loaded.source, {"directed": directed})
-    cards = [each.proto.body for each in page.run().app.get("html")]
+    cards = [each.proto.body for each in page.run().test.get("html")]
     titles = [card.split("</b>")[0] for card in cards if '"bsc-reading"' in card]
     assert sum("lieferant" in title and "land" in title for title in titles) == orders
 
