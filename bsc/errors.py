@@ -11,7 +11,7 @@ from functools import wraps
 from string import Formatter
 from typing import Any, TypeAlias, TypeVar, cast
 
-from bsc.options import OPTIONS, Option
+from bsc.options import CUTTING, OPTIONS, READING, Option
 from bsc.wording import quoted
 
 Spelling: TypeAlias = Callable[[Option, Any], str]
@@ -111,6 +111,8 @@ def explains_unknown_keywords(function: _Function) -> _Function:
                 alike = [each for each in known if each.startswith(name)]
                 alike += difflib.get_close_matches(name, known, 1)
                 hint = f"Did you mean {alike[0]}?" if alike else f"It takes {', '.join(known)}."
+                if name in (*READING, *CUTTING) and "stream" in known:
+                    hint = f"Read the data first: bsc.{caller}(bsc.read_stream(data, {name}=...))."
                 raise UnknownOption(f"{caller} has no option {quoted(name)}. {hint}")
         return function(*arguments, **keywords)
 

@@ -97,3 +97,8 @@ def test_only_a_long_fit_shows_its_progress(ran, monkeypatch, capsys, quiet, sho
     monkeypatch.setattr(display, "_QUIET_SECONDS", quiet)
     bsc.fit(ran.stream)
     assert capsys.readouterr().err.endswith("Fitted 120 of 120 snapshots\n") == shown
+
+
+def test_a_reading_option_given_to_the_story_is_sent_to_its_place():
+    with pytest.raises(bsc.InputError, match=r"bsc.story\(bsc.read_stream\(data, timezone="):
+        bsc.story("mail.csv", timezone="UTC")
