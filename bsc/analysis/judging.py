@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from bsc.explanation.incidents import EXPECTED
+from bsc.explanation.incidents import CONFIRMED, EXPECTED
 from bsc.explanation.verdicts import (
     LASTING,
     MOST_NODES,
@@ -36,3 +36,9 @@ def judged(story: Story, verdicts: VerdictsOnStream) -> Story:
         return replace(finding, status=status, note=joined_notes(own) or label)
 
     return story.judged(judge)
+
+
+def in_briefing_order(story: Story) -> list[Finding]:
+    """For the report and the slides: the confirmed come first, and the dismissed are left out."""
+    standing = (each for each in story.findings if not each.dismissed)
+    return sorted(standing, key=lambda each: each.status != CONFIRMED)

@@ -3,6 +3,7 @@
 import os
 import shlex
 import subprocess
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,7 +12,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from bsc.analysis.judging import subject_of
+from bsc.analysis.judging import in_briefing_order, subject_of
 from bsc.engine.batch import fit
 from bsc.errors import InputError, as_flag, worded
 from bsc.explanation.incidents import CONFIRMED, DISMISSED, EXPECTED
@@ -51,7 +52,7 @@ _ON_PAGE_ONE, _MOST_LISTED = 5, 10
 _MOST_CLOSE_UPS = 20
 _NODES_LISTED, _EVENTS_NAMED, _ALSO_NOTED = 6, 3, 3
 # In characters, on page one. The later pages have the whole text.
-_LONGEST_NOTES, _LONGEST_NOTE = 600, 280
+_LONGEST_NOTES, _LONGEST_NOTE, _LONGEST_LABEL = 600, 280, 40
 # Heights in pixels.
 _CHART_HEIGHT, _SERIES_HEIGHT, _LOW_SERIES_HEIGHT, _PICTURE_HEIGHT = 300, 340, 155, 245
 _STYLE = MARKUP_STYLE + Path(__file__).with_name("report.css").read_text(encoding="utf-8")
@@ -119,9 +120,8 @@ class Report:
 
     @cached_property
     def _findings(self) -> list[Finding]:
-        """Numbered afresh: the confirmed come first, and the dismissed are left out."""
-        standing = (each for each in self.story.findings if not each.dismissed)
-        ordered = sorted(standing, key=lambda each: not _confirmed(each))
+        """Numbered afresh."""
+        ordered = in_briefing_order(self.story)
         return [replace(each, rank=rank) for rank, each in enumerate(ordered, 1)]
 
     @cached_property
@@ -171,9 +171,10 @@ class Report:
         drawn = self.story.measured or self.story.quantity
         words = drawn.measure.words if isinstance(drawn, Readings) else drawn
         words = f"{capitalised(words)}, in windows of {window_words(self.window)}"
-        figure = story_figure(findings, None, self._time, drawn, NARROW)
+        labelled = [replace(each, headline=_label(each)) for each in findings]
+        figure = story_figure(labelled, None, self._time, drawn, NARROW)
         height = _CHART_HEIGHT + top_labels_height(figure)
-        note = "the data stops before the last one ends" * self._time.stream.unfinished
+        note = "the last window is unfinished, so it is not drawn" * self._time.stream.unfinished
         return heading_html(words, note) + figure_html(figure, height, words)
 
     def _in_place_of_findings(self) -> list[str]:
@@ -252,8 +253,8 @@ class Report:
         if isinstance(finding.claim, Groups):
             return self._regrouping(finding.claim)
         if figure := map_figure(finding, self.story.grid, naming, self.coordinates):
-            words = f"A map: {finding.headline}. {moves_words(finding)}"
-            return figure_html(figure, _PICTURE_HEIGHT, words)
+            words = f"A map: {finding.headline}"
+            return caption_html(moves_words(finding)) + figure_html(figure, _PICTURE_HEIGHT, words)
         if figure := close_up.nodes_picture(finding, naming):
             return figure_html(figure, _PICTURE_HEIGHT, f"The nodes: {finding.headline}")
         return ""
@@ -314,6 +315,12 @@ def _start_words(verdict: Verdict, time: TimeAxis) -> str:
         return time.name(parse_time(verdict.start, time.stream.dated, time.stream.window.zone))
     except InputError:
         return verdict.start
+
+
+def _label(finding: Finding) -> str:
+    """The first few words of the analyst's note, or else the headline."""
+    first, *rest = textwrap.wrap(finding.note, _LONGEST_LABEL) or [finding.headline]
+    return f"{first.rstrip(',;:.')}…" if rest else first
 
 
 def _confirmed(finding: Finding) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from bsc.figures.axis.panels import compact_dates, margins
 from bsc.figures.axis.time_axis import KnownEvents, TimeAxis
 from bsc.figures.charts.finding_series import series_figure
-from bsc.figures.charts.story import stretch_of
+from bsc.figures.charts.story import stretch_of, without_unfinished
 from bsc.figures.close_up import nodes_picture, series_words
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.plot import Figure, ScoreScale, axis, figure, finite, shading, upright
@@ -65,9 +65,11 @@ def slide(
 
 def whole_stream_figure(time: TimeAxis) -> Figure:
     """A low strip of the total weight, on which a slide's `marks` show when its finding was."""
-    weights = [each.whole.total for each in time.stream.snapshots]
-    scale = ScoreScale.of_weights(np.array(weights)[time.usual])
-    line = time.line(finite(scale(weights)), palette.GREY, hoverinfo="skip")
+    weights = np.array([each.whole.total for each in time.stream.snapshots])
+    scale = ScoreScale.of_weights(weights[time.usual])
+    line = time.line(
+        finite(scale(without_unfinished(weights, time))), palette.GREY, hoverinfo="skip"
+    )
     ticks: dict[str, Any] = compact_dates(time) | {"fixedrange": True}
     return figure(
         [line],

@@ -55,7 +55,8 @@ def table_html(title: str, table: pd.DataFrame, *remarks: str | None) -> str:
 
 def rest_words(count: int, attribute: str) -> str:
     """Where to find those of so many rows that a table leaves out."""
-    return f"{count - MOST_ROWS:,} more are in .{attribute}" if count > MOST_ROWS else ""
+    rest = count - MOST_ROWS
+    return f"{rest:,} more {'is' if rest == 1 else 'are'} in .{attribute}" if rest > 0 else ""
 
 
 class FitProgress:

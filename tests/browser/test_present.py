@@ -49,6 +49,11 @@ def test_slides_move_without_a_run_and_leave_out_what_was_dismissed(visit):
     with app.rerun():
         app.page.keyboard.press("Escape")
     assert sentence in app.text(".bsc-list [aria-current=true]")
+    app.pick("verdict", "Confirmed")
+    assert f"1 of {count}" in present(app).inner_text()
+    assert app.text(".bsc-sentence") == sentence
+    with app.rerun():
+        app.page.keyboard.press("Escape")
     app.pick("verdict", "Dismissed")
     assert f"1 of {count - 1}" in present(app).inner_text()
     assert app.text(".bsc-sentence") != sentence

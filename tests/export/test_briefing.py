@@ -36,13 +36,15 @@ def test_the_confirmed_come_first_and_the_dismissed_are_left_out(report, tmp_pat
     body = report(path.read_bytes(), "--title", "<u>Winter", verdicts=verdicts)
     page_one = body.partition("bsc-finding")[0]
     in_order = (
-        "&lt;u&gt;Winter",
         last["sentence"],
         "Confirmed",
         "&lt;i&gt;Real",
         rest[0]["sentence"],
     )
-    places = [page_one.index(words) for words in in_order]
+    chart, _, items = page_one.partition("bsc-item")
+    assert re.search(r"1\.\S+ \S+Real", chart)
+    assert "&lt;u&gt;Winter" in chart
+    places = [items.index(words) for words in in_order]
     assert places == sorted(places)
     assert not re.search(r"Φ|σ|\\u03a6|\\u03c3|\bnats\b", page_one)
     assert first["sentence"] not in body and "Not real" not in body

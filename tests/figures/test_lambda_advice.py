@@ -1,7 +1,6 @@
 import pytest
 
 import bsc
-from bsc.figures.drawing.labels import number
 from bsc.figures.panels.headlines import stream_tiles
 from bsc.figures.panels.lambda_advice import (
     Balance,
@@ -79,4 +78,4 @@ def test_the_default_s_reason_tells_what_does_change_in_the_range_that_matters()
 def test_the_overview_and_balance_count_the_same_superedges():
     result = bsc.fit(stream(reshuffled()), k=8).score()
     *_, compression = stream_tiles(Presentation.of(result), "1", 1)
-    assert f"become {number(balance_of(result).superedges)} superedge" in compression.note
+    assert f"become {round(balance_of(result).superedges)} superedge" in compression.note

@@ -15,6 +15,7 @@ from bsc.findings.grid import Grid
 from bsc.findings.partners import Partners
 from bsc.findings.trend import Trend
 from bsc.summary.naming import Naming
+from tests.bikes import bike_rides
 from tests.streams import stream
 
 HOSTILE = "<a href=x>"
@@ -44,11 +45,27 @@ def test_the_selected_finding_gets_the_mark_but_no_more_height(story):
     time = TimeAxis(story.grid.stream)
     for selected in findings[0], findings[1], findings[7]:
         drawn = story_figure(findings, selected, time, "payments")
-        assert drawn["data"][1]["customdata"] == [selected.rank]
+        assert drawn["data"][1]["customdata"][0] == selected.rank
         assert top_labels_height(drawn) == 8 + 5 * 24
 
 
-def test_marks_that_would_overlap_give_way_to_the_first(story):
+def test_an_unfinished_window_is_not_drawn_as_a_fall():
+    rides = bike_rides().sort_values("started_at")[:-150]
+    time = TimeAxis(bsc.read_stream(rides, window="1d"))
+    assert time.stream.unfinished
+    *whole, last = story_figure([], None, time, "rides")["data"][0]["y"]
+    assert last is None
+    assert whole == [each.whole.total for each in time.stream.snapshots[:-1]]
+
+
+def test_findings_that_start_together_each_get_a_mark(story):
+    findings = [replace(story.findings[0], rank=n) for n in (1, 2, 3)]
+    marks = story_figure(findings, None, TimeAxis(story.grid.stream), "payments")["data"][1]
+    assert marks["customdata"] == [1, 2, 3]
+    assert len(set(marks["y"])) == 3
+
+
+def test_marks_without_room_give_way_to_the_first(story):
     time = TimeAxis(stream([[(0, 1)]] * 200))
     starts = {1: 50, 2: 52, 3: 120}
     findings = [replace(story.findings[0], rank=n, start=start) for n, start in starts.items()]

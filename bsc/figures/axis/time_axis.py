@@ -15,6 +15,7 @@ from bsc.stream.build import Stream, as_duration
 from bsc.times.values import Time, plain_time
 from bsc.times.windows import NumberWindow, parse_window
 from bsc.times.zones import zone_label
+from bsc.wording import shortened
 
 KnownEvents: TypeAlias = Sequence[tuple[Time, str]]
 
@@ -22,6 +23,8 @@ KnownEvents: TypeAlias = Sequence[tuple[Time, str]]
 _MOST_MARKERS = 150
 _MINUTE, _HOUR, _YEAR = 60, 3600, 366 * 86_400
 _ZONE_FONT = {"size": 11, "color": palette.GREY}
+# So many fit in a chart's left margin.
+_CORNER_LETTERS = 13
 # A slider's labels are sent with every run. Beyond this many, empty windows get no stop.
 _MOST_STOPS = 3000
 # Steps within this factor of the shortest join neighbouring windows: months differ in length.
@@ -46,7 +49,10 @@ def _zone_in_corner(zone: str) -> Part:
     """Left of the ticks, for a figure whose fixed margins leave no room for an axis title."""
     city = zone.rpartition("/")[2].replace("_", " ")
     place = {"xref": "paper", "yref": "paper", "x": 0, "y": 0, "xanchor": "right", "yanchor": "top"}
-    words = {"text": f"{city} time" if "/" in zone else zone_label(zone), "hovertext": zone}
+    name = f"{city} time" if "/" in zone else zone_label(zone)
+    if "/" in zone and len(name) > _CORNER_LETTERS:
+        name = shortened(city, _CORNER_LETTERS)
+    words = {"text": name, "hovertext": zone}
     return place | words | {"showarrow": False, "yshift": -3, "font": _ZONE_FONT | {"size": 10}}
 
 

@@ -56,6 +56,7 @@ def story_figure(
     its mark reports the finding's rank.
     """
     weights, name, written = _series(quantity, time)
+    weights = without_unfinished(weights, time)
     known = weights[time.usual][np.isfinite(weights[time.usual])]
     scale = ScoreScale.of_weights(known if len(known) else np.zeros(1))
     heights = finite(scale(weights))
@@ -68,12 +69,19 @@ def story_figure(
     title = literal(capitalised(shortened(name, _LONGEST_QUANTITY))) + (signs and f"<br>{signs}")
     # A zoom would move the weight from under its labels.
     ticks: Part = compact_dates(time) | {"fixedrange": True}
+    if "nticks" in ticks:
+        ticks["nticks"] = ticks["nticks"] * across // _CHARACTERS_ACROSS
     return figure(
         [line, _marks(sorted(shown, key=lambda each: each is not selected), heights, time)],
         **time.layout(leaders, labels, **ticks),
         yaxis=axis(f"{title}{scale.caveat}", automargin=False) | scale.settings(0.1),
-        margin=margins(top=_height_of(labels), left=64),
+        margin=margins(top=_height_of(labels)),
     )
+
+
+def without_unfinished(figures: np.ndarray, time: TimeAxis) -> np.ndarray:
+    """One figure for each snapshot. That of an unfinished last window would look like a fall."""
+    return np.append(figures[:-1], np.nan) if time.stream.unfinished else figures
 
 
 def _series(
@@ -114,15 +122,20 @@ def _row(moment: Time, time: TimeAxis) -> int:
 
 
 def _marks(findings: Sequence[Finding], heights: Sequence[float | None], time: TimeAxis) -> Part:
-    """Of those whose marks would overlap, only the first is marked. Each keeps its label."""
-    span = np.ptp([heights[row] or 0 for row in time.usual])
+    """A mark that would hide another moves up or down. Without room, only its label remains."""
+    known = [height for row in time.usual if (height := heights[row]) is not None] or [0]
+    step, middle = _MARK_HEIGHT * np.ptp(known), (min(known) + max(known)) / 2
     marked: list[Finding] = []
     places: list[tuple[float, float]] = []
     for each in findings:
-        x, y = float(time.shares([each.start])[0]), heights[_row(each.start, time)] or 0
-        if all(abs(x - a) > _MARK_WIDTH or abs(y - b) > _MARK_HEIGHT * span for a, b in places):
-            marked.append(each)
-            places.append((x, y))
+        x, on_line = float(time.shares([each.start])[0]), heights[_row(each.start, time)]
+        own = middle if on_line is None else on_line
+        inwards = step if own < middle else -step
+        for y in (float(own + moves * inwards) for moves in range(_LABELLED)):
+            if all(abs(x - a) > _MARK_WIDTH or abs(y - b) > 0.99 * step for a, b in places):
+                marked.append(each)
+                places.append((x, y))
+                break
     findings = marked
     return {
         "type": "scatter",
@@ -133,7 +146,7 @@ def _marks(findings: Sequence[Finding], heights: Sequence[float | None], time: T
         "textfont": {"color": "#fff", "size": 11},
         "cliponaxis": False,
         "x": time.at([each.start for each in findings]) if findings else [],
-        "y": [heights[_row(each.start, time)] for each in findings],
+        "y": [y for _, y in places],
         "customdata": [each.rank for each in findings],
         "marker": {"color": list(map(colour_of, findings)), "size": 17, "opacity": 1},
         "hoverinfo": "skip",

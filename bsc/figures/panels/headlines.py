@@ -150,7 +150,8 @@ def _compression(result: Result, plain: float) -> Tile:
     summarised += sum(detail.data_length for detail in result.details)
     saving = 1 - summarised / plain if plain else 0
     edges = counted(round(fmean(step.edges for step in result.steps)), "edge")
-    superedges = number(fmean(step.superedges for step in result.steps))
+    mean = fmean(step.superedges for step in result.steps)
+    superedges = counted(max(round(mean), int(mean > 0)), "superedge")
     value = f"{saving:.0%} shorter" if saving >= _LEAST_SAVING else "None"
-    note = f"about {edges} become {superedges} superedge{'' if superedges == '1' else 's'}"
+    note = f"about {edges} become {superedges}"
     return Tile("Compression", value, note, tooltip=_ABOUT_COMPRESSION)

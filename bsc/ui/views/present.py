@@ -5,6 +5,7 @@ from secrets import token_hex
 
 import streamlit as st
 
+from bsc.analysis.judging import in_briefing_order
 from bsc.figures.slides import slide, whole_stream_figure
 from bsc.ui.column_search import searched_columns
 from bsc.ui.state.memory import Progress
@@ -55,12 +56,12 @@ def _deck(view: StoryView, waiting: Progress) -> str:
     if view.scanning:
         searched_columns(session, view.found, waiting)
         view = quiet_story_view(session, whole=True)
-    selected = view.finding
+    # Unless the analyst has selected a finding, the talk opens on its first slide.
+    selected = view.finding if session.finding else None
     findings = [
         each
-        for each in view.story.findings
-        if not each.dismissed
-        and (each.rank <= _LOWEST_RANK or each.status or each.note or each is selected)
+        for each in in_briefing_order(view.story)
+        if each.rank <= _LOWEST_RANK or each.status or each.note or each is selected
     ]
     parts = view.story.grid, view.time, view.naming, view.quantity, coordinates_of(session)
     deck = {
