@@ -16,7 +16,7 @@ from bsc.explanation.other_columns import FEW_VALUES, MOST_COLUMNS, Column, Rows
 from bsc.explanation.placed_rows import PlacedRows
 from bsc.reading.source_rows import SourceRows
 from bsc.stream.build import Stream
-from bsc.stream.origin import ReadColumns
+from bsc.stream.origin import Origin, ReadColumns
 from bsc.summary.naming import Naming
 from bsc.wording import shortened
 from bsc.words.amounts import percent
@@ -120,9 +120,10 @@ def incident_value(
     return _in_window(changes, placed, partial(_taken, source.cells), names)
 
 
-def incident_values(stream: Stream, windows: Sequence[Changes]) -> list[LeadingValue | None]:
+def incident_values(
+    stream: Stream, origin: Origin | None, windows: Sequence[Changes]
+) -> list[LeadingValue | None]:
     """The `incident_value` of each, from one reading of the stream's other columns."""
-    origin = stream.origin
     if not (windows and origin and origin.other_columns):
         return [None] * len(windows)
     placed = PlacedRows.of(origin.events, stream, origin.start, origin.end)

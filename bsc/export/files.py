@@ -20,6 +20,7 @@ from bsc.findings.stories import Story
 from bsc.options import OPTIONS
 from bsc.reading.source_rows import SourceRows
 from bsc.stream.build import Stream
+from bsc.stream.origin import Origin
 from bsc.times.values import plain_time
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -120,9 +121,12 @@ def node_table_csv(shown: Presentation) -> bytes:
     )
 
 
-def incident_table(shown: Presentation) -> pd.DataFrame:
-    """A row per incident, in time order. Each cell of `nodes` is a list."""
-    sentences = _sentences_with_values(shown)
+def incident_table(shown: Presentation, origin: Origin | None = None) -> pd.DataFrame:
+    """A row per incident, in time order. Each cell of `nodes` is a list.
+
+    `origin` gives the other columns of a stream that has no origin of its own.
+    """
+    sentences = _sentences_with_values(shown, origin or shown.result.fit.stream.origin)
     rows = [
         (
             *(each.number, plain_time(each.start), plain_time(each.end), each.windows),
@@ -134,13 +138,13 @@ def incident_table(shown: Presentation) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=_INCIDENT_COLUMNS)
 
 
-def _sentences_with_values(shown: Presentation) -> dict[int, str]:
+def _sentences_with_values(shown: Presentation, origin: Origin | None) -> dict[int, str]:
     """By an incident's number, with the value of another column that accounts for it."""
     result = shown.result
     sentences = {each.number: shown.incident_sentence(each) for each in result.incidents}
     leading = [each for each in result.ranked_incidents() if not each.silence][:_MOST_EXPLAINED]
     changes = {each.number: found for each in leading if (found := result.changes_at(each.lead))}
-    values = incident_values(result.fit.stream, list(changes.values()))
+    values = incident_values(result.fit.stream, origin, list(changes.values()))
     for number, value in zip(changes, values, strict=True):
         if value:
             sentences[number] += f" {value.sentence(shown.naming)}"
@@ -157,10 +161,10 @@ def story_table(story: Story) -> pd.DataFrame:
     return _with_sign_column(story.table.assign(**columns), story.grid.stream)
 
 
-def incidents_csv(shown: Presentation) -> bytes:
+def incidents_csv(shown: Presentation, origin: Origin | None = None) -> bytes:
     """`incident_table`, and the `rank` by which the report and the Alarms page number them."""
     ranks = {each.number: rank for rank, each in enumerate(shown.result.ranked_incidents(), 1)}
-    table = _with_flat_cells(incident_table(shown))
+    table = _with_flat_cells(incident_table(shown, origin))
     return _download(table.assign(rank=table["incident"].map(ranks).astype("Int64")))
 
 

@@ -84,7 +84,7 @@ def _fitted_files(view: View, stem: str) -> None:
         _offer("Scores (CSV)", f"{stem}_scores.csv", partial(as_csv, steps))
         _offer("Scores (JSON)", f"{stem}_scores.json", partial(as_json, steps))
     with st.container(horizontal=True):
-        incidents = partial(incidents_csv, view.shown)
+        incidents = partial(incidents_csv, view.shown, origin_of(view.session.loaded))
         _offer_with_notes("Incidents (CSV)", f"{stem}_incidents.csv", incidents)
         _offer("Signals (CSV)", f"{stem}_signals.csv", partial(as_csv, steps, signals=True))
     with st.container(horizontal=True):
