@@ -125,6 +125,13 @@ def view_of(session: Session, meanwhile: Callable[[], object] | None = None) -> 
     return view
 
 
+def view_on_demand(session: Session) -> View:
+    """For a page that needs the fit only now and then. If it fails, the page can go on."""
+    with progress_bar(fit_status, fit_share) as waiting, memory_errors_explained():
+        fitted, ring = session.remember("fit", _fit_key(session), lambda: _fit(session, waiting))
+    return _scored(session, fitted, ring, _groups(session, time_axis(session)))
+
+
 def keep_fit_going(session: Session, seconds: float) -> None:
     """A fit that is under way goes on while the visitor reads a page that does not wait for it."""
     key = "fit", session.loaded.stream.digest, session.fit_settings

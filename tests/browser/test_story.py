@@ -55,6 +55,8 @@ def test_an_upload_tells_its_story_while_it_is_fitted(visit, tmp_path):
         assert '"confirmed"' in app.download("Save analysis").read_text("utf-8")
 
         gate.touch()
+        report = app.download("Report (HTML)").read_text("utf-8")
+        assert "bsc-status>Confirmed" in report and "bsc detect trips.csv" in report
         app.go("Overview")
         assert "(confirmed)" in app.text(".bsc-verdict")
         assert app.figure("early_story").count() == 0

@@ -28,7 +28,7 @@ from bsc.ui.state.session import Session
 from bsc.ui.state.settings import Method
 from bsc.ui.state.sources import demo_csv
 from bsc.ui.story_view import quiet_story_view
-from bsc.ui.view import View
+from bsc.ui.view import View, view_on_demand
 from bsc.ui.widgets import text
 from bsc.ui.widgets.file_button import file_button
 
@@ -40,9 +40,7 @@ def download_menu(view: View) -> None:
     """The files that can be saved, and the command that gives the same results."""
     stem, command = file_stem(view.session), reproducing_command(view.session)
     with _menu():
-        report = partial(_report, view, command)
-        _offer_with_notes("Report (HTML)", f"{stem}_report.html", report, type="primary")
-        text.caption("A one-page briefing with your notes, and then the details. It opens offline.")
+        _offer_report(view.session, lambda: view)
         _files_without_a_fit(view.session)
         _fitted_files(view, stem)
         text.heading("The scores from the command line")
@@ -53,17 +51,24 @@ def download_menu(view: View) -> None:
 
 def download_menu_without_a_fit(session: Session) -> None:
     with _menu():
+        _offer_report(session, partial(view_on_demand, session))
         _files_without_a_fit(session)
         text.heading("The story from the command line")
         st.code(reproducing_command(session, "story"), language=None, wrap_lines=True)
         text.caption(_command_note(session, "story"))
         _offer_demo(session)
-        text.caption("For the report, scores and incidents, open this menu on the Overview.")
+        text.caption("For the scores and incidents, open this menu on the Overview.")
 
 
 def _menu() -> DeltaGenerator:
     menu = st.popover("Export", icon=":material/download:", type="tertiary", key="export")
     return menu.container(key="exports")
+
+
+def _offer_report(session: Session, view: Callable[[], View]) -> None:
+    name = f"{file_stem(session)}_report.html"
+    _offer_with_notes("Report (HTML)", name, lambda: _report(view()), type="primary")
+    text.caption("A one-page briefing with your notes, and then the details. It opens offline.")
 
 
 def _files_without_a_fit(session: Session) -> None:
@@ -134,7 +139,7 @@ def _command_note(session: Session, command: str = "detect") -> str:
     return note
 
 
-def _report(view: View, command: str) -> str:
+def _report(view: View) -> str:
     loaded, source = view.session.loaded, view.session.loaded.source
     notes: list[str] = []
     if source.demo:
@@ -146,6 +151,7 @@ def _report(view: View, command: str) -> str:
             f"{unreadable:,} unreadable."
         )
     events, work = view.session.known_events, view.session.work
+    command = reproducing_command(view.session)
     return Report(
         source.title,
         quiet_story_view(view.session, whole=True).story,

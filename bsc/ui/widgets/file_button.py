@@ -11,7 +11,9 @@ from typing import Any
 import streamlit as st
 from streamlit.components import v2
 
+from bsc.errors import InputError
 from bsc.ui.state.session import current_session
+from bsc.ui.widgets import text
 
 _SCRIPT = """export default function ({ data, setTriggerValue }) {
   setTriggerValue("saved", true);
@@ -35,7 +37,12 @@ def file_button(
     def arrived() -> None:
         wanted.pop(key, None)
 
-    content = make()
+    try:
+        content = make()
+    except InputError as error:
+        del wanted[key]
+        text.notice("error", error.message, "The file could not be made.")
+        return
     encoded = content.encode("utf-8", "replace") if isinstance(content, str) else content
     # Outside the button's menu, which may be closed by now. It is sent until it has arrived.
     with st.sidebar:
