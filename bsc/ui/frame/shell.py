@@ -139,7 +139,7 @@ def _notices(session: Session, page: str) -> None:
         _failure(session, session.failure, page)
     else:
         ask_about_reading(session)
-    session.notices.clear()
+    session.shown_notices, session.notices = session.notices, []
 
 
 def _in_words(time_format: str) -> str:

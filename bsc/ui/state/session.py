@@ -85,6 +85,8 @@ class Session:
     """A secret that only this visitor's browser holds, as a cookie."""
     notices: list[tuple[str, str]] = field(default_factory=list)
     """Kinds and texts to show once."""
+    shown_notices: list[tuple[str, str]] = field(default_factory=list)
+    """Those on the page now. A run that the visitor did not ask for shows them again."""
     uploads: int = 0
     """Counts uploads. As part of an uploader's key, it empties the uploader after each."""
     waiting_analysis: Analysis | None = None

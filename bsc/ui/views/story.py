@@ -64,6 +64,7 @@ def catch_up(view: StoryView) -> None:
         # Each call to Streamlit lets a click interrupt the wait.
         slot = st.empty()
         searched_columns(view.session, view.found, lambda *_: slot.empty())
+        view.session.notices += view.session.shown_notices
         st.rerun()
     if view.windows_behind:
         ticker("search", view.session.runs, view.seconds_to_next_search, lambda: None)
