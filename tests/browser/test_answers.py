@@ -122,4 +122,4 @@ def test_a_followed_file_opens_by_itself_and_announces_an_alarm(visit, tmp_path)
         assert app.settle().tile("Snapshots") == "9"
         app.page.locator(".st-key-explain_news button").click()
         app.figure("changes").wait_for()
-        assert app.page.url.endswith("/Alarms?at=7")
+        assert "/Alarms?at=7&" in f"{app.page.url}&"
