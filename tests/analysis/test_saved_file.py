@@ -123,8 +123,8 @@ def test_the_report_opens_with_the_notes_and_ends_with_the_method(run, tmp_path)
     run("report", "-o", page, verdicts=[VERDICT, elsewhere])
     body = page.read_text(encoding="utf-8").partition("</head><body>")[2]
     in_order = [
-        *("January&#x27;s outage", "Filtered:", "One real fault.", "bsc-item"),
-        *("=Switch &lt;b&gt;failed", "Nothing here", "What changed at 31 Jan", ">Method<"),
+        *("January&#x27;s outage", "Filtered:", "One real fault.", "=Switch &lt;b&gt;failed"),
+        *("bsc-item", "Nothing here", "What changed at 31 Jan", ">Method<"),
         "bsc detect calls.csv --analysis=saved.json<",
     ]
     places = [body.index(words) for words in in_order]
