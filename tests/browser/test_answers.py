@@ -40,7 +40,7 @@ def test_an_alarm_leads_to_its_cause(visit):
 def test_an_incident_s_rows_are_read_and_filtered_to_the_value_that_explains_it(visit):
     app = visit("/Alarms")
     app.upload({"logins.csv": logins().to_csv(index=False)})
-    assert f"has status = {FAILURE}" in app.text(".st-key-leading_value")
+    assert f"is in rows with status = {FAILURE}" in app.text(".st-key-leading_value")
     assert {row["status"] for row in app.rows()} == {"ok", FAILURE}
     app.press("Filter to this value")
     assert {(row["status"], row["code"]) for row in app.rows()} == {(FAILURE, "007")}
