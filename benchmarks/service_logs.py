@@ -50,7 +50,9 @@ def with_unrelated_columns(log: pd.DataFrame, seed: int) -> pd.DataFrame:
         cached=rng.random(size) < 0.4,
         error=np.where(rng.random(size) < failing, "timeout", ""),
         region=np.array(["north", "south", "east"])[pairs % 3],
-        agent=np.where(rng.random(size) < 0.05, "", rng.integers(200, size=size).astype(str) + "x"),
+        agent=np.where(
+            rng.random(size) < 0.05, "", [f"{n}x" for n in rng.integers(200, size=size)]
+        ),
         trace=[f"{each:x}" for each in rng.integers(2**62, size=size)],
         shard=rng.integers(1000, 9999, size),
     )

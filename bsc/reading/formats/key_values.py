@@ -12,10 +12,11 @@ from bsc.reading.options import ReadOptions
 from bsc.reading.table import Table
 
 _KEY = r"[^\W\d][\w.-]{0,63}="
-# A value without quotes runs up to the next key, so that it may hold blanks.
+# A value without quotes runs up to the next key, so that it may hold blanks. No group repeats
+# possessively, as Python before 3.11.5 gets that wrong.
 _FIELD = re.compile(
-    rf"""(?<![^\s,;|])({_KEY})(?:"((?:[^"\\]|\\.)*+)"|'([^']*+)'|"""
-    rf"""((?:[^\s,;|]++|[\s,;|]++(?!{_KEY}|$))*+))"""
+    rf"""(?<![^\s,;|])({_KEY})(?:"((?:[^"\\]|\\.)*)"|'([^']*+)'|"""
+    rf"""((?:[^\s,;|]++|[\s,;|]++(?!{_KEY}|$))*))"""
 )
 _STAMP = re.compile(
     r"(?:\d{4}[-/]\d\d[-/]\d\d[T ]|[A-Z][a-z]{2} +\d\d? (?:\d{4} )?)\d\d:\d\d:\d\d(?:[.,]\d+)?"
