@@ -209,8 +209,10 @@ class Windower:
         if self.lateness:
             self._note_backlog(indices, seconds, events.filtered_out)
         no_edge = np.zeros(len(events), bool)
-        for marks in events.filtered_out, events.idle if self.min_weight is None else None:
-            no_edge |= marks is not None and marks
+        if events.filtered_out is not None:
+            no_edge |= events.filtered_out
+        if events.idle is not None and self.min_weight is None:
+            no_edge |= events.idle
         rows = zip(
             indices.tolist(),
             seconds.tolist(),

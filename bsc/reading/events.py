@@ -18,7 +18,7 @@ from bsc.times.windows import as_time
 
 FLOAT_STEP = 1e-9
 """Relative to a time that is a float, a step too small to matter but too large to round away."""
-_LONGEST_OTHER_CELL = 2000
+_LONGEST_SHORT_CELL = 2000
 
 
 class SkippedRow(NamedTuple):
@@ -169,11 +169,16 @@ class Events:
 
     @property
     def other_columns(self) -> list[str]:
-        """Those that have no role, except long texts, which would take too much memory to load."""
+        """Those that are no part of the source, target, time, interval end or weight."""
         roles = [str(getattr(self.guesses, role)) for role in ROLES]
         used = {*roles, *(part for each in roles for part in each.split("+"))}
-        short = (n for n in self.columns if self.preview[n].str.len().max() <= _LONGEST_OTHER_CELL)
-        return [name for name in short if name not in used]
+        return [name for name in self.columns if name not in used]
+
+    @property
+    def short_other_columns(self) -> list[str]:
+        """Without columns of long texts, which would take too much memory to load whole."""
+        longest = {name: self.preview[name].str.len().max() for name in self.other_columns}
+        return [name for name, length in longest.items() if length <= _LONGEST_SHORT_CELL]
 
     @property
     def own_zone(self) -> str | None:

@@ -65,7 +65,7 @@ def _ends(events: Events) -> tuple[str, str]:
 
 
 def _is_in_any_order(events: Events) -> bool:
-    """`node1` and `node2` have no order. `i` and `j` have one in tables of flows, not of scans."""
+    """Whether rows are contacts: between `node1` and `node2`, or `i` and `j` from a sensor."""
     ends = _ends(events)
     if events.guesses.source is None or not (are_real_names(ends) and are_symmetric(*ends)):
         return False

@@ -13,7 +13,6 @@ import pyarrow as pa
 from bsc.reading import Events, ReadOptions
 from bsc.reading.formats.matrices import FORMAT as MATRIX
 from bsc.reading.formats.sheets import naming_the_sheet
-from bsc.reading.options import ROLES
 from bsc.reading.read import checked, events_of, opened
 from bsc.reading.sizes import within_memory
 from bsc.reading.source_rows import NoRows
@@ -49,10 +48,8 @@ class Origin:
 
 
 def other_columns(events: Events) -> list[str]:
-    """Those that are no part of the source, target, time or weight."""
-    roles = [str(getattr(events.guesses, role)) for role in ROLES]
-    taken = {*roles, *(part for role in roles for part in role.split("+"))}
-    return [name for name in events.columns if name not in taken and events.format != MATRIX]
+    """The columns without a role. A matrix has none."""
+    return [] if events.format == MATRIX else events.other_columns
 
 
 @within_memory()

@@ -88,7 +88,7 @@ def light_weights(events: Events, min_weight: float | None) -> Message | None:
     if events.idle is not None:
         if min_weight is not None or not events.idle.any() or events.guesses.counters:
             return None
-        cause = f"A count of 0 is no edge, so {counted(int(events.idle.sum()), 'row')} gave none."
+        cause = f"Left out {counted(int(events.idle.sum()), 'row')} with a count of 0."
         return Adjustment(cause, "Set {min_weight:0} to keep them.", kind="zero_counts")
     # Blank amounts and other currencies also weigh 0, and have warnings of their own.
     told = any(each.kind in ("missing_weights", "currencies") for each in events.warnings)

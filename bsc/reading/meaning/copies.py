@@ -41,7 +41,7 @@ def without_repeats(table: Table, roles: ReadOptions, file_times: np.ndarray) ->
         keys = mixed(keys, moments[table.file_numbers(np.arange(len(table)))])
     keyed = np.flatnonzero(~lack_key(table, column))
     kept = np.ones(len(table), bool)
-    kept[keyed] = ~pd.Index(keys[keyed]).duplicated()
+    kept[keyed] = ~_repeated(keys[keyed])
     removed = len(table) - int(kept.sum())
     if column is not None and removed > _MOST_LIKELY_REMOVED * len(table):
         doubt = Message(
@@ -78,7 +78,7 @@ def _stamps(events: Events, table: Table) -> list[str]:
     files = table.file_numbers(rows)
     return [
         name
-        for name in events.other_columns
+        for name in events.short_other_columns
         if len(pd.unique(mixed(hashed(table, [name], rows), files))) == len(pd.unique(files))
     ]
 
@@ -112,17 +112,17 @@ def _alike(events: Events, table: Table, ignored: list[str]) -> tuple[np.ndarray
     """The edges that have an equal. For each, a key, and one for its row's other cells."""
     edges = _edge_keys(events)
     alike = np.flatnonzero(pd.Series(edges).duplicated(keep=False))
-    names = [name for name in events.other_columns if name not in ignored and len(alike)]
+    names = [name for name in events.short_other_columns if name not in ignored and len(alike)]
     return alike, edges[alike], hashed(table, names, events.edge_rows[alike])
 
 
 def id_columns(events: Events, table: Table) -> dict[str, bool]:
     """The columns that look like ids, and in which no value stands for two different edges.
 
-    With each is whether it may merely number the rows of the file.
+    Each name maps to whether that column may merely number the rows of its file.
     """
     rows, firsts = np.unique(events.edge_rows[:_ROWS_SEARCHED_FOR_IDS], return_index=True)
-    edges, names, found = _edge_keys(events, firsts), events.other_columns, {}
+    edges, names, found = _edge_keys(events, firsts), events.short_other_columns, {}
     for name, cells in zip(names, table.columns(names, rows) if names else (), strict=True):
         codes, values = distinct(cells)
         filled = matches(values, ".")[codes]

@@ -36,7 +36,7 @@ def find_counters(events: Events, table: Table) -> Events:
     pairs = pd.Series(events.sources.astype(np.int64) * len(events.names) + events.targets)
     tested = events.take(pairs.isin(pairs.iloc[spread(len(pairs), _PAIRS_TESTED)]).to_numpy())
     readings = _readings(tested, table, None)
-    labels = events.other_columns[:_LABELS_TRIED] if asked or _grow(readings) else []
+    labels = events.short_other_columns[:_LABELS_TRIED] if asked or _grow(readings) else []
     for label in None, *labels:
         readings = _readings(tested, table, label) if label else readings
         if _keep_rising(readings):

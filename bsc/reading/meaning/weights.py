@@ -110,14 +110,16 @@ def find_currency(events: Events, table: Table) -> list[str] | None:
 def _beside_weight(events: Events) -> list[str]:
     """The weight's column, and those that could hold its currency, the nearest first."""
     name, columns = str(events.guesses.weight), events.columns
-    amounts = [each for each in events.other_columns if _says(each, _MONEY)]
+    others = events.short_other_columns
+    amounts = [each for each in others if _says(each, _MONEY)]
     if name not in columns or re.search("[$€£¥]", name):
         return []
     if amounts and not _says(name, _MONEY):
         return [name]
     # `original_currency` belongs to `original_amount`.
     of_others = {word for each in amounts for word in words(each)} - set(words(name))
-    free = [each for each in events.other_columns if of_others.isdisjoint(words(each))]
+    free = [each for each in others if of_others.isdisjoint(words(each))]
+    # Of two that are equally near, the one after the weight comes first.
     return sorted(
         [name, *free], key=lambda each: abs(columns.index(each) - columns.index(name) - 0.1)
     )
