@@ -3,76 +3,20 @@
 import io
 import re
 import sys
-from argparse import ArgumentParser
+import time
 from collections.abc import Sequence
 from contextlib import redirect_stdout
-from typing import NoReturn, TextIO, cast
+from pkgutil import resolve_name
+from typing import TextIO, cast
 
-from bsc import __version__
-from bsc.commands import (
-    analysis,
-    cache,
-    dashboard,
-    database,
-    detect,
-    evaluate,
-    groups,
-    incidents,
-    inspect,
-    nodes,
-    report,
-    story,
-    watch,
-)
 from bsc.commands.console import GuardedOutput, ReaderLeft, say
-from bsc.commands.process_list import private_arguments
-from bsc.commands.secret_urls import parse_without_quoting_urls
+from bsc.commands.flags import build_parser
+from bsc.commands.secret_urls import parse_without_quoting_urls, private_arguments
 from bsc.errors import InputError, as_flag, is_out_of_memory, worded
 from bsc.options import OPTIONS
 
-_COMMANDS = (
-    dashboard,
-    story,
-    detect,
-    incidents,
-    nodes,
-    groups,
-    inspect,
-    evaluate,
-    report,
-    watch,
-    cache,
-)
 # Exit codes. The last two are the shell's: 128 plus the number of SIGINT or SIGPIPE.
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
-
-
-class _Parser(ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}. See `{self.prog} --help`.")
-
-
-def build_parser() -> ArgumentParser:
-    """The parser of `bsc`, with a subcommand for each module in `_COMMANDS`."""
-    # Abbreviated flags are off, because a later flag could change what one means.
-    parser = _Parser(
-        prog="bsc",
-        description="Find and explain the changes in a graph that is given as timed edges.",
-        epilog="Start with `bsc dashboard`. `bsc COMMAND --help` lists a command's options.",
-        allow_abbrev=False,
-    )
-    parser.add_argument("--version", action="version", version=f"bsc {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in _COMMANDS:
-        name = module.__name__.rpartition(".")[2]
-        command = commands.add_parser(
-            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
-        )
-        module.add_arguments(command)
-        if module is not cache:
-            analysis.add_flag(command)
-        command.set_defaults(run=module.run)
-    return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -86,9 +30,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         with redirect_stdout(cast(TextIO, output)):
             try:
                 arguments = parse_without_quoting_urls(build_parser(), _with_offsets_joined(argv))
-                database.check_choice_of_data(arguments)
-                analysis.take_settings(arguments)
-                arguments.run(arguments)
+                # Taken before the slow imports, so that `watch` misses no rotation during them.
+                arguments.started = time.time()
+                resolve_name(arguments.run)(arguments)
             finally:
                 output.flush()
     except InputError as error:

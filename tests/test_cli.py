@@ -231,6 +231,6 @@ def test_a_library_that_finds_no_room_is_put_down_to_memory(edges, monkeypatch, 
         except OSError:
             raise OSError("Could not find/load shared object file") from None
 
-    monkeypatch.setattr("bsc.commands.loading.load_stream", load)
+    monkeypatch.setattr("bsc.commands.inputs.read_stream", load)
     assert main(["detect", str(edges)]) == 2
     assert "ran out of memory" in capsys.readouterr().err

@@ -9,8 +9,7 @@ from pathlib import Path
 import pytest
 
 from bsc.cli import build_parser, main
-from bsc.commands.process_list import private_arguments
-from bsc.commands.secret_urls import parse_without_quoting_urls
+from bsc.commands.secret_urls import parse_without_quoting_urls, private_arguments
 from bsc.errors import InputError
 from bsc.options import CUTTING, OPTIONS, READING
 
@@ -98,8 +97,7 @@ def tell(arguments):
     listed = os.fsdecode(pathlib.Path("/proc/self/cmdline").read_bytes())
     print(json.dumps([vars(arguments), listed, dict(os.environ)], default=str))
 
-for module in cli._COMMANDS:
-    module.run = tell
+cli.resolve_name = lambda _: tell
 sys.exit(cli.main())
 """
 DATABASE_COMMANDS = ["dashboard", "story", "detect", "incidents", "nodes", "groups", "inspect"]

@@ -1,1 +1,1 @@
-"""The subcommands of `bsc`. Each imports the engine only once it runs, so help is instant."""
+"""The subcommands of `bsc`. Each is imported only once it runs, so help is instant."""

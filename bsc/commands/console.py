@@ -1,12 +1,14 @@
-"""Warnings and progress on standard error, and a standard output that says when it fails."""
+"""A command's process: its messages, a standard output that says when it fails, and its stop."""
 
 import errno
 import os
 import shlex
+import signal
 import sys
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -48,24 +50,30 @@ def choices(message: str) -> list[dict[str, Any]]:
     ]
 
 
-class Progress:
+class ProgressLine:
     """A counter that rewrites itself on a terminal, and adds a line now and then to a log."""
 
     def __init__(self, doing: str) -> None:
-        self._doing = doing
+        self._doing, self._shown = doing, time.monotonic()
         self._terminal = sys.stderr is not None and sys.stderr.isatty()
-        self._interval = (
-            _UPDATE_SECONDS_ON_A_TERMINAL if self._terminal else _UPDATE_SECONDS_IN_A_LOG
-        )
-        self._shown = time.monotonic()
 
     def __call__(self, done: int, total: int) -> None:
+        interval = _UPDATE_SECONDS_ON_A_TERMINAL if self._terminal else _UPDATE_SECONDS_IN_A_LOG
         if self._terminal and done == total:
             _show("\r\x1b[K")
-        elif time.monotonic() - self._shown > self._interval:
+        elif time.monotonic() - self._shown > interval:
             self._shown = time.monotonic()
-            line = f"bsc: {self._doing} {done:,} of {total:,}"
-            _show(line + ("\r" if self._terminal else "\n"))
+            _show(f"bsc: {self._doing} {done:,} of {total:,}" + ("\r" if self._terminal else "\n"))
+
+
+@contextmanager
+def exiting_on(signal_number: int, status: int) -> Iterator[None]:
+    """While the block runs, this signal raises `SystemExit`, so that cleaning up is done."""
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            usual = signal.signal(signal_number, lambda *_: sys.exit(status))
+            stack.callback(signal.signal, signal_number, usual)
+        yield
 
 
 class ReaderLeft(Exception):

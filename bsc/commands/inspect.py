@@ -1,23 +1,16 @@
-"""Print, as JSON, how a file is read: its format, columns and windows."""
+"""`bsc inspect`."""
 
 import json
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 
-from bsc.commands import options
 from bsc.commands.console import choices
+from bsc.commands.inputs import Inputs
+from bsc.database.fetching import FORMAT
 from bsc.errors import as_flag, worded
 
 
-def add_arguments(parser: ArgumentParser) -> None:
-    options.add_files(parser)
-    options.add_reading(parser)
-
-
-def run(arguments: Namespace) -> None:
-    from bsc.commands.loading import load_stream
-    from bsc.database.fetching import FORMAT
-
-    findings = load_stream(arguments).inspect()
+def inspect(arguments: Namespace) -> None:
+    findings = Inputs(arguments).stream.inspect()
     if arguments.database:
         findings["format"] = FORMAT
     findings["choices"] = [each for warning in findings["warnings"] for each in choices(warning)]

@@ -7,18 +7,17 @@ import signal
 import socket
 import sys
 import tomllib
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from contextlib import ExitStack, suppress
 from ipaddress import ip_address
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from bsc.commands.console import say
+from bsc.commands.console import exiting_on, warn
 from bsc.errors import InputError
 from bsc.ui.hosts import EVERY_ADDRESS, is_shared
 from bsc.wording import quoted
 
-_DEFAULT_HOST = "127.0.0.1"
 _LOCAL_NAMES = ("localhost", "127.0.0.1", "::1")
 _HOST_NAME = re.compile(r"(\*\.)?[\w-]+(\.[\w-]+)*\.?", re.ASCII)
 # Imports and fits make many objects and little garbage, so collecting often only delays them.
@@ -28,56 +27,39 @@ _SECONDS_PER_TURN = 0.0005
 _HIGHEST_PORT = 65535
 
 
-def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--port",
-        type=int,
-        metavar="N",
-        help="The port to listen on. Default: 8501, or the next free one.",
-    )
-    parser.add_argument(
-        "--host",
-        default=_DEFAULT_HOST,
-        metavar="ADDRESS",
-        help=f"The address to listen on. Default: {_DEFAULT_HOST}, for this machine only.",
-    )
-    parser.add_argument(
-        "--allow-host",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="A host name by which browsers may open the dashboard, such as bsc.example.com. "
-        "Repeat the flag for several names.",
-    )
-    parser.add_argument(
-        "--no-token",
-        dest="token",
-        action="store_false",
-        help="Let anyone who can reach the dashboard open it, as behind a proxy with its own "
-        "login. By default, if a file or a database is named, visitors need the printed link.",
-    )
-
-
 def serve(arguments: Namespace, has_token: bool) -> None:
     """Run the dashboard until it is stopped."""
-    names = _allowed_names(arguments)
+    names = [*_LOCAL_NAMES, *map(_checked_name, arguments.allow_host), *_names_set_in_streamlit()]
+    if arguments.host not in EVERY_ADDRESS:
+        names.append(arguments.host)
     _check_address(arguments.host, arguments.port)
     if is_shared([arguments.host, *names]) and not has_token:
-        say(
-            "warning: The dashboard has no login. Anyone who can reach it sees the data that it "
-            "was started with. Put it behind a proxy that asks for a password; see docs/serving.md."
+        warn(
+            "The dashboard has no login. Anyone who can reach it sees the data that it was "
+            "started with. Put it behind a proxy that asks for a password; see docs/serving.md."
         )
     if arguments.host in EVERY_ADDRESS and not is_shared(names):
-        say("warning: Other machines are refused until --allow-host gives the name that they use.")
+        warn("Other machines are refused until --allow-host gives the name that they use.")
+    flags = ["--browser.gatherUsageStats=false", "--server.showEmailPrompt=false"]
+    flags += [f"--server.allowedHosts={name}" for name in dict.fromkeys(names)]
+    flags.append(f"--server.address={arguments.host}")
+    if arguments.port is not None:
+        flags.append(f"--server.port={arguments.port}")
 
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     sys.setswitchinterval(_SECONDS_PER_TURN)
     with ExitStack() as cleanup:
-        _exit_quietly_when_stopped(cleanup)
-        _provide_a_home(cleanup)
+        # The server shuts down on a signal and then raises it again, which would count as failure.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            cleanup.enter_context(exiting_on(number, status=0))
+        try:
+            Path.home()
+        except RuntimeError:
+            # Streamlit cannot start without a home folder, so a user with none gets an empty one.
+            os.environ["HOME"] = cleanup.enter_context(TemporaryDirectory(prefix="bsc-home-"))
         from streamlit.web.cli import main as streamlit
 
-        streamlit(["run", str(entry_script()), *_flags(arguments, names)], prog_name="streamlit")
+        streamlit(["run", str(entry_script()), *flags], prog_name="streamlit")
 
 
 def entry_script() -> Path:
@@ -85,37 +67,6 @@ def entry_script() -> Path:
     package = Path(__file__).parents[1]
     packaged = package / "_app" / "dashboard.py"
     return packaged if packaged.exists() else package.parent / "dashboard.py"
-
-
-def _flags(arguments: Namespace, names: list[str]) -> list[str]:
-    flags = [f"--server.address={arguments.host}", "--browser.gatherUsageStats=false"]
-    flags += ["--server.showEmailPrompt=false"]
-    flags += [f"--server.allowedHosts={name}" for name in names]
-    if arguments.port is not None:
-        flags.append(f"--server.port={arguments.port}")
-    return flags
-
-
-def _allowed_names(arguments: Namespace) -> list[str]:
-    names = [*_LOCAL_NAMES, *map(_checked_name, arguments.allow_host), *_names_set_in_streamlit()]
-    if arguments.host not in EVERY_ADDRESS:
-        names.append(arguments.host)
-    return list(dict.fromkeys(names))
-
-
-def _exit_quietly_when_stopped(cleanup: ExitStack) -> None:
-    """The server shuts down on a signal and then raises it again, which would count as failure."""
-    for number in (signal.SIGINT, signal.SIGTERM):
-        usual = signal.signal(number, lambda *_: sys.exit(0))
-        cleanup.callback(signal.signal, number, usual)
-
-
-def _provide_a_home(cleanup: ExitStack) -> None:
-    """Streamlit cannot start without a home folder, so a user with none gets an empty one."""
-    try:
-        Path.home()
-    except RuntimeError:
-        os.environ["HOME"] = cleanup.enter_context(TemporaryDirectory(prefix="bsc-home-"))
 
 
 def _names_set_in_streamlit() -> list[str]:

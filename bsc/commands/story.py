@@ -1,37 +1,35 @@
-"""Print what happened in the whole stream: a row for each finding, the most important first."""
+"""`bsc story`, which needs no fit."""
 
-import sys
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 
-from bsc.commands import analysis, options
-from bsc.commands.console import warn
-from bsc.errors import InputError
-from bsc.options import OF_THE_STORY
-
-
-def add_arguments(parser: ArgumentParser) -> None:
-    options.add_files(parser)
-    meaning = "List only this many findings. Default: all that --lambda and --delta keep."
-    parser.add_argument("--top", metavar="N", type=int, help=meaning)
-    options.add_format(parser)
-    options.add_node_table(parser)
-    options.add_reading(parser)
-    options.add(parser.add_argument_group("how the story is told"), *OF_THE_STORY)
+from bsc.analysis.judging import judged
+from bsc.commands.console import say, warn
+from bsc.commands.inputs import Inputs
+from bsc.engine.settings import fit_settings
+from bsc.export.files import story_table, table_csv, table_json
+from bsc.figures.axis.time_axis import TimeAxis
+from bsc.findings.scan import with_columns
+from bsc.findings.search import search
+from bsc.findings.stories import Story, story_of
+from bsc.summary.naming import Naming
 
 
-def run(arguments: Namespace) -> None:
-    from bsc.commands.loading import load_stream
-    from bsc.commands.telling import check_story_options, tell_story
-    from bsc.explanation.verdicts import VerdictsOnStream
-    from bsc.export.files import story_table, table_csv, table_json
+def story(arguments: Namespace) -> None:
+    table = story_table(tell(Inputs(arguments, as_the_dashboard=True)))[: arguments.top]
+    print(table_json(table) if arguments.format == "json" else table_csv(table), end="")
 
-    if arguments.top is not None and arguments.top < 1:
-        raise InputError(f"--top must be 1 or more, not {arguments.top}.")
-    check_story_options(arguments)
-    nodes = analysis.node_table(arguments)
-    stream = load_stream(arguments, as_the_dashboard=True)
-    verdicts = VerdictsOnStream(analysis.saved_analysis(arguments).verdicts, stream)
-    if verdicts.misfit_words:
-        warn(verdicts.misfit_words)
-    table = story_table(tell_story(stream, nodes, verdicts, arguments))[: arguments.top]
-    sys.stdout.write(table_json(table) if arguments.format == "json" else table_csv(table))
+
+def tell(inputs: Inputs) -> Story:
+    stream, verdicts, rhythm = inputs.stream, inputs.verdicts, inputs.fitting.rhythm
+    if inputs.arguments.window is None:
+        say(f"The window is {stream.window}. Choose another with --window.")
+    calendar = fit_settings(**inputs.fit_options(stream)).calendar_for(stream.window)
+    found = with_columns(search(stream, rhythm), stream.origin, inputs.measures, rhythm)
+    if found.unscanned:
+        warn(found.unscanned)
+    naming = Naming(inputs.nodes.names, inputs.nodes.groups)
+    time = TimeAxis(stream, stream.in_seconds)
+    told = judged(story_of(found, inputs.scoring, calendar, naming, time.name), verdicts)
+    if told.shortfall:
+        say(told.shortfall)
+    return told

@@ -10,7 +10,6 @@ import pytest
 
 import bsc
 from bsc.cli import main
-from bsc.commands import notifying
 from bsc.live.notifying.courier import Courier, Pace
 from tests import streams
 from tests.live.helpers import TEXT, Watching, append, batch_rows, eventually
@@ -24,7 +23,7 @@ def watch(path, receiver, monkeypatch, capsys):
 
     def run(*arguments):
         pace = Pace(patience=60 if receiver.usual == 200 else 1)
-        monkeypatch.setattr(notifying, "Courier", partial(Courier, pace=pace))
+        monkeypatch.setattr("bsc.commands.watch.Courier", partial(Courier, pace=pace))
         with path.open() as rows:
             monkeypatch.setattr(sys, "stdin", rows)
             status = main(["watch", "-", *map(str, arguments)])
