@@ -1,1 +1,1 @@
-"""Plotly and pyvis figures, free of Streamlit so that pages and reports share them."""
+"""Charts and networks, free of Streamlit so that pages and reports share them."""

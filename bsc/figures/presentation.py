@@ -16,7 +16,7 @@ from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.plot import Figure
 from bsc.figures.networks.change_figure import change_figure, change_note
-from bsc.figures.networks.network import Place, network_figure, summary_network
+from bsc.figures.networks.network import Place, summary_network
 from bsc.figures.networks.ring import Ring
 from bsc.reading import NodeTable
 from bsc.summary.graph import Membership, Summary
@@ -129,7 +129,7 @@ class Presentation:
     def summary_figure(self, row: int) -> Figure:
         """A row's summary graph, ready to draw."""
         summary = self.summary(row)
-        return network_figure(summary_network(summary, self.places(row, summary)))
+        return summary_network(summary, self.places(row, summary))
 
     def _by_row(self, work: Callable[..., Any]) -> Callable[[int], Any]:
         names, groups = self.names, self.groups.by_node

@@ -4,13 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from bsc.figures.axis.panels import compact_dates, margins
 from bsc.figures.axis.time_axis import KnownEvents, TimeAxis
 from bsc.figures.charts.finding_series import series_figure
-from bsc.figures.charts.story import stretch_of, without_unfinished
+from bsc.figures.charts.story import finished_heights, stretch_of
 from bsc.figures.close_up import nodes_picture, series_words
 from bsc.figures.drawing import palette
-from bsc.figures.drawing.plot import Figure, ScoreScale, axis, figure, finite, shading, upright
+from bsc.figures.drawing.plot import Figure, Piece, axis, note, shading, upright
 from bsc.figures.maps.changed_links import moves_words, ring_figure
 from bsc.figures.maps.finding_map import map_figure
 from bsc.figures.panels.findings import colour_of, status_words
@@ -21,17 +20,6 @@ from bsc.summary.naming import Naming
 from bsc.wording import capitalised
 
 _MOST_EVENTS = 2
-_STRIP_TITLE = {
-    "text": "Whole<br>stream",
-    "font": {"size": 12},
-    "showarrow": False,
-    "xref": "paper",
-    "yref": "paper",
-    "x": 0,
-    "y": 0.5,
-    "xanchor": "right",
-    "xshift": -8,
-}
 
 
 def slide(
@@ -66,18 +54,14 @@ def slide(
 def whole_stream_figure(time: TimeAxis) -> Figure:
     """A low strip of the total weight, on which a slide's `marks` show when its finding was."""
     weights = np.array([each.whole.total for each in time.stream.snapshots])
-    scale = ScoreScale.of_weights(weights[time.usual])
-    line = time.line(
-        finite(scale(without_unfinished(weights, time))), palette.GREY, hoverinfo="skip"
-    )
-    ticks: dict[str, Any] = compact_dates(time) | {"fixedrange": True}
-    return figure(
-        [line],
-        **time.layout(annotations=[_STRIP_TITLE], **ticks),
-        yaxis=axis(visible=False, range=scale.settings(0.1)["range"]),
-        margin=margins(top=2, left=72) | {"r": 24},
-        hovermode=False,
-    )
+    scale, heights = finished_heights(weights, time)
+    title = note("Whole<br>stream", 0, 0.5, "right middle", 12, xshift=-8)
+    axes: Piece = {
+        "xaxis": {"fixedrange": True},
+        "yaxis": axis(visible=False, range=scale.span(0.1)),
+    }
+    line = time.line(heights, colour=palette.GREY)
+    return time.figure([line], notes=[title], top=2, hovermode=False, **axes)
 
 
 def _labels(finding: Finding, time: TimeAxis, events: KnownEvents) -> list[str]:

@@ -12,7 +12,7 @@ from bsc.analysis.writing import analysis_json
 from bsc.errors import InputError
 from bsc.figures.maps.changed_links import moves_of
 from bsc.figures.maps.finding_map import map_figure
-from bsc.figures.maps.frame import Frame
+from bsc.figures.maps.region import Region
 from bsc.reading import NodeTable
 from bsc.stream.coordinates import coordinate_columns, coordinates_in, read_nodes, wrapped
 from bsc.summary.naming import Naming
@@ -135,6 +135,6 @@ def test_the_pacific_is_drawn_in_one_piece(story, closure):
 
 
 def test_a_link_round_the_back_of_the_world_leaves_by_the_side():
-    frame = Frame([(35, 140), (34, -118), (51, 0), (25, 55), (40, -74)])
-    path = np.array(frame.path(frame.point((35, 140)), frame.point((34, -118))))
-    assert np.nanmax(np.abs(np.diff(path[:, 0]))) == pytest.approx(102)
+    region = Region([(35, 140), (34, -118), (51, 0), (25, 55), (40, -74)])
+    path = np.array(region.paths(region.point((35, 140)), region.point((34, -118))))
+    assert np.abs(np.diff(path[..., 0])).max() == pytest.approx(102)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import bsc
-from bsc.figures.networks.network import network_figure, summary_network
+from bsc.figures.networks.network import summary_network
 from bsc.figures.networks.ring import Ring
 from bsc.figures.presentation import Presentation
 from bsc.reading import NodeTable
@@ -16,7 +16,7 @@ def drawn(directed=False, styles=None, groups=None):
     shown = Presentation.of(fit.score(), NodeTable({}, groups or {}))
     summary = shown.summary(0)
     places = shown.places(0, summary)
-    figure = network_figure(summary_network(summary, places, styles))
+    figure = summary_network(summary, places, styles)
     return summary, json.loads(json.dumps(figure, allow_nan=False))
 
 

@@ -11,6 +11,7 @@ import pytest
 import bsc
 from bsc.codes.luckiness import luckiness_complexity
 from bsc.evaluation.compare import baseline_scores, evaluate
+from bsc.figures.axis.scale import ScoreScale
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.charts.activity import activity_figure
 from bsc.figures.charts.balance import breakdown_figure, sweep_figure
@@ -18,7 +19,6 @@ from bsc.figures.charts.comparison import comparison_figure
 from bsc.figures.charts.complexity import complexity_figure
 from bsc.figures.charts.timeline import timeline_figure
 from bsc.figures.drawing.labels import time_labels
-from bsc.figures.drawing.plot import ScoreScale
 from bsc.figures.panels.lambda_advice import balance_of
 from bsc.reading import read_events
 from bsc.stream.build import build_stream

@@ -20,7 +20,7 @@ def test_nights_fold_to_marked_breaks_and_the_slider_keeps_pace(dated):
     slots = (np.array(time.x) - time.x[0]) / (time.x[1] - time.x[0])
     assert slots.tolist() == [place for place, (_, row) in enumerate(time.stops) if row % 1 == 0]
     assert slots[-1] == 27
-    layout = time.layout()
+    layout = time.figure([])["layout"]
     assert [note["text"] for note in layout["annotations"]] == ["//", "//"]
     ticks = dict(zip(layout["xaxis"]["ticktext"], layout["xaxis"]["tickvals"], strict=True))
     assert ticks["2 May 2024, 09:00" if dated else "Day 2, 09:00"] == time.x[8]

@@ -6,11 +6,11 @@ import plotly.graph_objects as go
 import pytest
 
 import bsc
+from bsc.figures.axis.scale import ScoreScale
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.charts.signal_strips import signals_figure
 from bsc.figures.charts.timeline import timeline_figure
 from bsc.figures.drawing.markup import Tile, tiles_html
-from bsc.figures.drawing.plot import ScoreScale
 from bsc.figures.panels.headlines import headline_tiles, strongest
 from bsc.figures.presentation import Presentation
 from tests.figures.test_plots import trace

@@ -189,4 +189,4 @@ def test_the_axis_shows_the_wall_clock_and_never_runs_back():
     assert axis.x == sorted(set(axis.x)) and axis.x[0].startswith("2024-10-26T00:00")
     assert axis.labels[0] == "26 Oct 2024 00:00"
     assert {"27 Oct 2024 02:00+02:00", "27 Oct 2024 02:00+01:00"} < set(axis.labels)
-    assert axis.layout()["xaxis"]["title"]["text"] == "times in Europe/Berlin"
+    assert [each["text"] for each in axis.figure([])["layout"]["annotations"]] == ["Berlin time"]

@@ -1,11 +1,12 @@
 """Known events along the top of a chart."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from bsc.figures.axis.time_axis import KnownEvents, TimeAxis
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal
-from bsc.figures.drawing.plot import Part, upright
+from bsc.figures.drawing.plot import Figure, Piece, key, note, upright
 from bsc.wording import shortened
 
 # What a narrow plot holds across its width, in characters of an event's label.
@@ -15,12 +16,33 @@ _SHORTEST_LABEL = 9
 _LABEL_ROWS = 2
 # The characters that a flag and the space around it take.
 _FLAG_WIDTH = 3
+FLAGS_HEIGHT = 28
+"""Of both rows, in pixels."""
 # As events multiply, their lines turn faint and then go, and at last the flags are thinned out.
 # Otherwise they would hide the chart.
 _FEW_EVENTS, _MOST_EVENT_LINES, _MOST_FLAGS = 10, 60, 200
 
 
-def event_marks(axis: TimeAxis, events: KnownEvents) -> tuple[list[Part], list[Part]]:
+def with_legend(
+    time: TimeAxis,
+    traces: list[Piece],
+    events: KnownEvents = (),
+    shapes: Sequence[Piece] = (),
+    notes: Sequence[Piece] = (),
+    **settings: Any,
+) -> Figure:
+    """A chart over time with a legend along the very top, clear of the events' labels."""
+    lines, flags = event_marks(time, events)
+    legend = {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "top"}
+    legend |= {"yref": "container", "font": {"size": 12}}
+    legend |= {"itemclick": False, "itemdoubleclick": False}
+    if flags:
+        traces = [*traces, key("Known event", palette.EVENT, "diamond", 8)]
+    settings |= {"top": 28 + FLAGS_HEIGHT * bool(flags), "showlegend": True, "legend": legend}
+    return time.figure(traces, [*shapes, *lines], [*notes, *flags], **settings)
+
+
+def event_marks(axis: TimeAxis, events: KnownEvents) -> tuple[list[Piece], list[Piece]]:
     """Lines and flags for events. A label is cut to the room it has, and whole on hover."""
     events = axis.in_view(events)
     events = events[:: len(events) // _MOST_FLAGS + 1]
@@ -28,12 +50,13 @@ def event_marks(axis: TimeAxis, events: KnownEvents) -> tuple[list[Part], list[P
     places = (_CHARACTERS_ACROSS * axis.shares(times)).tolist()
     fittings = (list(_fitted(labels, places, eager)) for eager in (False, True))
     fullest = max(fittings, key=lambda fitting: sum(len(shown) for shown, _ in fitting))
-    parts = zip(axis.at(times), axis.label(times), labels, fullest, strict=True)
-    flags = [
-        _flag(x, order % _LABEL_ROWS, *shown)
-        | {"hovertext": f"{date}<br>{literal(shortened(label, 120))}"}
-        for order, (x, date, label, shown) in enumerate(parts)
-    ]
+    parts, flags = zip(axis.at(times), axis.label(times), labels, fullest, strict=True), []
+    for order, (x, date, label, (shown, leftward)) in enumerate(parts):
+        words = [palette.coloured("◆", palette.EVENT), literal(shown)]
+        text = " ".join(reversed(words) if leftward else words).strip()
+        flag = note(text, x, 1, "right bottom" if leftward else "left bottom", 12, xref="x")
+        shifts = {"xshift": 6 if leftward else -6, "yshift": 14 * (order % _LABEL_ROWS) - 3}
+        flags.append(flag | shifts | {"hovertext": f"{date}<br>{literal(label, 120)}"})
     colour = palette.faded(palette.EVENT, 0.65 if len(events) <= _FEW_EVENTS else 0.35)
     lines = [upright(x, colour, "dot", 1) for x in axis.at(times)]
     return lines if len(lines) <= _MOST_EVENT_LINES else [], flags
@@ -54,19 +77,3 @@ def _fitted(labels: list[str], places: list[float], eager: bool) -> Iterator[tup
         shown = shortened(label, fits) if fits >= min(_SHORTEST_LABEL, len(label) + 1) else ""
         filled[row] = place + (0 if leftward else len(shown))
         yield shown, leftward
-
-
-def _flag(x: object, row: int, label: str, leftward: bool) -> Part:
-    words = [f'<span style="color:{palette.EVENT}">◆</span>', literal(label)]
-    return {
-        "x": x,
-        "y": 1,
-        "yref": "paper",
-        "xanchor": "right" if leftward else "left",
-        "yanchor": "bottom",
-        "xshift": 6 if leftward else -6,
-        "yshift": 14 * row - 3,
-        "text": " ".join(reversed(words) if leftward else words).strip(),
-        "showarrow": False,
-        "font": {"size": 12},
-    }

@@ -1,4 +1,4 @@
-"""Ticks for a time axis that Plotly cannot label: one with folds, or seconds shown as a clock."""
+"""The ticks of a time axis."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,22 +7,34 @@ import numpy as np
 
 from bsc.figures.axis.folding import Folding, as_numbers
 from bsc.figures.drawing.labels import clock, time_labels
-from bsc.figures.drawing.plot import Part
+from bsc.figures.drawing.plot import Piece
 from bsc.times.values import Time
 from bsc.times.windows import parse_window
 
+_SECOND, _MINUTE, _DAY = 1000, 60_000, 86_400_000
+# Plotly's own dates take two lines, and a low window has none to spare.
+_FORMATS = [
+    {"dtickrange": [None, _SECOND - 1], "value": "%H:%M:%S.%L"},
+    {"dtickrange": [_SECOND, _MINUTE - 1], "value": "%H:%M:%S"},
+    {"dtickrange": [_MINUTE, _DAY - 1], "value": "%-d %b %H:%M"},
+    {"dtickrange": [_DAY, 27 * _DAY], "value": "%-d %b %Y"},
+    {"dtickrange": ["M1", "M11"], "value": "%b %Y"},
+    {"dtickrange": ["M12", None], "value": "%Y"},
+]
+ONE_LINE_DATES: Piece = {"type": "date", "tickformatstops": _FORMATS, "nticks": 9}
 # More labels would touch on a laptop.
 _MOST_TICKS = 12
 # A step with more ticks than this is too fine even if folds hide most, so they are not listed.
 _MOST_TRIED = 600
 _WITHIN_A_DAY = ("1ms", "50ms", "1s", "10s", "1min", "5min", "15min", "1h", "3h", "6h", "12h")
-_DAYS = ("1d", "2d", "1w", "2w", "5w")
-_MONTHS = ("3mo", "6mo", "1y", "2y", "5y", "10y", "50y", "200y", "1000y")
+_DAYS = ("1d", "2d", "1w", "2w")
+_MONTHS = ("1mo", "3mo", "6mo", "1y", "2y", "5y", "10y", "50y", "200y", "1000y")
 
 
 def round_ticks(
     low: Any, high: Any, folding: Folding, dated: bool, clocked: bool, zone: str | None = None
-) -> Part:
+) -> Piece:
+    """For an axis that Plotly cannot label: one with folds, or seconds shown as a clock."""
     for step in _steps(low, high, dated, clocked):
         window = parse_window(step, dated, zone)
         first, last = window.index(low) + 1, window.index(high)
@@ -40,15 +52,15 @@ def round_ticks(
             apart = np.diff(places, append=np.inf) >= room
             times = [time for time, kept in zip(times, apart, strict=True) if kept]
             texts = _texts(times, dated, clocked, step in _WITHIN_A_DAY)
-            return {"tickvals": places[apart].tolist(), "ticktext": texts, "tickangle": 0}
-    return {"showticklabels": False}
+            return {"type": "linear", "tickvals": places[apart].tolist(), "ticktext": texts}
+    return {"type": "linear", "showticklabels": False}
 
 
 def _steps(low: Any, high: Any, dated: bool, clocked: bool) -> Iterator[str]:
     if dated:
-        yield from (*_WITHIN_A_DAY, *_DAYS[:-1], "1mo", *_MONTHS)
+        yield from (*_WITHIN_A_DAY, *_DAYS, *_MONTHS)
     elif clocked:
-        yield from (*_WITHIN_A_DAY[2:], *_DAYS)
+        yield from (*_WITHIN_A_DAY[2:], *_DAYS, "5w")
     else:
         least = int(np.log10(high - low)) - 3
         yield from (f"{digit}e{power}" for power in range(least, least + 5) for digit in (1, 2, 5))

@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from bsc.figures.axis.folding import Folding, as_numbers
-from bsc.figures.axis.ticks import round_ticks
+from bsc.figures.axis.ticks import ONE_LINE_DATES, round_ticks
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import clock, time_labels
-from bsc.figures.drawing.plot import Part, axis, upright
+from bsc.figures.drawing.plot import Figure, Piece, axis, figure, margin, note, trace, upright
 from bsc.stream.build import Stream, as_duration
 from bsc.times.values import Time, plain_time
 from bsc.times.windows import NumberWindow, parse_window
@@ -22,7 +22,6 @@ KnownEvents: TypeAlias = Sequence[tuple[Time, str]]
 # With more snapshots, their dots would merge into a thick line.
 _MOST_MARKERS = 150
 _MINUTE, _HOUR, _YEAR = 60, 3600, 366 * 86_400
-_ZONE_FONT = {"size": 11, "color": palette.GREY}
 # So many fit in a chart's left margin.
 _CORNER_LETTERS = 13
 # A slider's labels are sent with every run. Beyond this many, empty windows get no stop.
@@ -45,15 +44,14 @@ def window_as_duration(stream: Stream) -> str | None:
     return str(parse_window(window.width, dated=True)) if plausible else None
 
 
-def _zone_in_corner(zone: str) -> Part:
-    """Left of the ticks, for a figure whose fixed margins leave no room for an axis title."""
+def _zone_in_corner(zone: str) -> Piece:
+    """Left of the ticks, as fixed margins leave no room for an axis title."""
     city = zone.rpartition("/")[2].replace("_", " ")
-    place = {"xref": "paper", "yref": "paper", "x": 0, "y": 0, "xanchor": "right", "yanchor": "top"}
     name = f"{city} time" if "/" in zone else zone_label(zone)
     if "/" in zone and len(name) > _CORNER_LETTERS:
         name = shortened(city, _CORNER_LETTERS)
-    words = {"text": name, "hovertext": zone}
-    return place | words | {"showarrow": False, "yshift": -3, "font": _ZONE_FONT | {"size": 10}}
+    font = {"size": 10, "color": palette.GREY}
+    return note(name, 0, 0, "right top", hovertext=zone, yshift=-3, font=font)
 
 
 class TimeAxis:
@@ -122,11 +120,6 @@ class TimeAxis:
             stops += [(f"{label}: empty", at) for label, (_, at) in zip(labels, empty, strict=True)]
         return sorted(stops, key=lambda stop: stop[1])
 
-    @property
-    def two_lines(self) -> bool:
-        """Whether the ticks are Plotly's own dates, which put the year below."""
-        return self.stream.dated and not self._folding
-
     def columns(self, most: int) -> tuple[list[Any], np.ndarray]:
         """The edges of equal columns across the axis, and each row's column, or −1 outside it.
 
@@ -155,56 +148,60 @@ class TimeAxis:
             spaced.insert(row, filler)
         return spaced
 
-    def line(self, heights: Sequence[float | None], colour: str, **settings: Any) -> Part:
-        """A line with a dot at each snapshot or, if those are many, wherever one stands alone."""
-        y = self.broken(heights)
-        marker: Part = {"color": colour, "size": 5}
+    def line(
+        self,
+        heights: Sequence[float | None],
+        words: Iterable[str] | None = None,
+        colour: str = palette.SCORE,
+        **settings: Any,
+    ) -> Piece:
+        """A line with a dot at each snapshot or, if those are many, wherever one stands alone.
+
+        A snapshot's tooltip has its time and its `words`.
+        """
+        y, few = self.broken(heights), len(self.usual) <= _MOST_MARKERS
+        marker: Piece = {"color": colour, "size": 5}
         mode = "lines+markers"
-        if len(self.usual) > _MOST_MARKERS:
+        if not few:
             known = np.array([False, *(height is not None for height in y), False])
             alone = known[1:-1] & ~known[:-2] & ~known[2:]
             marker |= {"size": (4 * alone).tolist(), "opacity": 1, "line": {"width": 0}}
             mode = mode if alone.any() else "lines"
-        line = {"color": colour, "width": 2 if len(self.usual) <= _MOST_MARKERS else 1.3}
-        trace = {"x": self.broken(self.x), "y": y, "mode": mode, "line": line, "marker": marker}
-        return {"type": "scatter"} | trace | settings
+        look = {"mode": mode, "line": {"color": colour, "width": 2 if few else 1.3}}
+        tips = None if words is None else self.broken(self.tips(words))
+        return trace("scatter", tips, x=self.broken(self.x), y=y, marker=marker, **look | settings)
 
-    def layout(
+    def tips(self, words: Iterable[str]) -> list[str]:
+        """For each snapshot, its time above its words."""
+        return [f"<b>{at}</b><br>{each}" for at, each in zip(self.labels, words, strict=True)]
+
+    def figure(
         self,
-        shapes: Sequence[Part] = (),
-        annotations: Sequence[Part] = (),
-        span: Sequence[Time] = (),
+        traces: Iterable[Piece],
+        shapes: Sequence[Piece] = (),
+        notes: Sequence[Piece] = (),
+        left: int = 76,
+        top: int = 8,
+        xaxis: Piece | None = None,
         **settings: Any,
-    ) -> Part:
-        """A figure's time axis, with its breaks added to the figure's own shapes and notes."""
-        limits = self.at(span or [self.low, self.high])
-        kind = {"type": "date"} if self.stream.dated else {"type": "linear", "tickformat": ".12~r"}
+    ) -> Figure:
+        """A chart over this axis, to which `xaxis` adds settings.
+
+        Its margins are fixed, so that other charts and the Overview's slider line up with it.
+        """
         lines, marks = self._breaks
-        if (zone := self.stream.window.zone) and settings.get("automargin") is False:
-            marks = [*marks, _zone_in_corner(zone)]
-            # A tick at the very start would reach into that corner.
-            settings["ticklabeloverflow"] = "hide past domain"
-        elif zone:
-            settings["title"] = {"text": self.stream.zone_words, "font": _ZONE_FONT, "standoff": 2}
-        return {
-            "xaxis": axis(range=limits, fixedrange=False, showgrid=False)
-            | kind
-            | self._ticks
-            | settings,
+        layout = {
+            "xaxis": self._axis | (xaxis or {}),
             "shapes": [*shapes, *lines],
-            "annotations": [*annotations, *marks],
+            "annotations": [*notes, *marks],
+            "margin": margin(left, top=top, bottom=20) | {"autoexpand": False},
             "uirevision": self.stream.digest,
         }
+        return figure(traces, **layout | settings)
 
     def ends(self, first: int, last: int) -> list[Any]:
         """Where the rows from `first` to `last` begin and end."""
         return self.at([self._span(first)[0], self._span(last)[1]])
-
-    def band(self, first: int, last: int, colour: str) -> Part:
-        """Shading over the rows from `first` to `last`."""
-        x0, x1 = self.ends(first, last)
-        paint = {"fillcolor": colour, "line": {"width": 0}, "layer": "below"}
-        return {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "x0": x0, "x1": x1} | paint
 
     def in_view(self, events: KnownEvents) -> list[tuple[Time, str]]:
         """The events that fall within the axis, in time order."""
@@ -224,18 +221,23 @@ class TimeAxis:
         return start - half, start + half
 
     @cached_property
-    def _ticks(self) -> Part:
-        if not (self._folding or self._clocked):
-            return {}
+    def _axis(self) -> Piece:
         dated, zone = self.stream.dated, self.stream.window.zone
-        ticks = round_ticks(self.low, self.high, self._folding, dated, self._clocked, zone)
-        return {"type": "linear"} | ticks
+        ticks = ONE_LINE_DATES if dated else {"type": "linear", "tickformat": ".12~r"}
+        if self._folding or self._clocked:
+            ticks = round_ticks(self.low, self.high, self._folding, dated, self._clocked, zone)
+        # A tick at the very start would reach into the zone's corner.
+        ticks = ticks | ({"ticklabeloverflow": "hide past domain"} if zone else {})
+        look = {"fixedrange": False, "showgrid": False, "automargin": False, "tickangle": 0}
+        return axis(range=self.at([self.low, self.high])) | look | ticks
 
     @cached_property
-    def _breaks(self) -> tuple[list[Part], list[Part]]:
-        middles = self._folding.middles.tolist()
-        look = {"text": "//", "y": 0, "yref": "paper", "showarrow": False, "font": {"size": 14}}
-        return [upright(x, palette.faded(palette.GREY, 0.45), "dash", 1) for x in middles], [
-            look | {"x": x, "hovertext": f"Empty between {self.labels[r]} and {self.labels[r + 1]}"}
-            for x, r in zip(middles, self._before_folds, strict=True)
-        ]
+    def _breaks(self) -> tuple[list[Piece], list[Piece]]:
+        """The lines and the marks of the folds, and the name of the time zone."""
+        lines, marks = [], []
+        for x, row in zip(self._folding.middles.tolist(), self._before_folds, strict=True):
+            tip = f"Empty between {self.labels[row]} and {self.labels[row + 1]}"
+            lines.append(upright(x, palette.faded(palette.GREY, 0.45), "dash", 1))
+            marks.append(note("//", x, 0, "center bottom", 14, xref="x", hovertext=tip))
+        zone = self.stream.window.zone
+        return lines, [*marks, _zone_in_corner(zone)] if zone else marks

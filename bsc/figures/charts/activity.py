@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from bsc.explanation.placed_rows import PlacedRows
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.drawing import palette
-from bsc.figures.drawing.plot import Figure, axis, figure
+from bsc.figures.drawing.plot import Figure, axis, line, shape
 from bsc.reading import Events
 from bsc.times.values import Time
 
@@ -39,23 +39,13 @@ def _counts_figure(counts: Sequence[int], time: TimeAxis, noun: str) -> Figure:
         # The next window replaces this, unless it is empty.
         steps[window.end(snapshots[row].index)] = 0, ""
     heights, tips = zip(*steps.values(), strict=True)
-    line = {
-        "type": "scatter",
-        "name": noun,
-        "mode": "lines",
-        "x": time.at(list(steps)),
-        "y": list(heights),
-        "line": {"shape": "hv", "width": 1, "color": palette.BLUE},
-        "fill": "tozeroy",
-        "fillcolor": palette.faded(palette.BLUE, 0.55),
-        "hovertext": list(tips),
-        "hoverinfo": "text",
-    }
-    stripe = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    stripe |= {"fillcolor": palette.faded(palette.GREY, 0.16), "line": {"width": 0}}
+    area = line(zip(time.at(list(steps)), heights, strict=True), palette.BLUE, 1, tips=tips)
+    area |= {"name": noun, "fill": "tozeroy", "fillcolor": palette.faded(palette.BLUE, 0.55)}
+    area["line"]["shape"] = "hv"
     first, last = (snapshots[row].index for row in (time.usual[0], time.usual[-1]))
     striped = range(first, last + 1, 2) if last - first < _MOST_WINDOWS_DRAWN else ()
     sides = (time.at([window.start(index), window.end(index)]) for index in striped)
-    stripes = [stripe | {"x0": left, "x1": right} for left, right in sides]
-    layout = time.layout(stripes, span=[window.start(first), window.end(last)])
-    return figure([line], **layout, yaxis=axis(f"{noun} per window", rangemode="tozero"))
+    stripes = [shape("rect", each, fillcolor=palette.faded(palette.GREY, 0.16)) for each in sides]
+    span = {"range": time.at([window.start(first), window.end(last)])}
+    count_axis = axis(f"{noun} per window", rangemode="tozero")
+    return time.figure([area], stripes, xaxis=span, yaxis=count_axis)

@@ -1,7 +1,7 @@
 """Supernodes over time as an alluvial diagram."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,12 +10,12 @@ import pandas as pd
 from scipy.optimize import isotonic_regression
 
 from bsc.explanation.lineage import Lineage
-from bsc.figures.drawing import palette
+from bsc.figures.drawing import palette, plot
 from bsc.figures.drawing.labels import literal
-from bsc.figures.drawing.plot import Figure, Part, axis, figure
+from bsc.figures.drawing.plot import Figure, Piece, areas, axis, dots, margin, note, scatter
 from bsc.figures.presentation import Presentation
 from bsc.summary.graph import Membership
-from bsc.wording import counted, shortened
+from bsc.wording import counted
 
 _HALF_BAR = 0.07
 _GAPS = 0.16
@@ -65,17 +65,18 @@ def alluvial_figure(lineage: Lineage, shown: Presentation, followed: str | None 
         traces.append(_followed(partitions, columns, followed))
     ticks = [_tick(column.rows, shown) for column in lineage.columns]
     last = len(columns) - 1
-    return figure(
+    dates = axis(range=[-0.1, last + 0.1], showgrid=False, tickangle=0, tickfont={"size": 12})
+    return plot.plane(
         traces,
-        xaxis=axis(range=[-0.1, last + 0.1], showgrid=False, tickangle=0, tickfont={"size": 12})
-        | {"tickvals": list(range(len(columns))), "ticktext": ticks},
-        yaxis=axis(visible=False, range=[1.02, -0.02]),
-        annotations=[*_names(columns[0], 0, "right"), *_names(columns[-1], last, "left")],
-        hovermode="closest",
-        hoverdistance=12,
-        showlegend=True,
+        dates["range"],
+        [1.02, -0.02],
+        xaxis=dates | {"tickvals": list(range(len(columns))), "ticktext": ticks},
+        annotations=[
+            *_names(columns[0], -0.09, "right"),
+            *_names(columns[-1], last + 0.09, "left"),
+        ],
         legend={"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom"},
-        margin={"l": _room(columns[0]), "r": _room(columns[-1]), "t": 28, "b": 56},
+        margin=margin(_room(columns[0]), _room(columns[-1]), 28, 56),
     )
 
 
@@ -117,10 +118,9 @@ def _stack(
     return column
 
 
-def _ribbons(lineage: Lineage, columns: list[_Column]) -> list[Part]:
+def _ribbons(lineage: Lineage, columns: list[_Column]) -> list[Piece]:
     """A filled trace for each colour, and unseen points that carry the tooltips."""
-    outlines: dict[str, list[list[float | None]]] = defaultdict(list)
-    tips: Part = {"x": [], "y": [], "hovertext": []}
+    outlines, middles, tips = defaultdict(list), [], []
     for x, (routes, (left, right)) in enumerate(zip(lineage.flows, pairwise(columns), strict=True)):
         across = x + _HALF_BAR + (1 - 2 * _HALF_BAR) * _ALONG
         for source, target, nodes, start, end in _placed(routes, left, right):
@@ -128,19 +128,12 @@ def _ribbons(lineage: Lineage, columns: list[_Column]) -> list[Part]:
             leaves, arrives = left[source].share(nodes), right[target].share(nodes)
             lower = upper + leaves + (arrives - leaves) * _EASED
             outline = np.column_stack([[*across, *across[::-1]], [*upper, *lower[::-1]]])
-            outlines[left[source].colour] += [*outline.round(4).tolist(), [None, None]]
-            tips["x"].append(x + 0.5)
-            tips["y"].append(round(float((upper + lower).mean() / 2), 4))
-            ends = (literal(shortened(bar.name, 60)) for bar in (left[source], right[target]))
-            tips["hovertext"].append(f"{counted(nodes, 'node')}<br>{' → '.join(ends)}")
-    plain = {"type": "scatter", "showlegend": False}
-    fills = [
-        plain
-        | {"x": [x for x, _ in points], "y": [y for _, y in points], "hoverinfo": "skip"}
-        | {"mode": "none", "fill": "toself", "fillcolor": palette.faded(hue, 0.36), "zorder": -1}
-        for hue, points in outlines.items()
-    ]
-    return [*fills, plain | tips | {"mode": "markers", "opacity": 0, "hoverinfo": "text"}]
+            outlines[left[source].colour].append(outline.round(4).tolist())
+            middles.append((x + 0.5, round(float((upper + lower).mean() / 2), 4)))
+            ends = (literal(bar.name, 60) for bar in (left[source], right[target]))
+            tips.append(f"{counted(nodes, 'node')}<br>{' → '.join(ends)}")
+    fills = [areas(own, palette.faded(hue, 0.36), zorder=-1) for hue, own in outlines.items()]
+    return [*fills, scatter(middles, "markers", tips=tips, opacity=0)]
 
 
 def _placed(
@@ -157,68 +150,52 @@ def _placed(
     return placed
 
 
-def _bars(columns: list[_Column]) -> Part:
-    bars = [(x, number, bar) for x, column in enumerate(columns) for number, bar in column.items()]
-    return {
-        "type": "bar",
-        "name": "Supernodes",
-        "showlegend": False,
-        "x": [x for x, _, _ in bars],
-        "y": [bar.height for _, _, bar in bars],
-        "base": [bar.top for _, _, bar in bars],
-        "width": 2 * _HALF_BAR,
-        "marker": {"color": [bar.colour for _, _, bar in bars], "line": {"width": 0}},
-        "hovertext": [
-            f"<b>{literal(shortened(bar.name, 120))}</b><br>{counted(bar.size, 'member')}"
-            for _, _, bar in bars
-        ],
-        "hoverinfo": "text",
-    }
+def _bars(columns: list[_Column]) -> Piece:
+    bars = [bar for column in columns for bar in column.values()]
+    return plot.trace(
+        "bar",
+        [f"<b>{literal(bar.name, 120)}</b><br>{counted(bar.size, 'member')}" for bar in bars],
+        x=[x for x, column in enumerate(columns) for _ in column],
+        y=[bar.height for bar in bars],
+        base=[bar.top for bar in bars],
+        width=2 * _HALF_BAR,
+        marker={"color": [bar.colour for bar in bars], "line": {"width": 0}},
+    )
 
 
-def _event_marks(lineage: Lineage, columns: list[_Column]) -> list[Part]:
-    traces = []
+def _event_marks(lineage: Lineage, columns: list[_Column]) -> Iterator[Piece]:
+    events, few = lineage.events, len(lineage.events) <= _FEW_EVENTS
     for event, symbol in _SYMBOLS.items():
-        found = lineage.events[lineage.events["event"] == event]
         # A split or an end is marked where the supernode was last seen.
-        earlier = event in ("split", "end")
-        found = found.assign(x=found["column"] - (1 if earlier else 0))
-        bars = [columns[x][n] for x, n in zip(found["x"], found["supernode"], strict=True)]
-        found = found.assign(y=[bar.middle for bar in bars])
-        if len(lineage.events) > _FEW_EVENTS:
-            found = found.loc[[bar.height >= _MARKED_FROM for bar in bars]]
-        marker: Part = {"symbol": symbol, "size": 12 if len(lineage.events) <= _FEW_EVENTS else 8}
-        marker |= {"color": "#ffffff", "line": {"color": "#1b2533", "width": 1}}
-        marks = {
-            "x": [x + (0.16 if earlier else -0.16) for x in found["x"]],
-            "y": found["y"].tolist(),
-            "hovertext": [literal(shortened(words, 120)) for words in found["words"]],
-        }
-        look = {"name": event.capitalize(), "marker": marker, "hoverinfo": "text"}
-        traces.append({"type": "scatter", "mode": "markers"} | look | marks)
-    return traces
+        earlier, points, tips = event in ("split", "end"), [], []
+        for column, _, number, words in events[events["event"] == event].itertuples(index=False):
+            x = column - 1 if earlier else column
+            if few or columns[x][number].height >= _MARKED_FROM:
+                points.append((x + (0.16 if earlier else -0.16), columns[x][number].middle))
+                tips.append(literal(words, 120))
+        marks = dots(points, "#fff", 12 if few else 8, symbol, tips=tips, name=event.capitalize())
+        marks["marker"]["line"] = {"color": "#1b2533", "width": 1}
+        yield marks
 
 
-def _followed(partitions: list[Membership], columns: list[_Column], node: str) -> Part:
+def _followed(partitions: list[Membership], columns: list[_Column], node: str) -> Piece:
     homes = (each.members.loc[each.members["node"] == node, "supernode"] for each in partitions)
     heights = [
         column[home.iloc[0]].middle if len(home) else None
         for home, column in zip(homes, columns, strict=True)
     ]
-    look = {"meta": "ink", "line": {"width": 2.5}, "marker": {"size": 8}, "hoverinfo": "skip"}
-    line = {"name": "Followed node", "x": list(range(len(columns))), "y": heights}
-    return {"type": "scatter", "mode": "lines+markers"} | line | look
+    look = {"meta": "ink", "line": {"width": 2.5}, "marker": {"size": 8}}
+    return scatter(enumerate(heights), "lines+markers", name="Followed node") | look
 
 
-def _names(column: _Column, x: int, anchor: str) -> list[Part]:
+def _names(column: _Column, x: float, anchor: str) -> list[Piece]:
     """Beside their bars, pushed apart where those are thin."""
     bars = list(column.values())
     steps = np.arange(len(bars)) * min(_LINE_HEIGHT, 1 / len(bars))
     wanted = isotonic_regression([bar.middle for bar in bars] - steps).x
     heights = wanted.clip(0, 1 - steps[-1]) + steps
-    place = {"x": x + (0.09 if anchor == "left" else -0.09), "xanchor": anchor, "showarrow": False}
     return [
-        {"text": literal(shortened(bar.name, _LONGEST_NAME)), "y": y} | place
+        note(literal(bar.name, _LONGEST_NAME), x, y, f"{anchor} middle", xref="x", yref="y")
         for bar, y in zip(bars, heights.tolist(), strict=True)
     ]
 
@@ -234,5 +211,5 @@ def _tick(rows: Sequence[int], shown: Presentation) -> str:
         return f"{first}<br>to {last}"
     words = first.replace(",", "").split()
     lines = words if len(words) == 2 else [" ".join(words[:2]), *words[2:]]
-    alarm = f'<span style="color:{palette.ALARM}">▲ alarm</span>'
+    alarm = palette.coloured("▲ alarm", palette.ALARM)
     return "<br>".join([*lines, alarm] if shown.result.steps[rows[0]].alarm else lines)

@@ -6,10 +6,10 @@ from bsc.explanation.change import Explanation
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal, number
 from bsc.figures.drawing.markup import key_html
-from bsc.figures.drawing.plot import Figure, Part, axis, figure
-from bsc.figures.networks.network import network_figure, summary_network
+from bsc.figures.drawing.plot import Figure, Piece, figure, lanes, scatter, trace
+from bsc.figures.networks.network import summary_network
 from bsc.figures.presentation import Presentation
-from bsc.wording import counted, shortened
+from bsc.wording import counted
 
 _LOOKS = {
     "appeared": (palette.GAIN, True),
@@ -27,11 +27,7 @@ def before_and_after(explanation: Explanation, shown: Presentation, row: int) ->
     """Both summaries in the same places and on the same scale. A click reports a supernode."""
     pair = explanation.before, explanation.after
     figures = [
-        network_figure(
-            summary_network(
-                each, shown.places(row, each, *pair), _styles(explanation, absent), pair
-            )
-        )
+        summary_network(each, shown.places(row, each, *pair), _styles(explanation, absent), pair)
         for each, absent in zip(pair, ("appeared", "vanished"), strict=True)
     ]
     return [each | {"peers": other["nodes"]} for each, other in (figures, figures[::-1])]
@@ -54,7 +50,7 @@ def heat_figure(explanation: Explanation) -> Figure:
     tips = [["No link gained or lost"] * len(groups) for _ in groups]
     for cell in cells[cells["source"].isin(groups) & cells["target"].isin(groups)].itertuples():
         ends = place[cell.source], place[cell.target]
-        names = (literal(shortened(name, 60)) for name in (cell.source, cell.target))
+        names = (literal(name, 60) for name in (cell.source, cell.target))
         tip = (
             f"{(' → ' if directed else ' – ').join(names)}<br>{cell.gained:,} gained, "
             f"{cell.lost:,} lost<br>Evidence: {number(max(cell.evidence, 0))} nats"
@@ -65,45 +61,22 @@ def heat_figure(explanation: Explanation) -> Figure:
     # Pale tones of each hue lie next to zero, so that a small change still shows its sign.
     tones = [(0, palette.LOSS, 0.8), (0.49, palette.LOSS, 0.1), (0.5, palette.GREY, 0.08)]
     tones += [(0.51, palette.GAIN, 0.1), (1, palette.GAIN, 0.8)]
-    trace = {
-        "type": "heatmap",
-        "z": net,
-        "zmin": -reach,
-        "zmax": reach,
-        "colorscale": [[at, palette.faded(hue, opacity)] for at, hue, opacity in tones],
-        "showscale": False,
-        "hovertext": tips,
-        "hoverinfo": "text",
-        "xgap": 2,
-        "ygap": 2,
-    }
-    ticks: Part = {"tickvals": list(place.values()), "showgrid": False, "ticks": ""}
-    ticks |= {"ticktext": [literal(shortened(group, _LONGEST_NAME)) for group in groups]}
-    ticks |= {"tickfont": {"size": 12}}
-    across, down = ("to", "from") if directed else ("", "")
+    colours = [[at, palette.faded(hue, opacity)] for at, hue, opacity in tones]
+    heat = trace("heatmap", tips, z=net, zmin=-reach, zmax=reach, colorscale=colours)
+    # A heat map's own labels would pick their colour without knowing the page's.
+    spots = {(x, y): value for y, line in enumerate(net) for x, value in enumerate(line) if value}
+    counts = [f"{value:+,}".replace("-", "−") for value in spots.values()]
+    labels = scatter(spots, "text", text=counts, textfont={"size": 12})
+    ticks = [literal(group, _LONGEST_NAME) for group in groups]
     return figure(
-        [trace, _counts(net)],
-        xaxis=axis(across, tickangle=-35, range=[-0.5, len(groups) - 0.5], **ticks),
-        yaxis=axis(down, range=[len(groups) - 0.5, -0.5], **ticks),
+        [heat | {"showscale": False, "xgap": 2, "ygap": 2}, labels],
+        xaxis=lanes(ticks, "to" * directed, tickangle=-35, range=[-0.5, len(groups) - 0.5]),
+        yaxis=lanes(ticks, "from" * directed),
         hovermode="closest",
     )
 
 
-def _counts(net: list[list[int]]) -> Part:
-    """A heat map's own labels would pick their colour without knowing the page's."""
-    spots = [(x, y, value) for y, line in enumerate(net) for x, value in enumerate(line) if value]
-    return {
-        "type": "scatter",
-        "mode": "text",
-        "x": [x for x, _, _ in spots],
-        "y": [y for _, y, _ in spots],
-        "text": [f"{value:+,}".replace("-", "−") for _, _, value in spots],
-        "textfont": {"size": 12},
-        "hoverinfo": "skip",
-    }
-
-
-def _styles(explanation: Explanation, absent: str) -> dict[tuple[int, int], Part]:
+def _styles(explanation: Explanation, absent: str) -> dict[tuple[int, int], Piece]:
     styles = {}
     for source, target, was, now, change in explanation.superedges.itertuples(index=False):
         if change != absent:

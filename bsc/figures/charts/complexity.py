@@ -10,9 +10,10 @@ from bsc.codes.luckiness import luckiness_complexity
 from bsc.detection.verdicts.step import Step
 from bsc.engine.result import Result
 from bsc.figures.axis.alarm_line import alarm_line
+from bsc.figures.charts.balance import lambda_axis
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import number
-from bsc.figures.drawing.plot import Figure, Part, axis, figure, finite, lambda_axis, upright
+from bsc.figures.drawing.plot import Figure, Piece, axis, dots, figure, line, margin, note, upright
 from bsc.wording import counted
 
 _LAMBDAS = tuple(float(f"{lam:.3g}") for lam in np.logspace(-1, 6, 43))
@@ -21,6 +22,7 @@ _MOST_NAMED = 6
 _LEFT_MARGIN = 40
 # A line of text takes about this share of a low plot's height.
 _LABEL_HEIGHT = 1 / 7
+_JOINTLY = "for the two compared<br>snapshots together"
 
 
 def complexity_figure(result: Result, position: int) -> Figure:
@@ -36,10 +38,16 @@ def complexity_figure(result: Result, position: int) -> Figure:
     ]
     traces.append(_curve(current, directed, palette.SCORE, 3))
     height = float(luckiness_complexity(cell_count(current, directed), lam))
-    dot = {"x": [lam], "y": [height], "marker": {"color": palette.THRESHOLD, "size": 12}}
-    traces.append({"type": "scatter", "mode": "markers", "hoverinfo": "skip"} | dot)
-    notes = [_sum_note(threshold_sum(step, height, alarm_line(result.steps)[position]))]
-    notes += [_bold_note(joint_k)] if joint_k else []
+    traces.append(dots([(lam, height)], palette.THRESHOLD, 12))
+    words = _threshold_sum(step, height, alarm_line(result.steps)[position])
+    words = f"{palette.coloured('●', palette.THRESHOLD)} {words}"
+    notes = [note(words, 0, 1, "left bottom", align="left", xshift=-_LEFT_MARGIN, yshift=3)]
+    if joint_k:
+        # Why this k need not be that of the summary graph. The curves leave this corner empty.
+        words = f"<b>k = {counted(joint_k, 'supernode')}</b><br>{_JOINTLY}"
+        notes.append(
+            note(palette.coloured(words, palette.SCORE), 1, 1, "right top", 11, align="right")
+        )
     return figure(
         traces,
         xaxis=lambda_axis(narrow=True),
@@ -47,67 +55,40 @@ def complexity_figure(result: Result, position: int) -> Figure:
         shapes=[upright(lam, palette.THRESHOLD)],
         annotations=[*notes, *_names([current, *named], directed)],
         hovermode="closest",
-        margin={"l": _LEFT_MARGIN, "r": 14, "t": 40, "b": 22},
+        margin=margin(_LEFT_MARGIN, 14, 40, 22),
     )
 
 
-def threshold_sum(step: Step, complexity: float, line: float) -> list[str]:
-    """From the curve's value to ε, and on to the alarm line."""
+def _threshold_sum(step: Step, complexity: float, limit: float) -> str:
+    """From the curve's value to ε, and on to the alarm line, which is at `limit`."""
     if math.isnan(step.epsilon):
-        return [f"{complexity:.1f} from λ", "This snapshot has no score, and so no threshold"]
+        return f"{complexity:.1f} from λ<br>This snapshot has no score, and so no threshold"
     curve, epsilon = round(complexity, 1), round(step.epsilon, 1)
     rest = f"{epsilon - curve:,.1f} from graph size and δ"
     first = f"{curve:.1f} from λ + {rest} = <b>ε {epsilon:,.1f}</b>"
-    if not (learned := round(line, 1) - epsilon):
-        return [first, "Here the <b>alarm line</b> is ε itself"]
-    return [first, f"ε + {number(learned)} from past scores = <b>alarm line {number(line)}</b>"]
-
-
-def _sum_note(lines: list[str]) -> Part:
-    dot = f'<span style="color:{palette.THRESHOLD}">●</span> '
-    place = {"xref": "paper", "x": 0, "xanchor": "left", "xshift": -_LEFT_MARGIN}
-    place |= {"yref": "paper", "y": 1, "yanchor": "bottom", "yshift": 3}
-    look = {"showarrow": False, "align": "left", "font": {"size": 13}}
-    return {"text": dot + "<br>".join(lines)} | place | look
-
-
-def _bold_note(k: int) -> Part:
-    """Why this k need not be that of the summary graph. The curves leave this corner empty."""
-    words = f"<b>k = {counted(k, 'supernode')}</b><br>for the two compared<br>snapshots together"
-    place = {"xref": "paper", "x": 1, "xanchor": "right", "yref": "paper", "y": 1, "yanchor": "top"}
-    look = {"showarrow": False, "align": "right", "font": {"size": 11, "color": palette.SCORE}}
-    return {"text": words} | place | look
+    if not (learned := round(limit, 1) - epsilon):
+        return f"{first}<br>Here the <b>alarm line</b> is ε itself"
+    return f"{first}<br>ε + {number(learned)} from past scores = <b>alarm line {number(limit)}</b>"
 
 
 @lru_cache(maxsize=512)
-def _complexities(k: int, directed: bool) -> tuple[float, ...]:
-    return tuple(float(luckiness_complexity(cell_count(k, directed), lam)) for lam in _LAMBDAS)
+def _points(k: int, directed: bool) -> list[tuple[float, float]]:
+    cells = cell_count(k, directed)
+    return [(lam, round(float(luckiness_complexity(cells, lam)), 5)) for lam in _LAMBDAS]
 
 
-def _curve(k: int, directed: bool, colour: str, width: float) -> Part:
-    return {
-        "type": "scatter",
-        "name": f"k = {k}",
-        "mode": "lines",
-        "x": list(_LAMBDAS),
-        "y": finite(_complexities(k, directed)),
-        "line": {"color": colour, "width": width},
-        "hovertemplate": f"k = {k}, λ = %{{x:,}}<br>%{{y:.2f}} nats<extra></extra>",
-    }
+def _curve(k: int, directed: bool, colour: str, width: float) -> Piece:
+    tip = f"k = {k}, λ = %{{x:,}}<br>%{{y:.2f}} nats<extra></extra>"
+    return line(_points(k, directed), colour, width, name=f"k = {k}", hovertemplate=tip)
 
 
-def _names(ks: list[int], directed: bool) -> list[Part]:
+def _names(ks: list[int], directed: bool) -> list[Piece]:
     """Labels at the lines' left ends, where they lie farthest apart; none that would collide."""
-    heights = {k: _complexities(k, directed)[0] for k in ks}
+    heights = {k: _points(k, directed)[0][1] for k in ks}
     room = _LABEL_HEIGHT * max(heights.values())
-    kept: list[int] = []
-    for k in ks:
-        if all(abs(heights[k] - heights[other]) > room for other in kept):
-            kept.append(k)
-    place = {"x": -1, "xanchor": "right", "showarrow": False}
-    return [
-        {"text": f"k = {k}", "y": heights[k]}
-        | place
-        | {"font": {"size": 11, "color": palette.SCORE if k == ks[0] else palette.GREY}}
-        for k in kept
-    ]
+    labels: list[Piece] = []
+    for k, y in heights.items():
+        if all(abs(y - other["y"]) > room for other in labels):
+            words = palette.coloured(f"k = {k}", palette.GREY if labels else palette.SCORE)
+            labels.append(note(words, -1, y, "right middle", 11, xref="x", yref="y"))
+    return labels

@@ -10,10 +10,10 @@ import pandas as pd
 from bsc.explanation.change import Explanation
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal
-from bsc.figures.drawing.plot import Figure, Part, axis, figure
+from bsc.figures.drawing.plot import Figure, Piece, apart, dots, line, margin, plane
 from bsc.stream.snapshot import Snapshot
 from bsc.summary.graph import Summary
-from bsc.wording import counted, shortened
+from bsc.wording import counted
 
 MOST_A_SIDE = 30
 """As many names as have a line of their own in the figure's height."""
@@ -64,16 +64,8 @@ def inside(
         _dots(left, points, "left"),
         _dots(right, points, "right"),
     ]
-    drawn = figure(
-        traces,
-        xaxis=axis(visible=False, range=[-1.65, 1.65]),
-        yaxis=axis(visible=False, range=[-1.06, 1.06]),
-        hovermode="closest",
-        hoverdistance=20,
-        showlegend=True,
-        legend={"orientation": "h", "x": 0.5, "xanchor": "center", "y": 0, "yanchor": "top"},
-        margin={"l": 0, "r": 0, "t": 4, "b": 28},
-    )
+    legend = {"orientation": "h", "x": 0.5, "xanchor": "center", "y": 0, "yanchor": "top"}
+    drawn = plane(traces, [-1.65, 1.65], [-1.06, 1.06], legend=legend, margin=margin(0, 0, 4))
     return Inside(members, drawn)
 
 
@@ -89,43 +81,28 @@ def _arc(nodes: pd.Series, side: int) -> dict[str, _Point]:
     return {n: (side * (1 - 0.3 * y * y), y) for n, y in zip(nodes, heights, strict=True)}
 
 
-def _lines(kind: str, edges: set[_Edge], points: dict[str, _Point], colour: str) -> Part:
+def _lines(kind: str, edges: set[_Edge], points: dict[str, _Point], colour: str) -> Piece:
     drawn = [edge for edge in sorted(edges) if edge[0] in points and edge[1] in points]
-    path: list[list[float | None]] = []
+    curves = []
     for ends in drawn:
         start, end = (np.array(points[node]) for node in ends)
         pull = (start + end) / 2
         pull[0] *= 0.75 - 0.45 * abs(start[1] - end[1])
         curve = (1 - _ALONG) ** 2 * start + 2 * _ALONG * (1 - _ALONG) * pull + _ALONG**2 * end
-        path += [*curve.round(3).tolist(), [None, None]]
-    opacity = float(np.clip(5 / np.sqrt(len(drawn) or 1), 0.25, 0.8))
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "name": f"{kind} ({len(drawn):,})",
-        "x": [x for x, _ in path],
-        "y": [y for _, y in path],
-        "line": {"color": palette.faded(colour, opacity), "width": 1.1, "shape": "spline"},
-        "hoverinfo": "skip",
-    }
+        curves.append(curve.round(3).tolist())
+    colour = palette.faded(colour, float(np.clip(5 / np.sqrt(len(drawn) or 1), 0.25, 0.8)))
+    trace = line(apart(curves), colour, 1.1, name=f"{kind} ({len(drawn):,})")
+    trace["line"]["shape"] = "spline"
+    return trace
 
 
-def _dots(nodes: pd.DataFrame, points: dict[str, _Point], side: str) -> Part:
-    return {
-        "type": "scatter",
-        "mode": "markers+text",
-        "name": side,
-        "showlegend": False,
-        "x": [points[node][0] for node in nodes["node"]],
-        "y": [points[node][1] for node in nodes["node"]],
-        "text": [literal(shortened(name, 18)) for name in nodes["name"]],
-        "textposition": f"middle {side}",
-        "textfont": {"size": 12},
-        "marker": {"size": 10, "color": nodes["colour"].tolist()},
-        "hovertext": [
-            f"{literal(shortened(node.name, 120))}<br>in {literal(shortened(node.home, 60))}<br>"
-            f"{counted(node.gained, 'link')} gained, {node.lost:,} lost"
-            for node in nodes.itertuples()
-        ],
-        "hoverinfo": "text",
-    }
+def _dots(nodes: pd.DataFrame, points: dict[str, _Point], side: str) -> Piece:
+    names = [literal(name, 18) for name in nodes["name"]]
+    tips = [
+        f"{literal(node.name, 120)}<br>in {literal(node.home, 60)}<br>"
+        f"{counted(node.gained, 'link')} gained, {node.lost:,} lost"
+        for node in nodes.itertuples()
+    ]
+    places = (points[node] for node in nodes["node"])
+    marks = dots(places, nodes["colour"].tolist(), 10, tips=tips, text=names)
+    return marks | {"name": side, "textposition": f"middle {side}", "textfont": {"size": 12}}

@@ -6,14 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bsc.figures.axis.event_flags import event_marks
-from bsc.figures.axis.marks import event_key, marks_legend
-from bsc.figures.axis.panels import compact_dates, margins
+from bsc.figures.axis.event_flags import with_legend
 from bsc.figures.axis.time_axis import KnownEvents, TimeAxis
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal, number
-from bsc.figures.drawing.plot import Figure, Part, axis, figure
-from bsc.wording import amount, shortened
+from bsc.figures.drawing.plot import Figure, Piece, key, lanes, shape, stroke, trace
+from bsc.wording import amount
 
 NAMES_WIDTH = 132
 """In pixels. A chart that lines up with the map needs the same left margin."""
@@ -21,8 +19,7 @@ NAMES_WIDTH = 132
 _LONGEST_NAME, _LONGEST_IN_TIP = 20, 80
 # With more, a cell would be under four pixels wide on a laptop: too thin to see or click.
 _MOST_COLUMNS = 200
-# In pixels.
-_LINE_HEIGHT, _LEGEND_HEIGHT, _FLAGS_HEIGHT = 15, 24, 28
+_LINE_PIXELS = 15
 # Colour is full at the median line's peak, so that one flood does not wash out the rest. It is
 # never full below this many nats, so that a calm stream looks calm.
 _LEAST_FULL_EVIDENCE = 6.0
@@ -50,49 +47,32 @@ def node_map_figure(
     A click reports the node's place in `nodes`, and the snapshot's row.
     """
     names = [name(node) for node in nodes]
-    ticks = [literal(shortened(each, _LONGEST_NAME)) for each in names]
-    shapes, flags = event_marks(time, events)
+    ticks, outline = [literal(each, _LONGEST_NAME) for each in names], []
     if chosen in nodes:
         line = nodes.index(chosen)
         ticks[line] = f"<b>{ticks[line]}</b>"
-        shapes.append(_outline(line))
-    keys = [_key("More than expected", _RISE), _key("Less than expected", _FALL)]
-    lines = axis(
-        range=[len(nodes) - 0.5, -0.5],
-        tickvals=list(range(len(nodes))),
-        ticktext=ticks,
-        ticks="",
-        tickfont={"size": 12},
-        showgrid=False,
-        automargin=False,
-    )
-    top = _LEGEND_HEIGHT + (_FLAGS_HEIGHT if flags else 0)
-    return figure(
-        [_cells(evidence, nodes, names, time), *keys, *([event_key()] if flags else [])],
-        **time.layout(shapes, flags, ticks="", **compact_dates(time)),
-        yaxis=lines,
-        hovermode="closest",
-        showlegend=True,
-        legend=marks_legend(bool(flags)),
-        margin=margins(top, NAMES_WIDTH),
-    )
+        edge = stroke(palette.GREY, 1.5)
+        outline = [shape("rect", y=(line - 0.5, line + 0.5), line=edge, layer="above")]
+    keys = [key("More than expected", _RISE, "square"), key("Less than expected", _FALL, "square")]
+    traces = [_cells(evidence, nodes, names, time), *keys]
+    axes: Piece = {"xaxis": {"ticks": ""}, "yaxis": lanes(ticks, automargin=False)}
+    return with_legend(time, traces, events, outline, left=NAMES_WIDTH, hovermode="closest", **axes)
 
 
 def map_height(node_map: Figure) -> int:
     """The pixels that give each line's name its room."""
     layout = node_map["layout"]
     lines = len(layout["yaxis"]["tickvals"])
-    return _LINE_HEIGHT * lines + layout["margin"]["t"] + layout["margin"]["b"]
+    return _LINE_PIXELS * lines + layout["margin"]["t"] + layout["margin"]["b"]
 
 
 def _cells(
     evidence: pd.DataFrame, nodes: Sequence[str], names: Sequence[str], time: TimeAxis
-) -> Part:
+) -> Piece:
     """Where several windows share a column, a cell shows the one of most evidence."""
     edges, columns = time.columns(_MOST_COLUMNS)
-    shape = len(nodes), len(edges) - 1
-    values, tips, picks = (np.full(shape, None) for _ in range(3))
-    headings = [f"<b>{literal(shortened(name, _LONGEST_IN_TIP))}</b>" for name in names]
+    values, tips, picks = np.full((3, len(nodes), len(edges) - 1), None)
+    headings = [f"<b>{literal(name, _LONGEST_IN_TIP)}</b>" for name in names]
     first_rows = {int(columns[row]): row for row in reversed(time.usual)}
     for line, heading in enumerate(headings):
         for column, row in first_rows.items():
@@ -108,22 +88,10 @@ def _cells(
         tips[line, column] = f"{headings[line]}, {time.labels[each.row]}<br>{_finding(each)}"
     peaks = own.groupby("node")["evidence"].max()
     full = max(float(peaks.median()) if len(peaks) else 0, _LEAST_FULL_EVIDENCE)
-    return {
-        "type": "heatmap",
-        "name": "Nodes",
-        "x": edges,
-        "y": [line - 0.5 for line in range(len(nodes) + 1)],
-        "z": values.tolist(),
-        "customdata": picks.tolist(),
-        "hovertext": tips.tolist(),
-        "hoverinfo": "text",
-        "hoverongaps": False,
-        "zmin": -full,
-        "zmax": full,
-        "colorscale": _COLOURS,
-        "showscale": False,
-        "ygap": 2,
-    }
+    cells = trace("heatmap", tips.tolist(), x=edges, z=values.tolist(), customdata=picks.tolist())
+    colours = {"zmin": -full, "zmax": full, "colorscale": _COLOURS, "showscale": False}
+    y = [line - 0.5 for line in range(len(nodes) + 1)]
+    return cells | colours | {"y": y, "ygap": 2, "hoverongaps": False}
 
 
 def _finding(cell: Any) -> str:
@@ -131,13 +99,3 @@ def _finding(cell: Any) -> str:
     if amount(cell.expected) != amount(cell.usual):
         words += f"<br>{amount(cell.expected)} expected, given how busy the whole stream was"
     return f"{words}<br>Evidence: {number(cell.evidence)} nats"
-
-
-def _key(name: str, colour: str) -> Part:
-    empty = {"type": "scatter", "x": [None], "y": [None], "mode": "markers", "hoverinfo": "skip"}
-    return empty | {"name": name, "marker": {"symbol": "square", "color": colour, "size": 11}}
-
-
-def _outline(line: int) -> Part:
-    ends = {"xref": "paper", "x0": 0, "x1": 1, "y0": line - 0.5, "y1": line + 0.5}
-    return {"type": "rect", "line": {"color": palette.GREY, "width": 1.5}} | ends

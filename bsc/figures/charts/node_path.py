@@ -7,11 +7,10 @@ import numpy as np
 
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal
-from bsc.figures.drawing.plot import Figure, axis, figure
+from bsc.figures.drawing.plot import Figure, dots, lanes, margin, stroke
 from bsc.figures.presentation import Presentation
 from bsc.summary.naming import plain_name
 from bsc.usual.node_history import place_of
-from bsc.wording import shortened
 
 MOST_LANES = 8
 """The supernodes that a node visits less often share one more lane, to keep the chart low."""
@@ -51,33 +50,23 @@ def path_figure(path: Mapping[int, str], node: str, shown: Presentation) -> Figu
     """The lanes that a node is most often in, the most frequent on top."""
     time, visited = shown.time, lanes_of(path)
     names = [name for name, _ in visited.most_common(MOST_LANES)]
-    lanes = {
+    lane_at = {
         row: names.index(name) if (name := plain_name(title)) in names else MOST_LANES
         for row, title in path.items()
     }
     colours = {MOST_LANES: palette.GREY}
-    for row, lane in lanes.items():
+    for row, lane in lane_at.items():
         if lane not in colours:
             summary = shown.summary(row)
             own = summary.members.set_index("node")["supernode"][node]
             colours[lane] = shown.colours(summary)[own]
     if len(visited) > MOST_LANES:
         names.append("any other")
-    trace = {
-        "type": "scatter",
-        "mode": "lines+markers",
-        "x": [time.x[row] for row in path],
-        "y": list(lanes.values()),
-        "line": {"color": palette.faded(palette.GREY, 0.35), "width": 1},
-        "marker": {
-            "size": 11 if len(time.usual) < _CROWDED_FROM else 6,
-            "color": [colours[lane] for lane in lanes.values()],
-        },
-        "hovertext": [f"<b>{time.labels[row]}</b><br>{literal(path[row])}" for row in path],
-        "hoverinfo": "text",
-    }
-    ticks = [literal(shortened(name, _LONGEST_NAME)) for name in names]
-    lane_axis = axis(
-        tickvals=list(range(len(names))), ticktext=ticks, range=[len(names) - 0.5, -0.5]
-    )
-    return figure([trace], **time.layout(), yaxis=lane_axis)
+    points = ((time.x[row], lane) for row, lane in lane_at.items())
+    tips = [f"<b>{time.labels[row]}</b><br>{literal(path[row])}" for row in path]
+    size = 11 if len(time.usual) < _CROWDED_FROM else 6
+    visits = dots(points, [colours[lane] for lane in lane_at.values()], size, tips=tips)
+    visits |= {"mode": "lines+markers", "line": stroke(palette.faded(palette.GREY, 0.35), 1)}
+    lane_axis = lanes([literal(name, _LONGEST_NAME) for name in names], showgrid=True)
+    # Unlike the other charts over time, it makes room for its names.
+    return time.figure([visits], yaxis=lane_axis, margin=margin(76))

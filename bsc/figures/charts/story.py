@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bsc.figures.axis.panels import compact_dates, margins
+from bsc.figures.axis.scale import ScoreScale
+from bsc.figures.axis.ticks import ONE_LINE_DATES
 from bsc.figures.axis.time_axis import TimeAxis
-from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal
-from bsc.figures.drawing.plot import Figure, Part, ScoreScale, axis, figure, finite, upright
+from bsc.figures.drawing.plot import Figure, Piece, axis, dots, finite, note, upright
 from bsc.figures.panels.findings import colour_of
 from bsc.findings.finding import Finding
 from bsc.findings.readings import Readings
@@ -56,32 +56,25 @@ def story_figure(
     its mark reports the finding's rank.
     """
     weights, name, written = _series(quantity, time)
-    weights = without_unfinished(weights, time)
-    known = weights[time.usual][np.isfinite(weights[time.usual])]
-    scale = ScoreScale.of_weights(known if len(known) else np.zeros(1))
-    heights = finite(scale(weights))
-    tips = [f"<b>{at}</b><br>{written(y)}" for at, y in zip(time.labels, weights, strict=True)]
-    line = time.line(heights, palette.SCORE, name="Total weight", hoverinfo="text")
-    line["hovertext"] = time.broken(tips)
+    scale, heights = finished_heights(weights, time)
+    line = time.line(heights, map(written, weights), name="Total weight")
     shown = [each for each in findings if each.rank <= _LABELLED or each is selected]
+    marks = _marks(sorted(shown, key=lambda each: each is not selected), heights, time)
     labels, leaders = _labels(shown, selected, time, across)
     name, signs, _ = name.partition(SIGN_CAVEAT)
-    title = literal(capitalised(shortened(name, _LONGEST_QUANTITY))) + (signs and f"<br>{signs}")
+    title = literal(capitalised(name), _LONGEST_QUANTITY) + (signs and f"<br>{signs}")
+    yaxis = axis(f"{title}{scale.caveat}", automargin=False) | scale.settings(0.1)
     # A zoom would move the weight from under its labels.
-    ticks: Part = compact_dates(time) | {"fixedrange": True}
-    if "nticks" in ticks:
-        ticks["nticks"] = ticks["nticks"] * across // _CHARACTERS_ACROSS
-    return figure(
-        [line, _marks(sorted(shown, key=lambda each: each is not selected), heights, time)],
-        **time.layout(leaders, labels, **ticks),
-        yaxis=axis(f"{title}{scale.caveat}", automargin=False) | scale.settings(0.1),
-        margin=margins(top=_height_of(labels)),
-    )
+    xaxis = {"fixedrange": True, "nticks": ONE_LINE_DATES["nticks"] * across // _CHARACTERS_ACROSS}
+    top = _height_of(labels)
+    return time.figure([line, marks], leaders, labels, top=top, xaxis=xaxis, yaxis=yaxis)
 
 
-def without_unfinished(figures: np.ndarray, time: TimeAxis) -> np.ndarray:
-    """One figure for each snapshot. That of an unfinished last window would look like a fall."""
-    return np.append(figures[:-1], np.nan) if time.stream.unfinished else figures
+def finished_heights(figures: np.ndarray, time: TimeAxis) -> tuple[ScoreScale, list[float | None]]:
+    """Of a figure for each snapshot. That of an unfinished last window would look like a fall."""
+    figures = np.append(figures[:-1], np.nan) if time.stream.unfinished else figures
+    scale = ScoreScale.of_weights(figures[time.usual])
+    return scale, finite(scale(figures))
 
 
 def _series(
@@ -104,7 +97,7 @@ def top_labels_height(drawn: Figure) -> int:
     return _height_of([each for each in labels if 0 < each.get("pick", 0) <= _LABELLED])
 
 
-def _height_of(labels: Sequence[Part]) -> int:
+def _height_of(labels: Sequence[Piece]) -> int:
     return 8 + _ROW_HEIGHT * len({each["yshift"] for each in labels})
 
 
@@ -121,7 +114,7 @@ def _row(moment: Time, time: TimeAxis) -> int:
     return max(bisect_right(time.times, moment) - 1, 0)
 
 
-def _marks(findings: Sequence[Finding], heights: Sequence[float | None], time: TimeAxis) -> Part:
+def _marks(findings: Sequence[Finding], heights: Sequence[float | None], time: TimeAxis) -> Piece:
     """A mark that would hide another moves up or down. Without room, only its label remains."""
     known = [height for row in time.usual if (height := heights[row]) is not None] or [0]
     step, middle = _MARK_HEIGHT * np.ptp(known), (min(known) + max(known)) / 2
@@ -136,26 +129,16 @@ def _marks(findings: Sequence[Finding], heights: Sequence[float | None], time: T
                 marked.append(each)
                 places.append((x, y))
                 break
-    findings = marked
-    return {
-        "type": "scatter",
-        "name": "Findings",
-        "meta": "magnet",
-        "mode": "markers+text",
-        "text": [str(each.rank) for each in findings],
-        "textfont": {"color": "#fff", "size": 11},
-        "cliponaxis": False,
-        "x": time.at([each.start for each in findings]) if findings else [],
-        "y": [y for _, y in places],
-        "customdata": [each.rank for each in findings],
-        "marker": {"color": list(map(colour_of, findings)), "size": 17, "opacity": 1},
-        "hoverinfo": "skip",
-    }
+    points = zip(time.at([each.start for each in marked]), (y for _, y in places), strict=True)
+    ranks = [each.rank for each in marked]
+    marks = dots(points, list(map(colour_of, marked)), 17, text=list(map(str, ranks)))
+    look = {"textfont": {"color": "#fff", "size": 11}, "cliponaxis": False}
+    return marks | look | {"meta": "magnet", "customdata": ranks}
 
 
 def _labels(
     findings: Sequence[Finding], selected: Finding | None, time: TimeAxis, across: int
-) -> tuple[list[Part], list[Part]]:
+) -> tuple[list[Piece], list[Piece]]:
     """Each label takes the lowest row that has room for it. A line leads down to its start."""
     labels, leaders, rows = [], [], list[list[_Spot]]()
     for each in findings:
@@ -173,16 +156,11 @@ def _labels(
             rows.append([])
         rows[row].append(spot)
         colour, [x] = colour_of(each), time.at([each.start])
-        place = {"xref": "paper", "x": spot.x, "xanchor": spot.anchor, "yshift": _ROW_HEIGHT * row}
+        text, height = f"<b>{each.rank}.</b> {literal(words)}", _ROW_HEIGHT * row
+        label = note(text, spot.x, 1, f"{spot.anchor} bottom", yshift=height)
         frame = {"bordercolor": colour, "borderwidth": 2 if each is selected else 1, "borderpad": 1}
-        labels.append(
-            {"text": f"<b>{each.rank}.</b> {literal(words)}", "font": {"size": 13}}
-            | {"yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False}
-            | {"pick": each.rank, "captureevents": True}
-            | place
-            | frame
-        )
-        above = {"ysizemode": "pixel", "yanchor": 1, "y1": _ROW_HEIGHT * row + 2}
+        labels.append(label | frame | {"pick": each.rank, "captureevents": True})
+        above = {"ysizemode": "pixel", "yanchor": 1, "y1": height + 2}
         leaders += [upright(x, colour, "dot", 1.2), upright(x, colour, "dot", 1.2) | above]
     return labels, leaders
 

@@ -11,15 +11,16 @@ import pandas as pd
 from bsc.times.values import Time, plain_time
 from bsc.times.windows import EACH, as_element
 from bsc.times.zones import from_wall_clock, known_zone, offset_name, to_wall_clock
+from bsc.wording import shortened
 
 _MINUTE = np.timedelta64(1, "m")
 _UNITS = {"s": "second", "min": "minute", "h": "hour", "d": "day", "w": "week"}
 _UNITS |= {"mo": "month", "y": "year"}
 
 
-def literal(text: object) -> str:
-    """Text that Plotly shows as it is, rather than as tags."""
-    return html.escape(str(text), quote=False)
+def literal(text: str, most: int | None = None) -> str:
+    """Text that Plotly shows as it is, rather than as tags, cut to `most` characters."""
+    return html.escape(shortened(text, most) if most else text, quote=False)
 
 
 def window_words(window: str) -> str:

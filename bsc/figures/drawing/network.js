@@ -167,7 +167,7 @@ function startNetwork(element) {
     physics: false,
     autoResize: false,
     layout: { improvedLayout: false },
-    nodes: { borderWidth: 0, borderWidthSelected: 0 },
+    nodes: { shape: "dot", borderWidth: 0, borderWidthSelected: 0 },
     edges: { arrowStrikethrough: false, endPointOffset: { from: 0, to: 0 } },
     interaction: { dragNodes: false, dragView: false, zoomView: false, tooltipDelay: 80 },
   });

@@ -27,6 +27,11 @@ def category(number: int) -> str:
     return CATEGORIES[number % len(CATEGORIES)]
 
 
+def coloured(words: str, colour: str) -> str:
+    """In Plotly's markup."""
+    return f'<span style="color:{colour}">{words}</span>'
+
+
 def channels(colour: str) -> bytes:
     """The red, green and blue of `#rrggbb`."""
     return bytes.fromhex(colour[1:])

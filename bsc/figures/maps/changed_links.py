@@ -1,6 +1,7 @@
 """The links that rose and fell most in a finding, drawn between nodes at any places."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal
-from bsc.figures.drawing.plot import Figure, Part, axis, figure, finite
+from bsc.figures.drawing.plot import Figure, Piece, Points, apart, dots, line, plane, scatter
 from bsc.figures.networks.finding_networks import along_links
 from bsc.figures.panels.findings import observed_title, usual_title
 from bsc.findings.claim import Claim
@@ -18,7 +19,6 @@ from bsc.findings.links import Links
 from bsc.findings.measured import Measured
 from bsc.findings.measures import SUM
 from bsc.summary.naming import Naming
-from bsc.wording import shortened
 
 Point: TypeAlias = tuple[float, float]
 
@@ -83,9 +83,9 @@ def move_traces(
     moves: Moves,
     places: Mapping[str, Point],
     naming: Naming,
-    path: Callable[[Point, Point], Iterable[Point]] = lambda *ends: ends,
-) -> list[Part]:
-    """Lines and markers for all that has a place. `path` gives the points along a link."""
+    paths: Callable[[Point, Point], list[Points]] = lambda *ends: [ends],
+) -> list[Piece]:
+    """Lines and markers for all that has a place. `paths` gives the lines that draw a link."""
     # By the sign of a move. Shapes and dashes tell them apart without colour.
     looks = {
         1: ("Rose", moves.rise_colour, "solid", "triangle-up"),
@@ -93,31 +93,28 @@ def move_traces(
         0: ("Unchanged", palette.GREY, "solid", "circle"),
     }
     largest = max(map(abs, moves.links.values()), default=1)
-    lines: dict[tuple[int, float], list[Point]] = {}
+    lines: dict[tuple[int, float], list[Points]] = defaultdict(list)
     for (one, other), move in moves.links.items():
         if one in places and other in places:
             width = _WIDTHS[min(int(len(_WIDTHS) * abs(move) / largest), len(_WIDTHS) - 1)]
-            points = lines.setdefault((int(np.sign(move)), width), [])
-            points += [*path(places[one], places[other]), (np.nan, np.nan)]
+            lines[int(np.sign(move)), width] += paths(places[one], places[other])
     traces = []
-    for (sign, width), points in sorted(lines.items(), key=lambda each: each[0][1]):
+    for (sign, width), own in sorted(lines.items(), key=lambda each: each[0][1]):
         name, colour, dash, _ = looks[sign]
-        line = {"color": palette.faded(colour, 0.75), "width": width, "dash": dash}
         in_key = width == max(each for way, each in lines if way == sign)
-        traces.append(scatter(points, "lines", name=name, line=line, showlegend=in_key))
+        drawn = line(apart(own), palette.faded(colour, 0.75), width, dash)
+        traces.append(drawn | {"name": name, "showlegend": in_key})
 
-    def markers(nodes: Iterable[str], **marker: object) -> Part:
+    def markers(nodes: Iterable[str], colour: str, size: int, symbol: str = "circle") -> Piece:
         placed = [node for node in nodes if node in places]
         tips = [f"<b>{literal(naming.node(n))}</b><br>{moves.figures[n]}" for n in placed]
-        points = [places[node] for node in placed]
-        return scatter(points, "markers", marker=marker, hovertext=tips, hoverinfo="text")
+        return dots([places[node] for node in placed], colour, size, symbol, tips=tips)
 
-    others = (node for node in moves.figures if node not in moves.nodes)
-    traces.append(markers(others, color=palette.GREY, size=6))
+    traces.append(markers((n for n in moves.figures if n not in moves.nodes), palette.GREY, 6))
     size = 13 if len(moves.nodes) <= _MOST_ON_A_RING else 9
     for sign, (_, colour, _, symbol) in looks.items():
         nodes = (node for node, move in moves.nodes.items() if np.sign(move) == sign)
-        traces.append(markers(nodes, color=colour, symbol=symbol, size=size))
+        traces.append(markers(nodes, colour, size, symbol))
     return traces
 
 
@@ -140,33 +137,11 @@ def ring_figure(finding: Finding, grid: Grid, naming: Naming) -> Figure:
     names = scatter(
         [(x + 0.08 * np.sign(x), y) for x, y in places.values()],
         "text",
-        text=[literal(shortened(naming.node(node), LONGEST_NAME)) for node in places],
+        text=[literal(naming.node(node), LONGEST_NAME) for node in places],
         textposition=["middle right" if x > 0 else "middle left" for x, _ in places.values()],
         textfont={"size": 12},
     )
     return plane([*move_traces(moves, places, naming), names], [-2.6, 2.6], [-1, 1])
-
-
-def scatter(points: Sequence[Point] | np.ndarray, mode: str, **settings: object) -> Part:
-    """A trace with no tooltip and no entry in the key, unless `settings` ask for them."""
-    x, y = map(finite, np.reshape(points, (-1, 2)).T)
-    trace = {"type": "scatter", "mode": mode, "x": x, "y": y}
-    return trace | {"hoverinfo": "skip", "showlegend": False} | settings
-
-
-def plane(traces: Sequence[Part], across: Sequence[float], up: Sequence[float]) -> Figure:
-    """A figure with no axes, and with the key to rises and falls above it."""
-    drawn = figure(
-        traces,
-        xaxis=axis(visible=False, range=list(across)),
-        yaxis=axis(visible=False, range=list(up)),
-        margin={"l": 4, "r": 4, "t": 26, "b": 18},
-        showlegend=True,
-        hovermode="closest",
-        hoverdistance=20,
-    )
-    drawn["layout"]["legend"] |= {"itemclick": False, "itemdoubleclick": False}
-    return drawn
 
 
 def _pairs(claim: Claim, grid: Grid) -> np.ndarray:

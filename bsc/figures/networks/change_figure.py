@@ -7,7 +7,7 @@ import numpy as np
 
 from bsc.changes.summary import Changes, ValueShift
 from bsc.figures.drawing import palette
-from bsc.figures.drawing.plot import Figure, Part
+from bsc.figures.drawing.plot import Figure, Piece
 from bsc.figures.networks.change_graph import MOST_PARTS, Superedge, Supernode, change_graph
 from bsc.summary.naming import Naming
 from bsc.wording import first_few, rounded, shortened
@@ -37,7 +37,7 @@ def change_figure(changes: Changes, naming: Naming, then: str = USUALLY) -> Figu
     heaviest = max((max(_weights(edge)) for edge in superedges), default=0)
     boxes: dict[tuple[str, frozenset[str], bool], int] = {}
 
-    def box(supernode: Supernode) -> Part:
+    def box(supernode: Supernode) -> Piece:
         """Equal sets get one `id`, by which neighbouring rows share a box."""
         members, title, changed = supernode
         same = boxes.setdefault((title, frozenset(members), changed), len(boxes))
@@ -66,7 +66,7 @@ def change_note(changes: Changes, quantity: str) -> str:
 def change_description(figure: Figure) -> str:
     """The figure in words, for a screen reader."""
 
-    def named(box: Part) -> str:
+    def named(box: Piece) -> str:
         return box["title"] or box["tip"]
 
     rows = (
@@ -85,7 +85,7 @@ def _weights(edge: Superedge) -> tuple[float, float]:
     return float(edge.pairs["observed"].sum()), float(edge.pairs["usual"].sum())
 
 
-def _box(supernode: Supernode, naming: Naming) -> Part:
+def _box(supernode: Supernode, naming: Naming) -> Piece:
     members = supernode.members
     every = [shortened(naming.node(node), _LONGEST_NAME) for node in members[:_NAMES_SENT]]
     # A group is often named after its members, and no name is shown twice in a box.
@@ -115,7 +115,7 @@ def _is_named_in(title: str, name: str) -> bool:
     )
 
 
-def _shift_band(changes: Changes, shift: ValueShift, heaviest: float, then: str) -> Part:
+def _shift_band(changes: Changes, shift: ValueShift, heaviest: float, then: str) -> Piece:
     """The rows of one kind, whichever nodes they link."""
     weights = shift.share * changes.observed, shift.usual * changes.usual
     left, right = (
@@ -130,7 +130,7 @@ def _shift_band(changes: Changes, shift: ValueShift, heaviest: float, then: str)
     return _band(*weights, max(heaviest, *weights), then) | ends
 
 
-def _band(now: float, usual: float, heaviest: float, then: str) -> Part:
+def _band(now: float, usual: float, heaviest: float, then: str) -> Piece:
     """`now` and `usual` are thicknesses, from 0 to 1, in proportion to each other."""
     trend = "usual" if factor_of(now, usual) < SLIGHT else "rise" if now > usual else "fall"
     mark, colour = _TRENDS[trend]

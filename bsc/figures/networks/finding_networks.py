@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal
-from bsc.figures.drawing.plot import Figure, Part, axis, figure
-from bsc.figures.networks.network import Disc, Place, network_figure, ring_network
+from bsc.figures.drawing.plot import Figure, Piece, apart, dots, line, margin, note, plane
+from bsc.figures.networks.network import Disc, Place, ring_network
 from bsc.findings.links import Links
 from bsc.findings.partners import Partners
 from bsc.findings.replaced import Replaced
@@ -63,7 +63,7 @@ def links_figure(claim: Links, naming: Naming) -> Figure:
         for one, other in claim.pairs
         if one in number and other in number
     }
-    drawn = network_figure(ring_network(discs, edges, places, False, _DISC_SCALE))
+    drawn = ring_network(discs, edges, places, False, _DISC_SCALE)
     # Their shape is the point, so they never become a matrix.
     return drawn | {"matrix": False, "edges": [each | {"smooth": False} for each in drawn["edges"]]}
 
@@ -89,39 +89,17 @@ def _heights(count: int) -> list[float]:
     return [1 - (place + 0.5) / count for place in range(count)]
 
 
-def _column(x: float, names: Sequence[str], colour: str, side: str, size: int = 9) -> Part:
-    return {
-        "type": "scatter",
-        "mode": "markers+text",
-        "x": [x] * len(names),
-        "y": _heights(len(names)),
-        "text": list(map(literal, names)),
-        "textposition": side,
-        "marker": {"color": colour, "size": size},
-        "cliponaxis": False,
-        "hoverinfo": "skip",
-    }
+def _column(x: float, names: Sequence[str], colour: str, side: str, size: int = 9) -> Piece:
+    points, texts = [(x, y) for y in _heights(len(names))], list(map(literal, names))
+    return dots(points, colour, size, text=texts, textposition=side, cliponaxis=False)
 
 
-def _fan(hub: float, x: float, names: Sequence[str], colour: str, dash: str = "solid") -> Part:
+def _fan(hub: float, x: float, names: Sequence[str], colour: str, dash: str = "solid") -> Piece:
     """Lines from one node to a column."""
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "x": [hub, x, None] * len(names),
-        "y": [each for height in _heights(len(names)) for each in (0.5, height, None)],
-        "line": {"color": palette.faded(colour, 0.7), "width": 1.4, "dash": dash},
-        "hoverinfo": "skip",
-    }
+    spokes = apart([(hub, 0.5), (x, y)] for y in _heights(len(names)))
+    return line(spokes, palette.faded(colour, 0.7), 1.4, dash)
 
 
-def _picture(traces: Sequence[Part], titles: dict[float, str]) -> Figure:
-    look = {"y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False}
-    return figure(
-        traces,
-        xaxis=axis(visible=False, range=[-0.65, 1.65]),
-        yaxis=axis(visible=False, range=[0, 1]),
-        annotations=[look | {"x": x, "text": f"<b>{title}</b>"} for x, title in titles.items()],
-        margin={"l": 4, "r": 4, "t": 24, "b": 4},
-        hovermode=False,
-    )
+def _picture(traces: Sequence[Piece], titles: dict[float, str]) -> Figure:
+    notes = [note(f"<b>{each}</b>", x, 1, "center bottom", xref="x") for x, each in titles.items()]
+    return plane(traces, [-0.65, 1.65], [0, 1], annotations=notes, margin=margin(4, 4, 24, 4))

@@ -1,16 +1,18 @@
-"""A summary graph, or any ring of discs and lines, as a pyvis network."""
+"""A summary graph, or any ring of discs and lines, as a figure for `network.js`.
+
+It holds nodes and edges with vis-network's options, and a click reports a node's id. A button turns
+the graph into a matrix; a page that has a switch of its own adds the key `matrix`. pyvis supplies
+only the library: its own page links a CDN, and can turn tooltips into live HTML.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from bsc.figures.drawing import palette
-from bsc.figures.drawing.plot import Figure, Part
+from bsc.figures.drawing.plot import Figure, Piece
 from bsc.summary.graph import Summary
 from bsc.wording import counted
-
-if TYPE_CHECKING:
-    from pyvis.network import Network
 
 # A tooltip names a few members as examples. The member table has them all.
 _MEMBERS_IN_TIP = 6
@@ -38,9 +40,9 @@ class Disc(NamedTuple):
 def summary_network(
     summary: Summary,
     places: Mapping[int, Place],
-    edge_styles: Mapping[tuple[int, int], Part] | None = None,
+    edge_styles: Mapping[tuple[int, int], Piece] | None = None,
     alongside: Sequence[Summary] = (),
-) -> "Network":
+) -> Figure:
     """`edge_styles` gives vis-network options (`color`, `dashes`) and a `note` for the tooltip, by
     source and target. Sizes and widths are on one scale with the summaries `alongside`.
     """
@@ -56,51 +58,29 @@ def summary_network(
 
 def ring_network(
     discs: Iterable[Disc],
-    edges: Mapping[tuple[int, int], Part],
+    edges: Mapping[tuple[int, int], Piece],
     places: Mapping[int, Place],
     directed: bool,
     largest: int,
-) -> "Network":
+) -> Figure:
     """Discs on the unit circle, which `network.js` stretches to the room it has.
 
     Besides vis-network's options an edge has a `figure` for the matrix, and may be `faint`.
     """
-    # pyvis brings IPython with it, which the first chart should not wait for.
-    from pyvis.network import Network
-
-    # Undirected, pyvis would search all earlier edges at each new one; arrows are set per edge.
-    network = Network(directed=True)
+    nodes, lines = [], []
     for number, name, members, note in discs:
         x, y = ring_point(places[number].turn)
-        lines = name, note, edges.get((number, number), {}).get("title")
-        network.add_node(
-            number,
-            label=name,
-            title="\n".join(filter(None, lines)),
-            color=places[number].colour,
-            size=round(max(_SMALLEST, _LARGEST * math.sqrt(members / largest)), 1),
-            members=members,
-            x=x,
-            y=y,
-        )
+        title = "\n".join(filter(None, [name, note, edges.get((number, number), {}).get("title")]))
+        size = round(max(_SMALLEST, _LARGEST * math.sqrt(members / largest)), 1)
+        look = {"color": places[number].colour, "size": size, "x": x, "y": y}
+        nodes.append({"id": number, "label": name, "title": title, "members": members} | look)
     arrows = {"to": {"enabled": directed, "scaleFactor": 0.55}}
     for (source, target), look in edges.items():
         both_ways = directed and (target, source) in edges
         bend = _bend(places[target].turn - places[source].turn, both_ways)
-        network.add_edge(
-            source, target, id=f"{source}>{target}", arrows=arrows, smooth=bend, **look
-        )
-    return network
-
-
-def network_figure(network: "Network") -> Figure:
-    """A network's nodes and edges, ready for JSON. A click reports a node's id.
-
-    It is drawn as a graph, with a button that turns it into a matrix. A page that has a switch of
-    its own adds the key `matrix`. pyvis's own page is never used: it links a CDN, and can turn
-    tooltips into live HTML.
-    """
-    return {"nodes": network.nodes, "edges": network.edges}
+        ends = {"id": f"{source}>{target}", "from": source, "to": target}
+        lines.append(ends | {"arrows": arrows, "smooth": bend} | look)
+    return {"nodes": nodes, "edges": lines}
 
 
 def ring_point(turn: float) -> tuple[float, float]:
@@ -108,7 +88,7 @@ def ring_point(turn: float) -> tuple[float, float]:
     return round(-math.cos(math.tau * turn), 4), round(-math.sin(math.tau * turn), 4)
 
 
-def _bend(turn: float, both_ways: bool) -> Part:
+def _bend(turn: float, both_ways: bool) -> Piece:
     """Edges between near neighbours dip into the ring, clear of the supernodes between them."""
     ahead = (turn + 0.5) % 1 - 0.5
     inward = max(0.0, 0.72 - 2.1 * abs(ahead)) * (1 if ahead > 0 else -1)
@@ -119,7 +99,7 @@ def _bend(turn: float, both_ways: bool) -> Part:
 
 def _superedges(
     summary: Summary, places: Mapping[int, Place], densest: float
-) -> dict[tuple[int, int], Part]:
+) -> dict[tuple[int, int], Piece]:
     names = summary.names
     table = summary.superedges
     edges = {}

@@ -14,29 +14,29 @@ from bsc.wording import counted, shortened
 SIGNAL_TITLES = {name: signal.title for name, signal in KINDS.items()}
 
 
-class Kind(NamedTuple):
+class Badge(NamedTuple):
     title: str
     mark: str
     colour: str
     look: str
 
 
-ALARM = Kind("Groups changed", "▲", palette.ALARM, "alarming")
-UNUSUAL = Kind("Unusual activity", "●", palette.UNUSUAL, "unusual")
-SILENT = Kind("Silence", "■", palette.PINK, "alarming")
-EXPECTED = Kind("Expected", "○", palette.GREY, "")
-DISMISSED = Kind("Dismissed", "✕", palette.GREY, "")
+ALARM = Badge("Groups changed", "▲", palette.ALARM, "alarming")
+UNUSUAL = Badge("Unusual activity", "●", palette.UNUSUAL, "unusual")
+SILENT = Badge("Silence", "■", palette.PINK, "alarming")
+EXPECTED = Badge("Expected", "○", palette.GREY, "")
+DISMISSED = Badge("Dismissed", "✕", palette.GREY, "")
 
 # A badge shares its line with a sentence.
 _LONGEST_LABEL = 40
 
 
-def kind_of(alarm: bool) -> Kind:
+def kind_of(alarm: bool) -> Badge:
     """How a flagged window is shown: as a change of groups, or as unusual activity."""
     return ALARM if alarm else UNUSUAL
 
 
-def kind_of_incident(incident: Incident) -> Kind:
+def kind_of_incident(incident: Incident) -> Badge:
     """How an incident is shown, given its cause and the analyst's verdict."""
     if incident.dismissed:
         return DISMISSED

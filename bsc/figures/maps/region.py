@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from bsc.figures.drawing import palette
-from bsc.figures.drawing.plot import Part
-from bsc.figures.maps.changed_links import Point, scatter
+from bsc.figures.drawing.plot import Piece, Points, areas, note, shape, stroke
+from bsc.figures.maps.changed_links import Point
 from bsc.stream.coordinates import wrapped
 
 _KM_PER_DEGREE = 111.2
@@ -28,7 +28,7 @@ _MOST_FOR_SCALE = 15.0
 _LEAST_SQUEEZE = 0.2
 
 
-class Frame:
+class Region:
     """Holds some places, given as latitude and longitude, in the narrowest range of longitudes."""
 
     def __init__(self, places: Iterable[tuple[float, float]]) -> None:
@@ -59,31 +59,29 @@ class Frame:
         """Where a latitude and longitude are drawn."""
         return self.x + wrapped(place[1] - self.x), place[0]
 
-    def path(self, one: Point, other: Point) -> list[Point]:
+    def paths(self, one: Point, other: Point) -> list[Points]:
         """The short way round. That may leave on one side of the map and come in on the other."""
         step = wrapped(other[0] - one[0])
         if math.isclose(step, other[0] - one[0], abs_tol=1):
-            return [one, other]
-        gap = math.nan, math.nan
-        return [one, (one[0] + step, other[1]), gap, (other[0] - step, one[1]), other]
+            return [[one, other]]
+        return [[one, (one[0] + step, other[1])], [(other[0] - step, one[1]), other]]
 
-    def coasts(self) -> list[Part]:
-        """The land in and around the frame, unless the frame is too small for it."""
+    def coasts(self) -> list[Piece]:
+        """The land in and around the region, unless that is too small for it."""
         if self.height < _LEAST_FOR_COASTS:
             return []
         reach = np.array([min(2 * self.width, 360), 1.5 * self.height])
         middle = np.array([self.x, self.y])
         low, high = middle - reach, middle + reach
         rings = [
-            np.vstack([ring, (np.nan, np.nan)])
+            ring.round(2).tolist()
             for ring in (each + np.array([turn, 0]) for each in _rings() for turn in (-360, 0, 360))
             if (ring.max(axis=0) > low).all() and (ring.min(axis=0) < high).all()
         ]
-        line = {"color": palette.faded(palette.GREY, 0.55), "width": 0.7}
-        look = {"fill": "toself", "fillcolor": palette.faded(palette.GREY, 0.14), "line": line}
-        return [scatter(np.vstack(rings), "lines", name="Land", **look)] if rings else []
+        edge, fill = (palette.faded(palette.GREY, opacity) for opacity in (0.55, 0.14))
+        return [areas(rings, edge, 0.7, fillcolor=fill) | {"name": "Land"}] if rings else []
 
-    def scale_bar(self) -> tuple[list[Part], list[Part]]:
+    def scale_bar(self) -> tuple[list[Piece], list[Piece]]:
         """Its line and its words, at a round length."""
         if self.height > _MOST_FOR_SCALE:
             return [], []
@@ -91,11 +89,10 @@ class Frame:
         power = 10.0 ** math.floor(math.log10(most))
         km = max(power * factor for factor in (1, 2, 5) if power * factor <= most)
         half = km / _KM_PER_DEGREE / self.squeeze / 2
-        ends = {"x0": self.x - half, "x1": self.x + half, "yref": "paper", "y0": 0, "y1": 0}
-        words = {"text": f"{km:g} km" if km >= 1 else f"{1000 * km:g} m", "font": {"size": 11}}
-        place = {"x": self.x, "yref": "paper", "y": 0, "yanchor": "bottom", "showarrow": False}
-        line = {"type": "line", "line": {"color": palette.GREY, "width": 2}}
-        return [line | ends], [words | place]
+        ends = self.x - half, self.x + half
+        words = f"{km:g} km" if km >= 1 else f"{1000 * km:g} m"
+        bar = shape("line", ends, (0, 0), yref="paper", line=stroke(palette.GREY, 2), layer="above")
+        return [bar], [note(words, self.x, 0, "center bottom", 11, xref="x")]
 
 
 @cache
