@@ -13,7 +13,6 @@ FOLDER = ROOT / "docs" / "images"
 PAGES = {
     "overview": "/",
     "story": "/Story?data=payments",
-    "alarms": "/Alarms?at=2025-06-16",
     "groups": "/Groups",
     "evolution": "/Evolution",
     "balance": "/Balance",

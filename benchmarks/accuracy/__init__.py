@@ -1,1 +1,1 @@
-"""The figures of docs/accuracy.md."""
+"""The benchmarks behind docs/accuracy.md. Their tables are in README.md, in this folder."""

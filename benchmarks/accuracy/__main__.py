@@ -1,4 +1,4 @@
-"""Regenerate the figures in docs/accuracy.md."""
+"""Regenerate the tables in benchmarks/accuracy/README.md."""
 
 import argparse
 import sys
@@ -20,7 +20,7 @@ from benchmarks.accuracy import (
 from benchmarks.accuracy.page import Skipped, with_figures
 from benchmarks.accuracy.trials import open_trials
 
-PAGE = Path(__file__).parents[2] / "docs" / "accuracy.md"
+PAGE = Path(__file__).with_name("README.md")
 SECTIONS = {
     "paper": paper.figures,
     "false-alarms": false_alarms.figures,

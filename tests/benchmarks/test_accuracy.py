@@ -1,4 +1,5 @@
 import shlex
+from pathlib import Path
 
 import pytest
 
@@ -28,7 +29,7 @@ def test_absent_data_skips_its_section(monkeypatch, tmp_path):
 
 
 def test_the_twitter_command_runs_on_a_file_of_that_layout(monkeypatch, tmp_path, capsys):
-    page = PAGE.read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "accuracy.md").read_text("utf-8")
     command = page[page.index("bsc evaluate Twitter") :].split("```")[0].replace("\\\n", "")
     arguments = shlex.split(command)[1:]
     rows = [f"06:12:2014:{hour}:00:05 tag{hour} tag{n}" for hour in (19, 20, 21) for n in range(4)]

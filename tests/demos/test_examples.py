@@ -52,7 +52,6 @@ def output(flights, capsys):
     [
         ("README.md", [STORM]),
         ("docs/changes.md", [STORM, STRIKE, FINAL]),
-        ("docs/live.md", [STRIKE]),
         ("docs/receivers.md", [STRIKE]),
     ],
 )
@@ -60,9 +59,10 @@ def test_quoted_sentences_are_true(sentences, name, days):
     assert [sentences[day] for day in days if sentences[day] not in page(name)] == []
 
 
-def test_the_readme_quotes_the_story_of_the_payments():
+def test_the_pages_quote_the_story_of_the_payments():
     findings = bsc.story(payments().stream).findings
     assert sum(f"> {each.sentence}\n" in page("README.md") for each in findings) == 2
+    assert sum(f"> {each.sentence}\n" in page("docs/story.md") for each in findings) == 1
 
 
 def test_the_quoted_incident_is_printed(output):
