@@ -12,7 +12,8 @@ import bsc
 from bsc.cli import build_parser
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*MANUAL, ROOT / "CHANGELOG.md", *sorted((ROOT / "benchmarks").rglob("*.md"))]
 LAYERS = """limits wording notebook_html replacing user_folders options errors
 jit times reading database stream usual codes
 blocks summary words detection changes explanation engine findings analysis live evaluation
@@ -34,7 +35,7 @@ def test_the_examples_in_the_docs_run():
     assert outcome.failed == 0
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", read(page)):
         linked = page.parent / target if target else page
@@ -45,10 +46,10 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_public_name_and_flag_is_documented():
-    docs = "".join(map(read, PAGES))
+    docs = "".join(map(read, MANUAL))
     [commands] = build_parser()._subparsers._group_actions
     actions = [action for command in commands.choices.values() for action in command._actions]
-    flags = {action.option_strings[0] for action in actions if action.option_strings} - {"-h"}
+    flags = {flag for action in actions for flag in action.option_strings} - {"-h"}
     assert [name for name in [*flags, *bsc.__all__] if name not in docs] == []
     assert all(getattr(bsc, name).__name__ == name for name in bsc.__all__)
 
