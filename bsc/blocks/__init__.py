@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from bsc.blocks import graph_tool_engine as mcmc
-from bsc.blocks import native
 from bsc.blocks.graph import Graph
-from bsc.blocks.native import is_compiled
+from bsc.blocks.kernels.schedule import find_partitions
 from bsc.errors import InputError
 from bsc.options import OPTIONS
 
@@ -30,12 +29,21 @@ def search(graph: Graph, ks: Sequence[int], seed: int, engine: str = "native") -
     if list(ks) != sorted(set(ks)) or ks[0] < 1 or ks[-1] > graph.nodes:
         raise ValueError(f"ks must ascend from at least 1 to at most {graph.nodes}, not {ks}")
     small_seed = int(np.random.SeedSequence(seed).generate_state(1)[0]) >> 2
-    return (native if engine == "native" else mcmc).search(graph, ks, small_seed)
+    if engine != "native":
+        return mcmc.search(graph, ks, small_seed)
+    edges, shape = graph.edges.reshape(-1, 2), (graph.nodes, graph.trials, graph.directed)
+    labels = find_partitions(edges, graph.counts, *shape, np.array(ks), small_seed)
+    return list(labels.astype(np.int32))
+
+
+def is_compiled() -> bool:
+    """Whether the native search can start without compiling first."""
+    return find_partitions.is_compiled()
 
 
 def engine_version(engine: str) -> str:
     """Text that changes whenever the engine's results could."""
-    return f"{engine}-{native.version() if engine == 'native' else mcmc.version()}"
+    return f"{engine}-{find_partitions.digest if engine == 'native' else mcmc.version()}"
 
 
 def engine_problem(engine: str) -> str | None:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from bsc.codes.tables import factorise
 from bsc.jit import kernel
-from bsc.jit.tables import factorise
 
 
 def block_count(labels: np.ndarray) -> int:

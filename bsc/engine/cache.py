@@ -12,7 +12,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from bsc.jit.disk import user_folder
+from platformdirs import user_cache_path
+
+from bsc.user_folders import own_folder
 
 PARTITIONS = 1
 """The format of a graph's partitions: a row of labels for each k, at one byte each."""
@@ -30,7 +32,7 @@ _OWN_FILE = re.compile(r"[0-9a-f]{64}\.(\w+\.)?bscp")
 def cache_folder() -> Path | None:
     """`None` for a user who has no home folder and has not chosen another."""
     chosen = os.environ.get("BSC_CACHE_DIR")
-    folder = Path(chosen) if chosen else user_folder()
+    folder = Path(chosen) if chosen else own_folder(user_cache_path)
     return folder / "partitions" if folder else None
 
 

@@ -4,10 +4,10 @@ from functools import cache
 from pathlib import Path
 
 from bsc.blocks import engine_version
-from bsc.jit.kernels import source_digest
+from bsc.jit import source_digest
 
 _SOURCES = (
-    *("blocks", "codes", "jit", "detection/change", "detection/signals", "summary/code.py"),
+    *("blocks", "codes", "jit.py", "detection/change", "detection/signals", "summary/code.py"),
     *("usual", "detection/verdicts"),
     *(f"engine/{name}.py" for name in ("fitting", "graph_fits", "scoring", "settings")),
     *(f"engine/{name}.py" for name in ("tasks", "tracking", "window_fit")),

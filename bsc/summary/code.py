@@ -10,8 +10,8 @@ from bsc.codes.cells import cell_count, cell_key, pair_count, tally
 from bsc.codes.frontier import DATA, MARKED, add_option, room_for
 from bsc.codes.integer import integer_length
 from bsc.codes.partition import partition_length
+from bsc.codes.tables import order_by
 from bsc.jit import Edges, FloatTable, Integers, IntegerTable, compiled, kernel
-from bsc.jit.tables import order_by
 from bsc.stream.snapshot import Snapshot
 
 REFERENCE_LAMBDA = 1.0

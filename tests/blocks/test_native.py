@@ -1,13 +1,13 @@
 """The native search finds each kind of structure, and its compiled code is kept safely."""
 
-import shutil
 import tracemalloc
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from bsc.blocks import Graph, engine_problem, native, search
+from bsc.blocks import Graph, engine_problem, engine_version, kernels, search
+from bsc.jit import source_digest
 from bsc.stream.build import read_stream
 from bsc.summary.code import graph_of
 from tests.blocks.helpers import communities, planted, total_length
@@ -78,11 +78,6 @@ def test_any_array_layout_gives_the_same_labels():
     assert np.array_equal(search(other, np.array([2]), 0), search(graph, [2], 0))
 
 
-def test_a_change_to_any_kernel_file_outdates_cached_partitions(monkeypatch, tmp_path):
-    before = native.version()
-    shutil.copytree(Path(native.__file__).with_name("kernels"), tmp_path / "kernels")
-    monkeypatch.setattr(native, "__file__", str(tmp_path / "native.py"))
-    assert native.version.__wrapped__() == before
-    with (tmp_path / "kernels" / "moves.py").open("a") as file:
-        file.write("CHANGED = True\n")
-    assert native.version.__wrapped__() != before
+def test_a_change_to_any_kernel_file_outdates_cached_partitions():
+    files = sorted(Path(kernels.__file__).parent.glob("[a-z]*.py"))
+    assert engine_version("native") == f"native-{source_digest(files)}"

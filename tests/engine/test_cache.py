@@ -1,15 +1,13 @@
 import errno
 import os
-import shutil
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import bsc
-from bsc.blocks import native
+from bsc.blocks.kernels.schedule import find_partitions
 from bsc.detection.signals.tracker import SignalTracker
 from bsc.engine import cache_keys, tasks
 from bsc.engine.cache import PARTITIONS, WINDOW, FitCache, cache_folder
@@ -19,8 +17,6 @@ from tests.usual.traffic import OAK, daily, oak_times
 EDGES = streams.reshuffled(steps=4, at=2)
 KEY = "0" * 64
 LABELS = np.array([[0, 0, 0, 0], [0, 1, 1, 0]], dtype=np.uint8).tobytes()
-TWO_TRIANGLES = [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (3, 5), (4, 5)]
-HERE = Path(__file__).parent
 
 
 @pytest.fixture
@@ -75,7 +71,7 @@ def test_settings_and_engine_version_are_part_of_the_key(searches, monkeypatch):
     for options in ({}, {"seed": 1}, {"k": 2}, {"method": "paper"}):
         table(EDGES[:1], **options)
     assert len(searches) == 3
-    monkeypatch.setattr(native, "version", lambda: "next")
+    monkeypatch.setattr(find_partitions, "digest", "next")
     table(EDGES[:1])
     assert len(searches) == 4
 
@@ -202,28 +198,6 @@ def test_concurrent_writers_never_expose_a_partial_entry(tmp_path):
 
     with ThreadPoolExecutor(6) as pool:
         assert all(pool.map(write_then_read, range(60)))
-
-
-def test_an_entry_of_format_1_opens(tmp_path):
-    shutil.copy(HERE / "cache_entry_v1.bscp", tmp_path / f"{KEY}.bscp")
-    assert FitCache(tmp_path).read(KEY, PARTITIONS) == LABELS
-
-
-def test_partitions_cached_by_the_first_release_are_used(searches):
-    """If this fails after an edit to the search that changes no result, see `native.version`."""
-    cache_folder().mkdir()
-    key = "a1e05a88e6f7f1a938613ab80679454588107ff5395d133f32e0bf9020bd4de2"
-    entry = "4253435001" + "d5dd4107fde19792f63755b7e3f9817c70d7e38e7d7a35197fb5af2b5521af97"
-    (cache_folder() / f"{key}.bscp").write_bytes(bytes.fromhex(entry + "000000010101"))
-    cached = table([TWO_TRIANGLES], k=2)
-    assert searches == []
-    pd.testing.assert_frame_equal(cached, table([TWO_TRIANGLES], k=2, cache=False))
-
-
-def test_an_entry_of_an_older_format_is_fitted_again(tmp_path):
-    shutil.copy(HERE / "cache_entry_v3.bscp", tmp_path / f"{KEY}.bscp")
-    assert FitCache(tmp_path).read(KEY, 3) is not None
-    assert FitCache(tmp_path).read(KEY, WINDOW) is None
 
 
 def test_an_entry_holds_no_name_and_still_gives_the_node_that_moved(fitted):

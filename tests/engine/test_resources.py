@@ -11,7 +11,7 @@ import bsc
 from bsc.cli import main
 from bsc.engine import fit_memory, graph_fits
 from bsc.engine.fit_memory import Need, set_aside
-from bsc.jit import disk
+from bsc.jit import places
 from bsc.reading import machine
 from tests import streams
 
@@ -127,7 +127,7 @@ def test_a_user_with_no_home_folder_can_fit(monkeypatch, capsys):
     for name in ("HOME", "XDG_CACHE_HOME", "BSC_CACHE_DIR", "NUMBA_CACHE_DIR"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setattr("pwd.getpwuid", Mock(side_effect=KeyError))
-    assert [folder.name for folder in disk.places()] == ["__pycache__"]
+    assert [folder.name for folder in places()] == ["__pycache__"]
     assert len(bsc.fit(STREAM).windows) == 3
     assert main(["cache"]) == 2
     assert "no home folder. Set BSC_CACHE_DIR" in capsys.readouterr().err

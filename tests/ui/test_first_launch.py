@@ -17,7 +17,7 @@ def compile_one():
 def fresh(tmp_path, monkeypatch):
     """An entry point with no machine code, which is all that the other process will compile."""
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr("bsc.jit.entry.ENTRY_POINTS", [])
+    monkeypatch.setattr("bsc.jit.ENTRY_POINTS", [])
     entry = compiled(stamp_keys.function)
     monkeypatch.setattr(first_launch, "ENTRY_POINTS", [entry])
     monkeypatch.setattr(first_launch, "_compile_missing", compile_one)

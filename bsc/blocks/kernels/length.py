@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsc.blocks.kernels.state import MEMO_BITS, Network, Partition
+from bsc.blocks.kernels.state import MEMO_BITS, BlockState, Network
 from bsc.jit import inlined_kernel, kernel
 
 ABOVE_ANY_DENSITY = 2.0
@@ -71,19 +71,29 @@ def inner_saving(links: float, size: float, trials: int, sides: int, prices: Pri
 
 
 @kernel
-def cell_savings(network: Network, partition: Partition, prices: Prices) -> np.ndarray:
+def cell_savings(network: Network, partition: BlockState, prices: Prices) -> np.ndarray:
     """`saving` for every cell, laid out as `links` is."""
-    sizes, links, sides = partition.sizes, partition.links, network.sides
-    saved = np.zeros((sides, len(sizes), len(sizes)))
-    for block in range(len(sizes)):
-        for other in range(len(sizes) if sides == 2 else block + 1):
-            m = links[0, block, other]
-            if other == block:
-                value = inner_saving(m, sizes[block], network.trials, sides, prices)
-            else:
-                value = saving(m, network.trials * sizes[block] * sizes[other], prices)
-            saved[0, block, other] = saved[sides - 1, other, block] = value
+    k = len(partition.sizes)
+    saved = np.zeros((network.sides, k, k))
+    for block in range(k):
+        update_savings(network, partition, prices, saved, block, block + 1)
     return saved
+
+
+@inlined_kernel
+def update_savings(
+    network: Network, partition: BlockState, prices: Prices, saved: np.ndarray, block: int, k: int
+) -> None:
+    """Bring `saved` up to date for the cells between one block and the first `k`."""
+    sizes, links, trials, sides = partition.sizes, partition.links, network.trials, network.sides
+    for side in range(sides):
+        for other in range(k):
+            m = links[side, block, other]
+            if other == block:
+                value = inner_saving(m, sizes[block], trials, sides, prices)
+            else:
+                value = saving(m, trials * sizes[block] * sizes[other], prices)
+            saved[side, block, other] = saved[sides - 1 - side, other, block] = value
 
 
 @kernel
@@ -92,7 +102,7 @@ def x_log_x(x: float) -> float:
 
 
 @kernel
-def measure(network: Network, partition: Partition) -> tuple[float, Prices]:
+def measure(network: Network, partition: BlockState) -> tuple[float, Prices]:
     """The code length, less the terms that depend on k alone, and the prices at this partition."""
     k = len(partition.sizes)
     cells = k * k if network.sides == 2 else k * (k + 1) // 2
@@ -126,7 +136,7 @@ def measure(network: Network, partition: Partition) -> tuple[float, Prices]:
 
 @kernel
 def _cells_by_density(
-    network: Network, partition: Partition
+    network: Network, partition: BlockState
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Edges and pairs of the cells that hold an edge, and their order, densest first."""
     sizes, k = partition.sizes, len(partition.sizes)
@@ -147,9 +157,7 @@ def _cells_by_density(
 @kernel
 def ascending(keys: np.ndarray, count: int) -> np.ndarray:
     """The order of the first `count` keys. A Shell sort: `np.argsort` takes seconds to compile."""
-    order = np.zeros(count, np.uint32)
-    for position in range(count):
-        order[position] = position
+    order = np.arange(count)
     gap = count
     while gap > 1:
         gap = gap // 3 + 1
@@ -160,19 +168,3 @@ def ascending(keys: np.ndarray, count: int) -> np.ndarray:
                 place -= gap
             order[place] = item
     return order
-
-
-@inlined_kernel
-def update_savings(
-    network: Network, partition: Partition, prices: Prices, saved: np.ndarray, block: int
-) -> None:
-    """Bring `saved` up to date for the cells of one block."""
-    sizes, links, trials, sides = partition.sizes, partition.links, network.trials, network.sides
-    for side in range(sides):
-        for other in range(len(sizes)):
-            m = links[side, block, other]
-            if other == block:
-                value = inner_saving(m, sizes[block], trials, sides, prices)
-            else:
-                value = saving(m, trials * sizes[block] * sizes[other], prices)
-            saved[side, block, other] = saved[sides - 1 - side, other, block] = value

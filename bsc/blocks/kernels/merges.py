@@ -10,12 +10,12 @@ from bsc.blocks.kernels.length import (
     update_savings,
     x_log_x,
 )
-from bsc.blocks.kernels.state import Network, Partition, largest
+from bsc.blocks.kernels.state import BlockState, Network
 from bsc.jit import inlined_kernel, kernel
 
 
 @kernel
-def merge(network: Network, partition: Partition, prices: Prices, wanted: int) -> None:
+def merge(network: Network, partition: BlockState, prices: Prices, wanted: int) -> None:
     """Relabel the nodes into `wanted` blocks. The partition needs a recount afterwards."""
     labels, sizes, _ = partition
     k = len(sizes)
@@ -33,16 +33,16 @@ def merge(network: Network, partition: Partition, prices: Prices, wanted: int) -
                 gains[pair] = _gain(network, partition, prices, saved, size_terms, linked, pair)
                 priced_at[pair] = step
         # A merge shifts the gains of other pairs a little: recheck only those about to win.
-        pair = largest(gains)
+        pair = int(gains.argmax())
         while priced_at[pair] < step:
             gains[pair] = _gain(network, partition, prices, saved, size_terms, linked, pair)
             priced_at[pair] = step
-            pair = largest(gains)
+            pair = int(gains.argmax())
         kept, gone = pair // k, pair % k
         _join(partition, kept, gone)
         size_terms[kept] = x_log_x(sizes[kept])
-        update_savings(network, partition, prices, saved, kept)
-        update_savings(network, partition, prices, saved, gone)
+        update_savings(network, partition, prices, saved, kept, k)
+        update_savings(network, partition, prices, saved, gone, k)
         for other in range(k):
             gains[min(gone, other) * k + max(gone, other)] = -np.inf
             if other != kept and sizes[other] > 0:
@@ -56,7 +56,7 @@ def merge(network: Network, partition: Partition, prices: Prices, wanted: int) -
 @inlined_kernel
 def _gain(
     network: Network,
-    partition: Partition,
+    partition: BlockState,
     prices: Prices,
     saved: np.ndarray,
     size_terms: np.ndarray,
@@ -86,7 +86,7 @@ def _gain(
 
 
 @kernel
-def _join(partition: Partition, kept: int, gone: int) -> None:
+def _join(partition: BlockState, kept: int, gone: int) -> None:
     _, sizes, links = partition
     for side in range(len(links)):
         for other in range(len(sizes)):

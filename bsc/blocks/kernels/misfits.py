@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from bsc.blocks.kernels.length import Prices, cell_savings, saving
-from bsc.blocks.kernels.state import Network, Partition, largest, random_below, signed
+from bsc.blocks.kernels.state import BlockState, Network, random_below, signed
 from bsc.jit import kernel
 
 
 @kernel
 def split_off_misfits(
-    network: Network, partition: Partition, prices: Prices, extra: int, stars: bool
+    network: Network, partition: BlockState, prices: Prices, extra: int, stars: bool
 ) -> None:
     """Relabel into about `extra` more blocks. The partition needs a recount afterwards.
 
@@ -21,7 +21,7 @@ def split_off_misfits(
     misfits = _misfits(network, partition, prices, stars)
     k = fresh = len(sizes)
     while fresh < k + extra:
-        node = largest(misfits)
+        node = int(misfits.argmax())
         if misfits[node] == -np.inf:
             return
         misfits[node] = -np.inf
@@ -37,7 +37,7 @@ def split_off_misfits(
 
 
 @kernel
-def _detach_neighbours(network: Network, partition: Partition, hub: int, fresh: int) -> None:
+def _detach_neighbours(network: Network, partition: BlockState, hub: int, fresh: int) -> None:
     """Give the label `fresh` to the hub's neighbours in one block, drawn by their number."""
     labels, sizes, _ = partition
     first = signed(network.starts[hub * network.sides])
@@ -52,7 +52,7 @@ def _detach_neighbours(network: Network, partition: Partition, hub: int, fresh: 
 
 
 @kernel
-def _misfits(network: Network, partition: Partition, prices: Prices, stars: bool) -> np.ndarray:
+def _misfits(network: Network, partition: BlockState, prices: Prices, stars: bool) -> np.ndarray:
     """Roughly what each node would save as a block of its own, or as the hub of a star."""
     labels, sizes, _ = partition
     worth, burden = _slopes(network, partition, prices)
@@ -79,7 +79,7 @@ def _misfits(network: Network, partition: Partition, prices: Prices, stars: bool
 
 @kernel
 def _slopes(
-    network: Network, partition: Partition, prices: Prices
+    network: Network, partition: BlockState, prices: Prices
 ) -> tuple[np.ndarray, np.ndarray]:
     """What one edge adds to each cell's saving, and what one member costs each block."""
     _, sizes, links = partition

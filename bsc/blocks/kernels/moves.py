@@ -14,17 +14,8 @@ from bsc.blocks.kernels.length import (
     update_savings,
     x_log_x,
 )
-from bsc.blocks.kernels.state import Network, Partition, signed
+from bsc.blocks.kernels.state import BlockState, Network, signed
 from bsc.jit import inlined_kernel, kernel
-from bsc.jit.lanes import (
-    LANES,
-    get_lanes,
-    lane_of,
-    least_lane,
-    lesser_lanes,
-    same_lanes,
-    set_lanes,
-)
 
 UNPOOLED = 0
 """Every cell has its own density, so structure too faint to pay for a superedge can grow."""
@@ -47,14 +38,10 @@ _BIAS_SHARE = 0.7
 _EDGES_OF_EMPTY_CELL = 0.2
 """An empty cell counts as holding this much of an edge, so an edge there is dear but allowed."""
 
-_BASE_COST, _LOG_SIZE, _COST, _COST_AWAY = range(4)
-"""The rows of `by_block`: a block's cost to a node without edges, ln of its size, its cost to this
-node, and the same but infinite at the node's home."""
-
 
 @kernel
 def move_nodes(
-    network: Network, partition: Partition, mode: int, sweeps: int
+    network: Network, partition: BlockState, mode: int, sweeps: int
 ) -> tuple[float, Prices]:
     """Sweep until no node moves, at most `sweeps` times, and `measure` the result."""
     length, prices = measure(network, partition)
@@ -71,7 +58,7 @@ def move_nodes(
 
 @kernel
 def _sweep(
-    network: Network, partition: Partition, prices: Prices, mode: int, skipped: np.ndarray
+    network: Network, partition: BlockState, prices: Prices, mode: int, skipped: np.ndarray
 ) -> int:
     """Offer each node that is not `skipped` its likeliest block, and return how many moved.
 
@@ -83,43 +70,37 @@ def _sweep(
     k, sides = len(sizes), network.sides
     saved = cell_savings(network, partition, prices)
     edge_costs, pair_costs = _rates(network, partition, prices, saved, exact)
-    by_block = np.zeros((4, edge_costs.shape[1]))
+    # What each block costs a node that has no edge, and what it costs the node at hand.
+    log_sizes, base_costs, costs = np.zeros(k), np.zeros(k), np.zeros(k)
     for block in range(k):
-        by_block[_LOG_SIZE, block] = math.log(sizes[block])
+        log_sizes[block] = math.log(sizes[block])
         for other in range(k):
-            by_block[_BASE_COST, other] += sizes[block] * pair_costs[block, other]
-    for spare in range(k, by_block.shape[1]):
-        by_block[_BASE_COST, spare] = np.inf
-    # Read at an offset, this puts a node's own block out of reach.
-    barrier = np.zeros((1, 2 * k + LANES))
-    barrier[0, k] = np.inf
+            base_costs[other] += sizes[block] * pair_costs[block, other]
     tally, touched = np.zeros(sides * k, np.uint32), np.zeros(sides * k + 1, np.uint32)
-    # For each kind of leaf: twice the number of the move that was next when one stayed, plus 1 if
-    # it can be skipped from then on.
-    moved, stayed_at = 0, np.zeros(k * sides * k * network.trials + 1, np.uint32)
+    # By kind of leaf: the move that was next when one last stayed, and whether that one is skipped.
+    kinds = k * sides * k * network.trials + 1
+    moved, stayed_at, skips = 0, np.zeros(kinds, np.uint32), np.zeros(kinds, np.uint8)
     for node in range(network.nodes):
         home = signed(labels[node])
         if skipped[node] or sizes[home] == 1:
             continue
         # Until the next move, a leaf stays if one like it did. Sparse graphs are mostly leaves.
         kind = _leaf_kind(network, labels, node, k) if mode != SHAKEN else 0
-        if kind and stayed_at[kind] // 2 == moved + 1:
-            skipped[node] = stayed_at[kind] % 2
+        if kind and stayed_at[kind] == moved + 1:
+            skipped[node] = skips[kind]
             continue
         count = _count_edges(network, labels, node, k, tally, touched)
-        least = same_lanes(np.inf)
-        for first in range(0, k, LANES):
-            costs = get_lanes(by_block, _BASE_COST, first) - get_lanes(pair_costs, home, first)
-            costs -= get_lanes(by_block, _LOG_SIZE, first)
-            for position in range(count):
-                column = touched[position]
-                costs += float(tally[column]) * get_lanes(edge_costs, column, first)
-            set_lanes(by_block, _COST, first, costs)
-            costs += get_lanes(barrier, 0, k - home + first)
-            set_lanes(by_block, _COST_AWAY, first, costs)
-            least = lesser_lanes(least, costs)
-        staying, leaving = by_block[_COST, home], least_lane(least)
-        target = _first_that_costs(by_block, leaving)
+        for block in range(k):
+            costs[block] = base_costs[block] - pair_costs[home, block] - log_sizes[block]
+        for position in range(count):
+            column, edges = touched[position], float(tally[touched[position]])
+            for block in range(k):
+                costs[block] += edges * edge_costs[column, block]
+        staying, costs[home] = costs[home], np.inf
+        target, leaving = 0, np.inf
+        for block in range(k):
+            if costs[block] < leaving:
+                target, leaving = block, costs[block]
         bias = _bias(partition, saved, tally, touched, count, home, target) if exact else 0.0
         allowance = -math.log(1 - np.random.random()) if mode == SHAKEN else 0.0
         doubt = bias + allowance + (_RANKING_ERROR if mode >= SHAKEN else 0)
@@ -130,17 +111,14 @@ def _sweep(
             > LEAST_GAIN - allowance
         ):
             _move(network, partition, node, target, tally, skipped)
-            for first in range(0, k, LANES):
-                shift = get_lanes(pair_costs, target, first) - get_lanes(pair_costs, home, first)
-                set_lanes(
-                    by_block, _BASE_COST, first, get_lanes(by_block, _BASE_COST, first) + shift
-                )
+            for block in range(k):
+                base_costs[block] += pair_costs[target, block] - pair_costs[home, block]
             if exact:
-                update_savings(network, partition, prices, saved, home)
-                update_savings(network, partition, prices, saved, target)
+                update_savings(network, partition, prices, saved, home, k)
+                update_savings(network, partition, prices, saved, target, k)
             moved += 1
         else:
-            stayed_at[kind] = 2 * (moved + 1) + skipped[node]
+            stayed_at[kind], skips[kind] = moved + 1, skipped[node]
         for position in range(count):
             tally[touched[position]] = 0
     return moved
@@ -156,15 +134,6 @@ def _leaf_kind(network: Network, labels: np.ndarray, node: int, k: int) -> int:
     column = (k if network.starts[row + 1] == arc else 0) + labels[network.neighbours[arc]]
     kind = signed(labels[node]) * network.sides * k + column
     return kind * network.trials + network.weights[arc]
-
-
-@kernel
-def _first_that_costs(by_block: np.ndarray, cost: float) -> int:
-    block = 0
-    for first in range(by_block.shape[1] - LANES, -1, -LANES):
-        lane = lane_of(get_lanes(by_block, _COST_AWAY, first), cost)
-        block = first + lane if lane < LANES else block
-    return block
 
 
 @inlined_kernel
@@ -193,7 +162,7 @@ def _count_edges(
 
 @inlined_kernel
 def _bias(
-    partition: Partition,
+    partition: BlockState,
     saved: np.ndarray,
     tally: np.ndarray,
     touched: np.ndarray,
@@ -217,12 +186,11 @@ def _bias(
 
 @kernel
 def _rates(
-    network: Network, partition: Partition, prices: Prices, saved: np.ndarray, pooled: bool
+    network: Network, partition: BlockState, prices: Prices, saved: np.ndarray, pooled: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """What joining each block (last axis) costs a node, per edge and per node of another block."""
     sizes, k, sides = partition.sizes, len(partition.sizes), network.sides
-    width = (k + LANES - 1) // LANES * LANES
-    edge_costs, pair_costs = np.zeros((sides * k, width)), np.zeros((k, width))
+    edge_costs, pair_costs = np.zeros((sides * k, k)), np.zeros((k, k))
     for block in range(k):
         for other in range(k if sides == 2 else block + 1):
             edge, pair = prices.edge, prices.pair
@@ -245,7 +213,7 @@ def _rates(
 @inlined_kernel
 def _gain(
     network: Network,
-    partition: Partition,
+    partition: BlockState,
     prices: Prices,
     saved: np.ndarray,
     tally: np.ndarray,
@@ -277,7 +245,7 @@ def _gain(
 @inlined_kernel
 def _move(
     network: Network,
-    partition: Partition,
+    partition: BlockState,
     node: int,
     target: int,
     tally: np.ndarray,

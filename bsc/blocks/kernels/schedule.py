@@ -9,15 +9,8 @@ from bsc.blocks.kernels.length import measure
 from bsc.blocks.kernels.merges import merge
 from bsc.blocks.kernels.misfits import split_off_misfits
 from bsc.blocks.kernels.moves import GREEDY, LEAST_GAIN, SHAKEN, STRICT, UNPOOLED, move_nodes
-from bsc.blocks.kernels.state import (
-    Network,
-    Partition,
-    largest,
-    network_of,
-    partition_of,
-    random_below,
-)
-from bsc.jit import Edges, Integers, SmallIntegers, compiled, kernel
+from bsc.blocks.kernels.state import BlockState, Network, network_of, partition_of, random_below
+from bsc.jit import Edges, Integers, compiled, kernel
 
 NEIGHBOURS, DEGREE, STARS, MISFITS = range(4)
 FIRST_WAYS = (NEIGHBOURS, DEGREE) + 2 * (NEIGHBOURS, STARS) + (NEIGHBOURS, MISFITS)
@@ -51,7 +44,7 @@ for about this many values of k, however many there are."""
 @compiled
 def find_partitions(
     edges: Edges,
-    counts: SmallIntegers,
+    counts: Integers,
     nodes: int,
     trials: int,
     directed: bool,
@@ -65,21 +58,18 @@ def find_partitions(
     """
     np.random.seed(seed)  # Compiled code has a generator of its own in each thread.
     network = network_of(edges, counts, nodes, trials, directed)
-    best, lengths = np.zeros((len(ks), nodes), np.uint32), np.zeros(len(ks))
-    for slot in range(len(ks)):
-        lengths[slot] = np.inf
+    best, lengths = np.zeros((len(ks), nodes), np.uint16), np.full(len(ks), np.inf)
     thorough = nodes < HASTY_FROM_NODES or 2 * len(edges) > HASTY_UP_TO_DEGREE * nodes
     rounds = ROUNDS if thorough else HASTY_ROUNDS
     idle = 0
     for turn in range(rounds):
-        start = np.zeros(nodes, np.uint16)
         if turn == SECOND_START:
+            start = np.zeros(nodes, np.uint16)
             anchor = 1 if ks[0] == 1 and len(ks) > 1 else 0
             goal = ks[anchor] + 1
         else:
             anchor = _anchor(nodes, ks, lengths, turn)
-            for node in range(nodes):
-                start[node] = best[anchor, node]
+            start = best[anchor]
             goal = ks[anchor] + max(FEWEST_NEW_BLOCKS, ks[anchor] // 2)
             goal += random_below(MORE_NEW_BLOCKS) if thorough else 0
         partition = _grow(network, partition_of(network, start), min(goal, nodes), turn)
@@ -91,7 +81,7 @@ def find_partitions(
 
 
 @kernel
-def _grow(network: Network, partition: Partition, goal: int, turn: int) -> Partition:
+def _grow(network: Network, partition: BlockState, goal: int, turn: int) -> BlockState:
     """Split until there are `goal` blocks, at most doubling them at a time."""
     _, prices = measure(network, partition)
     step = turn
@@ -117,7 +107,7 @@ def _grow(network: Network, partition: Partition, goal: int, turn: int) -> Parti
 @kernel
 def _descend(
     network: Network,
-    partition: Partition,
+    partition: BlockState,
     ks: np.ndarray,
     anchor: int,
     best: np.ndarray,
@@ -168,4 +158,4 @@ def _anchor(nodes: int, ks: np.ndarray, lengths: np.ndarray, turn: int) -> int:
     for slot in range(len(ks)):
         # The second term is close to ln C_Z, which `measure` leaves out.
         merits[slot] = -lengths[slot] - ks[slot] * (1 + math.log(nodes / ks[slot])) / 2
-    return largest(merits)
+    return int(merits.argmax())

@@ -10,10 +10,8 @@ import numpy as np
 
 from bsc.jit import kernel
 
-FETCHED_AHEAD = 24
-"""A loop asks for a neighbour's data this many edges early, to hide the wait for memory."""
-MEMO_BITS = 12
-"""`Network.memo` has 2¹² rows, few enough to stay in the processor's cache."""
+MEMO_BITS = 13
+"""`Network.memo` has 2¹³ rows, few enough to stay in the processor's cache."""
 
 
 class Network(NamedTuple):
@@ -23,14 +21,16 @@ class Network(NamedTuple):
     sides: int
     trials: int
     starts: np.ndarray
-    """Where the list of each (node, side) begins in `neighbours` and `weights`."""
+    """Where the list of each (node, side) begins in the four arrays below."""
+    owners: np.ndarray
+    sides_of: np.ndarray
     neighbours: np.ndarray
     weights: np.ndarray
     memo: np.ndarray
     """Rows of (m, n, NML length) for the cells priced last."""
 
 
-class Partition(NamedTuple):
+class BlockState(NamedTuple):
     """Each node's block, each block's number of nodes, and the edges between blocks."""
 
     labels: np.ndarray
@@ -50,25 +50,22 @@ def network_of(
             starts[edges[edge, end] * sides + end % sides] += 1
     for row in range(nodes * sides):
         starts[row + 1] += starts[row]
-    neighbours = np.zeros(2 * len(edges) + FETCHED_AHEAD, np.uint32)
-    weights = np.zeros(2 * len(edges), np.uint8)
+    owners, neighbours = np.zeros(2 * len(edges), np.uint32), np.zeros(2 * len(edges), np.uint32)
+    sides_of, weights = np.zeros(len(owners), np.uint8), np.zeros(len(owners), np.uint8)
     for edge in range(len(edges)):
         for end in range(2):
             row = edges[edge, end] * sides + end % sides
             starts[row] -= 1
-            neighbours[starts[row]] = edges[edge, 1 - end]
-            weights[starts[row]] = counts[edge]
-    memo = np.zeros((1 << MEMO_BITS, 4))
-    return Network(nodes, sides, trials, starts, neighbours, weights, memo)
+            owners[starts[row]], neighbours[starts[row]] = edges[edge, end], edges[edge, 1 - end]
+            sides_of[starts[row]], weights[starts[row]] = end % sides, counts[edge]
+    memo = np.zeros((1 << MEMO_BITS, 3))
+    return Network(nodes, sides, trials, starts, owners, sides_of, neighbours, weights, memo)
 
 
 @kernel
-def partition_of(network: Network, groups: np.ndarray) -> Partition:
+def partition_of(network: Network, groups: np.ndarray) -> BlockState:
     """Count the edges between any `groups` of nodes, and number those by first node."""
-    highest = 0
-    for node in range(network.nodes):
-        highest = max(highest, signed(groups[node]))
-    labels, number = np.zeros(network.nodes, np.uint16), np.zeros(highest + 1, np.uint32)
+    labels, number = np.zeros(network.nodes, np.uint16), np.zeros(groups.max() + 1, np.uint32)
     k = 0
     for node in range(network.nodes):
         if number[groups[node]] == 0:
@@ -76,16 +73,12 @@ def partition_of(network: Network, groups: np.ndarray) -> Partition:
             number[groups[node]] = k
         labels[node] = number[groups[node]] - 1
     sizes, links = np.zeros(k), np.zeros((network.sides, k, k))
-    for node in range(network.nodes):
-        block, row = labels[node], node * network.sides
-        sizes[block] += 1
-        for arc in range(network.starts[row], network.starts[row + 1]):
-            links[0, block, labels[network.neighbours[arc]]] += network.weights[arc]
-    for side in range(1, network.sides):
-        for block in range(k):
-            for other in range(k):
-                links[side, block, other] = links[0, other, block]
-    return Partition(labels, sizes, links)
+    for label in labels:
+        sizes[label] += 1
+    for arc in range(len(network.owners)):
+        side, node, neighbour = network.sides_of[arc], network.owners[arc], network.neighbours[arc]
+        links[side, labels[node], labels[neighbour]] += network.weights[arc]
+    return BlockState(labels, sizes, links)
 
 
 @kernel
@@ -97,13 +90,3 @@ def signed(index: int) -> int:
 @kernel
 def random_below(limit: int) -> int:
     return int(np.random.random() * limit)
-
-
-@kernel
-def largest(values: np.ndarray) -> int:
-    """The position of the first maximum."""
-    best = 0
-    for position in range(len(values)):
-        if values[position] > values[best]:
-            best = position
-    return best

@@ -9,10 +9,10 @@ import numpy as np
 from bsc.codes.bernoulli import entropy_length, length_at_rate, nml_length
 from bsc.codes.cells import cell_key, tally
 from bsc.codes.frontier import add_option, room_for
+from bsc.codes.tables import order_by
 from bsc.detection.change.candidates import Candidate
 from bsc.detection.change.pair import Pair
 from bsc.jit import Edges, Floats, FloatTable, Integers, IntegerTable, compiled, kernel
-from bsc.jit.tables import order_by
 
 
 @dataclass(frozen=True, eq=False)

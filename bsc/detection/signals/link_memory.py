@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from bsc.codes.tables import slot_of
 from bsc.jit import Integers, IntegerTable, compiled
-from bsc.jit.tables import slot_of
 from bsc.usual.peers import FEWEST_KEPT
 from bsc.usual.totals import Keyed
 

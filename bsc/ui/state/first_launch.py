@@ -7,7 +7,7 @@ from threading import Thread
 import bsc.engine.fitting  # noqa: F401 - the other process must know every entry point
 from bsc.blocks.kernels.schedule import find_partitions
 from bsc.errors import InputError
-from bsc.jit.entry import ENTRY_POINTS, compiled
+from bsc.jit import ENTRY_POINTS, compiled
 from bsc.reading.machine import usable_cores
 from bsc.ui.state.isolation import in_child
 

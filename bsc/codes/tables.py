@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bsc.jit.kernels import kernel
+from bsc.jit import kernel
 
 _MIXER = 0x1E3779B97F4A7C15
 """A large odd multiplier, which spreads neighbouring keys over a table."""
