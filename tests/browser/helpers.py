@@ -144,11 +144,16 @@ class Dashboard:
         return self.settle()
 
     def settle(self):
-        """Wait until the run has ended and every figure is drawn."""
+        """Wait until the run has ended, every figure is drawn and every section is at rest.
+
+        In a section that is still unfolding, a button can slide away in the middle of a click.
+        """
         self.page.wait_for_function(
             """() => document.querySelector('[data-test-script-state=notRunning]')
                 && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
                 && !document.querySelector('.bsc-figure[aria-busy]')
+                && [...document.querySelectorAll('details')]
+                    .every(each => !each.getAnimations().length)
                 && [...document.querySelectorAll('[data-testid=stBidiComponentRegular]')]
                     .every(each => each.querySelector('[data-drawn]'))"""
         )

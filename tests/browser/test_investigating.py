@@ -35,6 +35,8 @@ def test_an_investigation_is_saved_opened_and_reported(visit, browser, data_dir,
         page.locator(".bsc-list").get_by_text("confirmed").wait_for()
         app.settle()
         page.get_by_text("Notes, save and open").click()
+        page.get_by_role("button", name="Save analysis").wait_for()
+        app.settle()
         with page.expect_download() as download:
             page.get_by_role("button", name="Save analysis").click()
         download.value.save_as(saved := tmp_path / "irene.json")

@@ -27,7 +27,8 @@ def reopened(browser, profile, url, path="/"):
 def unfold(app):
     with app.rerun():
         app.page.get_by_text("Notes, save and open").click()
-    return app
+    app.page.locator(".st-key-save_analysis").wait_for()
+    return app.settle()
 
 
 def note(app):
@@ -71,12 +72,11 @@ def test_work_returns_after_the_browser_and_the_server_were_closed(browser, visi
         assert list((tmp_path / "notes").rglob("*.json")) == []
 
 
-def test_a_tab_left_open_over_a_restart_keeps_its_first_note(visit, monkeypatch):
+def test_a_tab_left_open_over_a_restart_keeps_its_first_note(visit):
     port = helpers.free_port()
-    monkeypatch.setattr(helpers, "free_port", lambda: port)
-    with serve() as url:
+    with serve(port=port) as url:
         app = unfold(visit("/Story", url))
-    with serve():
+    with serve(port=port):
         # The sidebar's sections close when the new server has drawn the page.
         app.page.locator(".st-key-save_analysis").wait_for(state="hidden")
         # The old server's field can stay beside the new one until the run has ended.
@@ -85,8 +85,7 @@ def test_a_tab_left_open_over_a_restart_keeps_its_first_note(visit, monkeypatch)
                 && document.querySelectorAll('.st-key-verdict textarea').length === 1"""
         )
         note(app.settle()).fill("First")
-        app.page.get_by_text("Notes, save and open").click()
-        assert verdicts(app) == [("", "First")]
+        assert verdicts(unfold(app)) == [("", "First")]
 
 
 def test_the_click_that_ends_a_note_does_not_overtake_it(visit):

@@ -111,6 +111,8 @@ def test_a_column_is_picked_on_the_preview(visit):
     assert "nodes; keeps" in app.text(".st-key-question")
     app.page.get_by_text("Pick other columns").click()
     grid = app.page.locator(".st-key-question_preview .dvn-scroller")
+    grid.wait_for()
+    app.settle()
     with app.rerun():
         grid.click(position={"x": 40, "y": 15})
     with app.rerun():
