@@ -7,7 +7,7 @@ from benchmarks.accuracy.error_rates import false_alarm_rate
 from benchmarks.accuracy.page import cell, table
 from benchmarks.accuracy.trials import Generator, Trials, fit, tally_of
 from bsc.evaluation.compare import BSC, WITH_SIGNALS
-from bsc.evaluation.metrics import Tally
+from bsc.evaluation.metrics import AlarmCounts
 
 DELTAS = (0.2, 0.05, 0.01)
 RULES = {
@@ -26,7 +26,7 @@ KINDS: dict[str, Generator] = {
 }
 
 
-def trial(generator: Generator, seed: int) -> dict[tuple[float, str], Tally]:
+def trial(generator: Generator, seed: int) -> dict[tuple[float, str], AlarmCounts]:
     generated = generator(seed, steps=STEPS)
     fitted = fit(generated.stream, k="2,3,4")
     return {

@@ -10,7 +10,7 @@ from benchmarks.accuracy.page import MISSING, cell, table
 from benchmarks.accuracy.trials import Trials, events_of, fit
 from benchmarks.generators import paper_stream
 from bsc.evaluation.compare import BSC, WITH_SIGNALS, baseline_scores, evaluate
-from bsc.evaluation.metrics import Tally
+from bsc.evaluation.metrics import AlarmCounts
 
 # Type I, Type II and AUC, from Table I of Fukushima and Yamanishi (2023).
 PUBLISHED = {
@@ -36,7 +36,7 @@ PUBLISHED_LENGTHS = {
 
 
 class Outcome(NamedTuple):
-    tally: Tally
+    tally: AlarmCounts
     auc: float
     code_length: float = math.nan
 

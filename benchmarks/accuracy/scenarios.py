@@ -6,7 +6,7 @@ from benchmarks import generators
 from benchmarks.accuracy.error_rates import false_alarm_rate, type_two_error
 from benchmarks.accuracy.page import cell, table
 from benchmarks.accuracy.trials import Generator, Trials, fit, tally_of
-from bsc.evaluation.metrics import Tally
+from bsc.evaluation.metrics import AlarmCounts
 
 METHODS = ("conditional", "paper")
 STREAMS = 10
@@ -26,7 +26,7 @@ SCENARIOS: dict[str, Generator] = {
 LONG_SCENARIO = "500 nodes move among 4, 10 and 2 blocks (151 snapshots)"
 
 
-def trial(generator: Generator, method: str, seed: int) -> Tally:
+def trial(generator: Generator, method: str, seed: int) -> AlarmCounts:
     generated = generator(seed)
     return tally_of(fit(generated.stream, method=method).score(threshold="theory"), generated)
 

@@ -13,7 +13,7 @@ import bsc
 from benchmarks.generators import Generated
 from bsc.engine.workers import usable_cores
 from bsc.evaluation.compare import BSC, evaluate
-from bsc.evaluation.metrics import Tally
+from bsc.evaluation.metrics import AlarmCounts
 from bsc.stream.build import stream_of
 
 FIRST_SEED = 10_000
@@ -49,7 +49,7 @@ def events_of(generated: Generated) -> list[tuple[int, str]]:
     return [(time, "change") for time in generated.changes]
 
 
-def tally_of(result: bsc.Result, generated: Generated, method: str = BSC) -> Tally:
+def tally_of(result: bsc.Result, generated: Generated, method: str = BSC) -> AlarmCounts:
     return evaluate(result, None, events_of(generated)).tallies[method]
 
 

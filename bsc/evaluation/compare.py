@@ -17,7 +17,7 @@ from bsc.detection.verdicts.control_limit import MAD_TO_SIGMA
 from bsc.engine.result import Result
 from bsc.errors import InputError
 from bsc.evaluation.baselines import Adjacency, Baseline, baselines_for
-from bsc.evaluation.metrics import Tally, auc, benefits, distances, tally
+from bsc.evaluation.metrics import AlarmCounts, auc, benefits, distances, tally
 from bsc.reading import parse_time
 from bsc.stream.build import Stream
 from bsc.stream.snapshot import Snapshot
@@ -52,7 +52,7 @@ class Evaluation:
     events: pd.DataFrame
     """By time: `time`, `label`, the `window` it counts in (missing if it is left out), and for
     each method whether it was hit."""
-    tallies: dict[str, Tally]
+    tallies: dict[str, AlarmCounts]
     aucs: dict[str, float]
     warnings: tuple[str, ...]
 
@@ -60,7 +60,7 @@ class Evaluation:
     def table(self) -> pd.DataFrame:
         """A row per `method`: `auc` (NaN if undefined), `hits`, `misses` and `false_alarms`."""
         rows = [(name, self.aucs[name], *counts[:3]) for name, counts in self.tallies.items()]
-        return pd.DataFrame(rows, columns=["method", "auc", *Tally._fields[:3]])
+        return pd.DataFrame(rows, columns=["method", "auc", *AlarmCounts._fields[:3]])
 
 
 def standard_baselines(stream: Stream) -> dict[str, Baseline]:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 
-class Tally(NamedTuple):
+class AlarmCounts(NamedTuple):
     """Changes that share a window count once."""
 
     hits: int
@@ -52,8 +52,8 @@ def auc(scores: np.ndarray, benefit: np.ndarray) -> float:
 
 def tally(
     windows: np.ndarray, alarms: np.ndarray, changes: np.ndarray, tolerance: float = 1
-) -> Tally:
+) -> AlarmCounts:
     changes = np.unique(changes)
     hits = int((distances(changes, windows[alarms]) < tolerance).sum())
     quiet = distances(windows, changes) >= tolerance
-    return Tally(hits, len(changes) - hits, int((alarms & quiet).sum()), int(quiet.sum()))
+    return AlarmCounts(hits, len(changes) - hits, int((alarms & quiet).sum()), int(quiet.sum()))

@@ -16,7 +16,7 @@ import numpy as np
 
 from bsc.errors import Adjustment, InputError, Message, explains_unknown_keywords
 from bsc.notebook_html import notebook_html
-from bsc.options import READING
+from bsc.options import CUTTING, READING
 from bsc.reading import NONE, ColumnError, Events, NodeTable, ReadOptions, parse_time
 from bsc.reading.cells.times import last_instant
 from bsc.reading.clocks import on_zone_clock
@@ -41,7 +41,7 @@ from bsc.wording import counted, listing, quoted
 _SKIPS_INSPECTED = 20
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Stream:
     """A sequence of graph snapshots, one for each window that has an edge. `read_stream` makes it.
 
@@ -190,9 +190,14 @@ class Stream:
             "warnings": list(self.warnings),
         }
 
-    def _facts(self) -> dict[str, str]:
+    def __repr__(self) -> str:
+        sizes = f"{counted(len(self), 'snapshot')}, {counted(self.nodes, 'node')}"
+        warnings = f", {counted(len(self.warnings), 'warning')}" if self.warnings else ""
+        return f"<Stream: {sizes}, window {self.window_option}{warnings}>"
+
+    def _repr_html_(self) -> str:
         roles = self.reading.get("columns", {})
-        return {
+        facts = {
             "Snapshots": f"{len(self):,}, with the window {self.window_option}",
             "Times": f"{plain_time(self.first_time)} to {plain_time(self.last_time)}",
             "Rows": f"{self.counts.total:,}",
@@ -202,15 +207,7 @@ class Stream:
             "Filters": "; ".join(self.filter_words),
             "Warnings": " ".join(self.warnings),
         }
-
-    def __repr__(self) -> str:
-        sizes = f"{counted(len(self), 'snapshot')}, {counted(self.nodes, 'node')}"
-        warnings = f", {counted(len(self.warnings), 'warning')}" if self.warnings else ""
-        return f"<Stream: {sizes}, window {self.window_option}{warnings}>"
-
-    def _repr_html_(self) -> str:
-        rows = [fact for fact in self._facts().items() if fact[1]]
-        return notebook_html("Stream", rows)
+        return notebook_html("Stream", [fact for fact in facts.items() if fact[1]])
 
 
 @explains_unknown_keywords
@@ -303,43 +300,9 @@ def read_stream(
     >>> len(stream)
     2
     """
-    reading = ReadOptions(
-        source=source,
-        target=target,
-        time=time,
-        weight=weight,
-        until=until,
-        time_format=time_format,
-        two_sided=two_sided,
-        split=split,
-        missing=missing,
-        intervals=intervals,
-        encoding=encoding,
-        separator=separator,
-        header=header,
-        comments=comments,
-        sheet=sheet,
-        unique=unique,
-        keep_case=keep_case,
-        counters=counters,
-        spread=spread,
-        currency=currency,
-        where=where,
-        without=without,
-        by=by,
-        timezone=timezone if where else None,
-    )
-    origin = read_origin(data, reading, start, end)
-    stream = build_stream(
-        origin.events,
-        window=window,
-        timezone=timezone,
-        directed=directed,
-        min_weight=min_weight,
-        ties=ties,
-        start=start,
-        end=end,
-    )
+    options = dict(locals())
+    origin = read_origin(data, reading_options(options), start, end)
+    stream = build_stream(origin.events, **{name: options[name] for name in CUTTING})
     return replace(stream, origin=origin)
 
 
@@ -399,25 +362,25 @@ def build_stream(
         stream_warnings.unfinished(line, snapshots[-1], events.zone) if unfinished else None,
     ]
     return Stream(
-        tuple(with_ties(snapshot, directed, ties) for snapshot in snapshots),
-        directed,
-        windows,
-        replace(counts, out_of_range=len(events) - len(chosen)),
-        len(events.names),
-        events.first_time,
-        events.last_time,
-        (windows.start(first), windows.end(last)),
-        suggestion,
-        tuple(filter(None, warnings)),
-        _reading(events),
-        unit_of(None if events.weights is None else events.guesses.weight or "weight"),
-        ties or "all",
-        crowded,
-        events.node_table,
-        events.offsets is None,
-        events.by.name if events.by else None,
-        filter_words(events.guesses),
-        events.guessed_ends,
+        snapshots=tuple(with_ties(snapshot, directed, ties) for snapshot in snapshots),
+        directed=directed,
+        window=windows,
+        counts=replace(counts, out_of_range=len(events) - len(chosen)),
+        nodes=len(events.names),
+        first_time=events.first_time,
+        last_time=events.last_time,
+        usual_range=(windows.start(first), windows.end(last)),
+        suggested_window=suggestion,
+        warnings=tuple(filter(None, warnings)),
+        reading=_reading(events),
+        unit=unit_of(None if events.weights is None else events.guesses.weight or "weight"),
+        ties=ties or "all",
+        crowded=crowded,
+        node_table=events.node_table,
+        as_written=events.offsets is None,
+        by=events.by.name if events.by else None,
+        filter_words=filter_words(events.guesses),
+        guessed_ends=events.guessed_ends,
         duration=None if events.dated else as_duration(window, windows),
     )
 
@@ -460,18 +423,15 @@ def stream_of(
     window = parse_window(window, isinstance(first, dt.datetime))
     if isinstance(window, EachTime):
         window = EachTime(np.array([as_element(snapshot.time) for snapshot in kept]), window.zone)
-    counts = RowCounts(kept=sum(len(snapshot.edges) for snapshot in kept))
-    nodes = len(set().union(*(snapshot.names.tolist() for snapshot in kept)))
-    usual_range = first, window.end(window.index(last))
     return Stream(
-        kept,
-        directed,
-        window,
-        counts,
-        nodes,
-        first,
-        last,
-        usual_range,
+        snapshots=kept,
+        directed=directed,
+        window=window,
+        counts=RowCounts(kept=sum(len(snapshot.edges) for snapshot in kept)),
+        nodes=len(set().union(*(snapshot.names.tolist() for snapshot in kept))),
+        first_time=first,
+        last_time=last,
+        usual_range=(first, window.end(window.index(last))),
         unit=unit,
         ties=ties or "all",
         crowded=wants_strong_ties(kept, directed),

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import xlogy
 
+from bsc.codes.bernoulli import entropy_length
 from bsc.stream.snapshot import Snapshot
 
 FEWEST_WINDOWS = 3
@@ -76,10 +77,5 @@ def _lasts(by_window: np.ndarray) -> bool:
 
 def _contrast(*sides: np.ndarray) -> float:
     """The nats saved by giving each side a share of crossing edges of its own."""
-
-    def length(crossing: float, edges: float) -> float:
-        inside = edges - crossing
-        return xlogy(edges, edges) - xlogy(crossing, crossing) - xlogy(inside, inside)
-
     totals = [side[:, :2].sum(axis=0) for side in sides]
-    return length(*np.sum(totals, axis=0)) - sum(length(*each) for each in totals)
+    return entropy_length(*np.sum(totals, axis=0)) - sum(entropy_length(*each) for each in totals)

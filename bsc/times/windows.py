@@ -212,7 +212,7 @@ class EachTime(Window):
 def in_seconds(times: np.ndarray) -> np.ndarray:
     """Dates count from 1970, and plain numbers are taken to be seconds already."""
     if times.dtype.kind == "M":
-        return times.astype("datetime64[us]").view(np.int64) / SECOND
+        return as_ticks(times) / SECOND
     return times.astype(float)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.accuracy.error_rates import false_alarm_rate, type_one_error, type_two_error
-from bsc.evaluation.metrics import Tally, auc, benefits, tally
+from bsc.evaluation.metrics import AlarmCounts, auc, benefits, tally
 
 
 def test_benefit_falls_with_distance_in_windows_not_rows():
@@ -39,14 +39,19 @@ def test_auc_needs_both_kinds_of_window(benefit):
 def test_tally_counts_a_change_once():
     windows, changes = np.arange(10), np.array([2, 2, 7])
     alarms = np.isin(windows, [1, 2, 4, 8])
-    assert tally(windows, alarms, changes) == Tally(1, 1, 3, 8)
-    assert tally(windows, alarms, changes, tolerance=2) == Tally(2, 0, 1, 4)
-    assert tally(windows, alarms, changes[:0]) == Tally(0, 0, 4, 10)
+    assert tally(windows, alarms, changes) == AlarmCounts(1, 1, 3, 8)
+    assert tally(windows, alarms, changes, tolerance=2) == AlarmCounts(2, 0, 1, 4)
+    assert tally(windows, alarms, changes[:0]) == AlarmCounts(0, 0, 4, 10)
 
 
 def test_error_rates_over_trials():
-    trials = [Tally(1, 0, 0, 10), Tally(0, 1, 3, 10), Tally(1, 0, 1, 10), Tally(1, 0, 0, 10)]
+    trials = [
+        AlarmCounts(1, 0, 0, 10),
+        AlarmCounts(0, 1, 3, 10),
+        AlarmCounts(1, 0, 1, 10),
+        AlarmCounts(1, 0, 0, 10),
+    ]
     assert type_one_error(trials) == 0.5
     assert type_two_error(trials) == 0.25
     assert false_alarm_rate(trials) == 0.1
-    assert math.isnan(type_two_error([Tally(0, 0, 1, 10)]))
+    assert math.isnan(type_two_error([AlarmCounts(0, 0, 1, 10)]))
