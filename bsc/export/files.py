@@ -205,4 +205,9 @@ def command_line(command: str, data: Sequence[str] | Query, options: Mapping[str
             # A report gives away no folder, and the dashboard holds the periods but no file.
             value = Path(value).name if isinstance(value, str) else _EXPECTED_FILE
         words += OPTIONS[name].arguments(value)
+    return shell_line(words)
+
+
+def shell_line(words: Sequence[str]) -> str:
+    """Quoted for this system's shell."""
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

@@ -1,7 +1,12 @@
 """The boxes that the report's pages are made of."""
 
+from collections.abc import Iterable, Sequence
 from html import escape
 
+import pandas as pd
+
+from bsc.figures.drawing.embed import figure_html
+from bsc.figures.drawing.markup import heading_html, table_html
 from bsc.figures.drawing.plot import Figure
 
 # In pixels.
@@ -12,16 +17,22 @@ def section(*parts: str) -> str:
     return f"<section>{''.join(parts)}</section>"
 
 
-def pair(*cells: str) -> str:
-    return f"<div class=bsc-pair>{''.join(f'<div>{cell}</div>' for cell in cells)}</div>"
+def side_by_side(*cells: str, look: str = "pair") -> str:
+    return f"<div class=bsc-{look}>{''.join(f'<div>{cell}</div>' for cell in cells)}</div>"
 
 
 def note_html(note: str) -> str:
     return f"<div class=bsc-note>{escape(note)}</div>" if note else ""
 
 
-def network_height(network: Figure) -> int:
-    """A matrix cannot scroll on paper."""
-    return max(
-        _LEAST_NETWORK_HEIGHT, _MATRIX_HEADER_HEIGHT + _MATRIX_ROW_HEIGHT * len(network["nodes"])
-    )
+def network_html(network: Figure, description: str) -> str:
+    """It is tall enough for its matrix, which cannot scroll on paper."""
+    height = _MATRIX_HEADER_HEIGHT + _MATRIX_ROW_HEIGHT * len(network["nodes"])
+    return figure_html(network, max(height, _LEAST_NETWORK_HEIGHT), description)
+
+
+def listing(title: str, remark: str, columns: list[str], rows: Iterable[Sequence[object]]) -> str:
+    """A table that may run over pages, without its empty columns. Nothing, if it has no rows."""
+    table = pd.DataFrame(rows, columns=columns)
+    parts = heading_html(title, remark) + table_html(table.loc[:, (table != "").any()])
+    return f"<section class=bsc-list>{parts}</section>" if len(table) else ""

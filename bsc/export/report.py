@@ -1,37 +1,27 @@
 """One HTML page to hand over: a briefing, half a page for each finding, and an appendix."""
 
-import os
-import shlex
-import subprocess
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from html import escape
 from pathlib import Path
-
-import pandas as pd
 
 from bsc.analysis.judging import in_briefing_order, subject_of
 from bsc.engine.batch import fit
 from bsc.errors import InputError, as_flag, worded
 from bsc.explanation.incidents import CONFIRMED, DISMISSED, EXPECTED
 from bsc.explanation.verdicts import Verdict
-from bsc.export.appendix import Appendix
-from bsc.export.layout import network_height, note_html, pair, section
+from bsc.export.appendix import appendix_html
+from bsc.export.files import shell_line
+from bsc.export.layout import listing, network_html, note_html, section, side_by_side
 from bsc.figures import close_up
 from bsc.figures.axis.time_axis import KnownEvents, TimeAxis
 from bsc.figures.charts.finding_series import series_figure
 from bsc.figures.charts.story import NARROW, story_figure, top_labels_height
+from bsc.figures.drawing import markup
 from bsc.figures.drawing.embed import figure_html, head_html
 from bsc.figures.drawing.labels import window_words
-from bsc.figures.drawing.markup import (
-    MARKUP_STYLE,
-    caption_html,
-    heading_html,
-    table_html,
-    title_html,
-)
+from bsc.figures.drawing.markup import caption_html, heading_html, table_html
 from bsc.figures.maps.changed_links import moves_words
 from bsc.figures.maps.finding_map import map_figure
 from bsc.figures.panels.findings import colour_of, nodes_table, roles_table
@@ -55,7 +45,7 @@ _NODES_LISTED, _EVENTS_NAMED, _ALSO_NOTED = 6, 3, 3
 _LONGEST_NOTES, _LONGEST_NOTE, _LONGEST_LABEL = 600, 280, 40
 # Heights in pixels.
 _CHART_HEIGHT, _SERIES_HEIGHT, _LOW_SERIES_HEIGHT, _PICTURE_HEIGHT = 300, 340, 155, 245
-_STYLE = MARKUP_STYLE + Path(__file__).with_name("report.css").read_text(encoding="utf-8")
+_STYLE = markup.MARKUP_STYLE + Path(__file__).with_name("report.css").read_text(encoding="utf-8")
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
 # Graphs are drawn on a canvas, which paper shows at several times a screen's resolution.
 _SHARP = "<script>window.devicePixelRatio = 3</script>"
@@ -68,8 +58,7 @@ _FIT_TO_PAPER = (
 
 def with_analysis(command: str, file_name: str) -> str:
     """The command line, with `--analysis` added for this file."""
-    quote = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    return f"{command} {quote([f'--analysis={file_name}'])}"
+    return f"{command} {shell_line([f'--analysis={file_name}'])}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,15 +84,17 @@ class Report:
 
     def html(self) -> str:
         """The whole page, with its scripts and styles inside it."""
-        drawn = [e for e in self._findings if e.rank <= _ON_PAGE_ONE or e.note or _confirmed(e)]
-        drawn = drawn[:_MOST_CLOSE_UPS]
-        appendix = Appendix(self.shown, self.window, self.events, self.command, self._on_findings)
+        ordered = in_briefing_order(self.story)
+        findings = [replace(each, rank=rank) for rank, each in enumerate(ordered, 1)]
+        drawn = [e for e in findings if e.rank <= _ON_PAGE_ONE or e.note or e.status == CONFIRMED]
+        drawn, caveats, notes = drawn[:_MOST_CLOSE_UPS], self._caveats(), self._other_notes()
+        is_long = len(self.notes) > _LONGEST_NOTES
         body = [
-            self._briefing(),
+            self._briefing(findings, notes, len(caveats)),
             *map(self._close_up, drawn),
-            self._other_findings([each for each in self._findings if each not in drawn]),
-            self._long_notes(),
-            appendix.html(self._caveats()),
+            _other_findings([each for each in findings if each not in drawn]),
+            section(heading_html("Notes"), note_html(self.notes)) if is_long else "",
+            appendix_html(self.shown, self.window, self.events, self.command, caveats, notes),
             _FIT_TO_PAPER,
         ]
         return (
@@ -118,46 +109,37 @@ class Report:
     def _time(self) -> TimeAxis:
         return self.shown.time
 
-    @cached_property
-    def _findings(self) -> list[Finding]:
-        """Numbered afresh."""
-        ordered = in_briefing_order(self.story)
-        return [replace(each, rank=rank) for rank, each in enumerate(ordered, 1)]
-
-    @cached_property
-    def _on_findings(self) -> set[Verdict]:
+    def _other_notes(self) -> list[Verdict]:
+        """The analyst's notes on what is no finding, such as an incident."""
         verdicts = self.shown.result.verdicts
-        return {
-            each for finding in self.story.findings for each in verdicts.on(subject_of(finding))
-        }
+        placed = {e for finding in self.story.findings for e in verdicts.on(subject_of(finding))}
+        return [e for e in verdicts.all if e.note and e.status != DISMISSED and e not in placed]
 
-    def _briefing(self) -> str:
+    def _briefing(self, findings: list[Finding], notes: list[Verdict], caveats: int) -> str:
         """Page one, for a reader who knows nothing of the method."""
-        top = self._findings[:_ON_PAGE_ONE]
-        parts = [self._header(), self._chart(top)]
+        top = findings[:_ON_PAGE_ONE]
+        parts = [self._header(), self._chart(top) if len(self._time.times) > 1 else ""]
         if top:
-            parts += [self._item(each, _LONGEST_NOTE) for each in top]
-            parts += self._also_noted()
-            told = counted(len(self._findings), "finding")
-            told = f"the first {len(top)} of {told}" if len(top) < len(self._findings) else told
+            parts += [self._item(each, shortened(each.note, _LONGEST_NOTE)) for each in top]
+            noted = [each for each in notes if each.status != EXPECTED]
+            for each in sorted(noted, key=lambda each: each.status != CONFIRMED)[:_ALSO_NOTED]:
+                start = _start_words(each, self._time)
+                parts.append(note_html(f"From {start}: {shortened(each.note, _LONGEST_NOTE)}"))
+            told = counted(len(findings), "finding")
+            told = f"the first {len(top)} of {told}" if len(top) < len(findings) else told
             closing = f"This page has {told}. The next pages show each in detail."
         else:
             parts += self._in_place_of_findings()
             closing = "The appendix has the scores and the method."
-        if self._caveats():
-            closing += f" The appendix starts with {counted(len(self._caveats()), 'remark')}"
-            closing += " on the data."
+        if caveats:
+            closing += f" The appendix starts with {counted(caveats, 'remark')} on the data."
         return f"<div class=bsc-briefing data-share=1>{''.join(parts)}{caption_html(closing)}</div>"
 
     def _header(self) -> str:
         stream, labels, usual = self._time.stream, self._time.labels, self._time.usual
-        facts = (
-            self.stream_name if self.title else "",
-            f"{labels[usual[0]]} to {labels[usual[-1]]}",
-            nodes_words(stream),
-            stream.zone_words,
-        )
-        parts = [title_html(self.title or self.stream_name, " · ".join(filter(None, facts)))]
+        period = f"{labels[usual[0]]} to {labels[usual[-1]]}"
+        facts = self.title and self.stream_name, period, nodes_words(stream), stream.zone_words
+        parts = [markup.title_html(self.title or self.stream_name, " · ".join(filter(None, facts)))]
         if stream.filter_words:
             filters = escape("; ".join(stream.filter_words))
             parts.append(f"<div class=bsc-filters><b>Filtered:</b> {filters}</div>")
@@ -166,8 +148,6 @@ class Report:
         return f"<header>{''.join(parts)}</header>"
 
     def _chart(self, findings: list[Finding]) -> str:
-        if len(self._time.times) == 1:
-            return ""
         drawn = self.story.measured or self.story.quantity
         words = drawn.measure.words if isinstance(drawn, Readings) else drawn
         words = f"{capitalised(words)}, in windows of {window_words(self.window)}"
@@ -190,29 +170,11 @@ class Report:
             parts.append(note_html(shortened(each.note, _LONGEST_NOTE)))
         return parts
 
-    def _also_noted(self) -> list[str]:
-        """The analyst's notes on what is no finding, such as an incident. The appendix has all."""
-        others = [
-            each
-            for each in self.shown.result.verdicts.all
-            if each.note
-            and each.status not in (DISMISSED, EXPECTED)
-            and each not in self._on_findings
-        ]
-        others.sort(key=lambda each: each.status != CONFIRMED)
-        return [
-            note_html(
-                f"From {_start_words(each, self._time)}: {shortened(each.note, _LONGEST_NOTE)}"
-            )
-            for each in others[:_ALSO_NOTED]
-        ]
-
-    def _item(self, finding: Finding, longest_note: int | None = None) -> str:
+    def _item(self, finding: Finding, note: str) -> str:
         """Its number and sentence, with what the analyst added."""
         words = escape(finding.sentence)
         if finding.status:
             words += f" <b class=bsc-status>{capitalised(finding.status)}</b>"
-        note = shortened(finding.note, longest_note) if longest_note else finding.note
         return (
             f'<div class=bsc-item><i style="background:{colour_of(finding)}">{finding.rank}</i>'
             f"<div><p>{words}</p>{self._known_events(finding)}{note_html(note)}</div></div>"
@@ -236,15 +198,13 @@ class Report:
         grid, naming = self.story.grid, self.shown.naming
         words = close_up.series_words(finding, grid, self.story.quantity)
         picture = self._picture(finding)
-        table = "" if picture else self._nodes(finding)
-        series = caption_html(words) + figure_html(
-            series_figure(finding, grid, self._time, naming),
-            _LOW_SERIES_HEIGHT if picture else _SERIES_HEIGHT,
-            words,
-        )
-        if table:
-            series = f"<div class=bsc-beside><div>{series}</div><div>{table}</div></div>"
-        parts = heading_html(capitalised(finding.headline)), self._item(finding), picture, series
+        figure = series_figure(finding, grid, self._time, naming)
+        height = _LOW_SERIES_HEIGHT if picture else _SERIES_HEIGHT
+        series = caption_html(words) + figure_html(figure, height, words)
+        if not picture and (table := self._nodes(finding)):
+            series = side_by_side(series, table, look="beside")
+        heading = heading_html(capitalised(finding.headline))
+        parts = heading, self._item(finding, finding.note), picture, series
         share = 1 if len(finding.note) > _LONGEST_NOTES else 0.48
         return f"<section class=bsc-finding data-share={share}>{''.join(parts)}</section>"
 
@@ -266,8 +226,8 @@ class Report:
         nodes = NodeTable(dict(naming.names or {}), dict(naming.groups or {}))
         shown = Presentation.of(ties.score(lam=result.settings.lam), nodes)
         graphs, key = close_up.ties_summaries(shown)
-        drawn = (caption_html(w) + figure_html(g, network_height(g), w) for w, g in graphs.items())
-        return pair(*drawn) + key
+        drawn = (caption_html(words) + network_html(each, words) for words, each in graphs.items())
+        return side_by_side(*drawn) + key
 
     def _nodes(self, finding: Finding) -> str:
         """Each node's own figures, where a finding adds up several and has no picture of them."""
@@ -275,29 +235,10 @@ class Report:
         heading = close_up.nodes_heading(finding, grid, self.story.quantity)
         if not heading or not roles_table(finding, naming).empty:
             return ""
-        rest = len(finding.nodes) - _NODES_LISTED
-        return (
-            caption_html(": ".join(heading))
-            + table_html(nodes_table(finding, grid, naming)[:_NODES_LISTED])
-            + (caption_html(f"and {rest:,} more") if rest > 0 else "")
-        )
-
-    def _other_findings(self, findings: list[Finding]) -> str:
-        if not findings:
-            return ""
-        listed = [e for place, e in enumerate(findings) if place < _MOST_LISTED or e.note]
-        rows = [(each.rank, each.sentence, each.note or each.status) for each in listed]
-        table = pd.DataFrame(rows, columns=["No.", "What happened", "Note"])
-        if not any(table["Note"]):
-            del table["Note"]
-        note = f"{len(listed)} of {len(findings):,} are listed" * (len(listed) < len(findings))
-        parts = heading_html("Other findings", note) + table_html(table)
-        return f"<section class=bsc-list>{parts}</section>"
-
-    def _long_notes(self) -> str:
-        if len(self.notes) <= _LONGEST_NOTES:
-            return ""
-        return section(heading_html("Notes"), note_html(self.notes))
+        table = table_html(nodes_table(finding, grid, naming)[:_NODES_LISTED])
+        if (rest := len(finding.nodes) - _NODES_LISTED) > 0:
+            table += caption_html(f"and {rest:,} more")
+        return caption_html(": ".join(heading)) + table
 
     def _caveats(self) -> list[str]:
         """The reader's warnings, with times as the charts write them."""
@@ -307,6 +248,13 @@ class Report:
         )
         warnings = filter(None, [*self._time.stream.warnings, self.story.unscanned])
         return [unfinished if e.kind == "unfinished" else worded(e, as_flag) for e in warnings]
+
+
+def _other_findings(findings: list[Finding]) -> str:
+    listed = [each for place, each in enumerate(findings) if place < _MOST_LISTED or each.note]
+    rows = [(each.rank, each.sentence, each.note or each.status) for each in listed]
+    remark = f"{len(listed)} of {len(findings):,} are listed" * (len(listed) < len(findings))
+    return listing("Other findings", remark, ["No.", "What happened", "Note"], rows)
 
 
 def _start_words(verdict: Verdict, time: TimeAxis) -> str:
@@ -321,7 +269,3 @@ def _label(finding: Finding) -> str:
     """The first few words of the analyst's note, or else the headline."""
     first, *rest = textwrap.wrap(finding.note, _LONGEST_LABEL) or [finding.headline]
     return f"{first.rstrip(',;:.')}…" if rest else first
-
-
-def _confirmed(finding: Finding) -> bool:
-    return finding.status == CONFIRMED
