@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from bsc.figures.charts.change import before_and_after, change_key
 from bsc.figures.drawing.plot import Figure
-from bsc.figures.networks.finding_networks import contacts_figure, links_figure, partners_figure
+from bsc.figures.maps.changed_links import links_figure
+from bsc.figures.networks.finding_networks import contacts_figure, partners_figure
 from bsc.figures.panels.findings import MOST_NAMED
 from bsc.figures.presentation import Presentation
 from bsc.findings.finding import Finding

@@ -1,6 +1,6 @@
 """A result under one set of names and colours, for every page and the report."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, Self
@@ -41,15 +41,19 @@ class Presentation:
     names: Mapping[str, str]
     """The nodes' display names."""
 
+    def __post_init__(self) -> None:
+        # Each instance has its own caches, so that they go when it does.
+        for method in "summary", "explanation", "telling", "change_picture":
+            vars(self)[method] = lru_cache(_REMEMBERED)(getattr(self, method))
+
     @classmethod
     def of(cls, result: Result, nodes: NodeTable | None = None, seconds: bool = False) -> Self:
         """With a node table's names and groups, if given. For `seconds`, see `TimeAxis`."""
         fit, nodes = result.fit, nodes or NodeTable({}, {})
         names = nodes.names
         groups = groups_of(fit.stream, nodes, lambda: fit.steady_groups(names))
-        return cls(
-            result, TimeAxis(fit.stream, seconds), Ring(fit.identities.numbers), groups, names
-        )
+        time, ring = TimeAxis(fit.stream, seconds), Ring(fit.identities.numbers)
+        return cls(result, time, ring, groups, names)
 
     @cached_property
     def naming(self) -> Naming:
@@ -61,30 +65,18 @@ class Presentation:
         """The weight between the groups, over time."""
         return GroupWeights(self.result.fit.stream, self.groups)
 
-    @cached_property
-    def summary(self) -> Callable[[int], Summary]:
-        """Gives a row's summary graph."""
-        return self._by_row(lambda row, **by: self.result.summary(self.time.times[row], **by))
+    def summary(self, row: int) -> Summary:
+        return self.result.summary(self.time.times[row], **self._named)
 
-    @cached_property
-    def explanation(self) -> Callable[[int], Explanation | None]:
+    def explanation(self, row: int) -> Explanation | None:
         """`None` for a snapshot with no earlier one to compare."""
+        scored = self.result.details[row].comparison is not None
+        return self.result.explain(self.time.times[row], **self._named) if scored else None
 
-        def explain(row: int, **by: Any) -> Explanation | None:
-            scored = self.result.details[row].comparison is not None
-            return self.result.explain(self.time.times[row], **by) if scored else None
-
-        return self._by_row(explain)
-
-    @cached_property
-    def telling(self) -> Callable[[int], Telling]:
-        """Gives what happened in a row, other than the first."""
-
-        def tell(row: int, **by: Any) -> Telling:
-            told = self.result.telling(row, explanation=lambda: self.explanation(row), **by)
-            return replace(told, label=self.time.name)
-
-        return self._by_row(tell)
+    def telling(self, row: int) -> Telling:
+        """What happened in a row, other than the first."""
+        told = self.result.telling(row, explanation=lambda: self.explanation(row), **self._named)
+        return replace(told, label=self.time.name)
 
     def sentence(self, row: int) -> str:
         """What happened in a row, in a sentence."""
@@ -94,16 +86,11 @@ class Presentation:
         """What happened in an incident, in a sentence."""
         return self.result.incident_sentence(incident, self.telling)
 
-    @cached_property
-    def change_picture(self) -> Callable[[int], tuple[Figure, str]]:
+    def change_picture(self, row: int) -> tuple[Figure, str]:
         """What changed in a snapshot after the first, and a line on how to read that."""
-
-        def draw(row: int) -> tuple[Figure, str]:
-            told = self.telling(row)
-            figure = change_figure(told.changes, self.naming, told.then)
-            return figure, change_note(told.changes, told.voice.quantity)
-
-        return lru_cache(_REMEMBERED)(draw)
+        told = self.telling(row)
+        figure = change_figure(told.changes, self.naming, told.then)
+        return figure, change_note(told.changes, told.voice.quantity)
 
     def colours(self, blocks: Membership) -> dict[int, str]:
         """Each supernode wears the colour of the group that makes up most of it, or else grey."""
@@ -131,6 +118,6 @@ class Presentation:
         summary = self.summary(row)
         return summary_network(summary, self.places(row, summary))
 
-    def _by_row(self, work: Callable[..., Any]) -> Callable[[int], Any]:
-        names, groups = self.names, self.groups.by_node
-        return lru_cache(_REMEMBERED)(lambda row: work(row, names=names, groups=groups))
+    @property
+    def _named(self) -> dict[str, Any]:
+        return {"names": self.names, "groups": self.groups.by_node}

@@ -10,7 +10,7 @@ from bsc.figures.charts.story import finished_heights, stretch_of
 from bsc.figures.close_up import nodes_picture, series_words
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.plot import Figure, Piece, axis, note, shading, upright
-from bsc.figures.maps.changed_links import moves_words, ring_figure
+from bsc.figures.maps.changed_links import moves_of, moves_words, ring_figure
 from bsc.figures.maps.finding_map import map_figure
 from bsc.figures.panels.findings import colour_of, status_words
 from bsc.findings.finding import Finding
@@ -36,7 +36,7 @@ def slide(
     if on_a_map := map_figure(finding, grid, naming, coordinates):
         pictures[moves_words(finding)] = on_a_map
     elif finding.kind in ("links", "groups"):
-        pictures[moves_words(finding)] = ring_figure(finding, grid, naming)
+        pictures[moves_words(finding)] = ring_figure(finding.claim, moves_of(finding, grid), naming)
     elif picture := nodes_picture(finding, naming):
         pictures[capitalised(finding.headline)] = picture
     colour, stretch = colour_of(finding), stretch_of(finding, time)

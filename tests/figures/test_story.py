@@ -2,6 +2,7 @@ import json
 from dataclasses import replace
 from unittest.mock import Mock
 
+import numpy as np
 import pytest
 
 import bsc
@@ -9,12 +10,14 @@ from bsc.demos.streams import payments
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.charts.finding_series import series_figure
 from bsc.figures.charts.story import story_figure, stretch_of, top_labels_height
-from bsc.figures.networks.finding_networks import contacts_figure, links_figure, partners_figure
+from bsc.figures.maps.changed_links import links_figure
+from bsc.figures.networks.finding_networks import contacts_figure, partners_figure
 from bsc.figures.panels.findings import nodes_table, roles_table
 from bsc.findings.grid import Grid
 from bsc.findings.partners import Partners
 from bsc.findings.trend import Trend
 from bsc.summary.naming import Naming
+from bsc.usual.where import Where
 from tests.bikes import bike_rides
 from tests.streams import stream
 
@@ -90,16 +93,16 @@ def test_a_finding_in_empty_windows_is_shaded_over_them(story):
     assert stretch_of(replace(story.findings[0], start=1, last=2), time) == [0.5, 2.5]
 
 
-def test_a_ring_is_drawn_without_crossings(story):
-    edges = links_figure(first(story, "links").claim, Naming())["edges"]
-    assert [(each["from"] - each["to"]) % 5 in (1, 4) for each in edges] == [True] * 5
-
-
-def test_a_large_ring_is_still_drawn_as_a_ring():
-    nodes = list("abcdefghijklmno")
-    claim = Mock(nodes=nodes, pairs=list(zip(nodes, nodes[1:] + nodes[:1], strict=True)))
-    drawn = links_figure(claim, Naming())
-    assert (len(drawn["nodes"]), len(drawn["edges"]), drawn["matrix"]) == (15, 15, False)
+@pytest.mark.parametrize("count", [5, 15, 24])
+def test_a_ring_is_drawn_whole_and_without_crossings(story, count):
+    nodes = [f"n{number}" for number in range(count)]
+    pairs = tuple(zip(nodes, nodes[1:] + nodes[:1], strict=True))
+    claim = replace(first(story, "links").claim, where=Where(tuple(sorted(nodes))), pairs=pairs)
+    links, *_, names = links_figure(claim, Naming())["data"]
+    assert sorted(names["text"]) == sorted(nodes)
+    x, y = (np.array(links[each], float).reshape(count, 3)[:, :2] for each in "xy")
+    _, places = np.unique(np.arctan2(y, x), return_inverse=True)
+    assert set(np.diff(places.reshape(count, 2)).ravel() % count) <= {1, count - 1}
 
 
 def test_contacts_and_partners_are_named_as_text(story):

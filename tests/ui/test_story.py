@@ -58,7 +58,7 @@ def test_each_kind_has_its_close_up_and_the_selection_outlasts_lambda_and_pages(
     select(app, "replaced")
     assert "Shared contacts" in json.dumps(app.figure("finding_picture"))
     ring = select(app, "links")
-    assert {each["label"] for each in app.figure("finding_picture")["nodes"]} == set(ring.nodes)
+    assert set(app.figure("finding_picture")["data"][-1]["text"]) == set(ring.nodes)
     rows = app.unfold("finding_rows").test.dataframe[0].value
     assert {*rows["source"], *rows["target"]} == set(ring.nodes)
     assert rows["payments"].astype(float).sum() == round(ring.impact)

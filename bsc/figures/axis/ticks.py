@@ -1,6 +1,5 @@
 """The ticks of a time axis."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -35,7 +34,11 @@ def round_ticks(
     low: Any, high: Any, folding: Folding, dated: bool, clocked: bool, zone: str | None = None
 ) -> Piece:
     """For an axis that Plotly cannot label: one with folds, or seconds shown as a clock."""
-    for step in _steps(low, high, dated, clocked):
+    steps = [*_WITHIN_A_DAY, *_DAYS, *_MONTHS] if dated else [*_WITHIN_A_DAY[2:], *_DAYS, "5w"]
+    if not (dated or clocked):
+        least = int(np.log10(high - low)) - 3
+        steps = [f"{digit}e{power}" for power in range(least, least + 5) for digit in (1, 2, 5)]
+    for step in steps:
         window = parse_window(step, dated, zone)
         first, last = window.index(low) + 1, window.index(high)
         if last - first > _MOST_TRIED:
@@ -54,16 +57,6 @@ def round_ticks(
             texts = _texts(times, dated, clocked, step in _WITHIN_A_DAY)
             return {"type": "linear", "tickvals": places[apart].tolist(), "ticktext": texts}
     return {"type": "linear", "showticklabels": False}
-
-
-def _steps(low: Any, high: Any, dated: bool, clocked: bool) -> Iterator[str]:
-    if dated:
-        yield from (*_WITHIN_A_DAY, *_DAYS, *_MONTHS)
-    elif clocked:
-        yield from (*_WITHIN_A_DAY[2:], *_DAYS, "5w")
-    else:
-        least = int(np.log10(high - low)) - 3
-        yield from (f"{digit}e{power}" for power in range(least, least + 5) for digit in (1, 2, 5))
 
 
 def _texts(times: list[Time], dated: bool, clocked: bool, with_hours: bool) -> list[str]:

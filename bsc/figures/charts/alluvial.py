@@ -6,7 +6,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy.optimize import isotonic_regression
 
 from bsc.explanation.lineage import Lineage
@@ -123,31 +122,24 @@ def _ribbons(lineage: Lineage, columns: list[_Column]) -> list[Piece]:
     outlines, middles, tips = defaultdict(list), [], []
     for x, (routes, (left, right)) in enumerate(zip(lineage.flows, pairwise(columns), strict=True)):
         across = x + _HALF_BAR + (1 - 2 * _HALF_BAR) * _ALONG
-        for source, target, nodes, start, end in _placed(routes, left, right):
-            upper = start + (end - start) * _EASED
+        # Stacked in the order of their other ends, they cross at neither bar.
+        widest = routes.nlargest(_MOST_RIBBONS, "nodes").to_numpy().tolist()
+        starts, ends = ({n: bar.top for n, bar in column.items()} for column in (left, right))
+        for source, target, nodes in sorted(
+            widest, key=lambda r: (left[r[0]].top, right[r[1]].top)
+        ):
+            upper = starts[source] + (ends[target] - starts[source]) * _EASED
             leaves, arrives = left[source].share(nodes), right[target].share(nodes)
             lower = upper + leaves + (arrives - leaves) * _EASED
+            starts[source] += leaves
+            ends[target] += arrives
             outline = np.column_stack([[*across, *across[::-1]], [*upper, *lower[::-1]]])
             outlines[left[source].colour].append(outline.round(4).tolist())
             middles.append((x + 0.5, round(float((upper + lower).mean() / 2), 4)))
-            ends = (literal(bar.name, 60) for bar in (left[source], right[target]))
-            tips.append(f"{counted(nodes, 'node')}<br>{' → '.join(ends)}")
+            names = (literal(bar.name, 60) for bar in (left[source], right[target]))
+            tips.append(f"{counted(nodes, 'node')}<br>{' → '.join(names)}")
     fills = [areas(own, palette.faded(hue, 0.36), zorder=-1) for hue, own in outlines.items()]
     return [*fills, scatter(middles, "markers", tips=tips, opacity=0)]
-
-
-def _placed(
-    routes: pd.DataFrame, left: _Column, right: _Column
-) -> list[tuple[int, int, int, float, float]]:
-    """The widest routes with the heights they start and end at, uncrossed at both bars."""
-    widest = sorted(routes.to_numpy().tolist(), key=lambda route: -route[2])[:_MOST_RIBBONS]
-    leaving, arriving = ({n: bar.top for n, bar in column.items()} for column in (left, right))
-    placed = []
-    for source, target, nodes in sorted(widest, key=lambda r: (left[r[0]].top, right[r[1]].top)):
-        placed.append((source, target, nodes, leaving[source], arriving[target]))
-        leaving[source] += left[source].share(nodes)
-        arriving[target] += right[target].share(nodes)
-    return placed
 
 
 def _bars(columns: list[_Column]) -> Piece:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ import pandas as pd
 from bsc.figures.axis.scale import ScoreScale
 from bsc.figures.axis.ticks import ONE_LINE_DATES
 from bsc.figures.axis.time_axis import TimeAxis
+from bsc.figures.drawing.boxes import Box, take_first_free
 from bsc.figures.drawing.labels import literal
 from bsc.figures.drawing.plot import Figure, Piece, axis, dots, finite, note, upright
 from bsc.figures.panels.findings import colour_of
@@ -32,15 +33,6 @@ _FRAME = 5
 _LONGEST_QUANTITY = 24
 # A mark's diameter, as shares of the width and the height of the smallest plot.
 _MARK_WIDTH, _MARK_HEIGHT = 0.028, 0.14
-
-
-class _Spot(NamedTuple):
-    """Where a label stands. Places are shares of the plot's width."""
-
-    x: float
-    anchor: str
-    left: float
-    right: float
 
 
 def story_figure(
@@ -118,18 +110,15 @@ def _marks(findings: Sequence[Finding], heights: Sequence[float | None], time: T
     """A mark that would hide another moves up or down. Without room, only its label remains."""
     known = [height for row in time.usual if (height := heights[row]) is not None] or [0]
     step, middle = _MARK_HEIGHT * np.ptp(known), (min(known) + max(known)) / 2
-    marked: list[Finding] = []
-    places: list[tuple[float, float]] = []
-    for each in findings:
-        x, on_line = float(time.shares([each.start])[0]), heights[_row(each.start, time)]
+    marked, boxes = [], list[Box]()
+    for each, x in zip(findings, time.shares([each.start for each in findings]), strict=True):
+        on_line = heights[_row(each.start, time)]
         own = middle if on_line is None else on_line
         inwards = step if own < middle else -step
-        for y in (float(own + moves * inwards) for moves in range(_LABELLED)):
-            if all(abs(x - a) > _MARK_WIDTH or abs(y - b) > 0.99 * step for a, b in places):
-                marked.append(each)
-                places.append((x, y))
-                break
-    points = zip(time.at([each.start for each in marked]), (y for _, y in places), strict=True)
+        ys = (float(own + moves * inwards) for moves in range(_LABELLED))
+        if take_first_free((Box(x, y, _MARK_WIDTH, 0.99 * step) for y in ys), boxes):
+            marked.append(each)
+    points = zip(time.at([each.start for each in marked]), (box.y for box in boxes), strict=True)
     ranks = [each.rank for each in marked]
     marks = dots(points, list(map(colour_of, marked)), 17, text=list(map(str, ranks)))
     look = {"textfont": {"color": "#fff", "size": 11}, "cliponaxis": False}
@@ -140,24 +129,25 @@ def _labels(
     findings: Sequence[Finding], selected: Finding | None, time: TimeAxis, across: int
 ) -> tuple[list[Piece], list[Piece]]:
     """Each label takes the lowest row that has room for it. A line leads down to its start."""
-    labels, leaders, rows = [], [], list[list[_Spot]]()
-    for each in findings:
+    labels, leaders, taken = [], [], list[Box]()
+    for each, start in zip(
+        findings, time.shares([e.start for e in findings]).tolist(), strict=True
+    ):
         words = capitalised(each.headline)
         while _width(words) > across:
             words = shortened(words, len(words) - 1)
-        spots = _spots(float(time.shares([each.start])[0]), _width(words) / across)
-        row, spot = next(
-            (row, spot)
-            for row, taken in enumerate([*rows, []])
-            for spot in spots
-            if all(other.right < spot.left or spot.right < other.left for other in taken)
-        )
-        if row == len(rows):
-            rows.append([])
-        rows[row].append(spot)
+        # To the right of its start or to the left, where it fits there; or else across it.
+        half = _width(words) / across / 2
+        sides = {start + half: (start, "left"), start - half: (start, "right")}
+        middle = min(max(start, half), 1 - half)
+        spots = {x: at for x, at in sides.items() if half <= x <= 1 - half}
+        spots = spots or {middle: (middle, "center")}
+        box = take_first_free((Box(x, row, 2 * half, 0) for row in count() for x in spots), taken)
+        assert box, "a new row is free"
+        (place, anchor), height = spots[box.x], _ROW_HEIGHT * box.y
         colour, [x] = colour_of(each), time.at([each.start])
-        text, height = f"<b>{each.rank}.</b> {literal(words)}", _ROW_HEIGHT * row
-        label = note(text, spot.x, 1, f"{spot.anchor} bottom", yshift=height)
+        text = f"<b>{each.rank}.</b> {literal(words)}"
+        label = note(text, place, 1, f"{anchor} bottom", yshift=height)
         frame = {"bordercolor": colour, "borderwidth": 2 if each is selected else 1, "borderpad": 1}
         labels.append(label | frame | {"pick": each.rank, "captureevents": True})
         above = {"ysizemode": "pixel", "yanchor": 1, "y1": height + 2}
@@ -169,11 +159,3 @@ def _width(words: str) -> float:
     """In characters. Capitals are wider, and so are the letters of East Asia."""
     letters = sum(2 if ord(each) >= 0x2E80 else 1.25 if each.isupper() else 1 for each in words)
     return letters + _FRAME
-
-
-def _spots(start: float, width: float) -> list[_Spot]:
-    """To the right of its start and to the left, where it fits there; or else across it."""
-    beside = _Spot(start, "left", start, start + width), _Spot(start, "right", start - width, start)
-    middle = min(max(start, width / 2), 1 - width / 2)
-    across = _Spot(middle, "center", middle - width / 2, middle + width / 2)
-    return [each for each in beside if each.left >= 0 and each.right <= 1] or [across]

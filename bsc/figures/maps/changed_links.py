@@ -10,7 +10,6 @@ import pandas as pd
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal
 from bsc.figures.drawing.plot import Figure, Piece, Points, apart, dots, line, plane, scatter
-from bsc.figures.networks.finding_networks import along_links
 from bsc.figures.panels.findings import observed_title, usual_title
 from bsc.findings.claim import Claim
 from bsc.findings.finding import Finding
@@ -24,7 +23,7 @@ Point: TypeAlias = tuple[float, float]
 
 LONGEST_NAME = 24
 _MOST_LINKS = 60
-_MOST_ON_A_RING = 20
+_MOST_ON_A_RING = 24
 # A link that moved by less than this share of the largest move is not drawn.
 _LEAST_MOVE = 0.05
 # In pixels, for the smallest moves to the largest.
@@ -46,7 +45,10 @@ class Moves(NamedTuple):
 def moves_of(finding: Finding, grid: Grid) -> Moves:
     """For a measure, a link's move is the change of its figure times its rows."""
     claim = finding.claim
-    pairs = _pairs(claim, grid)
+    pairs = grid.pairs_in(claim.where)
+    if isinstance(claim, Links):
+        new = set(map(frozenset, claim.pairs))
+        pairs = pairs[[frozenset(ends) in new for ends in grid.names[grid.ends[pairs]]]]
     (was, node_was), (now, node_now), rows = _figures(claim, grid, pairs)
     # The two directions of a pair would be drawn on top of each other, so they are one link.
     ends, link = np.unique(np.sort(grid.ends[pairs], axis=1), axis=0, return_inverse=True)
@@ -118,11 +120,19 @@ def move_traces(
     return traces
 
 
-def ring_figure(finding: Finding, grid: Grid, naming: Naming) -> Figure:
-    """The same on a ring. Unlike a network on a canvas, it can be saved as SVG."""
-    claim, moves = finding.claim, moves_of(finding, grid)
+def links_figure(claim: Links, naming: Naming) -> Figure:
+    """The new links on a ring, all alike however little they carry."""
+    links, nodes = dict.fromkeys(claim.pairs, 1.0), dict.fromkeys(claim.nodes, 0.0)
+    moves = Moves(links, nodes, dict.fromkeys(nodes, ""), palette.UNUSUAL)
+    drawn = ring_figure(claim, moves, naming)
+    drawn["layout"]["showlegend"] = False
+    return drawn
+
+
+def ring_figure(claim: Claim, moves: Moves, naming: Naming) -> Figure:
+    """A finding's moves on a ring, or between its two sets of nodes."""
     linked = list(dict.fromkeys(node for pair in moves.links for node in pair))
-    order = (along_links(claim) if isinstance(claim, Links) else linked)[:_MOST_ON_A_RING]
+    order = (_along_links(claim) if isinstance(claim, Links) else linked)[:_MOST_ON_A_RING]
     sides = [order[len(order) // 2 :][::-1], order[: len(order) // 2]]
     if claim.where.partners and claim.where.partners != claim.where.nodes:
         groups = claim.where.nodes, claim.where.partners
@@ -144,12 +154,15 @@ def ring_figure(finding: Finding, grid: Grid, naming: Naming) -> Figure:
     return plane([*move_traces(moves, places, naming), names], [-2.6, 2.6], [-1, 1])
 
 
-def _pairs(claim: Claim, grid: Grid) -> np.ndarray:
-    pairs = grid.pairs_in(claim.where)
-    if isinstance(claim, Links):
-        new = set(map(frozenset, claim.pairs))
-        return pairs[[frozenset(ends) in new for ends in grid.names[grid.ends[pairs]]]]
-    return pairs
+def _along_links(claim: Links) -> list[str]:
+    """Depth first, from the node with most new links, so that a ring is drawn as one."""
+    order: dict[str, None] = {}
+    waiting = [claim.nodes[0]]
+    while waiting:
+        if (node := waiting.pop()) not in order:
+            order[node] = None
+            waiting += [other for pair in claim.pairs if node in pair for other in pair]
+    return list(order)
 
 
 def _figures(

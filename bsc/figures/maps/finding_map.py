@@ -1,9 +1,10 @@
 """A finding's nodes and changed links, where they are on Earth."""
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator
+from itertools import islice
 
 from bsc.figures.drawing import palette
+from bsc.figures.drawing.boxes import Box, take_first_free
 from bsc.figures.drawing.labels import literal
 from bsc.figures.drawing.plot import Figure, Piece, dots, note, plane
 from bsc.figures.maps.changed_links import LONGEST_NAME, Point, move_traces, moves_of
@@ -12,24 +13,14 @@ from bsc.findings.finding import Finding
 from bsc.findings.grid import Grid
 from bsc.stream.coordinates import Coordinates
 from bsc.summary.naming import Naming
-from bsc.wording import counted, shortened
+from bsc.wording import counted
 
 _MOST_NAMED = 6
 _MOST_IN_THE_BACKGROUND = 2000
 # A letter's width and a line's height, as shares of the width and the height of a small map.
 _LETTER, _LINE = 0.021, 0.085
-# In lines: how far a name stands from its node, and how near it may come to another's marker.
-_OFFSET, _CLEARANCE = 0.9, 0.75
-
-
-class _Room(NamedTuple):
-    """What no name may cover. All are shares of the map, and places count from its middle."""
-
-    across: float
-    up: float
-    half_width: float
-    clearance: float
-    """How far above or below it the middle of a name must be."""
+# In lines: how far a name stands from its node.
+_OFFSET = 0.9
 
 
 def map_figure(
@@ -57,8 +48,12 @@ def map_figure(
     by_strength = dict.fromkeys([*moves.nodes, *(node for pair in moves.links for node in pair)])
     coasts, (bar, notes) = region.coasts(), region.scale_bar()
     own = [places[node] for node in moves.nodes if node in places][:_MOST_NAMED]
-    taken = [_marker_room(point, region) for point in own] + [_bar_room(e, region) for e in bar]
-    names = _names([node for node in by_strength if node in places], places, naming, region, taken)
+    taken = [Box(*region.shares(point), 2 * _LETTER, _LINE / 2) for point in own]
+    for each in bar:
+        width = max((each["x1"] - each["x0"]) / region.width, 6 * _LETTER)
+        taken.append(Box(0, (_LINE - 1) / 2, width, _LINE))
+    named = [(naming.node(node), places[node]) for node in by_strength if node in places]
+    notes += islice(_names(named, region, taken), _MOST_NAMED)
     if coasts:
         credit = palette.coloured("Outline: Natural Earth", palette.GREY)
         notes.append(note(credit, 1, 1, "right bottom", 10))
@@ -66,44 +61,20 @@ def map_figure(
         words = f"Not shown: {counted(missing, 'node')} with missing or bad coordinates"
         notes.append(note(words, 0, 0, "left top", 11))
     traces = [*coasts, background, *move_traces(moves, places, naming, region.paths)]
-    drawn = plane(traces, *region.ranges, shapes=bar, annotations=notes + names)
+    drawn = plane(traces, *region.ranges, shapes=bar, annotations=notes)
     drawn["layout"]["yaxis"] |= {"scaleanchor": "x", "scaleratio": 1 / region.squeeze}
     return drawn
 
 
-def _marker_room(point: Point, region: Region) -> _Room:
-    across, up = (point[0] - region.x) / region.width, (point[1] - region.y) / region.height
-    return _Room(across, up, _LETTER, _CLEARANCE * _LINE)
-
-
-def _bar_room(bar: Piece, region: Region) -> _Room:
-    half_width = max((bar["x1"] - region.x) / region.width, 3 * _LETTER)
-    return _Room(0, (_LINE - 1) / 2, half_width, _LINE)
-
-
-def _names(
-    nodes: Sequence[str],
-    places: Mapping[str, Point],
-    naming: Naming,
-    region: Region,
-    taken: list[_Room],
-) -> list[Piece]:
-    """The first few that have room, each above its node or else below it."""
-    labels = []
-    for node in nodes:
-        name, (x, y) = shortened(naming.node(node), LONGEST_NAME), places[node]
-        across, half = (x - region.x) / region.width, _LETTER * len(name) / 2
+def _names(nodes: list[tuple[str, Point]], region: Region, taken: list[Box]) -> Iterator[Piece]:
+    """Those that have room, each above its node or else below it."""
+    for name, point in nodes:
+        (across, up), width = region.shares(point), _LETTER * min(len(name), LONGEST_NAME)
         # Near a side, a name extends inwards.
-        side = 0 if abs(across) + half < 0.5 else 1 if across > 0 else -1
-        across -= side * half
-        for way in 1, -1:
-            up = (y - region.y) / region.height + way * _LINE * _OFFSET
-            if all(abs(across - a) > half + h or abs(up - b) > v for a, b, h, v in taken):
-                taken.append(_Room(across, up, half, _LINE))
-                anchor = ("center", "right", "left")[side]
-                label = note(literal(name), x, y, f"{anchor} middle", 12, xref="x", yref="y")
-                labels.append(label | {"yshift": 15 * way, "borderpad": 0, "name": "backed"})
-                break
-        if len(labels) == _MOST_NAMED:
-            break
-    return labels
+        side = 0 if abs(across) + width / 2 < 0.5 else 1 if across > 0 else -1
+        heights = up + _OFFSET * _LINE, up - _OFFSET * _LINE
+        choices = (Box(across - side * width / 2, y, width, _LINE) for y in heights)
+        if box := take_first_free(choices, taken):
+            anchors = f"{('center', 'right', 'left')[side]} middle"
+            label = note(literal(name, LONGEST_NAME), *point, anchors, 12, xref="x", yref="y")
+            yield label | {"yshift": 15 if box.y > up else -15, "borderpad": 0, "name": "backed"}

@@ -40,24 +40,21 @@ class Region:
         self.y = float(north.min() + north.max()) / 2
         self.squeeze = max(math.cos(math.radians(self.y)), _LEAST_SQUEEZE)
         """The length of a degree of longitude, beside one of latitude."""
-        self._across = float(_MARGIN * across)
-        self._up = max(float(_MARGIN * np.ptp(north)), _LEAST_HEIGHT)
-        self.height = max(self._up, self._across * self.squeeze / _SHAPE)
+        across, up = float(_MARGIN * across), max(float(_MARGIN * np.ptp(north)), _LEAST_HEIGHT)
+        self.height = max(up, across * self.squeeze / _SHAPE)
         """In degrees, on a map of the typical shape. So is `width`."""
         self.width = self.height * _SHAPE / self.squeeze
-
-    @property
-    def ranges(self) -> tuple[list[float], list[float]]:
+        reach = max(across, _LEAST_HEIGHT) / 2
+        self.ranges = [self.x - reach, self.x + reach], [self.y - up / 2, self.y + up / 2]
         """The least that the two axes must show."""
-        across = max(self._across, _LEAST_HEIGHT)
-        return (
-            [self.x - across / 2, self.x + across / 2],
-            [self.y - self._up / 2, self.y + self._up / 2],
-        )
 
     def point(self, place: tuple[float, float]) -> Point:
         """Where a latitude and longitude are drawn."""
         return self.x + wrapped(place[1] - self.x), place[0]
+
+    def shares(self, point: Point) -> Point:
+        """How far a point lies from the middle, in shares of the width and the height."""
+        return (point[0] - self.x) / self.width, (point[1] - self.y) / self.height
 
     def paths(self, one: Point, other: Point) -> list[Points]:
         """The short way round. That may leave on one side of the map and come in on the other."""

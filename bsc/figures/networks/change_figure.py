@@ -41,7 +41,7 @@ def change_figure(changes: Changes, naming: Naming, then: str = USUALLY) -> Figu
         """Equal sets get one `id`, by which neighbouring rows share a box."""
         members, title, changed = supernode
         same = boxes.setdefault((title, frozenset(members), changed), len(boxes))
-        return _box(supernode, naming) | {"id": same if members else None}
+        return _box(supernode, naming, same if members else None)
 
     bands = [
         _band(*_weights(edge), heaviest, then)
@@ -65,12 +65,9 @@ def change_note(changes: Changes, quantity: str) -> str:
 
 def change_description(figure: Figure) -> str:
     """The figure in words, for a screen reader."""
-
-    def named(box: Piece) -> str:
-        return box["title"] or box["tip"]
-
     rows = (
-        f"{named(band['left'])} with {named(band['right'])}: {band['figures']}"
+        " with ".join(box["title"] or box["tip"] for box in (band["left"], band["right"]))
+        + f": {band['figures']}"
         for band in figure["bands"]
     )
     return f"What changed. {'; '.join(rows)}"
@@ -85,7 +82,7 @@ def _weights(edge: Superedge) -> tuple[float, float]:
     return float(edge.pairs["observed"].sum()), float(edge.pairs["usual"].sum())
 
 
-def _box(supernode: Supernode, naming: Naming) -> Piece:
+def _box(supernode: Supernode, naming: Naming, number: int | None = None) -> Piece:
     members = supernode.members
     every = [shortened(naming.node(node), _LONGEST_NAME) for node in members[:_NAMES_SENT]]
     # A group is often named after its members, and no name is shown twice in a box.
@@ -98,6 +95,7 @@ def _box(supernode: Supernode, naming: Naming) -> Piece:
         # Bare numbers would be read as amounts.
         names[0] = f"{'node' if len(members) == 1 else 'nodes'} {names[0]}"
     return {
+        "id": number,
         "title": title,
         "names": names,
         "count": len(members),
@@ -118,13 +116,8 @@ def _is_named_in(title: str, name: str) -> bool:
 def _shift_band(changes: Changes, shift: ValueShift, heaviest: float, then: str) -> Piece:
     """The rows of one kind, whichever nodes they link."""
     weights = shift.share * changes.observed, shift.usual * changes.usual
-    left, right = (
-        _box(each, Naming()) | {"id": None}
-        for each in (
-            Supernode(title=shift.value or NEGATIVE_AMOUNTS, changed=True),
-            Supernode(title="any nodes"),
-        )
-    )
+    left = _box(Supernode(title=shift.value or NEGATIVE_AMOUNTS, changed=True), Naming())
+    right = _box(Supernode(title="any nodes"), Naming())
     tip = f"{shift.share:.0%} of the total, {then} {shift.usual:.0%}"
     ends = {"kind": "part", "arrow": "", "left": left, "right": right, "tip": tip}
     return _band(*weights, max(heaviest, *weights), then) | ends

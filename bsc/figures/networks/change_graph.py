@@ -95,17 +95,15 @@ def _between_groups(
         return []
     # The gap between square roots ranks counts of any size fairly, as the signals do.
     gaps = (sums["observed"] ** 0.5 - sums["usual"] ** 0.5).abs()
-
-    def superedge(cell: int) -> Superedge:
+    drawn = []
+    for cell in gaps.nlargest(_MOST_SPREAD).index:
         left, right = (
             Supernode(tuple(group_of.index[labels == label]), names[label])
             for label in divmod(cell, len(names))
         )
-        if left == right:
-            return Superedge("spread", left, EACH_OTHER, pairs[cells == cell])
-        return Superedge("spread", left, right, pairs[cells == cell], "right")
-
-    return [superedge(cell) for cell in gaps.nlargest(_MOST_SPREAD).index]
+        edge = Superedge("spread", left, right, pairs[cells == cell], "right")
+        drawn.append(edge._replace(right=EACH_OTHER, arrow="") if left == right else edge)
+    return drawn
 
 
 def _of_heaviest_nodes(pairs: pd.DataFrame) -> list[Superedge]:

@@ -1,12 +1,10 @@
-"""Who a finding is about: shared contacts, partners gained and lost, or new links."""
+"""Who a finding is about: shared contacts, or partners gained and lost."""
 
 from collections.abc import Sequence
 
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal
 from bsc.figures.drawing.plot import Figure, Piece, apart, dots, line, margin, note, plane
-from bsc.figures.networks.network import Disc, Place, ring_network
-from bsc.findings.links import Links
 from bsc.findings.partners import Partners
 from bsc.findings.replaced import Replaced
 from bsc.summary.naming import Naming
@@ -14,12 +12,9 @@ from bsc.wording import node_words, shortened
 
 # A column of more names would not fit the picture's height.
 _MOST_IN_A_COLUMN = 10
-_MOST_ON_A_RING = 30
 _LONGEST_NAME = 24
 # As a share of the distance between the outer columns.
 _LETTER_WIDTH = 0.022
-# Every node is drawn as large as a supernode with one member in this many.
-_DISC_SCALE = 5
 
 
 def contacts_figure(claim: Replaced, naming: Naming) -> Figure:
@@ -47,36 +42,6 @@ def partners_figure(claim: Partners, naming: Naming) -> Figure:
         _column(0.5, own, palette.UNUSUAL, "top center", 20) | {"text": [""]},
     ]
     return _picture(traces, {0: "Less with", 0.5: literal(own[0]), 1: "More with"})
-
-
-def links_figure(claim: Links, naming: Naming) -> Figure:
-    """The new links, with linked nodes side by side, so that a ring is drawn as one."""
-    order = along_links(claim)[:_MOST_ON_A_RING]
-    number = {node: place for place, node in enumerate(order)}
-    discs = [
-        Disc(n, shortened(naming.node(node), _LONGEST_NAME), 1, "") for node, n in number.items()
-    ]
-    places = {n: Place(n / len(order), palette.UNUSUAL) for n in number.values()}
-    look = {"width": 2.5, "color": palette.UNUSUAL, "figure": "●"}
-    edges = {
-        (number[one], number[other]): look | {"title": f"{naming.node(one)} – {naming.node(other)}"}
-        for one, other in claim.pairs
-        if one in number and other in number
-    }
-    drawn = ring_network(discs, edges, places, False, _DISC_SCALE)
-    # Their shape is the point, so they never become a matrix.
-    return drawn | {"matrix": False, "edges": [each | {"smooth": False} for each in drawn["edges"]]}
-
-
-def along_links(claim: Links) -> list[str]:
-    """Depth first, from the node with most new links."""
-    order: dict[str, None] = {}
-    waiting = [claim.nodes[0]]
-    while waiting:
-        if (node := waiting.pop()) not in order:
-            order[node] = None
-            waiting += [other for pair in claim.pairs if node in pair for other in pair]
-    return list(order)
 
 
 def _names(nodes: Sequence[str], naming: Naming) -> list[str]:

@@ -48,7 +48,19 @@ def summary_network(
     """
     scale = [summary, *alongside]
     densest = max((d for each in scale for d in each.superedges["density"]), default=0) or 1
-    edges = _superedges(summary, places, densest)
+    names, link = summary.names, "→" if summary.directed else "–"
+    edges: dict[tuple[int, int], Piece] = {}
+    for source, target, present, possible, density in summary.superedges.itertuples(index=False):
+        ends = "Inside" if source == target else f"{names[source]} {link} {names[target]}"
+        share = f"{present:,} of {counted(round(possible), 'possible edge')} ({100 * density:.3g}%)"
+        weight = math.sqrt(density / densest)
+        colour = places[source].colour if source == target else palette.GREY
+        edges[int(source), int(target)] = {
+            "width": round(0.7 + 4.8 * weight**1.5, 2),
+            "color": palette.faded(colour, 0.35 + 0.55 * weight),
+            "title": f"{ends}: {share}",
+            "figure": f"{present:,}",
+        }
     for pair, style in (edge_styles or {}).items():
         edges[pair] |= style
         edges[pair]["title"] += f"\n{edges[pair].pop('note')}"
@@ -95,26 +107,6 @@ def _bend(turn: float, both_ways: bool) -> Piece:
     bend = inward + _TWO_WAY_BEND if both_ways else inward
     kind = "curvedCCW" if bend > 0 else "curvedCW"
     return {"enabled": bool(bend), "type": kind, "roundness": round(abs(bend), 2)}
-
-
-def _superedges(
-    summary: Summary, places: Mapping[int, Place], densest: float
-) -> dict[tuple[int, int], Piece]:
-    names = summary.names
-    table = summary.superedges
-    edges = {}
-    for source, target, present, possible, density in table.itertuples(index=False):
-        ends = f"{names[source]} {'→' if summary.directed else '–'} {names[target]}"
-        weight = math.sqrt(density / densest)
-        colour = places[source].colour if source == target else palette.GREY
-        edges[int(source), int(target)] = {
-            "width": round(0.7 + 4.8 * weight**1.5, 2),
-            "color": palette.faded(colour, 0.35 + 0.55 * weight),
-            "title": f"{'Inside' if source == target else ends}: {present:,} of "
-            f"{counted(round(possible), 'possible edge')} ({100 * density:.3g}%)",
-            "figure": f"{present:,}",
-        }
-    return edges
 
 
 def _supernodes(summary: Summary) -> Iterator[Disc]:

@@ -25,43 +25,31 @@ class ChangeTables(NamedTuple):
 
 def change_tables(explanation: Explanation, rows: int) -> ChangeTables:
     """The groups, nodes and moves behind a change, with at most `rows` rows each."""
+    cells, nodes = (_strongest(each, rows) for each in (explanation.cells, explanation.nodes))
+    link = "→" if explanation.after.directed else "–"
+    cells["Links"] = [
+        f"within {source}" if source == target else f"{source} {link} {target}"
+        for source, target in zip(cells["Source"], cells["Target"], strict=True)
+    ]
+    cells = cells[["Links", "Before", "After", EVIDENCE]]
+    nodes = nodes.assign(Node=nodes["Name"])[["Node", "Gained", "Lost", EVIDENCE]]
+    was, now = explanation.before.names, explanation.after.names
+    routes = explanation.moves.groupby(["source", "target"])["name"].agg(list)
+    largest = [
+        (was[source], now[target], len(names), first_few(names, _MOVERS_NAMED))
+        for (source, target), names in sorted(routes.items(), key=lambda route: -len(route[1]))
+    ]
+    moves = pd.DataFrame(largest[:rows], columns=["From", "To", "Nodes", "Who"])
     return ChangeTables(
         heading_html("Links that changed most", "counted before and after")
-        + table_html(_cells(explanation, rows), "No pair of groups stands out.", bars=EVIDENCE),
+        + table_html(cells, "No pair of groups stands out.", bars=EVIDENCE),
         heading_html("Nodes most responsible", "links gained and lost")
-        + table_html(_nodes(explanation, rows), "No node stands out.", bars=EVIDENCE),
+        + table_html(nodes, "No node stands out.", bars=EVIDENCE),
         heading_html("Who moved where", "between supernodes")
-        + table_html(_moves(explanation, rows), "Every node stayed with its supernode."),
+        + table_html(moves, "Every node stayed with its supernode."),
     )
 
 
 def _strongest(table: pd.DataFrame, rows: int) -> pd.DataFrame:
     kept = table[table["evidence"] >= _LEAST_EVIDENCE].head(rows).round({"evidence": 1})
     return kept.rename(columns=str.capitalize).rename(columns={"Evidence": EVIDENCE})
-
-
-def _cells(explanation: Explanation, rows: int) -> pd.DataFrame:
-    cells, link = _strongest(explanation.cells, rows), "→" if explanation.after.directed else "–"
-    cells["Links"] = [
-        f"within {source}" if source == target else f"{source} {link} {target}"
-        for source, target in zip(cells["Source"], cells["Target"], strict=True)
-    ]
-    return cells[["Links", "Before", "After", EVIDENCE]]
-
-
-def _nodes(explanation: Explanation, rows: int) -> pd.DataFrame:
-    nodes = _strongest(explanation.nodes, rows)
-    return nodes.assign(Node=nodes["Name"])[["Node", "Gained", "Lost", EVIDENCE]]
-
-
-def _moves(explanation: Explanation, rows: int) -> pd.DataFrame:
-    was, now = explanation.before.names, explanation.after.names
-    routes = explanation.moves.groupby(["source", "target"])["name"].agg(list)
-    largest = sorted(routes.items(), key=lambda route: -len(route[1]))[:rows]
-    return pd.DataFrame(
-        [
-            (was[source], now[target], len(names), first_few(names, _MOVERS_NAMED))
-            for (source, target), names in largest
-        ],
-        columns=["From", "To", "Nodes", "Who"],
-    )

@@ -1,6 +1,5 @@
 """What λ does to one stream: the range in which it matters, and the value to recommend."""
 
-import math
 from collections.abc import Mapping, Sequence
 from itertools import takewhile
 from typing import NamedTuple
@@ -11,6 +10,7 @@ from bsc.codes.frontier import Frontiers
 from bsc.engine.fitted import FittedStream
 from bsc.engine.result import Result
 from bsc.figures.axis.alarm_line import alarm_line
+from bsc.figures.axis.scale import usual_level
 from bsc.figures.drawing.labels import number
 from bsc.options import OPTIONS
 from bsc.times.values import Time
@@ -35,19 +35,13 @@ class Balance(NamedTuple):
     """The starts of those that are neither expected nor dismissed."""
 
 
-class Recommendation(NamedTuple):
-    lam: float
-    reason: str
-
-
 def balance_of(result: Result) -> Balance:
     """The figures at the result's own λ."""
-    steps, line = result.steps, alarm_line(result.steps)
-    line = line[np.isfinite(line)]
+    steps = result.steps
     return Balance(
         superedges=float(np.mean([step.superedges for step in steps])),
         code_length=float(np.mean([step.code_length for step in steps])),
-        line=float(np.median(line)) if len(line) else math.nan,
+        line=usual_level(alarm_line(steps)),
         alarms=tuple(result.alarms),
         incidents=tuple(sorted(each.start for each in result.standing_incidents())),
     )
@@ -82,8 +76,10 @@ def range_words(matters: tuple[float, float] | None) -> str:
     return f"On this stream, λ from {low} to {high} thins out the findings, the summaries or both."
 
 
-def recommendation(sweep: Mapping[float, Balance], findings: Mapping[float, int]) -> Recommendation:
-    """The simplest summaries that cost no alarm, incident or top finding of the default λ."""
+def recommendation(
+    sweep: Mapping[float, Balance], findings: Mapping[float, int]
+) -> tuple[float, str]:
+    """The λ of the simplest summaries that cost no alarm, incident or top finding, and why."""
     default = OPTIONS["lam"].default
     usual, top = sweep[default], min(findings[default], _TOP_FINDINGS)
 
@@ -98,23 +94,21 @@ def recommendation(sweep: Mapping[float, Balance], findings: Mapping[float, int]
     onward = sorted(lam for lam in sweep if lam >= default)
     free = list(takewhile(lambda lam: not costs(lam), onward))
     limit = "".join(f" At {number(lam)}, {joined(costs(lam))}." for lam in onward[len(free) :][:1])
-    best = min(free, key=lambda lam: sweep[lam].superedges)
+    best, start = min(free, key=lambda lam: sweep[lam].superedges), number(usual.superedges)
     if sweep[best].superedges >= _NEARLY_ALL * usual.superedges:
         reason = "There is little to gain by leaving the default."
         if len(free) > 1:
-            start, end = number(usual.superedges), number(sweep[free[-1]].superedges)
+            end = number(sweep[free[-1]].superedges)
             change = f"stay at {start}" if start == end else f"only go from {start} to {end}"
             reason += f" Up to {number(free[-1])}, the superedges in a summary {change}."
         if (dropped := findings[default] - findings[free[-1]]) > 0:
             reason += f" The story loses {counted(dropped, 'lesser finding')} on the way."
-        return Recommendation(default, reason + limit)
-    kept = {"alarm": len(usual.alarms), "incident": len(usual.incidents)}
-    kept |= (
-        {"top finding": top} if findings[best] < findings[default] else {"finding": findings[best]}
-    )
+        return default, reason + limit
+    left = findings[best]
+    told = {"top finding": top} if left < findings[default] else {"finding": left}
+    kept = {"alarm": len(usual.alarms), "incident": len(usual.incidents)} | told
     same = joined([counted(count, noun) for noun, count in kept.items() if count])
-    return Recommendation(
-        best,
-        f"The superedges in a summary fall from {number(usual.superedges)} at the default to "
-        f"{number(sweep[best].superedges)}{f', with the same {same}' if same else ''}.{limit}",
+    return best, (
+        f"The superedges in a summary fall from {start} at the default to "
+        f"{number(sweep[best].superedges)}{f', with the same {same}' if same else ''}.{limit}"
     )

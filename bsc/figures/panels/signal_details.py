@@ -68,7 +68,8 @@ def signal_tables(
     """The nodes and the pairs behind any signal but `groups`, whose tables are Φ's."""
     result, naming, told = shown.result, shown.naming, shown.telling(row)
     quantity, note = told.voice.quantity, "furthest from usual"
-    nodes, pairs = _told_first(departure, told), departure.pairs
+    nodes = told_first = _told_first(departure, told)
+    pairs = departure.pairs
     if signal == "volume":
         way = 1 if departure.total.now > departure.total.usual else -1
         nodes, pairs = (_by(each, way * (each["now"] - each["usual"])) for each in (nodes, pairs))
@@ -78,30 +79,27 @@ def signal_tables(
         pairs = pairs[(pairs["source"] == top) | (pairs["target"] == top)]
     elif signal == "mix":
         pairs, note = departure.shifted_pairs, "whose share changed most"
-        gaps = (pairs["now"] - pairs["usual"] * departure.scale).abs()
-        nodes = _by(nodes, nodes["node"].map(_summed_by_node(pairs, gaps)))
+        nodes = _by_pairs(nodes, pairs, (pairs["now"] - pairs["usual"] * departure.scale).abs())
     else:
         snapshot = departure.window.now
         new = snapshot.names[snapshot.edges[told.activity.new_edges]]
         pairs = pairs.merge(pd.DataFrame(new, columns=["source", "target"], dtype=object))
-        counts = _summed_by_node(pairs, pd.Series(1, pairs.index))
-        nodes, note = _by(nodes, nodes["node"].map(counts)), "with new links"
+        nodes, note = _by_pairs(nodes, pairs, pd.Series(1, pairs.index)), "with new links"
     if signal == told.step.cause and signal != "node":
-        nodes = pd.concat(
-            [_told_first(departure, told).head(len(told.named)), nodes]
-        ).drop_duplicates("node")
-    nodes, pairs = nodes.head(rows), pairs.head(rows)
-
-    def name(node: str) -> str:
-        return shortened(naming.node(node), 60)
-
+        nodes = pd.concat([told_first.head(len(told.named)), nodes]).drop_duplicates("node")
     link = " → " if result.fit.stream.directed else " – "
-    ends = zip(pairs["source"], pairs["target"], strict=True)
+
+    def levels(heading: str, table: pd.DataFrame, ends: list[str]) -> str:
+        table, name = table.head(rows), naming.node
+        names = [link.join(shortened(name(n), 60) for n in row) for row in table[ends].to_numpy()]
+        ranges = [_range(Level(*row), amount) for row in table[list(Level._fields)].to_numpy()]
+        figures = {"Now": table["now"].tolist(), "Usual": table["usual"].tolist()}
+        return table_html(pd.DataFrame({heading: names, **figures, "Usual range": ranges}), "None.")
+
+    of_pairs = "Pairs of the top node" if signal == "node" else f"Pairs {note}"
     return (
-        heading_html(f"Nodes {note}", quantity)
-        + table_html(_levels("Node", list(map(name, nodes["node"])), nodes), "None."),
-        heading_html("Pairs of the top node" if signal == "node" else f"Pairs {note}", quantity)
-        + table_html(_levels("Pair", [name(u) + link + name(v) for u, v in ends], pairs), "None."),
+        heading_html(f"Nodes {note}", quantity) + levels("Node", nodes, ["node"]),
+        heading_html(of_pairs, quantity) + levels("Pair", pairs, ["source", "target"]),
     )
 
 
@@ -111,20 +109,15 @@ def _told_first(departure: Departure, told: Telling) -> pd.DataFrame:
     return departure.nodes.sort_values("node", key=lambda nodes: nodes.map(places), kind="stable")
 
 
-def _summed_by_node(pairs: pd.DataFrame, values: pd.Series) -> pd.Series:
+def _by_pairs(nodes: pd.DataFrame, pairs: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
+    """The nodes by the sum of their pairs' `values`."""
     ends = pd.concat([pairs["source"], pairs["target"]]).to_numpy()
-    return pd.concat([values, values]).groupby(ends).sum()
+    return _by(nodes, nodes["node"].map(pd.concat([values, values]).groupby(ends).sum()))
 
 
 def _by(table: pd.DataFrame, weights: pd.Series) -> pd.DataFrame:
     """The rows with a positive weight, heaviest first."""
     return table.loc[weights[weights > 0].sort_values(ascending=False, kind="stable").index]
-
-
-def _levels(heading: str, names: list[str], table: pd.DataFrame) -> pd.DataFrame:
-    ranges = [_range(Level(*row), amount) for row in table[list(Level._fields)].to_numpy()]
-    figures = {"Now": table["now"].tolist(), "Usual": table["usual"].tolist()}
-    return pd.DataFrame({heading: names, **figures, "Usual range": ranges})
 
 
 def _range(level: Level, written: Callable[[float], str]) -> str:
