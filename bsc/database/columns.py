@@ -12,14 +12,6 @@ import pyarrow as pa
 from bsc.reading.columns import text_column
 from bsc.reading.formats.frames import arrow_text, cell_text
 
-_ARROW_TYPES = {
-    str: pa.string(),
-    int: pa.int64(),
-    float: pa.float64(),
-    bool: pa.bool_(),
-    dt.date: pa.date32(),
-}
-
 
 def typed_column(values: Sequence[Any], zone: str | None) -> pa.ChunkedArray:
     """One batch of a column. `zone` is that of times with an offset, if the database names one.
@@ -27,14 +19,10 @@ def typed_column(values: Sequence[Any], zone: str | None) -> pa.ChunkedArray:
     Values of several types, as SQLite allows, or of a type that Arrow would round, become text.
     """
     kinds = set(map(type, values)) - {type(None)}
-    if not kinds:
-        return pa.chunked_array([pa.nulls(len(values))])
-    if len(kinds) == 1:
-        kind = kinds.pop()
-        arrow_type = _time_type(values, zone) if kind is dt.datetime else _ARROW_TYPES.get(kind)
-        if arrow_type is not None:
-            with contextlib.suppress(OverflowError, pa.ArrowInvalid, UnicodeEncodeError):
-                return pa.chunked_array([pa.array(values, arrow_type)])
+    time_type = _time_type(values, zone) if kinds == {dt.datetime} else None
+    if time_type or (len(kinds) <= 1 and kinds <= {str, int, float, bool, dt.date}):
+        with contextlib.suppress(OverflowError, pa.ArrowInvalid, UnicodeEncodeError):
+            return pa.chunked_array([pa.array(values, time_type)])
     return text_column(list(map(_as_text, values)))
 
 

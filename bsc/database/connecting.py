@@ -75,10 +75,16 @@ def fetch_seconds(query: Query) -> int:
     return int(given)
 
 
-def read_all_times(connection: Connection) -> None:
+def prepare(connection: Connection) -> None:
+    """Make the session read-only if the database can. In any case, nothing is ever committed."""
+    for statement in _READ_ONLY.get(connection.dialect.name, ()):
+        connection.exec_driver_sql(statement)
+    if connection.dialect.driver == "psycopg":
+        _read_all_times(connection)
+
+
+def _read_all_times(connection: Connection) -> None:
     """By itself, psycopg 3 reads neither infinite times nor every style that a server may use."""
-    if connection.dialect.driver != "psycopg":
-        return
     from psycopg.adapt import Loader
     from psycopg.pq import Format
 
@@ -95,12 +101,6 @@ def read_all_times(connection: Connection) -> None:
 
     for oid in types:
         driver.adapters.register_loader(oid, OpenEnded)
-
-
-def forbid_writing(connection: Connection) -> None:
-    """Make the session read-only if the database can. In any case, nothing is ever committed."""
-    for statement in _READ_ONLY.get(connection.dialect.name, ()):
-        connection.exec_driver_sql(statement)
 
 
 def session_zone(connection: Connection) -> str | None:

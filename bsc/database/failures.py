@@ -25,8 +25,8 @@ _WHILE_CONNECTING = {
         "The database cannot be reached",
         "Check the host and the port, and that the server is running.",
     ),
+    "": ("The database could not be opened", "Check the URL."),
 }
-_NOT_OPENED = "The database could not be opened", "Check the URL."
 _WHILE_QUERYING = {
     r"read.?only (transaction|database)|data-modifying": (
         "The query tries to change the database",
@@ -44,32 +44,21 @@ _WHILE_QUERYING = {
         "The database file cannot be read",
         "Check the file, and that no other program holds it.",
     ),
+    "": ("The database refused the query", "Check --query, which must be one SELECT."),
 }
-_BAD_QUERY = "The database refused the query", "Check --query, which must be one SELECT."
 _DROPPED = (
     "The connection to the database was lost before all the rows arrived",
     "None of them were used. Try again.",
 )
 
 
-def connection_failure(error: Exception, query: Query) -> DatabaseError:
-    """Explain an error that came while connecting, without showing any secret."""
-    return _explained(error, query, _WHILE_CONNECTING, _NOT_OPENED)
-
-
-def query_failure(error: Exception, query: Query) -> DatabaseError:
-    """Explain an error that came while running the query, without showing any secret."""
-    if getattr(error, "connection_invalidated", False):
-        return _explained(error, query, {}, _DROPPED)
-    return _explained(error, query, _WHILE_QUERYING, _BAD_QUERY)
-
-
-def _explained(
-    error: Exception, query: Query, known: dict[str, tuple[str, str]], otherwise: tuple[str, str]
-) -> DatabaseError:
+def explained(error: Exception, query: Query, connected: bool) -> DatabaseError:
+    """Explain an error that came while connecting or after it, without showing any secret."""
     # SQLAlchemy wraps the driver's error, whose first line is the reason.
     reason = str(getattr(error, "orig", None) or error).strip().partition("\n")[0]
-    fitting = (words for pattern, words in known.items() if re.search(pattern, reason, re.I))
-    cause, remedy = next(fitting, otherwise)
+    known = _WHILE_QUERYING if connected else _WHILE_CONNECTING
+    cause, remedy = next(known[pattern] for pattern in known if re.search(pattern, reason, re.I))
+    if connected and getattr(error, "connection_invalidated", False):
+        cause, remedy = _DROPPED
     reason = shortened(" ".join(query.without_secrets(reason).split()), _LONGEST_REASON)
     return DatabaseError(f"{cause} ({reason}). {remedy}")
