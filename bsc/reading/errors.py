@@ -1,10 +1,23 @@
-"""Errors that carry what a form needs to offer the remedy."""
+"""The reader's errors. Those about columns carry what a form needs to offer the remedy."""
 
-from __future__ import annotations
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import pandas as pd
 
 from bsc.errors import InputError
+from bsc.wording import quoted
+
+
+@contextmanager
+def reporting(failures: tuple[type[Exception], ...], cause: str, remedy: str) -> Iterator[None]:
+    """Turns a library's `failures` into an `InputError`, with its own words after the cause."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except failures as error:
+        raise InputError(f"{cause} ({quoted(error, 100)}).", remedy) from error
 
 
 class ColumnError(InputError):

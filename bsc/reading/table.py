@@ -147,6 +147,10 @@ class Table:
         """The table with a column replaced or added. A text fills every row."""
         return self._laid_out({**{n: p for p, n in enumerate(self.names)}, name: cells})
 
+    def warned(self, cause: str, remedy: str = "", *, kind: str) -> Table:
+        """The table with one more warning."""
+        return replace(self, warnings=(*self.warnings, Message(cause, remedy, kind=kind)))
+
     def _laid_out(self, layout: dict[str, Any]) -> Table:
         fetch = rearranged(self.fetch, len(self), list(layout.values()))
         return replace(self, names=tuple(layout), fetch=fetch)

@@ -23,6 +23,7 @@ from bsc.reading.containers.data_names import UNFINISHED_OUTPUT, may_hold_data
 from bsc.reading.containers.partitions import PARTITION
 from bsc.reading.containers.sqlite_copy import DATABASE_MARK, keeps_log, with_logs_applied
 from bsc.reading.containers.table_logs import current_files, logs_above
+from bsc.reading.errors import reporting
 from bsc.reading.options import Upload
 from bsc.reading.sizes import check_memory, check_unpacked
 from bsc.wording import quoted
@@ -47,8 +48,6 @@ DAMAGE = (
 )
 _WORKBOOK_PARTS = {"xl/workbook.xml", "content.xml"}
 _CHUNK = 1 << 22
-# Beyond this, a stream is measured before it is kept, so refusing it takes little memory.
-_KEPT_UNMEASURED = 1 << 28
 # Leaves room for a copy, which is made where line ends or the encoding change.
 _TEXT_MEMORY_FACTOR = 1.5
 
@@ -59,7 +58,15 @@ def open_files(files: Iterable[File]) -> list[Upload]:
     uploads = [file for file in given if isinstance(file, Upload)]
     paths = [path for file in given if not isinstance(file, Upload) for path in expanded(file)]
     logs = logs_above(paths)
-    found = [plain for file in uploads + _named(paths + logs) for plain in unpacker.open(file)]
+    unpacker.count(len(uploads), sum(len(file.data) for file in uploads))
+    found = [plain for file in uploads for plain in unpacker.unpack(file.name, bytes(file.data))]
+    try:
+        found += [
+            plain for name, path in _named(paths + logs) for plain in unpacker.load(name, path)
+        ]
+    except OSError as error:
+        cause = f"Cannot open {quoted(error.filename or paths[0], 300)}: {error.strerror}."
+        raise InputError(cause, "Check the path.") from error
     # A pattern such as `**/*.parquet` also matches unfinished parts.
     found = [file for file in found if not UNFINISHED_OUTPUT.search(file.name)]
     found = with_logs_applied(current_files(found, whole=not logs))
@@ -82,24 +89,18 @@ def expanded(path: str | os.PathLike) -> list[Path]:
 
 def _named(paths: list[Path]) -> list[tuple[str, Path]]:
     """Each path with its name, which keeps the folders that tell it from the others."""
-    parts = [Path(os.path.abspath(path)).parts for path in paths]  # noqa: PTH100
-    folders = [
-        each[: None if path.is_dir() else -1] for each, path in zip(parts, paths, strict=True)
-    ]
+    whole = [Path(os.path.abspath(path)) for path in paths]  # noqa: PTH100
+    folders = [(path if path.is_dir() else path.parent).parts for path in whole]
     shared = len(list(takewhile(lambda level: len(set(level)) == 1, zip(*folders, strict=False))))
     while shared and PARTITION.fullmatch(folders[0][shared - 1]):
         shared -= 1
-    return [("/".join(each[shared:]), path) for each, path in zip(parts, paths, strict=True)]
+    return [("/".join(full.parts[shared:]), path) for full, path in zip(whole, paths, strict=True)]
 
 
 def natural_key(name: str) -> list[tuple[int, str]]:
-    """Sorts day2 before day10."""
-    parts = re.split(r"([0-9]+)", name.casefold())
-    digits = (part.lstrip("0") for part in parts)
-    return [
-        (len(number), number) if place % 2 else (0, part)
-        for place, (part, number) in enumerate(zip(parts, digits, strict=True))
-    ]
+    """Sorts day2 before day10. Numbers are compared by length first, as they may be very long."""
+    parts = re.split(r"0*([0-9]+)", name.casefold())
+    return [(len(part) if place % 2 else 0, part) for place, part in enumerate(parts)]
 
 
 def is_packed(data: bytes) -> bool:
@@ -114,158 +115,107 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
 
 
 class _Unpacker:
-    """Keeps one count of bytes and files across all levels."""
+    """Keeps one count of files and bytes across all levels of folders and archives."""
 
     def __init__(self) -> None:
-        self.bytes_left = limits.MAX_UNPACKED_BYTES
-        self.members = 0
+        self.files = self.size = 0
 
-    def open(self, file: Upload | tuple[str, Path]) -> Iterator[Upload]:
-        if isinstance(file, Upload):
-            self.count(1)
-            self.spend(len(file.data))
-            yield from self.unpack(Upload(file.name, bytes(file.data)), 0)
-            return
-        name, path = file
-        try:
-            for inner, member in self.walk(path) if path.is_dir() else [("", path)]:
-                self.count(1)
-                yield from self.load("/".join(filter(None, (name, inner))), member)
-        except OSError as error:
-            raise InputError(
-                f"Cannot open {quoted(error.filename or path, 300)}: {error.strerror}. "
-                "Check the path."
-            ) from error
-
-    def load(self, name: str, path: Path) -> Iterator[Upload]:
-        before = path.stat()
-        self.require(before.st_size)
-        with path.open("rb") as handle:
-            data = handle.read() if path.is_file() else self.read_once(handle)
-        self.spend(len(data))
-        if keeps_log(data) and (log := Path(f"{path.resolve()}-wal")).is_file():
-            yield from self.load(f"{name}-wal", log)
-            if path.stat().st_mtime_ns != before.st_mtime_ns:
-                raise InputError(
-                    f"The database {quoted(name)} changed while it was read. Try again."
-                )
-        yield from self.unpack(Upload(name, data), 0)
-
-    def walk(self, folder: Path) -> Iterator[tuple[str, Path]]:
-        for path in folder.rglob("*"):
-            name = path.relative_to(folder).as_posix()
-            # A database's log is loaded with it.
-            if path.is_file() and may_hold_data(name) and not name.endswith("-wal"):
-                yield name, path
-
-    def unpack(self, file: Upload, depth: int) -> Iterator[Upload]:
-        try:
-            members = self.members_of(file)
-        except InputError:
-            raise
-        except DAMAGE as error:
-            raise InputError(
-                f"{quoted(file.name)} is damaged, cut short or locked ({quoted(error, 100)}). "
-                "Fetch or pack it again."
-            ) from error
-        if members is None:
-            yield file
-            return
-        if depth >= limits.MAX_ARCHIVE_DEPTH:
-            raise InputError(
-                f"Archives are nested beyond the limit of {limits.MAX_ARCHIVE_DEPTH}. Unpack them."
-            )
-        for member in members:
-            yield from self.unpack(member, depth + 1)
-
-    def members_of(self, file: Upload) -> list[Upload] | None:
-        """`None` for a file that is not an archive."""
-        data = file.data
-        for mark, kind in _UNSUPPORTED.items():
-            if data.startswith(mark):
-                raise InputError(f"{quoted(file.name)} is a {kind} archive. Unpack it, or use zip.")
-        for mark, opener in _COMPRESSORS.items():
-            if data.startswith(mark):
-                self.bytes_left += len(data)
-                name = re.sub(r"(?i)\.(gz|bz2|xz)$", "", file.name)
-                return [Upload(name, self.read(lambda: opener(io.BytesIO(data))))]  # noqa: B023
-        if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-            return self.zip_members(file)
-        if data[257:262] == b"ustar":
-            return self.tar_members(file)
-        return None
-
-    def zip_members(self, file: Upload) -> list[Upload] | None:
-        with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-            entries = [entry for entry in archive.infolist() if not entry.is_dir()]
-            _check_entries(file.name, entries)
-            self.count(len(entries) - 1)
-            self.bytes_left += len(file.data)
-            self.spend(sum(entry.file_size for entry in entries))
-            if is_workbook(archive) or (
-                entries and all(e.filename.endswith(".npy") for e in entries)
-            ):
-                return None
-            members = []
-            for entry in entries:
-                if may_hold_data(entry.filename):
-                    with archive.open(entry) as handle:
-                        # Reading in chunks bounds the memory of a member whose size is false.
-                        data = b"".join(iter(lambda: handle.read(_CHUNK), b""))
-                    members.append(Upload(_inside(file, entry.filename), data))
-            return members
-
-    def tar_members(self, file: Upload) -> list[Upload]:
-        self.bytes_left += len(file.data)
-        self.members -= 1
-        members = []
-        with tarfile.open(fileobj=io.BytesIO(file.data), mode="r:") as archive:
-            for entry in archive:
-                self.count(1)
-                if entry.isfile() and may_hold_data(entry.name):
-                    self.spend(entry.size)
-                    handle = archive.extractfile(entry)
-                    assert handle is not None
-                    members.append(Upload(_inside(file, entry.name), handle.read()))
-            # tarfile takes a damaged or missing header for the end of the archive.
-            if file.data[archive.offset : archive.offset + 512] != bytes(512):
-                raise tarfile.ReadError("no end-of-archive mark")
-        return members
-
-    def read(self, opener: Callable[[], IO[bytes]]) -> bytes:
-        with opener() as stream:
-            data = stream.read(min(_KEPT_UNMEASURED, self.bytes_left) + 1)
-            size = len(data)
-            while size <= self.bytes_left and (chunk := stream.read(_CHUNK)):
-                size += len(chunk)
-        self.spend(size)
-        if size == len(data):
-            return data
-        with opener() as stream:
-            return stream.read(size)
-
-    def read_once(self, pipe: IO[bytes]) -> bytes:
-        kept = io.BytesIO()
-        while chunk := pipe.read(_CHUNK):
-            kept.write(chunk)
-            self.require(kept.tell())
-        return kept.getvalue()
-
-    def require(self, size: int) -> None:
-        check_unpacked(limits.MAX_UNPACKED_BYTES - self.bytes_left + size)
-        check_memory(_TEXT_MEMORY_FACTOR * size)
-
-    def spend(self, size: int) -> None:
-        self.require(size)
-        self.bytes_left -= size
-
-    def count(self, members: int) -> None:
-        self.members += members
-        if self.members > limits.MAX_ARCHIVE_MEMBERS:
+    def count(self, files: int, size: int) -> None:
+        """Refuses more files or bytes if they would pass a limit."""
+        self.files, self.size = self.files + files, self.size + size
+        if self.files > limits.MAX_ARCHIVE_MEMBERS:
             raise InputError(
                 f"There are more than the limit of {limits.MAX_ARCHIVE_MEMBERS:,} files. "
                 "Join them into one file with a time column."
             )
+        check_unpacked(self.size)
+        check_memory(_TEXT_MEMORY_FACTOR * size)
+
+    def read(self, stream: IO[bytes]) -> bytes:
+        """A pipe or a compressed file, whose size is known only at its end."""
+        kept = io.BytesIO()
+        while chunk := stream.read(_CHUNK):
+            self.count(0, kept.write(chunk))
+            check_memory((_TEXT_MEMORY_FACTOR - 1) * kept.tell())
+        return kept.getvalue()
+
+    def load(self, name: str, path: Path) -> Iterator[Upload]:
+        if path.is_dir():
+            for member in filter(Path.is_file, path.rglob("*")):
+                inner = member.relative_to(path).as_posix()
+                # A database's log is loaded with it.
+                if may_hold_data(inner) and not inner.endswith("-wal"):
+                    yield from self.load(f"{name}/{inner}" if name else inner, member)
+            return
+        before = path.stat()
+        self.count(1, before.st_size)
+        with path.open("rb") as handle:
+            data = handle.read() if path.is_file() else self.read(handle)
+        if keeps_log(data) and (log := Path(f"{path.resolve()}-wal")).is_file():
+            yield from self.load(f"{name}-wal", log)
+            if path.stat().st_mtime_ns != before.st_mtime_ns:
+                cause = f"The database {quoted(name)} changed while it was read."
+                raise InputError(cause, "Try again.")
+        yield from self.unpack(name, data)
+
+    def unpack(self, name: str, data: bytes, depth: int = 0) -> Iterator[Upload]:
+        if depth > limits.MAX_ARCHIVE_DEPTH:
+            raise InputError(
+                f"Archives are nested beyond the limit of {limits.MAX_ARCHIVE_DEPTH}. Unpack them."
+            )
+        cause = f"{quoted(name)} is damaged, cut short or locked"
+        with reporting(DAMAGE, cause, "Fetch or pack it again."):
+            members = self.members_of(name, data)
+        if members is None:
+            yield Upload(name, data)
+        for member in members or ():
+            yield from self.unpack(member.name, member.data, depth + 1)
+
+    def members_of(self, name: str, data: bytes) -> list[Upload] | None:
+        """`None` for a file that is no archive. An archive's members are counted in its place."""
+        for mark, kind in _UNSUPPORTED.items():
+            if data.startswith(mark):
+                raise InputError(f"{quoted(name)} is a {kind} archive. Unpack it, or use zip.")
+        for mark, opener in _COMPRESSORS.items():
+            if data.startswith(mark):
+                self.count(0, -len(data))
+                with opener(io.BytesIO(data)) as stream:
+                    return [Upload(re.sub(r"(?i)\.(gz|bz2|xz)$", "", name), self.read(stream))]
+        is_zip = data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+        if not is_zip and data[257:262] != b"ustar":
+            return None
+        self.count(-1, -len(data))
+        found = self.zip_members(name, data) if is_zip else self.tar_members(data)
+        # The archive's name may be all that tells day1.zip from day2.zip.
+        return found and [Upload(f"{name}/{PurePosixPath(f.name)}", f.data) for f in found]
+
+    def zip_members(self, name: str, data: bytes) -> list[Upload] | None:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+            _check_entries(name, entries)
+            self.count(len(entries), sum(entry.file_size for entry in entries))
+            is_npz = entries and all(entry.filename.endswith(".npy") for entry in entries)
+            if is_npz or is_workbook(archive):
+                return None
+            # Asking for the stated size bounds the memory of a member whose size is false.
+            return [
+                Upload(entry.filename, archive.open(entry).read(entry.file_size))
+                for entry in entries
+                if may_hold_data(entry.filename)
+            ]
+
+    def tar_members(self, data: bytes) -> list[Upload]:
+        members = []
+        with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
+            for entry in archive:
+                wanted = entry.isfile() and may_hold_data(entry.name)
+                self.count(1, entry.size if wanted else 0)
+                if wanted and (handle := archive.extractfile(entry)):
+                    members.append(Upload(entry.name, handle.read()))
+            # tarfile takes a damaged or missing header for the end of the archive.
+            if data[archive.offset : archive.offset + 512] != bytes(512):
+                raise tarfile.ReadError("no end-of-archive mark")
+        return members
 
 
 def _check_entries(name: str, entries: list[zipfile.ZipInfo]) -> None:
@@ -280,8 +230,3 @@ def _check_entries(name: str, entries: list[zipfile.ZipInfo]) -> None:
                 f"{quoted(name)} is compressed with {method}, which is not read. Unpack it, or "
                 "pack it again with the usual Deflate."
             )
-
-
-def _inside(archive: Upload, member: str) -> str:
-    """Keeps the archive's name, which may be all that tells day1.zip from day2.zip."""
-    return f"{archive.name}/{PurePosixPath(member)}"

@@ -25,7 +25,7 @@ _UNREAD = {
 
 
 @dataclass(frozen=True)
-class Part(Upload):
+class ListedFile(Upload):
     """A file that the log in the folder `table` lists."""
 
     table: str
@@ -58,7 +58,7 @@ def current_files(files: list[Upload], whole: bool) -> list[Upload]:
         if whole and (missing := listed.keys() - inside.keys()):
             cause = f"The table's folder lacks its file {quoted(min(missing), 200)}."
             raise InputError(cause, delta.REMEDY)
-        parts = [Part(folder + listed[p], inside[p], folder) for p in listed if p in inside]
+        parts = [ListedFile(folder + listed[p], inside[p], folder) for p in listed if p in inside]
         if not parts:
             raise InputError("The table's log lists none of these files as current.", delta.REMEDY)
         files = [*parts, *(file for file in files if not file.name.startswith(folder))]

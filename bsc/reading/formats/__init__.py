@@ -6,6 +6,7 @@ A format is a module with `recognises` and `read`, and an entry in one of the tw
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Protocol
@@ -14,7 +15,7 @@ from bsc.errors import InputError
 from bsc.reading.containers.decoding import decode
 from bsc.reading.containers.files import File, open_files
 from bsc.reading.containers.partitions import with_partitions
-from bsc.reading.containers.table_logs import Part
+from bsc.reading.containers.table_logs import ListedFile
 from bsc.reading.formats import (
     arrays,
     delimited,
@@ -29,13 +30,14 @@ from bsc.reading.formats import (
     unsupported,
     workbook,
 )
-from bsc.reading.formats.escapes import with_quotes_doubled
-from bsc.reading.formats.joining import join_files, with_parts_joined
+from bsc.reading.formats.joining import Failed, Named, concatenate, join_files
 from bsc.reading.formats.matrices import edges_if_matrix
+from bsc.reading.formats.quotes import with_quotes_doubled
 from bsc.reading.formats.shared_separator import corrected_separators
 from bsc.reading.options import ReadOptions, Upload
 from bsc.reading.sizes import check_size
 from bsc.reading.table import Table
+from bsc.wording import quoted
 
 
 class Format(Protocol):
@@ -51,29 +53,36 @@ TEXT_FORMATS: tuple[Format, ...] = (gexf, graphml, json_edges, edge_dicts, mail,
 
 
 def read_files(files: Iterable[File], options: ReadOptions) -> Table:
-    opened, rows = open_files(files), 0
-    results: list[Table | InputError] = []
-    for file in opened:
-        results.append(result := _table_or_error(file, options))
-        check_size(rows := rows + (len(result) if isinstance(result, Table) else 0), 1)
-    tables = {
-        n: (opened[n].data, each) for n, each in enumerate(results) if isinstance(each, Table)
-    }
-    for place, separator in corrected_separators(tables).items():
-        results[place] = _table_or_error(opened[place], replace(options, separator=separator))
-    names = [file.name for file in opened]
-    folders = {file.name: file.table for file in opened if isinstance(file, Part)}
-    # Joining needs memory too, and the files' bytes are no longer needed.
-    del opened, tables
-    named = list(zip(names, mail.with_replies_resolved(results), strict=True))
-    return join_files(with_parts_joined(named, folders))
+    # Joining needs memory too, so the files' bytes are let go before it.
+    return join_files(*_read_each(open_files(files), options))
 
 
-def _table_or_error(file: Upload, options: ReadOptions) -> Table | InputError:
-    try:
-        return with_partitions(edges_if_matrix(read_table(file.data, options)), file.name)
-    except InputError as error:
-        return error
+def _read_each(files: list[Upload], options: ReadOptions) -> tuple[list[Named], list[Failed]]:
+    """A table for each file that can be read, but only one for all the files that a log lists."""
+    read, failed, rows = [], [], 0
+    for file in files:
+        try:
+            read.append((file, table := _file_table(file, options)))
+        except InputError as error:
+            if len(files) > 1:
+                error = InputError(error.message.after(f"In {quoted(file.name)}:"))
+            if isinstance(file, ListedFile):
+                raise error from None
+            failed.append((file.name, error))
+        else:
+            check_size(rows := rows + len(table), 1)
+    for place, separator in corrected_separators(read).items():
+        file = read[place][0]
+        read[place] = file, _file_table(file, replace(options, separator=separator))
+    alone, logged = [], defaultdict(list)
+    for file, table in mail.with_replies_resolved(read):
+        (logged[file.table] if isinstance(file, ListedFile) else alone).append((file.name, table))
+    joined = [(folder or "the table", concatenate(parts)) for folder, parts in logged.items()]
+    return joined + alone, failed
+
+
+def _file_table(file: Upload, options: ReadOptions) -> Table:
+    return with_partitions(edges_if_matrix(read_table(file.data, options)), file.name)
 
 
 def read_table(data: bytes, options: ReadOptions) -> Table:

@@ -10,8 +10,8 @@ from bsc import limits
 from bsc.errors import InputError
 from bsc.reading.cells.dates import CLOCK_ONLY
 from bsc.reading.columns import PADDING
-from bsc.reading.formats.header import Row, extent, find_header, is_value, names_columns
-from bsc.reading.formats.multiline import one_line_rows
+from bsc.reading.formats.header import extent, find_header, is_value, names_columns
+from bsc.reading.formats.quotes import one_line_rows
 from bsc.reading.formats.separators import (
     SEPARATORS,
     find_separator,
@@ -53,6 +53,22 @@ class Dialect:
     """Whether brackets keep a field together, as quotes do."""
     rival: str | None = None
     """Another separator that the lines would fit."""
+
+    @property
+    def delimiter(self) -> str:
+        """The one character that stands for the separator in `normalised` lines."""
+        return {BLANKS: " ", "::": "\x1f"}.get(self.separator, self.separator)
+
+    def normalised(self, lines: bytes) -> bytes:
+        """UTF-8 lines as a CSV parser takes them."""
+        if self.brackets:
+            lines = quote_brackets(lines.decode(), self.separator).encode()
+        if self.separator != BLANKS:
+            return lines.replace(b"::", b"\x1f") if self.separator == "::" else lines
+        lines = lines.replace(b"\t", b" ")
+        while b"  " in lines:
+            lines = lines.replace(b"  ", b" ")
+        return lines.replace(b" \n", b"\n").replace(b"\n ", b"\n").lstrip(b" ")
 
 
 def head_lines(text: bytes) -> list[str]:
@@ -97,7 +113,7 @@ def sniff(lines: list[str], options: ReadOptions) -> Dialect:
         else:
             above = [entry for entry in numbered if entry[0] < body[start][0]]
             header = _commented_header(above, separator, marks, width)
-    cells: Row = [""] * width
+    cells = [""] * width
     if header:
         cells = _header_cells(sample.get(header, lines[header - 1]), separator, marks, width)
         cells = _aligned(cells, rows[start:], width, separator)
@@ -154,7 +170,7 @@ def _commented_header(
     return 0
 
 
-def _aligned(header: list[str], rows: list[list[str]], width: int, separator: str) -> Row:
+def _aligned(header: list[str], rows: list[list[str]], width: int, separator: str) -> list[str]:
     """A header with a cell for each field of the rows."""
     rows = [row for row in rows if len(row) == width]
     if rows and len(header) < max(map(extent, rows)):

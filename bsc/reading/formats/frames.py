@@ -7,20 +7,22 @@ import json
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from bsc.errors import InputError
 from bsc.reading.columns import take, text_column
+from bsc.reading.errors import reporting
 from bsc.reading.sizes import check_size
 from bsc.reading.table import Table, are_real_names, column_names
 from bsc.wording import quoted
 
 # What pandas called its periods before 2.2, as files from then still do.
-_RENAMED_PERIODS = {"A": "Y", "H": "h", "T": "min", "S": "s", "L": "ms", "U": "us", "N": "ns"}
+_OLD_PERIOD = re.compile(r"(?<![A-Z])[AHTSLUN]\b")
+_RENAMED = {"A": "Y", "H": "h", "T": "min", "S": "s", "L": "ms", "U": "us", "N": "ns"}
 
 
 def cell_text(value: object) -> str:
@@ -54,32 +56,22 @@ def _bytes_text(value: bytes) -> str:
 
 
 def frame_table(frame: pd.DataFrame) -> Table:
-    index = frame.index
-    if (
-        isinstance(index, pd.DatetimeIndex | pd.PeriodIndex | pd.MultiIndex)
-        or index.name is not None
-    ):
-        levels = index.to_frame(index=False)
-        levels.columns = ["index" if name is None else name for name in index.names]
-    else:
-        levels = pd.DataFrame()
-    labels = [*frame.columns, *levels.columns]
-    check_size(len(frame), len(labels))
-    series = [column for part in (frame, levels) for _, column in part.items()]
+    index, columns = frame.index, list(frame.items())
+    is_data = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex | pd.MultiIndex)
+    for level, name in enumerate(index.names) if is_data or index.name is not None else ():
+        columns.append(
+            ("index" if name is None else name, index.get_level_values(level).to_series())
+        )
+    check_size(len(frame), len(columns))
+    labels, series = [label for label, _ in columns], [column for _, column in columns]
     named = not all(isinstance(label, int | np.integer) for label in labels)
 
     def fetch(places: Sequence[int], rows: np.ndarray | None) -> list[pa.ChunkedArray]:
         return [_series_text(series[p] if rows is None else series[p].iloc[rows]) for p in places]
 
     names = column_names(labels if named else [""] * len(labels))
-    return Table(
-        names,
-        fetch,
-        np.arange(1, len(frame) + 1),
-        "DataFrame",
-        named=named,
-        zones=column_zones(names, [column.dtype for column in series]),
-    )
+    lines, zones = np.arange(1, len(frame) + 1), column_zones(names, [s.dtype for s in series])
+    return Table(names, fetch, lines, "DataFrame", named=named, zones=zones)
 
 
 def column_zones(names: Sequence[str], types: Sequence[object]) -> dict[str, str]:
@@ -91,48 +83,35 @@ def column_zones(names: Sequence[str], types: Sequence[object]) -> dict[str, str
 def _series_text(series: pd.Series) -> pa.ChunkedArray:
     if isinstance(series.dtype, pd.PeriodDtype):
         series = series.dt.start_time
-    try:
+    with suppress(pa.ArrowException, OverflowError, TypeError, ValueError):
         array = pa.array(series, from_pandas=True)
-    except (pa.ArrowException, OverflowError, TypeError, ValueError):
-        array = None
-    if (
-        array is None
-        or pa.types.is_nested(array.type)
-        or (series.dtype == object and not pa.types.is_string(array.type))
-    ):
-        return text_column([cell_text(value) for value in series])
-    return arrow_text(array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array]))
+        # Arrow would give Python objects of several types one type, which may change them.
+        is_exact = series.dtype != object or pa.types.is_string(array.type)
+        if is_exact and not pa.types.is_nested(array.type):
+            return arrow_text(pa.table({"cells": array})["cells"])
+    return text_column([cell_text(value) for value in series])
 
 
-def period_frequency(field: pa.Field) -> str | None:
-    """The frequency of a pandas Period column, whether or not Arrow knows that type yet."""
+def field_text(column: pa.ChunkedArray, field: pa.Field) -> pa.ChunkedArray:
+    """Like `arrow_text`, but knows a pandas Period, whether or not Arrow knows that type yet."""
     notes = field.metadata or {}
     if getattr(field.type, "extension_name", None) == "pandas.period":
         settings = field.type.__arrow_ext_serialize__()
     elif notes.get(b"ARROW:extension:name") == b"pandas.period":
         settings = notes.get(b"ARROW:extension:metadata", b"")
     else:
-        return None
-    return json.loads(settings)["freq"]
-
-
-def _period_starts(column: pa.ChunkedArray, frequency: str) -> pa.ChunkedArray:
-    """Arrow holds the number of periods since 1970."""
-    frequency = re.sub(r"(?<![A-Z])[AHTSLUN]\b", lambda old: _RENAMED_PERIODS[old[0]], frequency)
+        return arrow_text(column)
+    # Arrow holds the number of periods since 1970.
     counts = column.cast(pa.int64()).fill_null(pd.NaT.value).to_numpy()
-    try:
+    cause = f"Cannot read the periods in {quoted(field.name)} as dates"
+    with reporting((ValueError, OverflowError, KeyError), cause, "Save them as timestamps."):
+        frequency = _OLD_PERIOD.sub(lambda old: _RENAMED[old[0]], json.loads(settings)["freq"])
         starts = pd.PeriodIndex.from_ordinals(counts, freq=frequency).start_time
-    except (ValueError, OverflowError) as error:
-        raise InputError(
-            f"Cannot read periods of {quoted(frequency)} as dates. Save them as timestamps."
-        ) from error
-    return pa.chunked_array([pa.array(starts)])
+    return arrow_text(pa.chunked_array([pa.array(starts)]))
 
 
-def arrow_text(column: pa.ChunkedArray, period: str | None = None) -> pa.ChunkedArray:
-    """An Arrow column as `cell_text` would write it. `period` is a Period column's frequency."""
-    if period:
-        column = _period_starts(column, period)
+def arrow_text(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """An Arrow column as `cell_text` would write it."""
     kind = column.type
     if pa.types.is_dictionary(kind):
         return arrow_text(column.cast(kind.value_type))
@@ -160,17 +139,20 @@ def _each_as_text(column: pa.ChunkedArray) -> pa.ChunkedArray:
     return text_column([cell_text(value) for value in column.to_pylist()])
 
 
-def arrow_table(table: pa.Table, format: str) -> Table:
+def flattened(table: pa.Table) -> pa.Table:
+    """A struct's fields are columns, named like `from.id`."""
     while any(pa.types.is_struct(field.type) for field in table.schema):
         table = table.flatten()
+    return table
+
+
+def arrow_table(table: pa.Table) -> Table:
+    table = flattened(table)
     check_size(table.num_rows, table.num_columns)
     names = column_names(table.column_names)
 
     def fetch(places: Sequence[int], rows: np.ndarray | None) -> list[pa.ChunkedArray]:
-        return [
-            arrow_text(take(table.column(place), rows), period_frequency(table.field(place)))
-            for place in places
-        ]
+        return [field_text(take(table.column(place), rows), table.field(place)) for place in places]
 
     lines, zones = np.arange(1, len(table) + 1), column_zones(names, table.schema.types)
-    return Table(names, fetch, lines, format, named=are_real_names(names), zones=zones)
+    return Table(names, fetch, lines, "DataFrame", named=are_real_names(names), zones=zones)

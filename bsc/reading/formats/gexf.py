@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
 from itertools import groupby
@@ -12,7 +13,15 @@ from xml.etree.ElementTree import Element
 
 from bsc.errors import InputError
 from bsc.reading.cells.timesets import spells_in
-from bsc.reading.formats.xml_graphs import Document, Record, root_of
+from bsc.reading.columns import text_column
+from bsc.reading.formats.xml_graphs import (
+    Attributes,
+    defaults_of,
+    edge_table,
+    ends_of,
+    parsed,
+    root_of,
+)
 from bsc.reading.options import ReadOptions
 from bsc.reading.sizes import check_size
 from bsc.reading.table import BOUNDS, Table
@@ -49,51 +58,40 @@ def recognises(text: bytes) -> bool:
 
 
 def read(text: bytes, options: ReadOptions) -> Table:
-    document = _Gexf()
-    table = document.table(text)
-    stated = replace(table.stated, weight="weight" if "weight" in table.names else None)
-    if document.timed:
-        stated = replace(stated, time="start", until="end")
-    zones = {"start": document.zone} if document.zone else {}
-    stepwise = document.graph.get("mode") == "slice"
-    return replace(table, stated=stated, zones=zones, stepwise=stepwise)
+    root = parsed(text)
+    graph = _Graph(next(root.iter("graph"), root))
+    numbered = enumerate(root.iter("edge"), 1)
+    edges = ((number, row) for number, edge in numbered for row in graph.rows(edge))
+    labels = {node.get("id", ""): node.get("label", "") for node in root.iter("node")}
+    table = edge_table(edges, labels, "GEXF")
+    stated = replace(table.stated, time="start", until="end") if graph.timed else table.stated
+    if "weight" in table.names:
+        stated = replace(stated, weight="weight")
+        weights = [weight or "1" for weight in table.column("weight").to_pylist()]
+        table = table.with_column("weight", text_column(weights))
+    zones = {"start": graph.zone} if graph.zone else {}
+    return replace(table, stated=stated, zones=zones, stepwise=graph.is_slice)
 
 
-class _Gexf(Document):
-    format = "GEXF"
+class _Graph:
+    """What a graph declares for all its edges."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.graph: Record = {}
-        self.zone: str | None = None
-        self.scope = _ALWAYS
-        self.lifetimes: dict[str, list[_Spell]] = {}
+    def __init__(self, graph: Element) -> None:
+        self.direction = graph.get("defaultedgetype", "undirected")
+        self.is_slice = graph.get("mode") == "slice"
+        self.zone = _zone(graph.get("timezone", ""))
+        self.scope = self.spell(graph)
+        declared = graph.findall("attributes[@class='edge']/attribute")
+        self.titles = {a.get("id", ""): _titled(a.get("title", a.get("id", ""))) for a in declared}
+        self.defaults = defaults_of(declared, self.titles)
+        self.lifetimes = {node.get("id"): self.spells(node) for node in graph.iter("node")}
         self.timed = False
+        """Whether any row so far has a start or an end."""
 
-    def visit(self, event: str, element: Element) -> None:
-        if event == "start":
-            if element.tag == "graph":
-                self.graph = dict(element.attrib)
-                self.zone = _zone(element.get("timezone", ""))
-                self.scope = self.spell(element)
-        elif element.tag == "attributes" and element.get("class") == "edge":
-            for attribute in element.findall("attribute"):
-                key = attribute.get("id", "")
-                self.titles[key] = _titled(attribute.get("title", key))
-                if default := attribute.findtext("default", "").strip():
-                    self.defaults[self.titles[key]] = default
-        elif element.tag == "node":
-            self.labels[element.get("id", "")] = element.get("label", "")
-            self.lifetimes[element.get("id", "")] = self.spells(element)
-        elif element.tag == "edge":
-            self.add_edge(element)
-        elif element.tag == "graph" and any("weight" in record for _, record in self.records):
-            for _, record in self.records:
-                record.setdefault("weight", "1")
-
-    def add_edge(self, edge: Element) -> None:
-        direction = edge.get("type") or self.graph.get("defaultedgetype", "undirected")
-        values = {"weight": edge.attrib["weight"]} if "weight" in edge.attrib else {}
+    def rows(self, edge: Element) -> Iterator[Attributes]:
+        """One for each time in which the edge exists and its values stay the same."""
+        ends = ends_of(edge, edge.get("type") or self.direction)
+        values = self.defaults | {key: text for key, text in edge.items() if key == "weight"}
         changes: list[_Change] = []
         for item in edge.iter("attvalue"):
             key = item.get("for") or item.get("id", "")
@@ -103,31 +101,25 @@ class _Gexf(Document):
             else:
                 values[title] = value
         own = self.spells(edge)
-        weighed = not own and any(title == "weight" for _, title, _ in changes)
-        if not (own or changes) and any(
-            time_score(name) >= TIME_IN_NAME for name in self.defaults | values
-        ):
-            self.add(edge, direction, values)
+        if not (own or changes) and any(time_score(name) >= TIME_IN_NAME for name in values):
+            yield values | ends
             return
-        for (start, end), held in _pieces(
-            [_ALWAYS] if weighed else own or self.inherited(edge), changes
-        ):
-            # An edge whose only times are those of its weights lasts while it has one.
-            if weighed and "weight" not in held:
-                continue
+        # An edge whose only times are those of its weights lasts while it has one.
+        weighed = not own and any(title == "weight" for _, title, _ in changes)
+        spells = [_ALWAYS] if weighed else own or self.inherited(edge)
+        for (start, end), held in _pieces(spells, changes):
             # What has no bound of its own has the graph's.
             first, last = start.text or self.scope.start.text, end.text or self.scope.end.text
             times = {"start": first, "end": last} if first or last else {}
-            self.timed |= bool(times)
             if start.after or not end.after:
                 times[BOUNDS] = ("(" if start.after else "[") + ("]" if end.after else ")")
-            self.add(edge, direction, values | held | times)
+            if "weight" in held or not weighed:
+                self.timed |= bool(times)
+                yield values | held | times | ends
 
     def inherited(self, edge: Element) -> list[_Spell]:
         """An edge without times of its own lasts while both its nodes do."""
-        ones, others = (
-            self.lifetimes.get(edge.get(e, "")) or [_ALWAYS] for e in ("source", "target")
-        )
+        ones, others = (self.lifetimes.get(edge.get(e)) or [_ALWAYS] for e in ("source", "target"))
         check_size(len(ones) * len(others), 1)
         both = (_Spell(max(a.start, b.start), min(a.end, b.end)) for a in ones for b in others)
         return [spell for spell in both if spell.start < spell.end]
@@ -181,19 +173,17 @@ def _zone(name: str) -> str | None:
     try:
         return known_zone(name)
     except InputError as error:
-        raise InputError(
-            f"The graph's time zone {quoted(name)} is unknown.",
-            "Write one such as Europe/Paris or +02:00.",
-        ) from error
+        cause = f"The graph's time zone {quoted(name)} is unknown."
+        raise InputError(cause, "Write one such as Europe/Paris or +02:00.") from error
 
 
-def _pieces(spells: list[_Spell], changes: list[_Change]) -> list[tuple[_Spell, Record]]:
+def _pieces(spells: list[_Spell], changes: list[_Change]) -> list[tuple[_Spell, Attributes]]:
     """The spells, cut where a value changes. Where two values overlap, the later one holds."""
     if not changes:
         return [(spell, {}) for spell in spells]
     cuts = sorted({cut for spell in (*spells, *(each[0] for each in changes)) for cut in spell})
     places = {cut: place for place, cut in enumerate(cuts)}
-    held: list[Record] = [{} for _ in cuts]
+    held: list[Attributes] = [{} for _ in cuts]
     for (start, end), title, value in sorted(changes):
         for values in held[places[start] : places[end]]:
             values[title] = value

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from bsc.reading import vocabulary
 
-Row = Sequence[str]
+_Row = Sequence[str]
 
 # A title above the header takes fewer rows than this.
 _SEARCHED_ROWS = 40
@@ -29,16 +29,16 @@ def is_value(cell: str) -> bool:
     return cell.startswith("<[") or (len(cell) < _LONGEST_VALUE and bool(_VALUE.fullmatch(cell)))
 
 
-def filled(row: Row) -> int:
+def filled(row: _Row) -> int:
     return sum(1 for cell in row if cell)
 
 
-def extent(row: Row) -> int:
+def extent(row: _Row) -> int:
     """The number of cells up to the last one that is filled."""
     return max((place for place, cell in enumerate(row, 1) if cell), default=0)
 
 
-def names_columns(row: Row) -> bool:
+def names_columns(row: _Row) -> bool:
     """Whether a row reads as a header on its own."""
     names = [cell for cell in row[: vocabulary.COMPARED_NAMES] if cell]
     if len(names) < 2 or sum(map(is_value, names)) > len(names) // _NAMES_PER_VALUE:
@@ -47,7 +47,7 @@ def names_columns(row: Row) -> bool:
     return paired or 2 * sum(map(vocabulary.is_role_name, names)) > len(names)
 
 
-def find_header(rows: Sequence[Row], width: int) -> tuple[int | None, int]:
+def find_header(rows: Sequence[_Row], width: int) -> tuple[int | None, int]:
     """The place of the header, if there is one, and of the first data row.
 
     `rows` are trimmed and not empty; `width` is the usual number of cells in one.
@@ -88,7 +88,7 @@ def find_header(rows: Sequence[Row], width: int) -> tuple[int | None, int]:
 
 
 def _header_above(
-    rows: Sequence[Row], start: int, typed: list[int], width: int
+    rows: Sequence[_Row], start: int, typed: list[int], width: int
 ) -> tuple[int | None, int]:
     """Where no names are recognised, the header is the row of words just above the data."""
     seen = {cell for row in rows[start:] for cell in row if cell}
@@ -106,13 +106,13 @@ def _header_above(
     return start - 1 if wide else None, start
 
 
-def _is_data(row: Row, typed: list[int], width: int) -> bool:
+def _is_data(row: _Row, typed: list[int], width: int) -> bool:
     if filled(row) < 2 or not extent(row) <= width <= len(row):
         return False
     return 2 * sum(is_value(row[place]) for place in typed) > len(typed)
 
 
-def _is_never_data(row: Row, rows: Sequence[Row]) -> bool:
+def _is_never_data(row: _Row, rows: Sequence[_Row]) -> bool:
     """Whether a row cannot be an edge. `a b` and `node1 node2` could be; `source target` not."""
     if any(vocabulary.end_named(cell) for cell in row):
         return True
@@ -122,15 +122,15 @@ def _is_never_data(row: Row, rows: Sequence[Row]) -> bool:
     return not letters and styles.isdisjoint(re.sub(r"\d+", "0", cell) for cell in row if cell)
 
 
-def _header_merit(row: Row, width: int) -> tuple[bool, bool, int]:
+def _header_merit(row: _Row, width: int) -> tuple[bool, bool, int]:
     paired = vocabulary.names_a_pair(row)
     return len(row) == width, paired, sum(map(vocabulary.is_role_name, row))
 
 
-def _ends_in_years(rows: Sequence[Row]) -> bool:
+def _ends_in_years(rows: Sequence[_Row]) -> bool:
     """Whether only the first row ends in ascending years or dates, and so names columns."""
 
-    def ends_in_periods(row: Row) -> bool:
+    def ends_in_periods(row: _Row) -> bool:
         last = list(row[-_FEWEST_CELLS:])
         dated = all(re.fullmatch(r"(1[5-9]|20)\d\d([-/Q]\w\w?){0,2}", cell) for cell in last)
         return len(row) >= 2 + _FEWEST_CELLS and dated and last == sorted(set(last))
@@ -142,7 +142,7 @@ def _ends_in_years(rows: Sequence[Row]) -> bool:
     )
 
 
-def _counts_columns(rows: Sequence[Row]) -> bool:
+def _counts_columns(rows: Sequence[_Row]) -> bool:
     """Whether the first row is pandas' header 0, 1, 2 for unnamed columns, and not data."""
     first, body = list(rows[0]), rows[1:]
     counting = [cell for cell in first if cell]

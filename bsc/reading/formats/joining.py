@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from posixpath import basename
 
 import numpy as np
 import pyarrow as pa
 
-from bsc.errors import InputError, Message
+from bsc.errors import InputError
 from bsc.reading.columns import rearranged, stacked
+from bsc.reading.containers.files import natural_key
 from bsc.reading.formats.header import is_value
 from bsc.reading.inference.file_times import name_pattern
 from bsc.reading.options import NONE
@@ -20,38 +22,29 @@ from bsc.reading.vocabulary import names_a_pair
 from bsc.wording import counted, listing, quoted
 
 Named = tuple[str, Table]
+Failed = tuple[str, InputError]
 
 
-def join_files(files: Sequence[tuple[str, Table | InputError]]) -> Table:
+def join_files(tables: Sequence[Named], failed: Sequence[Failed]) -> Table:
     """The edge lists among some files. Node lists and notes are left out with a warning."""
-    tables = [(name, table) for name, table in files if isinstance(table, Table)]
-    usable = [entry for entry in tables if len(entry[1]) and len(entry[1].names) > 1]
-    errors = [(name, error) for name, error in files if isinstance(error, InputError)]
-    if not usable:
-        if errors:
-            raise _about(*errors[0], len(files))
-        return tables[0][1]
-    if len(files) == 1:
+    usable = [(name, table) for name, table in tables if len(table) and len(table.names) > 1]
+    if failed and not usable:
+        raise failed[0][1]
+    if not usable or len(tables) + len(failed) == 1:
         return tables[0][1]
     rows: Counter[object] = Counter()
-    for _, part in tables:
-        rows[_shape(part)] += len(part)
+    for _, table in tables:
+        rows[_shape(table)] += len(table)
     main_name, main = max(usable, key=lambda entry: (*_merit(entry[1]), rows[_shape(entry[1])]))
-    paths = {name_pattern(name) for name, table in usable if _shape(table) == _shape(main)}
-    stems = {path.rpartition("/")[2] for path in paths}
-    kept, left_out = [], []
-    for name, table in files:
-        in_series = name_pattern(name) in paths
-        if isinstance(table, Table) and table.sparse and len(table):
-            # Records in files named alike belong together in any folder, as a chat's channels do.
-            in_series = name_pattern(name).rpartition("/")[2] in stems
-        if isinstance(table, InputError):
-            if in_series or _extension(name) == _extension(main_name):
-                raise _about(name, table, len(files))
-            left_out.append(name)
-        elif _belongs(table, main, in_series):
+    series = {name_pattern(name) for name, table in usable if _shape(table) == _shape(main)}
+    for name, error in failed:
+        if name_pattern(name) in series or _extension(name) == _extension(main_name):
+            raise error
+    kept, left_out = [], [name for name, _ in failed]
+    for name, table in tables:
+        if _belongs(table, main, name_pattern(name), series):
             kept.append((name, table))
-        elif name_pattern(name) in paths:
+        elif name_pattern(name) in series:
             raise InputError(
                 f"{quoted(name)} has the columns {listing(table.names)}, but {quoted(main_name)} "
                 f"has {listing(main.names)}. Give all files the same columns."
@@ -59,41 +52,17 @@ def join_files(files: Sequence[tuple[str, Table | InputError]]) -> Table:
         else:
             left_out.append(name)
     joined = concatenate(kept, main)
-    if left_out:
-        warning = Message(
-            f"Left out {counted(len(left_out), 'file')} without the columns of "
-            f"{quoted(main_name)}: {listing(left_out, 10)}.",
-            kind="files_left_out",
-        )
-        joined = replace(joined, warnings=(*joined.warnings, warning))
-    return joined
-
-
-def with_parts_joined(
-    files: Sequence[tuple[str, Table | InputError]], folders: Mapping[str, str]
-) -> list[tuple[str, Table | InputError]]:
-    """Makes one table of the files that share a log, whatever columns each has.
-
-    `folders` gives the table's folder for each of those files.
-    """
-    parts: dict[str, list[Named]] = {}
-    for name, table in files:
-        if name in folders:
-            if isinstance(table, InputError):
-                raise _about(name, table, len(files))
-            parts.setdefault(folders[name], []).append((name, table))
-    joined = [(folder or "the table", concatenate(each)) for folder, each in parts.items()]
-    return [*joined, *(file for file in files if file[0] not in folders)]
+    cause = (
+        f"Left out {counted(len(left_out), 'file')} without the columns of "
+        f"{quoted(main_name)}: {listing(sorted(left_out, key=natural_key), 10)}."
+    )
+    return joined.warned(cause, kind="files_left_out") if left_out else joined
 
 
 def _merit(table: Table) -> tuple[bool, bool]:
     """How much a table looks like an edge list, whatever its size."""
     declared = bool(table.stated.source) or names_a_pair(table.names)
     return declared, _values_by_column(table).count(True) > 1
-
-
-def _about(name: str, error: InputError, files: int) -> InputError:
-    return error if files == 1 else InputError(error.message.after(f"In {quoted(name)}:"))
 
 
 def _extension(name: str) -> str:
@@ -110,9 +79,14 @@ def _values_by_column(table: Table) -> tuple[bool, ...]:
     return tuple(is_value(cell.strip()) for cell in table.row(len(table) // 2))
 
 
-def _belongs(table: Table, main: Table, in_series: bool) -> bool:
+def _belongs(table: Table, main: Table, pattern: str, series: set[str]) -> bool:
+    """`pattern` is that of the file's name, and `series` has those of the files like `main`."""
+    in_series = pattern in series
     if not len(table):
         return in_series or _shape(table) == _shape(main)
+    if table.sparse:
+        # Records in files named alike belong together in any folder, as a chat's channels do.
+        in_series = any(basename(pattern) == basename(each) for each in series)
     if table.named and main.named:
         shared = {name.casefold() for name in table.names} & {n.casefold() for n in main.names}
         if table.sparse and main.sparse and in_series:

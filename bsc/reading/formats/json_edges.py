@@ -5,9 +5,9 @@ from __future__ import annotations
 import io
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import islice, zip_longest
+from itertools import islice
 from typing import Any
 
 from bsc import limits
@@ -66,7 +66,7 @@ def read(text: bytes, options: ReadOptions) -> Table:
         return table
     if "nodes" in document:
         table = replace(table, stated=replace(LITERAL_NAMES, source=None, target=None))
-    graph = document["graph"] if _is_dict(document.get("graph")) else {}
+    graph = document["graph"] if isinstance(document.get("graph"), dict) else {}
     directed = document.get("directed", graph.get("directed"))
     return replace(table, directed=directed if isinstance(directed, bool) else None)
 
@@ -79,10 +79,6 @@ def _fault_in(text: bytes) -> str:
     except RecursionError:
         return "nested too deeply"
     return "it holds only null"
-
-
-def _is_dict(value: object) -> bool:
-    return isinstance(value, dict)
 
 
 def _is_in_lines(text: bytes) -> bool:
@@ -102,18 +98,19 @@ def _are_all(values: Any, kind: Any) -> bool:
     return len(values) > 0 and all(isinstance(value, kind) for value in islice(values, _SAMPLE))
 
 
+def _only(kind: Any, values: Iterable[Any]) -> list[Any]:
+    return [value for value in values if isinstance(value, kind)]
+
+
 def _edges_in(document: Any) -> list[Any] | None:
     """The records of a document; `None` if it is itself one record."""
     if isinstance(document, list):
-        return (
-            document if not document or any(isinstance(x, dict | list) for x in document) else None
-        )
-    if isinstance(document.get("columns"), list) and _are_all(document.get("data") or (), list):
+        is_one = document and not any(isinstance(item, dict | list) for item in document)
+        return None if is_one else document
+    if _list(document, "columns") and _are_all(rows := _list(document, "data"), list):
         # pandas' orient="split".
         names = list(map(str, document["columns"]))
-        return [
-            dict(zip(names, row, strict=False)) for row in document["data"] if isinstance(row, list)
-        ]
+        return [dict(zip(names, row, strict=False)) for row in _only(list, rows)]
     if _are_all(_list(document, "adjacency"), list) and _are_all(_list(document, "nodes"), dict):
         return list(_networkx_adjacency(document))
     lists = list(_lists_in(document))
@@ -143,25 +140,22 @@ def _lists_in(holder: dict[str, Any], depth: int = 1) -> Iterator[tuple[str, lis
     yield from (
         (key, holder[key]) for key in holder if _are_all(_list(holder, key)[:1], dict | list)
     )
-    for value in holder.values() if depth < _DEEPEST else ():
-        if isinstance(value, dict):
-            yield from _lists_in(value, depth + 1)
+    for inner in _only(dict, holder.values()) if depth < _DEEPEST else ():
+        yield from _lists_in(inner, depth + 1)
 
 
 def _keyed(time: str, edge: Any) -> Any:
-    if isinstance(edge, dict):
-        return {"time": time, **edge}
     if isinstance(edge, list):
-        return {"time": time} | dict(zip(("source", "target", "weight"), edge, strict=False))
-    return None
+        edge = dict(zip(("source", "target", "weight"), edge, strict=False))
+    return {"time": time, **edge} if isinstance(edge, dict) else None
 
 
 def _by_columns(document: dict[str, Any]) -> list[Any]:
     """A list for each column, or as pandas writes by default, a dict by row label."""
-    if _are_all(document.values(), list):
-        rows = zip_longest(*(_list(document, name) for name in document))
-        return [dict(zip(document, row, strict=True)) for row in rows]
-    columns = {name: column for name, column in document.items() if isinstance(column, dict)}
+    columns = {
+        name: column if isinstance(column, dict) else dict(enumerate(_list(document, name)))
+        for name, column in document.items()
+    }
     labels = dict.fromkeys(label for column in columns.values() for label in column)
     return [{name: column.get(label) for name, column in columns.items()} for label in labels]
 
@@ -180,7 +174,7 @@ def _is_adjacency(document: dict[str, Any]) -> bool:
     """Whether it is `{i: {j: ...}}`. Unlike a table, that has the same keys on both levels."""
     if not _are_all(document.values(), dict) or not set(document).isdisjoint(_EDGE_KEYS):
         return False
-    inner = [key for row in islice(document.values(), _SAMPLE) if _is_dict(row) for key in row]
+    inner = [key for row in islice(document.values(), _SAMPLE) for key in row]
     return sum(key in document for key in inner) > _SHARED_KEYS * len(inner)
 
 
@@ -195,7 +189,7 @@ def _edges_of_pair(value: Any) -> Iterator[dict[str, Any]]:
     """The edges in a pair's value: attributes, a weight, parallel edges, times or intervals."""
     if isinstance(value, dict):
         parallel = _are_all(value.values(), dict) and all(map(str.isdigit, value))
-        yield from filter(_is_dict, value.values()) if parallel else [value]
+        yield from _only(dict, value.values()) if parallel else [value]
     elif not isinstance(value, list):
         yield {"weight": value}
     else:

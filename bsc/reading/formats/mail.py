@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from email.errors import HeaderParseError
 from email.header import decode_header, make_header
@@ -13,16 +13,16 @@ from email.utils import parsedate_to_datetime
 
 import numpy as np
 
-from bsc.errors import InputError
 from bsc.reading.columns import stored, text_column
-from bsc.reading.options import NONE, ReadOptions
+from bsc.reading.options import NONE, ReadOptions, Upload
 from bsc.reading.sizes import check_size
 from bsc.reading.table import Table
 
 # As in `mailbox.mbox`, any line that starts with "From " may start a message.
-_ENVELOPE = re.compile(rb"(?m)^From [^\n]*+\n(?:>From [^\n]*+\n)*+")
+_FROM_LINE = rb"^From [^\n]*+\n(?:>From [^\n]*+\n)*+"
+_ENVELOPE = re.compile(_FROM_LINE, re.M)
+_MBOX_START = re.compile(rb"[\r\n]*+" + _FROM_LINE, re.M)
 _HEADERS = re.compile(rb"(?:[!-9;-~]++:[^\n]*+\n?(?:[ \t][^\n]*+\n?)*+)++")
-_BLANK_LINES = re.compile(rb"[\r\n]*+")
 _MESSAGE_ID = re.compile(r"<[^<>]+>")
 _LONGEST_HEADERS = 1 << 20
 _PARSER = HeaderParser()
@@ -38,7 +38,7 @@ class _Mail(Table):
 
 
 def recognises(data: bytes) -> bool:
-    envelope = _first_envelope(data)
+    envelope = _MBOX_START.match(data, 0, _LONGEST_HEADERS)
     found = _HEADERS.match(data, envelope.end() if envelope else 0, _LONGEST_HEADERS)
     if not found or re.search(rb"\r[^\r\n]", found[0]):
         # Lines that end in a carriage return alone are recognised once they are decoded.
@@ -53,9 +53,7 @@ def read(data: bytes, options: ReadOptions) -> Table:
     rows, authors, replies = [], {}, {}
     for line, headers in _messages(data):
         sender = _addresses(headers.get_all("From", [])[:1])
-        to = _addresses(
-            [each for name in ("To", "Cc", "Bcc") for each in headers.get_all(name, [])]
-        )
+        to = _addresses(each for name in ("To", "Cc", "Bcc") for each in headers.get_all(name, []))
         authors.update(dict.fromkeys(_ids(headers, "Message-ID")[:1], sender))
         answered = _ids(headers, "In-Reply-To")[:1] or _ids(headers, "References")[-1:]
         if answered and not to:
@@ -67,7 +65,7 @@ def read(data: bytes, options: ReadOptions) -> Table:
         _COLUMNS,
         stored([text_column([row[place] for row in rows]) for place in range(len(_COLUMNS))]),
         np.array(lines, np.int64),
-        "mbox" if _first_envelope(data) else "mail",
+        "mbox" if _MBOX_START.match(data) else "mail",
         stated=ReadOptions(*_COLUMNS, NONE, until=NONE, two_sided=False),
         directed=True,
         authors=authors,
@@ -75,27 +73,22 @@ def read(data: bytes, options: ReadOptions) -> Table:
     )
 
 
-def with_replies_resolved(files: Sequence[Table | InputError]) -> Iterator[Table | InputError]:
+def with_replies_resolved(files: Sequence[tuple[Upload, Table]]) -> Iterator[tuple[Upload, Table]]:
     """A post without a recipient goes to the author it answers, whichever file that is in."""
-    authors = {k: v for file in files if isinstance(file, _Mail) for k, v in file.authors.items()}
-    for file in files:
-        if isinstance(file, _Mail) and file.replies:
-            recipients = file.column("To").to_pylist()
-            for row, answered in file.replies.items():
+    mails = [table for _, table in files if isinstance(table, _Mail)]
+    authors = {key: author for table in mails for key, author in table.authors.items()}
+    for file, table in files:
+        if isinstance(table, _Mail) and table.replies:
+            recipients = table.column("To").to_pylist()
+            for row, answered in table.replies.items():
                 recipients[row] = authors.get(answered, "")
-            yield file.with_column("To", text_column(recipients))
-        else:
-            yield file
-
-
-def _first_envelope(data: bytes) -> re.Match[bytes] | None:
-    blank = _BLANK_LINES.match(data)
-    return _ENVELOPE.match(data, blank.end() if blank else 0, _LONGEST_HEADERS)
+            table = table.with_column("To", text_column(recipients))
+        yield file, table
 
 
 def _messages(data: bytes) -> Iterator[tuple[int, Message]]:
     """Each one's line and headers. `mailbox.mbox` wants a path, and would parse the bodies too."""
-    starts = (found.end() for found in _ENVELOPE.finditer(data)) if _first_envelope(data) else [0]
+    starts = (found.end() for found in _ENVELOPE.finditer(data)) if _MBOX_START.match(data) else [0]
     line, counted_to = 1, 0
     for start in starts:
         line, counted_to = line + data.count(b"\n", counted_to, start), start
@@ -111,7 +104,7 @@ def _ids(headers: Message, name: str) -> list[str]:
     return [each.strip("<>") for each in _MESSAGE_ID.findall(text) or text.split()]
 
 
-def _addresses(headers: list[str]) -> str:
+def _addresses(headers: Iterable[str]) -> str:
     """With display names decoded. Archives of lists write `ann at x.org`."""
     text = ", ".join(" ".join(header.split()) for header in headers)
     text = re.sub(r"^(\S+) at (\S+\.\S+)", r"\1@\2", text)
@@ -128,7 +121,6 @@ def _display_name(encoded: re.Match[str]) -> str:
 
 def _date(text: str) -> str:
     try:
-        moment = parsedate_to_datetime(text)
+        return parsedate_to_datetime(text).isoformat()
     except (ValueError, OverflowError):
         return text.strip()
-    return moment.isoformat()

@@ -25,35 +25,30 @@ _SURELY_A_MATRIX = 6
 _SMALLEST_MATRIX = 3
 
 
-def is_matrix(data: Any) -> bool:
-    if isinstance(data, np.ndarray):
-        return data.ndim == 2 and data.shape[0] == data.shape[1] and _numeric(data)
-    return hasattr(data, "tocoo")
-
-
-def _numeric(array: np.ndarray) -> bool:
-    return array.dtype.kind in "biuf"
+def is_matrix(array: Any) -> bool:
+    """Whether it is a square of numbers, or a stack of them with time on its first axis."""
+    is_square = array.ndim in (2, 3) and array.shape[-1] == array.shape[-2]
+    return is_square and array.dtype.kind in "biuf"
 
 
 def array_table(array: Any) -> Table:
     """A matrix, a stack of them, or an edge list with a row for each edge."""
-    if array.ndim == 3:
-        steps, rows, columns = array.shape
-        if isinstance(array, np.ndarray) and steps == rows != columns:
-            array = np.moveaxis(array, 2, 0)
-        return matrix_table(array)
     if is_matrix(array):
-        return matrix_table(array)
-    if array.ndim == 2 or (array.ndim == 1 and array.dtype.names):
-        check_size(len(array), array.shape[-1] if array.ndim == 2 else 1)
-        return replace(frame_table(pd.DataFrame(array)), format="array")
-    raise _bad_shape(array)
+        return _matrix_table(array)
+    if isinstance(array, np.ndarray):
+        if array.ndim == 3 and is_matrix(by_step := np.moveaxis(array, 2, 0)):
+            return _matrix_table(by_step)
+        if array.ndim == 2 or (array.ndim == 1 and array.dtype.names):
+            check_size(len(array), array.shape[-1] if array.ndim == 2 else 1)
+            return replace(frame_table(pd.DataFrame(array)), format="array")
+    raise InputError(
+        f"Cannot use an array of shape {array.shape} and type {array.dtype}. Give numbers in the "
+        "shape (steps, nodes, nodes), or an edge list with a row for each edge."
+    )
 
 
-def matrix_table(matrix: Any, names: Sequence[str] | None = None) -> Table:
+def _matrix_table(matrix: Any, names: Sequence[str] | None = None) -> Table:
     """The non-zero entries of a matrix, or of a stack with time on its first axis."""
-    if matrix.ndim < 2 or matrix.shape[-1] != matrix.shape[-2] or not _numeric(matrix):
-        raise _bad_shape(matrix)
     if hasattr(matrix, "tocoo"):
         entries = matrix.tocoo(copy=True)
         entries.sum_duplicates()
@@ -82,32 +77,22 @@ def matrix_table(matrix: Any, names: Sequence[str] | None = None) -> Table:
     )
 
 
-def _bad_shape(array: Any) -> InputError:
-    return InputError(
-        f"Cannot use an array of shape {array.shape} and type {array.dtype}. Give numbers in the "
-        "shape (steps, nodes, nodes), or an edge list with a row for each edge."
-    )
-
-
 def edges_if_matrix(table: Table) -> Table:
     """A table that is an adjacency matrix, with or without node names, as its edges."""
     size, width = len(table), len(table.names)
     if size < _SMALLEST_MATRIX or width not in (size, size + 1) or len(table.broken):
         return table
-    names = (
-        list(table.names[-size:]) if table.named or table.stated.header or width > size else None
-    )
-    if width > size:
+    names, order = list(table.names[-size:]), list(range(size))
+    if has_labels := width > size:
         labels = trimmed(table.column(table.names[0])).to_pylist()
-        if sorted(labels) != sorted(names or ()):
+        if sorted(labels) != sorted(names):
             return table
-    chunks = [chunk for column in table.columns(table.names[-size:]) for chunk in column.chunks]
-    cells = trimmed(pa.concat_arrays(chunks))
-    values, readable = parse_numbers(cells)
-    matrix = np.where(readable, values, 0).reshape(size, size).T
-    if width > size:
-        assert names is not None
-        matrix = matrix[[labels.index(name) for name in names]]
-    elif not readable.all() or (size < _SURELY_A_MATRIX and (matrix.trace() or matrix.max() > 1)):
+        order = [labels.index(name) for name in names]
+    chunks = [chunk for column in table.columns(names) for chunk in column.chunks]
+    values, readable = parse_numbers(trimmed(pa.concat_arrays(chunks)))
+    matrix = np.where(readable, values, 0).reshape(size, size).T[order]
+    like_edges = size < _SURELY_A_MATRIX and (matrix.trace() or matrix.max() > 1)
+    if not has_labels and (like_edges or not readable.all()):
         return table
-    return replace(matrix_table(matrix, names), warnings=table.warnings)
+    is_named = has_labels or table.named or table.stated.header
+    return replace(_matrix_table(matrix, names if is_named else None), warnings=table.warnings)

@@ -49,7 +49,7 @@ def snapshot_table(edges: Any) -> Table:
             return edges_if_matrix(frame_table(edges.rename_axis(None).reset_index()))
         return frame_table(edges)
     if isinstance(edges, pa.Table):
-        return arrow_table(edges, "DataFrame")
+        return arrow_table(edges)
     if _is_graph(edges):
         return _graph_table(edges)
     if _is_whole(edges) and edges.shape[0]:

@@ -28,7 +28,7 @@ _ONE_FIELD_VOTE = 0.2
 # A source, a target and a time.
 _USUAL_COLUMNS = 3
 
-Rows = list[list[str]]
+_Rows = list[list[str]]
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -50,7 +50,7 @@ def quote_brackets(text: str, separator: str) -> str:
     return re.sub(field, lambda m: '"' + m[1].replace('"', '""') + '"' if m[1] else m[0], text)
 
 
-def usual_width(rows: Rows) -> tuple[int, float]:
+def usual_width(rows: _Rows) -> tuple[int, float]:
     """The commonest number of cells, and the share of rows that have it."""
     widths = Counter(map(len, rows))
     width = max(
@@ -97,7 +97,7 @@ def _blanked(found: re.Match[str]) -> str:
     return found[0] if found[0] == found.string else re.sub(r'[\s,;|:"]', "_", found[0])
 
 
-def _has_header(rows: Rows, width: int) -> bool:
+def _has_header(rows: _Rows, width: int) -> bool:
     return any(
         len(row) == width > 1
         and names_columns(row)
@@ -106,7 +106,7 @@ def _has_header(rows: Rows, width: int) -> bool:
     )
 
 
-def _by_ends(best: str, rivals: list[str], splits: dict[str, Rows]) -> tuple[str, str | None]:
+def _by_ends(best: str, rivals: list[str], splits: dict[str, _Rows]) -> tuple[str, str | None]:
     """Of separators that all give a table, prefer one whose source and target look alike."""
     if best == "\t" or not rivals or has_alike_ends(splits[best]):
         return best, None
@@ -116,12 +116,12 @@ def _by_ends(best: str, rivals: list[str], splits: dict[str, Rows]) -> tuple[str
     return best, None
 
 
-def _columns(rows: Rows) -> list[tuple[str, ...]]:
+def _columns(rows: _Rows) -> list[tuple[str, ...]]:
     width = usual_width(rows)[0]
     return list(zip(*(row for row in rows if len(row) == width), strict=True))
 
 
-def has_alike_ends(rows: Rows) -> bool:
+def has_alike_ends(rows: _Rows) -> bool:
     """Whether the first two columns, or the two after a time, contain the same other separators."""
 
     def marks(column: tuple[str, ...]) -> list[str]:
@@ -138,11 +138,11 @@ def has_alike_ends(rows: Rows) -> bool:
     )
 
 
-def _shared(rows: Rows) -> int:
+def _shared(rows: _Rows) -> int:
     return max(len(set(one) & set(other)) for one, other in list(pairwise(_columns(rows)))[:2])
 
 
-def _blanks_separate(splits: dict[str, Rows], rival: str, blank_width: int) -> bool:
+def _blanks_separate(splits: dict[str, _Rows], rival: str, blank_width: int) -> bool:
     """Whether the rival leaves several values in one cell, as in `1 2<tab>5`."""
     rows = splits[rival]
     width = usual_width(rows)[0]

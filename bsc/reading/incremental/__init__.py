@@ -106,9 +106,7 @@ class Layout:
     def _table(self, text: bytes, first_line: int) -> Table:
         if self.dialect is None:
             return records.read_json_lines(text, first_line, self.names)
-        above = max(self.dialect.first_line - first_line, 0)
-        start = sum(len(line) + 1 for line in text.split(b"\n", above)[:above])
-        return delimited.split_rows(text, self.dialect, first_line + above, start)
+        return delimited.split_rows(text, self.dialect, first_line)
 
     def to_json(self) -> dict[str, Any]:
         """The layout as plain values, for a state file."""

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import csv
 import re
-from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from bsc.reading.containers.decoding import codec_name, marked_encoding
-from bsc.reading.formats.delimited import LONGEST_FIELD_LINES
 from bsc.reading.formats.dialect import Dialect
-from bsc.reading.options import BLANKS
+from bsc.reading.formats.quotes import cells_of, row_starts
 
-_LINE = re.compile(r"([^\r\n]*)(?:\r{0,2}\n|\r)")
+# How many lines are awaited before an open quote is taken for a stray one.
+_LONGEST_FIELD_LINES = 1000
 _UNITS = {"utf-16": "u2", "utf-32": "u4"}
 _SAMPLE = 2**16
 
@@ -36,38 +34,16 @@ def whole_rows(lines: bytes, encoding: str, dialect: Dialect) -> int:
     """The number of bytes before the first row that later lines could continue."""
     if b'"' not in lines:
         return len(lines)
+
+    def is_row(row: bytes) -> list[str]:
+        text = dialect.normalised(row.decode("latin-1").encode()).decode()
+        return cells_of(text, dialect.delimiter)
+
     units, width = _narrowed(lines, encoding)
-    text = units.decode("latin-1")
-    start = 0
-    while line := _LINE.match(text, start):
-        end = line.end()
-        if line[1].count('"') % 2 and not line[1].lstrip(" \t").startswith((*dialect.comments,)):
-            end = _end_of_row(_LINE.finditer(text, start), dialect)
-        if end < 0:
-            return start * width
-        start = end
-    return len(lines)
-
-
-def _end_of_row(lines: Iterable[re.Match[str]], dialect: Dialect) -> int:
-    """Where the row that starts these lines ends, or −1 if they run out inside its quotes."""
-    ends: list[int] = []
-    separator = None if dialect.separator == BLANKS else dialect.separator
-
-    def texts() -> Iterator[str]:
-        for _, line in zip(range(LONGEST_FIELD_LINES), lines, strict=False):
-            ends.append(line.end())
-            yield "\x1f".join(line[1].split(separator)) + "\n"
-        if len(ends) < LONGEST_FIELD_LINES:
-            raise EOFError
-
-    try:
-        cells = next(csv.reader(texts(), delimiter="\x1f", skipinitialspace=True, strict=True))
-    except EOFError:
-        return -1
-    except csv.Error:
-        cells = []
-    return ends[-1 if len(cells) == len(dialect.names) else 0]
+    # One more line, of only a quote, closes a row that is still open and makes it the last.
+    start = row_starts(units.replace(b"\r", b"\n") + b'"\n', dialect.comments, is_row)[0][-2]
+    is_awaited = len(re.findall(rb"\r{0,2}\n|\r", units[start:])) < _LONGEST_FIELD_LINES
+    return int(start) * width if is_awaited else len(lines)
 
 
 def _narrowed(data: bytes, encoding: str) -> tuple[bytes, int]:

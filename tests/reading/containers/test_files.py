@@ -96,8 +96,8 @@ def test_a_missing_path_and_an_empty_folder_are_named(tmp_path):
         read_events(tmp_path)
 
 
-def test_a_stream_too_large_to_keep_unmeasured_is_still_read_whole(monkeypatch):
-    monkeypatch.setattr(files, "_KEPT_UNMEASURED", 100)
+def test_a_stream_of_many_chunks_is_read_whole(monkeypatch):
+    monkeypatch.setattr(files, "_CHUNK", 100)
     assert len(events_in(gzip.compress(EDGES))) == 500
 
 

@@ -1,0 +1,92 @@
+"""Quoted cells of delimited text, which may hold line ends and quotes."""
+
+import csv
+import re
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from bsc import limits
+
+# The separator may not be known yet, but it is never a letter or a digit.
+_QUOTED = rb'(?<![A-Za-z0-9\x80-\xff])"((?:[^"]++|"")*+)"(?![A-Za-z0-9\x80-\xff])'
+_ROW = re.compile(rb'(?:[^"\n]+|%s|")*' % _QUOTED)
+# Enough for a column's name, and to tell a value from words.
+_SAMPLED_CELL_CHARS = 200
+# Spark and MySQL write a quote inside quotes as \", where other programs double it.
+_FIELD = rb'(?<![^\n,;\t|])"(?:%s)*+"(?![^\n,;\t|])'
+_ESCAPED, _DOUBLED = _FIELD % rb'(?s:[^"\\]++|\\.)', _FIELD % rb'[^"]++|""'
+_JUDGED_BYTES = 1 << 16
+
+# The module's own limit of 128 KiB would make a row with a long cell unreadable.
+csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_LINE_BYTES))
+
+
+def row_starts(
+    data: bytes, comments: str, is_row: Callable[[bytes], object] = bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """The byte and the line, from 0, at which each row starts, and after the last line end.
+
+    Lines make one row if a quoted cell runs over them and `is_row` accepts them together. So a
+    quote left open costs one line, not those after it, and one as in `5" disk` joins none.
+    """
+    units, marks = np.frombuffer(data, np.uint8), [mark.encode() for mark in comments]
+    starts = np.append(0, np.flatnonzero(units == ord("\n")) + 1)
+    opens_row = np.ones(len(starts), bool)
+    if b'"' in data:
+        quotes = np.diff(np.searchsorted(np.flatnonzero(units == ord('"')), starts))
+        for line in np.flatnonzero(quotes % 2):
+            row = found[0] if opens_row[line] and (found := _ROW.match(data, starts[line])) else b""
+            if b"\n" in row and not row.lstrip().startswith((*marks,)) and is_row(row):
+                opens_row[line + 1 : line + 1 + row.count(b"\n")] = False
+    return starts[opens_row], np.flatnonzero(opens_row)
+
+
+def cells_of(row: str, delimiter: str) -> list[str]:
+    """A row's cells, or none if it leaves a quote open."""
+    if '"' not in row:
+        return row.split(delimiter)
+    strict = "\n" in row or row.count('"') % 2 == 1
+    try:
+        return next(csv.reader([row], delimiter=delimiter, skipinitialspace=True, strict=strict))
+    except csv.Error:
+        return []
+
+
+def one_line_rows(lines: list[str], comments: str) -> dict[int, str]:
+    """A sample's rows by the number of their first line, with long quoted cells cut short."""
+    rows, after = {}, 0
+    for first, end in pairwise(row_starts("\n".join([*lines, ""]).encode(), comments)[1].tolist()):
+        rows[first + 1] = row = "\n".join(lines[first:end])
+        if "\n" in row:
+            rows[first + 1], after = re.sub(_QUOTED, _cut_short, row.encode()).decode(), end
+    # If cells run over lines, the sample may end inside one.
+    unclosed = (number for number in rows if number > after > 0 and rows[number].count('"') % 2)
+    last = next(unclosed, len(lines) + 1)
+    return {number: row for number, row in rows.items() if number < last}
+
+
+def _cut_short(cell: re.Match[bytes]) -> bytes:
+    text = cell[1].decode()[:_SAMPLED_CELL_CHARS].replace('"', "").replace("\n", " ")
+    return f'"{text}"'.encode()
+
+
+def with_quotes_doubled(text: bytes) -> bytes:
+    """The text in the usual style, if backslashes explain more of its quotes than doubling does."""
+    first = text.find(b'\\"') if b"\\" in text else -1
+    if first < 0:
+        return text
+    lines = text[text.rfind(b"\n", 0, first) + 1 : first + _JUDGED_BYTES].split(b"\n")
+    if _lines_with_stray_quotes(lines, _ESCAPED) >= _lines_with_stray_quotes(lines, _DOUBLED):
+        return text
+    # Two backslashes stand for one only inside quotes, so they need the slower pass over fields.
+    return re.sub(_ESCAPED, _doubled, text) if b"\\\\" in text else text.replace(b'\\"', b'""')
+
+
+def _lines_with_stray_quotes(lines: list[bytes], field: bytes) -> int:
+    return sum(b'"' in re.sub(field, b"", line) for line in lines)
+
+
+def _doubled(field: re.Match[bytes]) -> bytes:
+    return b"\\".join(piece.replace(b'\\"', b'""') for piece in field[0].split(b"\\\\"))
