@@ -2,23 +2,16 @@
 
 import json
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Annotated, Any
 
+import msgspec
 import pandas as pd
+from msgspec import Meta, Struct
 
-from bsc.analysis.contents import (
-    FORMAT,
-    MAX_BYTES,
-    MAX_NOTE,
-    MAX_NOTES,
-    MAX_TITLE,
-    MAX_VERDICTS,
-    SETTINGS,
-    VERSION,
-    Analysis,
-)
+from bsc.analysis import contents
+from bsc.analysis.contents import FORMAT, MAX_BYTES, SETTINGS, VERSION, Analysis
 from bsc.engine.settings import fit_settings, score_settings
 from bsc.errors import InputError
 from bsc.explanation.verdicts import INCIDENT, KINDS, MOST_NODES, STATUSES, Verdict
@@ -28,31 +21,74 @@ from bsc.reading import NodeTable
 from bsc.stream.expected_periods import expected_periods
 from bsc.times.periods import MAX_PERIODS, checked_period
 from bsc.times.values import Time
-from bsc.wording import quoted
+from bsc.wording import quoted, shortened
 
-T = TypeVar("T")
-
-_PARTS = (
-    *("format", "version", "title", "notes", "demo", "includes", "settings", "verdicts"),
-    *("expected_periods", "known_events", "groups", "steady_groups", "node_names"),
-    "node_coordinates",
-)
-_LAST_LITERAL_VERSION, _BY_EVENT = 2, ("verdicts", "groups", "node_names")
+_LAST_LITERAL_VERSION = 2
 # Flags that name a place but are no declared option.
 _OTHER_PLACES = ("file", "files", "path", "nodes", "events", "output", "database", "query")
-_KINDS: dict[type, str] = {dict: "an object in { }", list: "a list in [ ]", str: "text in quotes"}
-_VALUES = {bool: "true or false", int: "a whole number", float: "a number"}
-# Each takes time to parse, and no timeline could show as many.
-_MAX_EVENTS = 20_000
-# Enough for a filter that lists hundreds of values.
-_LONGEST_SETTING = 20_000
-# Each repeat of a filter is a pass over the data.
-_MOST_REPEATS = 100
-# Beyond this an integer does not fit in 64 bits.
-_LARGEST_NUMBER = 2**63
 # They could drive a terminal. Line ends and tabs are part of a note.
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_HALF_A_CHARACTER = re.compile("[\ud800-\udfff]")
+# Beyond this an integer does not fit in 64 bits.
+_LARGEST = 2**63 - 1
+_PLAINER_WORDS = {
+    r"`str` matching regex.*": "only characters that are text",
+    r" of length <=": " no longer than",
+    r"\bstr\b": "text",
+    r"\bint\b": "a whole number",
+    r"\bfloat\b": "a number",
+    r"\bbool\b": "true or false",
+    r"\barray\b": "a list",
+    r"\bobject\b": "an object",
+    r"`": "",
+}
+
+_Text = Annotated[str, Meta(pattern=r"\A[^\x00\ud800-\udfff]*\Z")]
+_Title = Annotated[_Text, Meta(max_length=contents.MAX_TITLE)]
+_Note = Annotated[_Text, Meta(max_length=contents.MAX_NOTE)]
+# Enough for a filter that lists hundreds of values.
+_Setting = Annotated[_Text, Meta(max_length=20_000)]
+_Degrees = tuple[Annotated[float, Meta(ge=-90, le=90)], Annotated[float, Meta(ge=-180, le=180)]]
+
+
+class _Period(Struct, forbid_unknown_fields=True):
+    start: Any = ""
+    end: Any = ""
+    label: _Note = ""
+
+
+class _Event(Struct, forbid_unknown_fields=True):
+    time: Any = ""
+    label: _Text = ""
+
+
+class _Verdict(Struct, forbid_unknown_fields=True):
+    """One of version 1 has no nodes and no kind: it was given on an incident."""
+
+    start: Any = ""
+    end: Any = ""
+    status: str = ""
+    note: _Note = ""
+    nodes: Annotated[tuple[_Text, ...], Meta(max_length=MOST_NODES)] | None = None
+    kind: str = ""
+    measure: _Setting = ""
+
+
+class _File(Struct):
+    format: str
+    version: int
+    title: _Title = ""
+    notes: Annotated[_Text, Meta(max_length=contents.MAX_NOTES)] = ""
+    demo: _Title = ""
+    includes: _Title = ""
+    settings: dict[str, Any] = {}
+    verdicts: Annotated[list[_Verdict], Meta(max_length=contents.MAX_VERDICTS)] = []
+    expected_periods: Annotated[list[_Period], Meta(max_length=MAX_PERIODS)] = []
+    # Each takes time to parse, and no timeline could show as many.
+    known_events: Annotated[list[_Event], Meta(max_length=20_000)] = []
+    groups: dict[_Text, list[_Text]] = {}
+    steady_groups: bool = False
+    node_names: dict[_Text, _Text] = {}
+    node_coordinates: dict[_Text, Any] = {}
 
 
 def read_analysis(path: str | Path) -> Analysis:
@@ -73,13 +109,13 @@ def parse_analysis(data: bytes, name: str, any_size: bool = False) -> Analysis:
     try:
         if len(data) > MAX_BYTES and not any_size:
             raise InputError(f"It is over {MAX_BYTES // 1024**2} MB. Is it the data file instead?")
-        return _analysis(_document(data))
+        return _analysis(_file(data))
     except InputError as error:
         refusal = error.message.after(f"Cannot use the analysis {quoted(name)}.")
         raise InputError(refusal) from None
 
 
-def _document(data: bytes) -> dict[str, Any]:
+def _file(data: bytes) -> _File:
     try:
         document = json.loads(data)
     except json.JSONDecodeError as error:
@@ -98,36 +134,39 @@ def _document(data: bytes) -> dict[str, Any]:
         raise InputError(
             f"It has version {quoted(version)}, and this BSC reads up to {VERSION}. Upgrade BSC."
         )
-    _check_keys(document, _PARTS, "part")
-    return document
+    _check_keys(document, _File.__struct_fields__, "part")
+    return _converted(document, _File)
 
 
-def _analysis(document: dict[str, Any]) -> Analysis:
-    periods = _entries(document, "expected_periods", ("start", "end", "label"), MAX_PERIODS)
+def _analysis(file: _File) -> Analysis:
+    periods = [(each.start, each.end, _prose(each.label)) for each in file.expected_periods]
+    groups = {node: group for group, members in file.groups.items() for node in members}
+    coordinates = {node: _degrees(node, place) for node, place in file.node_coordinates.items()}
     return Analysis(
-        title=" ".join(_prose(document.get("title", ""), "The title", MAX_TITLE).split()),
-        notes=_prose(document.get("notes", ""), "The notes", MAX_NOTES),
-        settings=_settings(_of_kind(document.get("settings", {}), dict, "The settings")),
-        verdicts=tuple(_verdicts(document)),
-        expected=expected_periods(
-            [(start, end, _prose(label, f"{at}'s label")) for at, (start, end, label) in periods]
+        title=" ".join(_prose(file.title).split()),
+        notes=_prose(file.notes),
+        settings=_settings(file.settings),
+        verdicts=tuple(_verdict(f"verdicts[{n}]", each) for n, each in enumerate(file.verdicts)),
+        expected=expected_periods(periods),
+        known_events=tuple(
+            (_time(f"known_events[{n}]", each.time), each.label)
+            for n, each in enumerate(file.known_events)
         ),
-        known_events=tuple(_known_events(document)),
-        nodes=_nodes(document),
-        demo=_text(document.get("demo", ""), "The demo's name", MAX_TITLE),
-        includes=_text(document.get("includes", ""), "The part includes", MAX_TITLE),
-        literal=document["version"] <= _LAST_LITERAL_VERSION and any(map(document.get, _BY_EVENT)),
+        nodes=NodeTable(
+            file.node_names, groups, steady=file.steady_groups, coordinates=coordinates
+        ),
+        demo=file.demo,
+        includes=file.includes,
+        literal=file.version <= _LAST_LITERAL_VERSION
+        and bool(file.verdicts or file.groups or file.node_names),
     )
 
 
 def _settings(written: dict[str, Any]) -> dict[str, Any]:
     options = {OPTIONS[name].link_name: OPTIONS[name] for name in SETTINGS}
     _check_keys(written, options, "setting")
-    settings: dict[str, Any] = {
-        options[key].name: _setting(options[key], value)
-        for key, value in written.items()
-        if value is not None
-    }
+    given = {key: value for key, value in written.items() if value is not None}
+    settings = {options[key].name: _setting(options[key], value) for key, value in given.items()}
     # Whether an engine is installed is no fault of the file's, and a flag may choose another.
     fitting = {name: settings[name] for name in FITTING if name in settings and name != "engine"}
     scoring = {name: settings[name] for name in SCORING if name in settings}
@@ -136,100 +175,66 @@ def _settings(written: dict[str, Any]) -> dict[str, Any]:
     return settings
 
 
-def _setting(option: Option, value: object) -> object:
-    what = f"The setting {option.link_name}"
-    if option.repeatable or (option.name == "without" and isinstance(value, list)):
-        values = value if isinstance(value, list) else [value]
-        if option.repeatable and len(values) > _MOST_REPEATS:
-            raise InputError(f"{what} has more than {_MOST_REPEATS} entries.")
-        return tuple(_text(each, what, _LONGEST_SETTING) for each in values)
+def _setting(option: Option, value: object) -> Any:
+    field = f"settings.{option.link_name}"
+    if option.repeatable:
+        # Each repeat of a filter is a pass over the data.
+        repeats = Annotated[tuple[_Setting, ...], Meta(max_length=100)]
+        return _converted(value if isinstance(value, list) else [value], repeats, field)
+    if option.name == "without" and isinstance(value, list):
+        return _converted(value, tuple[_Setting, ...], field)
     if option.type is str:
-        text = _text(str(value) if type(value) in (int, float) else value, what, _LONGEST_SETTING)
-        if option.choices and text not in option.choices:
-            raise InputError(f"{what} must be {' or '.join(option.choices)}, not {quoted(text)}.")
-        return text
-    suits = type(value) is option.type or (type(value), option.type) == (int, float)
-    if not (suits and isinstance(value, int | float) and abs(value) < _LARGEST_NUMBER):
-        raise InputError(f"{what} must be {_VALUES[option.type]}, not {quoted(value)}.")
-    return option.type(value)
+        text = _converted(str(value) if type(value) in (int, float) else value, _Setting, field)
+        return _choice(text, option.choices, field) if option.choices else text
+    bounded = Annotated[option.type, Meta(ge=-_LARGEST, le=_LARGEST)]
+    return _converted(value, bool if option.type is bool else bounded, field)
 
 
-def _verdicts(document: dict[str, Any]) -> Iterator[Verdict]:
-    """Those of version 1 have no nodes and no kind: they were all given on incidents."""
-    for at, (start, end, status, note, nodes, kind, measure) in _entries(
-        document, "verdicts", Verdict._fields, MAX_VERDICTS
-    ):
-        if status not in ("", *STATUSES):
-            raise InputError(
-                f"{at} has the status {quoted(status)}. Use {', '.join(STATUSES)}, or none."
-            )
-        if kind not in ("", *KINDS):
-            raise InputError(f"{at} has the kind {quoted(kind)}. Use {', '.join(KINDS)}, or none.")
-        if len(_of_kind(nodes or [], list, f"{at}'s nodes")) > MOST_NODES:
-            raise InputError(f"{at} has more than {MOST_NODES} nodes. Keep the strongest.")
-        period, note = checked_period(at, (start, end)), _prose(note, f"{at}'s note")
-        ids = tuple(_text(each, f"{at}'s node") for each in nodes or ())
-        measure = _text(measure, f"{at}'s measure", _LONGEST_SETTING)
-        yield Verdict(period.start, period.end, status, note, ids, kind or INCIDENT, measure)
+def _verdict(field: str, saved: _Verdict) -> Verdict:
+    status = saved.status and _choice(saved.status, STATUSES, f"{field}.status")
+    kind = _choice(saved.kind or INCIDENT, KINDS, f"{field}.kind")
+    start, end, _ = checked_period(field, (saved.start, saved.end))
+    return Verdict(start, end, status, _prose(saved.note), saved.nodes or (), kind, saved.measure)
 
 
-def _known_events(document: dict[str, Any]) -> Iterator[tuple[Time, str]]:
-    for at, (time, label) in _entries(document, "known_events", ("time", "label"), _MAX_EVENTS):
-        words = _text(label, f"{at}'s label")
-        if type(time) in (int, float) and abs(time) < _LARGEST_NUMBER:
-            yield time, words
-        else:
-            moment = checked_period(at, (time, time))
-            yield pd.Timestamp(moment.start) if moment.dated else float(moment.start), words
+def _time(field: str, time: Any) -> Time:
+    if type(time) in (int, float) and abs(time) <= _LARGEST:
+        return time
+    moment = checked_period(field, (time, time))
+    return pd.Timestamp(moment.start) if moment.dated else float(moment.start)
 
 
-def _nodes(document: dict[str, Any]) -> NodeTable:
-    names = _of_kind(document.get("node_names", {}), dict, "The node names")
-    groups = _of_kind(document.get("groups", {}), dict, "The groups")
-    if not isinstance(steady := document.get("steady_groups", False), bool):
-        raise InputError(f"The part steady_groups must be {_VALUES[bool]}.")
-    by_node = {}
-    for group, members in groups.items():
-        name = _text(group, "A group's name")
-        for node in _of_kind(members, list, f"The members of the group {quoted(name)}"):
-            by_node[_text(node, "A group's member")] = name
-    return NodeTable(
-        {_text(node, "A node"): _text(name, "A node's name") for node, name in names.items()},
-        by_node,
-        steady=steady,
-        coordinates=dict(_coordinates(document)),
-    )
+def _degrees(node: str, place: object) -> tuple[float, float]:
+    try:
+        return msgspec.convert(place, _Degrees)
+    except msgspec.ValidationError:
+        raise InputError(
+            f"The coordinates of {quoted(node)} must be a latitude and a longitude in degrees, "
+            "such as [40.64, -73.78]."
+        ) from None
 
 
-def _coordinates(document: dict[str, Any]) -> Iterator[tuple[str, tuple[float, float]]]:
-    places = _of_kind(document.get("node_coordinates", {}), dict, "The node coordinates")
-    for node, place in places.items():
-        numbers = isinstance(place, list) and [type(e) in (int, float) for e in place] == [True] * 2
-        if not (numbers and abs(place[0]) <= 90 and abs(place[1]) <= 180):
-            raise InputError(
-                f"The coordinates of {quoted(node)} must be a latitude and a longitude in degrees, "
-                "such as [40.64, -73.78]."
-            )
-        yield _text(node, "A node"), (float(place[0]), float(place[1]))
+def _converted(value: object, kind: Any, field: str = "") -> Any:
+    try:
+        return msgspec.convert(value, kind)
+    except UnicodeError:
+        raise InputError("The name of a field holds a character that is not text.") from None
+    except msgspec.ValidationError as error:
+        fault, path = re.split(r" - at (?:`key` in )?`\$|\Z", str(error))[:2]
+        for technical, plain in _PLAINER_WORDS.items():
+            fault = re.sub(technical, plain, fault)
+        field = shortened(f"{field}{path}".strip(".`"), 200)
+        raise InputError(f"{field} is wrong. {shortened(fault, 200)}.") from None
 
 
-def _entries(
-    document: dict[str, Any], part: str, fields: tuple[str, ...], most: int
-) -> Iterator[tuple[str, list[Any]]]:
-    """Words for each entry's place, and its fields. One that is left out is empty."""
-    entries = _of_kind(document.get(part, []), list, f"The part {part}")
-    if len(entries) > most:
-        raise InputError(f"It has {len(entries):,} {part}, and at most {most:,} are allowed.")
-    for number, entry in enumerate(entries, 1):
-        at = f"In {part}, entry {number}"
-        _check_keys(_of_kind(entry, dict, at), fields, f"field of {part}")
-        yield at, [entry.get(name, "") for name in fields]
+def _choice(value: str, choices: Sequence[str], field: str) -> str:
+    if value not in choices:
+        raise InputError(f"{field} must be {' or '.join(choices)}, not {quoted(value)}.")
+    return value
 
 
 def _check_keys(written: dict[str, Any], known: Collection[str], noun: str) -> None:
-    for key in written:
-        if key in known:
-            continue
+    for key in (each for each in written if each not in known):
         if key in _OTHER_PLACES or (key in OPTIONS and key not in SETTINGS):
             raise InputError(
                 f"It sets {quoted(key)}, which only the command line may. An analysis names no "
@@ -240,20 +245,5 @@ def _check_keys(written: dict[str, Any], known: Collection[str], noun: str) -> N
         )
 
 
-def _of_kind(value: object, kind: type[T], what: str) -> T:
-    if not isinstance(value, kind):
-        raise InputError(f"{what} must be {_KINDS[kind]}.")
-    return value
-
-
-def _text(value: object, what: str, longest: int = MAX_BYTES) -> str:
-    text = _of_kind(value, str, what)
-    if len(text) > longest:
-        raise InputError(f"{what} must be at most {longest:,} characters, not {len(text):,}.")
-    if "\0" in text or _HALF_A_CHARACTER.search(text):
-        raise InputError(f"{what} holds a character that is not text.")
-    return text
-
-
-def _prose(value: object, what: str, longest: int = MAX_NOTE) -> str:
-    return _CONTROL_CHARACTERS.sub("", _text(value, what, longest))
+def _prose(text: str) -> str:
+    return _CONTROL_CHARACTERS.sub("", text)

@@ -51,22 +51,29 @@ DAMAGED = {
     "whole number": changed(version=True),
     "'colour' is not a setting": changed(settings={"colour": "red"}),
     "delta is a false-alarm rate": changed(settings={"delta": 7}),
-    "lambda must be a number": changed(settings={"lambda": float("nan")}),
-    "directed must be true or false": changed(settings={"directed": "yes"}),
-    "where must be text": changed(settings={"where": [["a"]]}),
+    "lambda is wrong. Expected a number": changed(settings={"lambda": float("nan")}),
+    "directed is wrong. Expected true or false, got text": changed(settings={"directed": "yes"}),
+    r"where\[0] is wrong. Expected text, got a list": changed(settings={"where": [["a"]]}),
     "ties must be all or strong": changed(settings={"ties": "weak"}),
-    "title must be at most": changed(title="x" * 201),
-    "not text": changed(notes="\ud800"),
-    "must be a list": changed(expected_periods="periods.csv"),
-    "status 'maybe'": changed(verdicts=[VERDICT | {"status": "maybe"}]),
-    "kind 'ring'": changed(verdicts=[VERDICT | {"kind": "ring"}]),
-    "nodes must be a list": changed(verdicts=[VERDICT | {"nodes": "a"}]),
-    "node must be text": changed(verdicts=[VERDICT | {"nodes": [7]}]),
-    "more than 50 nodes": changed(verdicts=[VERDICT | {"nodes": ["a"] * 51}]),
+    "title is wrong. Expected text no longer than 200": changed(title="x" * 201),
+    "notes is wrong. Expected only characters that are text": changed(notes="\ud800"),
+    "node_names is wrong. Expected only characters": changed(node_names={"\0": "a"}),
+    "a character that is not text": changed(verdicts=[VERDICT | {"\ud800": 1}]),
+    r"verdicts\[0] is wrong.*unknown field colour": changed(verdicts=[VERDICT | {"colour": 1}]),
+    "expected_periods is wrong. Expected a list": changed(expected_periods="periods.csv"),
+    "status must be confirmed or expected or dismissed, not 'maybe'": changed(
+        verdicts=[VERDICT | {"status": "maybe"}]
+    ),
+    "kind must be .* not 'ring'": changed(verdicts=[VERDICT | {"kind": "ring"}]),
+    "nodes is wrong. Expected a list": changed(verdicts=[VERDICT | {"nodes": "a"}]),
+    r"verdicts\[0].nodes\[0] is wrong. Expected text": changed(verdicts=[VERDICT | {"nodes": [7]}]),
+    "nodes is wrong. Expected a list no longer than 50": changed(
+        verdicts=[VERDICT | {"nodes": ["a"] * 51}]
+    ),
     "before it starts": changed(verdicts=[VERDICT | {"end": "2020-01-01"}]),
-    "at most 1,000": changed(verdicts=[VERDICT] * 1001),
+    "verdicts is wrong. Expected a list no longer than 1000": changed(verdicts=[VERDICT] * 1001),
     "where a time should be": changed(known_events=[{"time": None}]),
-    "member must be text": changed(groups={"A": [1]}),
+    "groups.* is wrong. Expected text": changed(groups={"A": [1]}),
 }
 
 

@@ -1,14 +1,14 @@
 """Each service's payload, sent to a stand-in. No real host is contacted or looked up."""
 
-import http.client
 import re
 import socket
 import ssl
 
 import pytest
+from urllib3.connection import HTTPConnection
 
 from bsc.cli import main
-from bsc.live.notifying import failure
+from bsc.live.notifying import failure, webhook
 from bsc.live.notifying.notification import Notification
 from bsc.live.notifying.receivers import open_receiver
 from tests.live.receiver import SECRET
@@ -30,14 +30,15 @@ UNSAFE_NAMES = (
 def post(receiver, monkeypatch):
     """Whatever the host, the request goes to `receiver`. Returns the request."""
 
-    def stand_in(_host, _port, timeout):
-        return http.client.HTTPConnection("127.0.0.1", receiver.server_port, timeout=timeout)
+    class StandIn(HTTPConnection):
+        def __init__(self, _host, _port, timeout):
+            super().__init__("127.0.0.1", receiver.server_port, timeout=timeout)
 
     def send(url, notification=SURGE, stream="mail"):
         assert open_receiver(url, stream).send(notification) is None
         return receiver.requests[-1]
 
-    monkeypatch.setattr(http.client, "HTTPSConnection", stand_in)
+    monkeypatch.setattr(webhook, "HTTPSConnection", StandIn)
     return send
 
 
@@ -124,7 +125,7 @@ def fail_to_connect(monkeypatch, error, proxies):
     def connect(_):
         raise error
 
-    monkeypatch.setattr(http.client.HTTPConnection, "connect", connect)
+    monkeypatch.setattr(HTTPConnection, "connect", connect)
     monkeypatch.setattr(failure, "getproxies", lambda: proxies)
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from bsc.errors import InputError
 from bsc.live.notifying import outbox as outbox_module
-from bsc.live.notifying import payloads
+from bsc.live.notifying import services
 from bsc.live.notifying.courier import Courier, Pace
 from bsc.live.notifying.notification import Notification
 from bsc.live.notifying.outbox import Outbox
@@ -29,7 +29,7 @@ def numbered(count):
 def sending(receiver, count, timeout=60, **pace):
     warnings = []
     outbox = Outbox(warnings.append, numbered(count))
-    chat = open_receiver(receiver.url, "edges.csv", timeout)
+    chat = Webhook(receiver.url, "edges.csv", timeout)
     courier = Courier(outbox, chat, warnings.append, Pace(**QUICK | pace))
     yield courier, warnings
     courier.stop()
@@ -68,7 +68,7 @@ def test_a_name_triggers_no_mention_link_or_emoji_and_still_reads_the_same(name)
 
 def test_a_name_neither_formats_nor_floods_a_message():
     assert chat_text("**a** `b` _c_d_\n\u202ee") == "∗∗a∗∗ ˋbˋ ＿c_d_  e"
-    payload = payloads.plain(Notification("1", "incident", 1, "&" * 50_000), "edges.csv")
+    payload = services.plain(Notification("1", "incident", 1, "&" * 50_000), "edges.csv")
     assert len(payload["text"]) <= 4000
     assert payload["sentence"] == "&" * 50_000
 
@@ -111,7 +111,7 @@ def test_retry_after_is_honoured_even_at_the_end_of_input(receiver):
 def test_retry_after_may_be_a_date_and_is_never_endless(receiver):
     asked = formatdate(time.time() + 1000, usegmt=True), "9" * 400, "soon", "-5", "²"
     receiver.script = [(503, {"Retry-After": each}, "") for each in asked]
-    waits = [Webhook(receiver.url).post({}).retry_after for _ in asked]
+    waits = [Webhook(receiver.url, "a").send(*numbered(1)).retry_after for _ in asked]
     assert waits == [pytest.approx(1000, abs=100), 3600, 0, 0, 0]
 
 
@@ -148,7 +148,7 @@ def test_no_other_host_is_contacted_through_a_redirect_or_a_proxy(receiver, monk
         monkeypatch.setenv("http_proxy", other.url)
         monkeypatch.setenv("no_proxy", "")
         receiver.usual = 307, {"Location": other.url}, ""
-        assert "redirects are not followed" in Webhook(receiver.url).post({}).cause
+        assert "redirects are not followed" in Webhook(receiver.url, "a").send(*numbered(1)).cause
         assert other.requests == []
 
 

@@ -14,10 +14,11 @@ import pytest
 from bsc.cli import main
 from bsc.errors import InputError
 from bsc.live.notifying.courier import Courier, Pace
+from bsc.live.notifying.mail import Mailer
 from bsc.live.notifying.notification import Notification
 from bsc.live.notifying.outbox import Outbox
 from bsc.live.notifying.receivers import open_receiver
-from tests.live.receiver import SECRET
+from tests.live.receiver import SECRET, Receiver
 
 SURGE = Notification("1a", "incident", "2024-02-06T14:00:00", "Links to <b>Zoë</b> rose.")
 ADDRESSES = "from=bsc@a.example&to=ann+bsc@a.example,bo@a.example"
@@ -125,6 +126,19 @@ def test_a_login_goes_only_to_a_trusted_server(serve, mailbox, certificate, monk
     assert len(mailbox.letters) == 1
 
 
+def test_a_chat_is_trusted_by_the_same_roots(certificate, monkeypatch):
+    file, context = certificate
+    with Receiver(listening=False) as receiver:
+        receiver.socket = context.wrap_socket(receiver.socket, server_side=True)
+        receiver.come_up()
+        url = receiver.url.replace("http:", "https:")
+        assert "SSL_CERT_FILE" in open_receiver(url, "a").send(SURGE).advice
+        monkeypatch.setenv("SSL_CERT_FILE", str(file))
+        assert open_receiver(url, "a").send(SURGE) is None
+        other_name = open_receiver(url.replace("127.0.0.1", "localhost"), "a")
+        assert other_name.send(SURGE).cause == "its certificate is for another host"
+
+
 def test_a_server_without_encryption_gets_nothing_unless_asked(serve, mailbox, capsys):
     url = f"smtp://{LOGIN}{serve()}?{ADDRESSES}"
     assert main(["watch", "--notify", url, "--notify-test"]) == 2
@@ -155,7 +169,7 @@ def test_one_wrong_recipient_neither_blocks_the_others_nor_floods_them(serve, ma
 def test_a_server_that_never_greets_is_tried_again():
     with socket.create_server(("127.0.0.1", 0)) as silent:
         url = f"smtp://127.0.0.1:{silent.getsockname()[1]}?{ADDRESSES}"
-        failure = open_receiver(url, "edges.csv", timeout=0.05).send(SURGE)
+        failure = Mailer(url, "edges.csv", timeout=0.05).send(SURGE)
     assert (failure.cause, failure.refused) == ("no answer within 0.05 s", False)
     assert "smtps:// on 465" in failure.advice
 
@@ -181,7 +195,7 @@ def test_an_unusable_mail_url_is_explained_without_being_quoted(url, fault):
 
 def test_a_server_that_is_slow_to_accept_gets_each_letter_once(serve, mailbox):
     mailbox.delay = 1.2
-    mailer = open_receiver(f"smtp://{serve()}?{ADDRESSES}&tls=off", "edges.csv", timeout=1)
+    mailer = Mailer(f"smtp://{serve()}?{ADDRESSES}&tls=off", "edges.csv", timeout=1)
     outbox = Outbox(print, [SURGE, Notification("1b", "incident", SURGE.time, "And another.")])
     courier = Courier(outbox, mailer, print, Pace(patience=0.8))
     courier.finish()

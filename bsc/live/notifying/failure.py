@@ -10,12 +10,6 @@ import ssl
 from typing import NamedTuple
 from urllib.request import getproxies
 
-TIMEOUT_SECONDS = 10.0
-"""Chat services answer within a second or two when they work."""
-CERTIFICATE_ADVICE = (
-    "If your organisation signs its own certificates or inspects traffic, set SSL_CERT_FILE to a "
-    "file that holds its root certificate."
-)
 PROXY_ADVICE = (
     "BSC uses no proxy, as the URL is a secret. Allow direct connections to the receiver, "
     "or give {notify} the address of a relay inside your network."
@@ -34,14 +28,10 @@ class Failure(NamedTuple):
     retry_after: float = 0.0
 
 
-def no_answer(timeout: float) -> Failure:
-    return Failure(f"no answer within {timeout:g} s")
-
-
-def connection_failure(error: Exception, timeout: float) -> Failure:
+def connection_failure(error: BaseException, timeout: float) -> Failure:
     """For a connection that could not be made, or that broke."""
     if isinstance(error, TimeoutError):
-        return no_answer(timeout)
+        return Failure(f"no answer within {timeout:g} s")
     if isinstance(error, ssl.SSLCertVerificationError):
         return _certificate_failure(error)
     if isinstance(error, ssl.SSLError):
@@ -54,7 +44,7 @@ def connection_failure(error: Exception, timeout: float) -> Failure:
     return Failure("its answer could not be understood")
 
 
-def unreachable(error: OSError, timeout: float, scheme: str, host: str) -> Failure:
+def unreachable(error: BaseException, timeout: float, scheme: str, host: str) -> Failure:
     """For a web server that was never reached, which is how a needed proxy shows itself."""
     failure = connection_failure(error, timeout)
     if isinstance(error, ssl.SSLError):
@@ -75,7 +65,11 @@ def _certificate_failure(error: ssl.SSLCertVerificationError) -> Failure:
     if error.verify_code in _FOR_ANOTHER_HOST:
         advice = "Use the host name that the certificate was made for."
         return Failure("its certificate is for another host", advice)
-    return Failure("its certificate is not trusted", CERTIFICATE_ADVICE)
+    return Failure(
+        "its certificate is not trusted",
+        "If your organisation signs its own certificates or inspects traffic, set SSL_CERT_FILE to "
+        "a file that holds its root certificate.",
+    )
 
 
 def _is_this_machine(host: str) -> bool:

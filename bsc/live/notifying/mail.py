@@ -9,8 +9,8 @@ from contextlib import closing, suppress
 from email.message import EmailMessage
 from email.utils import formatdate
 
-from bsc.live.notifying.failure import TIMEOUT_SECONDS, Failure, connection_failure
-from bsc.live.notifying.mail_url import MailAccount
+from bsc.live.notifying.failure import Failure, connection_failure
+from bsc.live.notifying.mail_url import parse_mail_url
 from bsc.live.notifying.notification import Notification
 from bsc.live.notifying.outbox import CAPACITY
 from bsc.live.notifying.safe_text import one_line
@@ -20,11 +20,10 @@ _FIRST_FINAL_CODE = 500
 _LOGIN_REQUIRED = 530
 # Servers lock an account that keeps giving a wrong password.
 _SECONDS_AFTER_A_WRONG_LOGIN = 15 * 60.0
-GREETING_SECONDS = 60.0
-"""Servers that fight spam delay their greeting, but a wrong port never greets at all."""
 # RFC 5321, 4.5.3.2.6. A server may deliver the mail before it answers, so giving up sooner and
 # trying again would send it twice.
 _ANSWER_SECONDS = 600.0
+_GOODBYE_SECONDS = 10.0
 _CHECK_THE_PORT = (
     "Check the host and the port: smtp:// is usually on 587, and smtps:// on 465. "
     "Mail does not pass through a web proxy, so behind one use your network's own mail server."
@@ -32,28 +31,39 @@ _CHECK_THE_PORT = (
 
 
 class Mailer:
+    """`timeout` is for the greeting. Servers that fight spam delay it; a wrong port has none."""
+
     caveat = "If no mail arrives, look in the spam folder."
     may_take_minutes = True
 
-    def __init__(self, account: MailAccount, stream: str, timeout: float) -> None:
-        self._account, self._stream, self._timeout = account, stream, timeout
+    def __init__(self, url: str, stream: str, timeout: float = 60) -> None:
+        self._account, self._stream, self._timeout = parse_mail_url(url), stream, timeout
         self._allowed = timeout
         """The seconds that the server has for its next answer."""
-        self._domain = account.sender.partition("@")[2]
+        self._domain = self._account.sender.partition("@")[2]
         self._still_owed: dict[str, list[str]] = {}
         """For a message that only some recipients have: the others, by the message's id."""
 
     def send(self, notification: Notification) -> Failure | None:
-        recipients = self._still_owed.get(notification.id, list(self._account.recipients))
+        """`None` if the server took it for every recipient."""
+        everyone, owed = self._account.recipients, self._still_owed
         try:
-            refusals = self._hand_over(self._letter(notification), recipients)
+            letter = self._letter(notification)
+            refusals = self._hand_over(letter, owed.get(notification.id, everyone))
         except smtplib.SMTPRecipientsRefused as error:
             refusals = error.recipients
         except OSError as error:
-            return self._failure(error)
+            return _failure(error, self._allowed)
         else:
-            self._note_who_is_owed(notification.id, list(refusals))
-        return self._recipient_failure(refusals) if refusals else None
+            owed[notification.id] = list(refusals)
+            self._still_owed = dict([each for each in owed.items() if each[1]][-CAPACITY:])
+        if not refusals:
+            return None
+        # A refusal whatever its code, so that one full mailbox holds up no other message.
+        address, (code, _) = next(iter(refusals.items()))
+        cause = f"SMTP {code} for recipient {everyone.index(address) + 1} of {len(everyone)}"
+        advice = "Check that address after to=, and whether the server needs a login to send to it."
+        return Failure(cause, advice, refused=True)
 
     def _letter(self, notification: Notification) -> EmailMessage:
         heading = notification.heading(self._stream)
@@ -84,7 +94,7 @@ class Mailer:
             refusals = server.send_message(letter, account.sender, recipients)
             # The server has the letter, so a failed goodbye must not have it sent again.
             with suppress(OSError):
-                self._allow(server, TIMEOUT_SECONDS)
+                self._allow(server, _GOODBYE_SECONDS)
                 server.quit()
             return refusals
 
@@ -101,37 +111,21 @@ class Mailer:
             return smtplib.SMTP_SSL(*where, timeout=self._timeout, context=context)
         return smtplib.SMTP(*where, timeout=self._timeout)
 
-    def _note_who_is_owed(self, message_id: str, recipients: list[str]) -> None:
-        self._still_owed.pop(message_id, None)
-        if recipients:
-            self._still_owed[message_id] = recipients
-        if len(self._still_owed) > CAPACITY:
-            del self._still_owed[next(iter(self._still_owed))]
 
-    def _recipient_failure(self, refusals: dict[str, tuple[int, bytes]]) -> Failure:
-        """A refusal whatever its code, so that one full mailbox holds up no other message."""
-        address, (code, _) = next(iter(refusals.items()))
-        place = self._account.recipients.index(address) + 1
-        cause = f"SMTP {code} for recipient {place} of {len(self._account.recipients)}"
-        advice = "Check that address after to=, and whether the server needs a login to send to it."
-        return Failure(cause, advice, refused=True)
-
-    def _failure(self, error: OSError) -> Failure:
-        if isinstance(error, smtplib.SMTPResponseException):
-            return _answered_failure(error)
-        if isinstance(error, smtplib.SMTPServerDisconnected):
-            cause = error.__context__ if isinstance(error.__context__, OSError) else error
-            return connection_failure(cause, self._allowed)._replace(advice=_CHECK_THE_PORT)
-        if isinstance(error, smtplib.SMTPException):
-            return Failure(
-                "the mail server does not offer the encryption or the login that the URL asks for",
-                "For a relay that needs neither, leave out the login and add &tls=off.",
-                refused=True,
-            )
-        failure = connection_failure(error, self._allowed)
-        if isinstance(error, ssl.SSLCertVerificationError):
-            return failure
-        return failure._replace(advice=_CHECK_THE_PORT)
+def _failure(error: OSError, timeout: float) -> Failure:
+    if isinstance(error, smtplib.SMTPResponseException):
+        return _answered_failure(error)
+    if isinstance(error, smtplib.SMTPServerDisconnected):
+        error = error.__context__ if isinstance(error.__context__, OSError) else error
+    elif isinstance(error, smtplib.SMTPException):
+        return Failure(
+            "the mail server does not offer the encryption or the login that the URL asks for",
+            "For a relay that needs neither, leave out the login and add &tls=off.",
+            refused=True,
+        )
+    failure = connection_failure(error, timeout)
+    is_certificate = isinstance(error, ssl.SSLCertVerificationError)
+    return failure if is_certificate else failure._replace(advice=_CHECK_THE_PORT)
 
 
 def _answered_failure(error: smtplib.SMTPResponseException) -> Failure:

@@ -2,12 +2,10 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Literal
-from urllib.parse import unquote, urlsplit
+from urllib.parse import parse_qs, unquote, urlsplit
 
 from bsc.errors import InputError
 
-Encryption = Literal["tls", "starttls", "none"]
 _USUAL_PORTS = {"tls": 465, "starttls": 587, "none": 25}
 _ADDRESS = re.compile(r"[\w+'=%&#-]+(\.[\w+'=%&#-]+)*@[a-z0-9-]+(\.[a-z0-9-]+)*", re.A | re.I)
 _HOW_TO_WRITE = (
@@ -21,14 +19,11 @@ _HOW_TO_WRITE = (
 class MailAccount:
     host: str
     port: int
-    encryption: Encryption
+    encryption: str
+    """A key of `_USUAL_PORTS`."""
     sender: str
-    recipients: tuple[str, ...]
+    recipients: list[str]
     login: tuple[str, str] | None = field(repr=False)
-
-
-def is_mail_url(url: str) -> bool:
-    return url.lower().startswith(("smtp:", "smtps:", "mailto:"))
 
 
 def parse_mail_url(url: str) -> MailAccount:
@@ -39,12 +34,21 @@ def parse_mail_url(url: str) -> MailAccount:
         raise _unusable("has a host or a port that cannot be read") from None
     if not re.fullmatch(r"[\w.:-]+", host) or parts.scheme == "mailto":
         raise _unusable("names no mail server")
-    given = _parameters(parts.query)
-    if len(given["from"]) != 1 or not given["to"]:
+    # The + of ann+alerts@example.org is no space.
+    given = parse_qs(parts.query.replace("+", "%2B"), keep_blank_values=True)
+    senders, recipients, tls = (
+        [each.strip() for values in given.pop(name, []) for each in values.split(",")]
+        for name in ("from", "to", "tls")
+    )
+    if given:
+        raise _unusable("has a parameter other than from, to and tls")
+    if len(senders) != 1 or not recipients:
         raise _unusable("needs one sender after from= and at least one recipient after to=")
-    if not all(map(_ADDRESS.fullmatch, given["from"] + given["to"])):
+    if not all(map(_ADDRESS.fullmatch, senders + recipients)):
         raise _unusable("has a sender or a recipient that is not a plain address")
-    encryption = _encryption(parts.scheme, given["tls"])
+    if tls and (parts.scheme, tls) != ("smtp", ["off"]):
+        raise _unusable("may have tls= only as tls=off, and only with smtp://")
+    encryption = "none" if tls else "tls" if parts.scheme == "smtps" else "starttls"
     login = (unquote(parts.username), unquote(parts.password or "")) if parts.username else None
     if login and encryption == "none":
         raise InputError(
@@ -56,26 +60,7 @@ def parse_mail_url(url: str) -> MailAccount:
             "Use another, such as an app password.",
         )
     port = port or _USUAL_PORTS[encryption]
-    return MailAccount(host, port, encryption, given["from"][0], tuple(given["to"]), login)
-
-
-def _parameters(query: str) -> dict[str, list[str]]:
-    """Not `parse_qs`, which would turn the + of ann+alerts@example.org into a space."""
-    given: dict[str, list[str]] = {"from": [], "to": [], "tls": []}
-    for pair in filter(None, query.split("&")):
-        name, _, values = pair.partition("=")
-        if name not in given:
-            raise _unusable("has a parameter other than from, to and tls")
-        given[name] += [each.strip() for each in unquote(values).split(",")]
-    return given
-
-
-def _encryption(scheme: str, tls: list[str]) -> Encryption:
-    if not tls:
-        return "tls" if scheme == "smtps" else "starttls"
-    if (scheme, tls) != ("smtp", ["off"]):
-        raise _unusable("may have tls= only as tls=off, and only with smtp://")
-    return "none"
+    return MailAccount(host, port, encryption, senders[0], recipients, login)
 
 
 def _unusable(fault: str) -> InputError:
