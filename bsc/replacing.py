@@ -1,9 +1,9 @@
 """Writing a file so that a failure leaves the earlier one as it was."""
 
 import os
-import secrets
 import stat
 from pathlib import Path
+from secrets import token_hex
 
 PRIVATE = 0o600
 _AS_THE_UMASK_ALLOWS = 0o666
@@ -11,10 +11,11 @@ _AS_THE_UMASK_ALLOWS = 0o666
 _LONGEST_STEM = 200
 
 
-def replace_file(path: Path, content: bytes, mode: int | None = None) -> None:
+def replace_file(path: Path, content: bytes, mode: int | None = None, alone: bool = False) -> None:
     """Readers see either the old content or the new. Raises `OSError`.
 
-    With no `mode`, an existing file keeps its permissions.
+    With no `mode`, an existing file keeps its permissions. A writer that is `alone` always gives
+    its draft the same name, so that kills leave no more than one behind.
     """
     if path.exists() and not path.is_file():
         # A pipe or a device, such as /dev/stdout, has no old content and must not be replaced.
@@ -25,8 +26,9 @@ def replace_file(path: Path, content: bytes, mode: int | None = None) -> None:
     kept = stat.S_IMODE(path.stat().st_mode) if mode is None and path.exists() else None
     first = mode or (_AS_THE_UMASK_ALLOWS if kept is None else PRIVATE)
     stem = os.fsencode(path.stem)[:_LONGEST_STEM].decode(errors="ignore")
-    draft = path.with_name(f"{stem}.{secrets.token_hex(6)}.draft")
+    draft = path.with_name(f"{path.name}.draft" if alone else f"{stem}.{token_hex(6)}.draft")
     try:
+        draft.unlink(missing_ok=True)
         with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, first)) as file:
             file.write(content)
             file.flush()

@@ -38,6 +38,12 @@ def test_permissions_and_links_are_kept(tmp_path):
     assert stat.S_IMODE(path.stat().st_mode) == 0o640
 
 
+def test_a_writer_that_is_alone_takes_over_the_draft_that_a_kill_left(tmp_path):
+    (tmp_path / "state.draft").write_text("half of")
+    replace_file(tmp_path / "state", b"whole", PRIVATE, alone=True)
+    assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("state", "whole")]
+
+
 @posix
 def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")

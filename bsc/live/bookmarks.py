@@ -5,11 +5,9 @@ import gzip
 import hashlib
 import lzma
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
-from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -33,7 +31,7 @@ _DECOMPRESSORS: dict[bytes, Callable[[BinaryIO], Any]] = {
 }
 
 
-class Place(NamedTuple):
+class FilePlace(NamedTuple):
     """An offset, and a hash that tells whether a file is the one that it was reached in."""
 
     offset: int = 0
@@ -46,8 +44,8 @@ class Place(NamedTuple):
 class Bookmark:
     """How far a file and its rotated forerunners have been read."""
 
-    place: Place = field(default_factory=Place)
-    previous: Place | None = None
+    place: FilePlace = field(default_factory=FilePlace)
+    previous: FilePlace | None = None
     """In the file before, to which a writer may still add."""
     passed: tuple[str, ...] | None = None
     """The fingerprints of the rotated files that are not to be read. `None` before a first look."""
@@ -59,7 +57,7 @@ class Found(NamedTuple):
     """What follows a place in a file."""
 
     path: Path
-    place: Place
+    place: FilePlace
     opening: bytes
     before: bytes
     data: bytes
@@ -73,12 +71,12 @@ class Found(NamedTuple):
         return self._replace(place=place, before=before, data=self.data[size:])
 
 
-def read_from(path: Path, place: Place, most: int, unpack: bool = True) -> Found | None:
+def read_from(path: Path, place: FilePlace, most: int, unpack: bool = True) -> Found | None:
     """Up to `most` bytes that follow the place, or `None` if this is not the place's file."""
     start = max(place.offset - _MARK_BYTES, 0)
     if unpack and place.head:
         # Spares unpacking every old file as far as the place.
-        first = read_from(path, Place(), 0)
+        first = read_from(path, FilePlace(), 0)
         if not (first and first.opening.startswith(bytes.fromhex(place.head))):
             return None
     with path.open("rb") as file:
@@ -92,8 +90,8 @@ def read_from(path: Path, place: Place, most: int, unpack: bool = True) -> Found
         )
         if packing:
             file.seek(0)
-            blocks = _blocks(file, _DECOMPRESSORS[packing])
-            opening, data, damaged = _unpacked(blocks, start, place.offset + most)
+            with closing(_DECOMPRESSORS[packing](file)) as stream:
+                opening, data, damaged = _unpacked(stream, start, place.offset + most)
         else:
             file.seek(hole + start)
             stop = min(os.fstat(file.fileno()).st_size - hole, place.offset + most)
@@ -120,33 +118,22 @@ def _length_of_hole(file: BinaryIO) -> int:
     return start + len(block) - len(block.lstrip(b"\0"))
 
 
-def _place(offset: int, opening: bytes, before: bytes) -> Place:
+def _place(offset: int, opening: bytes, before: bytes) -> FilePlace:
     head = opening[: min(offset, _HEAD_BYTES)]
-    return Place(offset, hashlib.sha256(head[:_MARK_BYTES] + before).hexdigest(), head.hex())
+    return FilePlace(offset, hashlib.sha256(head[:_MARK_BYTES] + before).hexdigest(), head.hex())
 
 
-def _blocks(file: BinaryIO, decompressor: Callable[[BinaryIO], Any]) -> Iterator[bytes]:
-    with closing(decompressor(file)) as stream:
-        # `read1` gives what comes before a fault, which `read` would drop.
-        blocks = iter(partial(stream.read1, OPENING_BYTES), b"")
-        first = next(blocks, b"")
-        if first.startswith(_HOLE):
-            first = next((each for each in chain([first], blocks) if each.strip(b"\0")), b"")
-            first = first.lstrip(b"\0")
-        yield from chain([first], blocks)
-
-
-def _unpacked(blocks: Iterator[bytes], start: int, stop: int) -> tuple[bytes, bytes, bool]:
+def _unpacked(stream: Any, start: int, stop: int) -> tuple[bytes, bytes, bool]:
     """The opening, the bytes from `start` to `stop`, and whether damage cut them short."""
-    opening, wanted, position, damaged = b"", [], 0, False
+    opening, wanted, position, in_hole = b"", [], 0, False
     try:
-        for block in blocks:
+        # `read1` gives what comes before a fault, which `read` would drop.
+        while position < max(stop, OPENING_BYTES) and (block := stream.read1(OPENING_BYTES)):
+            if in_hole := not position and (in_hole or block.startswith(_HOLE)):
+                block = block.lstrip(b"\0")
             opening += block[: OPENING_BYTES - len(opening)]
-            if position + len(block) > start:
-                wanted.append(block[max(start - position, 0) : max(stop - position, 0)])
+            wanted.append(block[max(start - position, 0) : max(stop - position, 0)])
             position += len(block)
-            if position >= max(stop, OPENING_BYTES):
-                break
     except (*DAMAGE, pa.ArrowException):
-        damaged = True
-    return opening, b"".join(wanted), damaged
+        return opening, b"".join(wanted), True
+    return opening, b"".join(wanted), False

@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from bsc.errors import InputError, Message
-from bsc.live.first_rows import Cutting, FirstRows, Reading
+from bsc.live.bookmarks import Bookmark
+from bsc.live.first_rows import Cutting, FeedReading, FirstRows
 from bsc.live.lateness import FIRST_WAIT, lateness_for, longest_likely_delay, parse_lateness
-from bsc.live.losses import IF_EMPTY, LATE, MISSING_FILE, UNREADABLE, Loss
+from bsc.live.losses import IF_EMPTY, LATE, MISSING_FILE, UNREADABLE, LostRows
 from bsc.live.row_reader import Input, Piece, RowReader
 from bsc.live.rush import Rush
 from bsc.live.sources import Chunk, FileSource, PipeSource
@@ -24,7 +25,7 @@ from bsc.stream.snapshot import Snapshot
 from bsc.stream.ties import check_ties, with_ties
 from bsc.times.own_zone import WrittenOffsets
 from bsc.times.values import plain_time
-from bsc.times.windows import as_time, in_seconds, span_of
+from bsc.times.windows import as_time, in_seconds
 from bsc.times.zones import known_zone
 from bsc.wording import counted, first_few
 
@@ -57,7 +58,8 @@ class Feed:
         self.source, self.cutting = source, cutting
         self.input = Input(source)
         self._lateness = parse_lateness(cutting.lateness)
-        self._reading: Reading | None = None
+        self.reading: FeedReading | None = None
+        """`None` until the layout is known."""
         self._longest_delay = 0.0
         """Among the late rows whose times are likely to be right, in seconds."""
         self.offsets: WrittenOffsets | None = None
@@ -88,18 +90,25 @@ class Feed:
         self._rush = Rush(source.path)
         self._said: set[str] = set()
 
-    @property
-    def reading(self) -> Reading | None:
-        """`None` until the layout is known. Set it to resume; the lateness stays this feed's."""
-        return self._reading
-
-    @reading.setter
-    def reading(self, reading: Reading | None) -> None:
-        self._reading = reading
+    def resume(
+        self, bookmark: Bookmark | None, held: list[Chunk], reading: FeedReading | None
+    ) -> None:
+        """Go on from where an earlier run stood. The lateness stays this feed's."""
+        if isinstance(self.source, FileSource) and bookmark:
+            self.source.bookmark, self.input.held = bookmark, held
+            # An older state does not list the rotated files that it has passed.
+            self.source.since = (reading and reading.arrived) or self.source.since
+        elif reading:
+            reading.position.line, reading.position.new_file = 1, True
+            reading.windower.expect_replay()
         if reading:
-            self._in_same_file = self.source.endless and not reading.position.new_file
-            reading.windower.wait_for(self._lateness)
-            self._reader = RowReader(self.input, reading.position, self._options, self._say)
+            self._begin(reading)
+
+    def _begin(self, reading: FeedReading) -> None:
+        self.reading = reading
+        self._in_same_file = self.source.endless and not reading.position.new_file
+        reading.windower.wait_for(self._lateness)
+        self._reader = RowReader(self.input, reading.position, self._options, self._warn)
 
     @property
     def lateness_needed(self) -> str | None:
@@ -119,7 +128,7 @@ class Feed:
         """The windows closed by what has arrived since the last call."""
         if (reading := self.reading) is None:
             # No row is placed yet, so a caller can save the inferred layout first.
-            self.reading = self._infer_reading()
+            self._infer_reading()
             return []
         windower = reading.windower
         if windower.last_closed is not None:
@@ -137,13 +146,13 @@ class Feed:
             self.busy = bool(closed)
         return [with_ties(each, windower.directed, self.cutting.ties) for each in closed]
 
-    def is_overdue(self, index: int | None) -> bool:
+    def is_overdue(self, index: int) -> bool:
         """Whether all that came has been read, and the clock is past this window and its grace."""
-        if not (self._clock and self.reading) or index is None or self.busy or self._held_since:
+        if not (self._clock and self.reading) or self.busy or self._held_since:
             return False
         return self._clock.is_past(index, self.reading.windower, self.reading.arrived)
 
-    def _close_without_rows(self, reading: Reading) -> list[Snapshot]:
+    def _close_without_rows(self, reading: FeedReading) -> list[Snapshot]:
         """By a lateness that has been shortened, or by the clock."""
         windower, closed = reading.windower, []
         # Rows that are out of step may yet take the stream back, so their windows must stay.
@@ -151,37 +160,36 @@ class Feed:
             closed = windower.close_those_over()
             # Else rows that are stamped with their day alone would be scored a whole day later.
             if windower.learns and self._pause(reading) >= max(windower.lateness, FIRST_WAIT):
-                closed += windower.close_through(windower.current - 1)
+                closed += windower.close_before(windower.current)
         while (oldest := windower.oldest_open) is not None and self.is_overdue(oldest):
-            closed += windower.close_through(oldest)
+            closed += windower.close_before(oldest + 1)
         return closed
 
-    def _pause(self, reading: Reading) -> float:
+    def _pause(self, reading: FeedReading) -> float:
         """For how many seconds this run has seen no row come."""
         return self._now() - max(reading.arrived or 0, self._started)
 
-    def _infer_reading(self) -> Reading | None:
+    def _infer_reading(self) -> None:
         chunk = self.source.peek()
         files, final = self.input.with_held(chunk), chunk.last and not self.source.endless
         if files != self._tried[0]:
             self._held_since = self._now()
         attempt, self.busy = (files, self._held_for_the_grace()), False
         if attempt == self._tried and not (chunk.last or chunk.full):
-            return None
+            return
         self._tried = attempt
         layout = self._first_rows.layout(files, final)
         if layout and (reading := self._first_rows.infer(files, layout, final, quiet=attempt[1])):
             self._tried, self._held_since, self.busy = ([], False), None, True
-            return reading
-        if self.source.endless and (chunk.last or (chunk.data and _has_row(files[-1], layout))):
+            self._begin(reading)
+        elif self.source.endless and (chunk.last or (chunk.data and _has_row(files[-1], layout))):
             self.input.hold(chunk)
             self.busy = True
-        return None
 
     def _held_for_the_grace(self) -> bool:
         return bool(self._clock and self._held_since and self._clock.has_waited(self._held_since))
 
-    def _take(self, reading: Reading, piece: Piece) -> list[Snapshot]:
+    def _take(self, reading: FeedReading, piece: Piece) -> list[Snapshot]:
         closed, chunk = [], piece.chunk
         for events in piece.rows:
             self._check_same_stream(events, chunk)
@@ -197,19 +205,19 @@ class Feed:
         # What is still to come through a pipe cannot be known.
         self.behind = self.source.endless and (chunk.last or chunk.full)
         # A pipe cannot be read ahead, so only this bounds what a fast writer makes it hold.
-        has_room = self.source.endless or reading.windower.backlog_rows <= _ROWS_HELD
+        has_room = self.source.endless or reading.windower.backlog.total() <= _ROWS_HELD
         may_wait = has_room and not (self.behind or piece.ended)
         self.awaits_writer = may_wait and self._rush.goes_on(idle=not piece.rows)
         if self.awaits_writer:
             return closed
         return closed + self._reported(reading, reading.windower.settle(self._to_come(reading)))
 
-    def _to_come(self, reading: Reading) -> float:
+    def _to_come(self, reading: FeedReading) -> float:
         """The first window that the rows still waiting may be for."""
         self._ahead = [each for each in self._ahead if self.behind and each[0] > reading.rows]
         if not self.behind:
             return math.inf
-        if not self._ahead and reading.windower.backlog_rows > _ROWS_HELD:
+        if not self._ahead and reading.windower.backlog.total() > _ROWS_HELD:
             rows, windower = reading.rows, reading.windower
             for events in self._reader.ahead():
                 rows += events.rows
@@ -232,7 +240,7 @@ class Feed:
         if (self._in_same_file or not strangers) and not (chunk.last or chunk.full):
             self.steady_nodes = set()
 
-    def _place(self, reading: Reading, readable: Events) -> list[Snapshot]:
+    def _place(self, reading: FeedReading, readable: Events) -> list[Snapshot]:
         windower = reading.windower
         wanted = in_range(readable, self.cutting.start, self.cutting.end)
         events = placeable(wanted, windower.window)
@@ -240,7 +248,9 @@ class Feed:
             reading.unreadable_rows += lost
             sentence = f"Skipped {counted(lost, 'row')} with a time too large for any window."
             self._warn(sentence)
-            reading.losses.add(Loss(UNREADABLE, sentence, 0, windower.current, windower.current))
+            reading.losses.add(
+                LostRows(UNREADABLE, sentence, 0, windower.current, windower.current)
+            )
         reached = self._clock.reached(windower, reading.arrived) if self._clock else None
         outcome = windower.add(events, reached)
         if windower.lateness and len(events):
@@ -280,37 +290,34 @@ class Feed:
             cause = f"The offset has changed ({listed}), but windows are still cut"
             self._say_once(Message(f"{cause} at {zone}.", remedy, kind="offset_changed"))
 
-    def _report_late(self, reading: Reading, events: Events, outcome: Placement) -> None:
-        window, last_closed = reading.windower.window, reading.windower.last_closed or 0
-        reading.late_rows += len(outcome.late)
-        first = as_time(events.times[outcome.late[0]], window.zone)
+    def _report_late(self, reading: FeedReading, events: Events, outcome: Placement) -> None:
+        windower, times = reading.windower, events.times[list(outcome.late)]
+        reading.late_rows += len(times)
         cause = (
-            f"Left out {counted(len(outcome.late), 'late row')} ({reading.late_rows:,} so far), "
-            f"the first at time {plain_time(first)}: windows before "
-            f"{plain_time(window.end(last_closed))} are closed."
+            f"Left out {counted(len(times), 'late row')} ({reading.late_rows:,} so far), "
+            f"the first at time {plain_time(as_time(times[0], windower.window.zone))}: windows "
+            f"before {plain_time(windower.window.end(windower.last_closed or 0))} are closed."
         )
+        if (in_seconds(times) > windower.replayed_until).any():
+            reading.losses.add(LostRows(LATE, cause, 0, windower.current, windower.current))
         # While no rows come, the clock carries the stream's time on.
         pause = self._clock.pause(reading.arrived) if self._clock else 0
-        start, end = span_of(window, last_closed)
-        limit = longest_likely_delay(end - start)
-        likely = [delay + pause for delay in outcome.delays if delay <= limit]
+        advice, limit = [], longest_likely_delay(windower.width)
+        likely = [delay + pause for delay in outcome.late.values() if delay <= limit]
         self._longest_delay = max([self._longest_delay, *likely])
-        advice, windower = [], reading.windower
-        if (in_seconds(events.times[outcome.late]) > windower.replayed_until).any():
-            reading.losses.add(Loss(LATE, cause, 0, windower.current, windower.current))
         if likely and windower.learns and not pause and max(likely) <= windower.longest_wait:
             advice.append("From now on, windows wait long enough for such rows.")
         elif likely and (needed := self.lateness_needed):
             advice.append(f"To keep such rows, set {{lateness:{needed}}}.")
         if very_old := len(outcome.late) - len(likely):
-            needed = lateness_for(max(outcome.delays) + pause, events.dated)
+            needed = lateness_for(max(outcome.late.values()) + pause, events.dated)
             advice.append(
                 f"Keeping {counted(very_old, 'very old row')} would take {{lateness:{needed}}}, "
                 "so check for wrong times."
             )
         self._warn(Message(cause, " ".join(advice)))
 
-    def _reported(self, reading: Reading, outcome: Placement) -> list[Snapshot]:
+    def _reported(self, reading: FeedReading, outcome: Placement) -> list[Snapshot]:
         if outcome.aside:
             rows = sum(count for _, count in outcome.aside)
             first = plain_time(reading.windower.window.start(outcome.aside[0][0]))
@@ -320,26 +327,28 @@ class Feed:
             )
         return outcome.closed
 
-    def _report_gap(self, reading: Reading, chunk: Chunk) -> None:
+    def _report_gap(self, reading: FeedReading, chunk: Chunk) -> None:
         sentence, windower = f"Rows may be lost: {chunk.gap}.", reading.windower
         if chunk.doubt != IF_EMPTY:
             self._warn(sentence)
         elif self._pause(reading) > max(windower.width, FIRST_WAIT):
             # The file was seen to stand still, so a silence before the next one is real.
             return
-        reading.losses.add(Loss(MISSING_FILE, sentence, None, windower.current, None, chunk.doubt))
+        reading.losses.add(
+            LostRows(MISSING_FILE, sentence, None, windower.current, None, chunk.doubt)
+        )
 
-    def _report_unreadable(self, reading: Reading, events: Events) -> None:
+    def _report_unreadable(self, reading: FeedReading, events: Events) -> None:
         windower = reading.windower
         placed = placeable(events, windower.window)
+        indices = windower.window.indices(placed.times)
         if len(placed):
-            reading.losses.end_at(int(windower.window.indices(placed.times[:1])[0]))
+            reading.losses.end_at(int(indices[0]))
         if len(placed) and placed.weights is None and reading.position.lacks_weights:
             sentence = "The weights are lost: the new file has no column for them."
             self._say_once(Message(sentence, kind="no_weights"))
-            indices = windower.window.indices(placed.times)
             span = int(indices.min()), int(indices.max())
-            reading.losses.add(Loss(UNREADABLE, sentence, None, *span))
+            reading.losses.add(LostRows(UNREADABLE, sentence, None, *span))
         if events.rows_skipped:
             reading.unreadable_rows += events.rows_skipped
             kind = "row" if events.rows_without_partner else "unreadable row"
@@ -352,16 +361,12 @@ class Feed:
                 rows, edges = np.unique(placed.edge_rows, return_index=True)
                 end = max(len(rows) + events.rows_skipped, rows.max(initial=-1) + 1)
                 gaps = np.diff([-1, *rows, end]) - 1
-                windows = windower.window.indices(placed.times[edges]).tolist() if len(rows) else []
+                windows = indices[edges].tolist()
                 before = windower.current if windower.current is not None else [*windows, None][0]
                 reading.losses.add_unreadable(sentence, count, gaps, [before, *windows, None])
         for doubt in events.warnings:
             if doubt.kind != "skipped_rows":  # Those were counted just above.
                 self._say_once(doubt)
-
-    def _say(self, message: Message) -> None:
-        """A quote may stay open for many polls."""
-        (self._say_once if message.kind == "open_quote" else self._warn)(message)
 
     def _say_once(self, message: Message) -> None:
         """Once for each kind, whatever values it quotes, so that what was said stays bounded."""

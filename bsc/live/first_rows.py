@@ -34,7 +34,7 @@ class Cutting:
 
 
 @dataclass
-class Reading:
+class FeedReading:
     """How a feed is read, and how far it has come."""
 
     position: Position
@@ -76,7 +76,9 @@ class FirstRows:
             raise failure or InputError("No rows came. Each needs a source, a target and a time.")
         return None
 
-    def infer(self, files: list[Chunk], layout: Layout, final: bool, quiet: bool) -> Reading | None:
+    def infer(
+        self, files: list[Chunk], layout: Layout, final: bool, quiet: bool
+    ) -> FeedReading | None:
         """How to cut the rows of these files, or `None` if it is better to wait for more.
 
         Waiting is useless if they are `final`, if they fill a chunk, or if the source has been
@@ -113,7 +115,7 @@ class FirstRows:
         if self.cutting.timezone is None and window.zone:
             cause = f"Windows and times follow the data's own time zone, {window.zone}."
             self.say_once(Message(cause, "Set {timezone} to choose another.", kind="own_zone"))
-        return Reading(position, Windower(window, directed, self.cutting.min_weight))
+        return FeedReading(position, Windower(window, directed, self.cutting.min_weight))
 
     def _check_filters(self, rows: bytes, final: bool) -> None:
         """As for a whole file, except that rows which pass may still come."""

@@ -1,6 +1,5 @@
 """A growing file as a stream that gets longer, for the dashboard."""
 
-import threading
 from collections import deque
 from pathlib import Path
 
@@ -21,7 +20,7 @@ _NOTICES_KEPT = 20
 
 
 class GrowingStream:
-    """Keeps every closed window, across truncation and rotation. Threads may share it.
+    """Keeps every closed window, across truncation and rotation.
 
     `passed` holds the fingerprints of the rotated files to leave out: by default, all there are.
     """
@@ -40,19 +39,17 @@ class GrowingStream:
         self.feed = Feed(source, options, cutting, self.notices.append, clock)
         self._snapshots: list[Snapshot] = []
         self._stream: Stream | None = None
-        self._lock = threading.Lock()
 
     def poll(self) -> Stream | None:
         """The closed windows so far: the same object until another closes, `None` before any."""
-        with self._lock:
-            while len(self._snapshots) <= MAX_SNAPSHOTS:
-                self._snapshots += self.feed.poll()
-                if not self.feed.busy:
-                    return self._current()
-            raise InputError(
-                f"The file has passed the limit of {MAX_SNAPSHOTS:,} snapshots.",
-                "Widen {window}, or use `bsc watch`, which has no such limit.",
-            )
+        while len(self._snapshots) <= MAX_SNAPSHOTS:
+            self._snapshots += self.feed.poll()
+            if not self.feed.busy:
+                return self._current()
+        raise InputError(
+            f"The file has passed the limit of {MAX_SNAPSHOTS:,} snapshots.",
+            "Widen {window}, or use `bsc watch`, which has no such limit.",
+        )
 
     def _current(self) -> Stream | None:
         if self.feed.reading and len(self._snapshots) > len(self._stream or ()):

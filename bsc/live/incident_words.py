@@ -7,7 +7,7 @@ from bsc.engine.online import Scored
 from bsc.engine.settings import FitSettings, ScoreSettings
 from bsc.explanation.change import explain
 from bsc.explanation.telling import Telling
-from bsc.live.first_rows import Reading
+from bsc.live.first_rows import FeedReading
 from bsc.stream.build import unit_of
 from bsc.summary.graph import summarise
 from bsc.summary.identity import Identities
@@ -15,7 +15,7 @@ from bsc.summary.naming import Naming
 
 
 def sentence_for(
-    scored: Scored, reading: Reading, settings: FitSettings, scoring: ScoreSettings
+    scored: Scored, reading: FeedReading, settings: FitSettings, scoring: ScoreSettings
 ) -> str:
     """As in a batch, but groups go by their leading members, since steady groups look ahead."""
     fit, directed = scored.fit, reading.windower.directed

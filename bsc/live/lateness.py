@@ -58,10 +58,9 @@ def longest_wait(window_width: float, dated: bool) -> float:
     return max(_LONGEST_WAIT_IN_WINDOWS * window_width, _LONGEST_WAIT_IN_SECONDS if dated else 0)
 
 
-def wait_after(delay: float, window_width: float, dated: bool) -> float:
+def wait_after(delay: float, window_width: float) -> float:
     """The default wait of a feed whose rows have been up to this far behind."""
-    wait = max(min(FIRST_WAIT, window_width), _MARGIN * delay)
-    return min(wait, longest_wait(window_width, dated))
+    return max(min(FIRST_WAIT, window_width), _MARGIN * delay)
 
 
 def is_jumbled(times: np.ndarray) -> bool:

@@ -3,9 +3,11 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 import numpy as np
 
+from bsc.usual.silence import Silence
 from bsc.usual.totals import Compared
 
 LATE, UNREADABLE, MISSING_FILE = "late", "unreadable", "missing_file"
@@ -21,7 +23,7 @@ _CHANCE_RISE = 0.1
 
 
 @dataclass
-class Loss:
+class LostRows:
     cause: str
     sentence: str
     rows: float | None
@@ -32,17 +34,24 @@ class Loss:
     doubt: str | None = None
     """What the windows must show for it to count, unless it is certain."""
 
+    def touches(self, first: float, last: float) -> bool:
+        """Whether the rows may have been for any of these windows."""
+        before = -math.inf if self.first is None else self.first
+        start, end = sorted((before, math.inf if self.last is None else self.last))
+        return start <= last and end >= first
+
 
 @dataclass
 class Losses:
     """Those that concern the windows still to be scored."""
 
-    recent: list[Loss] = field(default_factory=list)
+    recent: list[LostRows] = field(default_factory=list)
 
-    def add(self, loss: Loss) -> None:
+    def add(self, loss: LostRows) -> None:
         """One that has the same cause and windows as an earlier one is joined to it."""
+        identity = attrgetter("cause", "first", "last", "doubt")
         for each in reversed(self.recent):
-            if _identity(each) == _identity(loss):
+            if identity(each) == identity(loss):
                 each.rows = loss.rows and (each.rows or 0) + loss.rows
                 return
         self.recent.append(loss)
@@ -55,7 +64,7 @@ class Losses:
         for at in np.flatnonzero(gaps).tolist():
             skipped[windows[at], windows[at + 1]] += int(gaps[at])
         for (first, last), rows in skipped.items():
-            self.add(Loss(UNREADABLE, sentence, rows * count / skipped.total(), first, last))
+            self.add(LostRows(UNREADABLE, sentence, rows * count / skipped.total(), first, last))
 
     def end_at(self, window: int) -> None:
         """A readable row has come for this window."""
@@ -64,55 +73,36 @@ class Losses:
                 each.first, each.last = window if each.first is None else each.first, window
 
     def forget_before(self, window: int) -> None:
-        self.recent = [each for each in self.recent if _span(each)[1] >= window]
+        self.recent = [each for each in self.recent if each.touches(window, math.inf)]
 
-    def behind_silence(self, last_active: int, empty: int, usual_rows: float) -> list[Loss]:
-        """The losses that could account for the empty windows from `last_active` to `empty`."""
-        found = [each for each in self.recent if _covers(each, last_active + 1, empty)]
+    def behind_silence(self, silence: Silence, usual_rows: float) -> list[LostRows]:
+        """The losses that could account for its empty windows."""
+        found = [
+            each for each in self.recent if each.touches(silence.last_active + 1, silence.last)
+        ]
         return found if _rows(found) >= _LEAST_FOR_A_SILENCE * usual_rows else []
 
-    def confirmed_by(self, window: Compared) -> list[Loss]:
+    def confirmed_by(self, window: Compared) -> list[LostRows]:
         """The doubtful losses that this window makes likely, or cannot rule out."""
-        index, least = (
-            window.now.index,
-            min((each.total for each in window.peers), default=math.inf),
-        )
+        index, least = window.now.index, min((e.total for e in window.peers), default=math.inf)
         thin = window.now.total < (1 - _LEAST_FOR_AN_INCIDENT) * least
-        found = [
-            each
-            for each in self.recent
-            if each.doubt == IF_THIN
-            and _covers(each, index, index)
-            and (thin or index > _span(each)[0] + 1)
-        ]
+        near = (
+            each for each in self.recent if each.doubt == IF_THIN and each.touches(index, index)
+        )
+        found = [each for each in near if thin or each.touches(-math.inf, index - 2)]
         for each in found:
             each.doubt = None
         return found
 
     def explain_incident(self, window: Compared, usual_rows: float) -> bool:
         """Whether lost rows could be all that is unusual in it, or in the window before."""
-        index = window.now.index
-        found = [each for each in self.recent if _covers(each, index - 1, index)]
-        lost = _rows([each for each in found if not each.doubt]) / usual_rows
+        index, certain = window.now.index, (each for each in self.recent if not each.doubt)
+        lost = _rows([each for each in certain if each.touches(index - 1, index)]) / usual_rows
         if lost < _LEAST_FOR_AN_INCIDENT or not window.peers:
             return False
         usual = float(np.mean([each.total for each in window.peers]))
         return 1 - _HEAVIEST * lost <= window.now.total / (usual or 1) <= 1 + _CHANCE_RISE
 
 
-def _identity(loss: Loss) -> tuple[object, ...]:
-    return loss.cause, loss.first, loss.last, loss.doubt
-
-
-def _span(loss: Loss) -> list[float]:
-    first = -math.inf if loss.first is None else loss.first
-    return sorted((first, math.inf if loss.last is None else loss.last))
-
-
-def _covers(loss: Loss, first: int, last: int) -> bool:
-    start, end = _span(loss)
-    return start <= last and end >= first
-
-
-def _rows(losses: list[Loss]) -> float:
+def _rows(losses: list[LostRows]) -> float:
     return sum(math.inf if each.rows is None else each.rows for each in losses)

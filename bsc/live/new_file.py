@@ -1,15 +1,15 @@
 """How to read the file that follows a rotation: by its own header, or else as the one before."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 from bsc.errors import InputError
 from bsc.reading import ReadOptions
 from bsc.reading.containers.decoding import decode, marked_encoding
 from bsc.reading.formats import is_json, records
-from bsc.reading.formats.dialect import Dialect, head_lines, sniff
+from bsc.reading.formats.dialect import head_lines, sniff
 from bsc.reading.incremental import Layout, infer_layout, row_ends
 from bsc.reading.options import NONE
 
@@ -57,7 +57,8 @@ def layout_of_new_file(
         return bare if len(rows) or rows.rows > 1 else None
     if not any(map(str.strip, lines[dialect.first_line - 1 :])):
         return None
-    if _has_same_columns(dialect, known):
+    before = known.dialect
+    if before and (before.names, before.separator) == (dialect.names, dialect.separator):
         same = replace(known, dialect=dialect)
         with suppress(InputError):
             return same if len(same.read(head)) else _inferred(head, same.names, known, options)
@@ -70,15 +71,10 @@ def without_header(layout: Layout) -> Layout:
     return replace(layout, dialect=layout.dialect and replace(layout.dialect, first_line=1))
 
 
-def renamed_roles(known: Layout, found: Layout) -> dict[str, tuple[Any, Any]]:
-    """The old and the new column of each role that has changed its column."""
-    pairs = {role: (getattr(known.options, role), getattr(found.options, role)) for role in _ROLES}
-    return {role: pair for role, pair in pairs.items() if pair[0] != pair[1]}
-
-
-def _has_same_columns(dialect: Dialect, known: Layout) -> bool:
-    before = known.dialect
-    return bool(before and (before.names, before.separator) == (dialect.names, dialect.separator))
+def renamed_roles(known: Layout, found: Layout) -> dict[Any, Any]:
+    """For each column that has lost its role, the one that has it now."""
+    pairs = ((getattr(known.options, role), getattr(found.options, role)) for role in _ROLES)
+    return {old: new for old, new in pairs if old != new}
 
 
 def _weighted(options: ReadOptions, names: tuple[str, ...], first: str | int | None) -> ReadOptions:
@@ -96,7 +92,10 @@ def _inferred(head: bytes, names: tuple[str, ...], known: Layout, options: ReadO
     }
     unknown: dict[str, Any] = dict.fromkeys(gone)
     failure = InputError("Its times are not of the same kind as the earlier ones.")
-    for attempt in _attempts(replace(options, **unknown), in_same_place):
+    for roles, time_format in product(
+        (unknown, unknown | in_same_place), (options.time_format, None)
+    ):
+        attempt = replace(options, **roles, time_format=time_format)
         try:
             found = infer_layout(head, attempt)
         except InputError as error:
@@ -110,18 +109,12 @@ def _inferred(head: bytes, names: tuple[str, ...], known: Layout, options: ReadO
     raise failure
 
 
-def _attempts(options: ReadOptions, in_same_place: dict[str, Any]) -> Iterator[ReadOptions]:
-    for each in options, replace(options, **in_same_place):
-        yield each
-        yield replace(each, time_format=None)
-
-
 def _with_places(
     found: Layout, head: bytes, options: ReadOptions, in_same_place: dict[str, Any]
 ) -> Layout:
     """Where the new names say nothing, a role stays with the column in its old place."""
-    unsure = {"source", "target"} if found.pending_warnings else set()
-    if settled := {role: name for role, name in in_same_place.items() if role in unsure}:
+    settled = {role: name for role, name in in_same_place.items() if role in ("source", "target")}
+    if settled and found.pending_warnings:
         with suppress(InputError):
             return infer_layout(head, replace(options, **settled)) or found
     return found
@@ -144,7 +137,7 @@ def _with_new_weight(found: Layout, head: bytes, known: Layout, in_place: str | 
 
 def _carrying_on(found: Layout, known: Layout) -> Layout:
     """With what the earlier files showed about their numbers, ids and times."""
-    new_name = dict(renamed_roles(known, found).values())
+    new_name = renamed_roles(known, found)
     ids = {new_name.get(name, name): cells for name, cells in known.first_ids.items()}
     return replace(
         found,

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from bsc.engine.settings import FitSettings, ScoreSettings, fit_settings, score_settings
 from bsc.errors import InputError
-from bsc.live.first_rows import Cutting, Reading
+from bsc.live.first_rows import Cutting, FeedReading
 from bsc.options import OPTIONS
 from bsc.reading import ReadOptions
 from bsc.reading.filters.conditions import as_list, conditions_of, nodes_left_out
@@ -26,7 +26,7 @@ def settings_of(options: dict[str, Any]) -> tuple[FitSettings, ScoreSettings]:
     return fitting, score_settings(**_named(ScoreSettings, options), method=fitting.method)
 
 
-def resumed(given: dict[str, Any], saved: dict[str, Any], state: Reading) -> dict[str, Any]:
+def resumed(given: dict[str, Any], saved: dict[str, Any], state: FeedReading) -> dict[str, Any]:
     """Options not given are taken from the state, and those given must agree with it."""
     # A state of version 1 was saved before there was a rhythm to choose.
     options = {"rhythm": given.get("rhythm", "auto")} | saved
@@ -42,7 +42,7 @@ def resumed(given: dict[str, Any], saved: dict[str, Any], state: Reading) -> dic
     return options
 
 
-def _spelled_out(options: dict[str, Any], state: Reading) -> dict[str, Any]:
+def _spelled_out(options: dict[str, Any], state: FeedReading) -> dict[str, Any]:
     layout, windower = state.layout, state.windower
     inferred = asdict(layout.options) | {"directed": windower.directed}
     fitting, scoring = settings_of(options)

@@ -8,7 +8,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from bsc.live.bookmarks import Place, read_from
+from bsc.live.bookmarks import FilePlace, read_from
+from bsc.live.losses import IF_EMPTY, IF_THIN
 
 _COMPRESSED = re.compile(r"\.(gz|bz2|xz|zst|lz4)$")
 _DATE = r"\d{4}[._-]?\d\d[\d._T:-]*Z?"
@@ -63,13 +64,8 @@ def rotated_from(followed: Path, like: Path | None, passed: Collection[str]) -> 
     stem, suffix = re.escape(followed.stem), re.escape(followed.suffix)
     usual = f"{stem}({_TAG_BEFORE_SUFFIX}{suffix}|{suffix}{_TAG_AFTER_SUFFIX})"
     known = _with_any_digits(like) if like else usual
-    files = described(
-        [
-            each
-            for each in namesakes(followed, like)
-            if re.fullmatch(f"{usual}|{known}", _plain_name(each))
-        ]
-    )
+    named = re.compile(f"{usual}|{known}").fullmatch
+    files = described([each for each in namesakes(followed, like) if named(_plain_name(each))])
     fresh = [each for each in files if each.fingerprint not in passed]
     highest = max((_counter(each.path) for each in fresh), default=0)
     # Most tools give the oldest file the highest number. The files already read show the others.
@@ -96,27 +92,26 @@ def described(paths: list[Path]) -> list[Rotated]:
     return files
 
 
-def missing_after(path: Path) -> str | None:
-    """The name of the file that should come next, such as `.2` after `.3`, if there is none."""
-    if (counter := _counter(path)) < 2:
-        return None
-    name = _COUNTER.sub(str(counter - 1), _plain_name(path))
-    return None if name in map(_plain_name, _listing(path.parent)) else name
+def gap_after(path: Path, followed: Path, watched: bool) -> tuple[str | None, str | None]:
+    """The `gap` and `doubt` of a `Chunk`, if no file has the number that should follow this one's.
 
-
-def has_lower_number(path: Path) -> bool:
-    pattern = _with_any_digits(path)
-    series = (each for each in _listing(path.parent) if re.fullmatch(pattern, _plain_name(each)))
-    return any(_counter(each) < _counter(path) for each in series)
-
-
-def may_precede_a_gap(path: Path) -> bool:
-    """Whether its name has a date or a serial number, and no file has the next one."""
-    name = _plain_name(path)
-    if _counter(path) or not (number := re.search(r"\d+(?=\D*$)", name)):
-        return False
-    following = f"{name[: number.start()]}{int(number[0]) + 1:0{len(number[0])}}"
-    return following + name[number.end() :] not in map(_plain_name, _listing(path.parent))
+    If the file was `watched` to its end just before its rotation, only a certain gap counts.
+    """
+    name, counter = _plain_name(path), _counter(path)
+    beside = {_plain_name(each): _counter(each) for each in _listing(path.parent)}
+    if counter > 1 and (following := _COUNTER.sub(str(counter - 1), name)) not in beside:
+        # Without a lower number, they may count up, so that the missing file is an older one.
+        pattern = _with_any_digits(path)
+        certain = any(own < counter and re.fullmatch(pattern, each) for each, own in beside.items())
+        if certain or not watched:
+            return f"'{following}' was not found", None if certain else IF_THIN
+    # A date or a serial number.
+    if not (counter or watched) and (number := re.search(r"\d+(?=\D*$)", name)):
+        digits = str(int(number[0]) + 1).zfill(len(number[0]))
+        if name[: number.start()] + digits + name[number.end() :] not in beside:
+            gap = f"a file rotated from '{followed.name}' is missing, or the stream was silent"
+            return gap, IF_EMPTY
+    return None, None
 
 
 def _series(followed: Path, like: Path) -> list[Path]:
@@ -151,7 +146,7 @@ def _in_order(path: Path) -> str:
 def _fingerprint_of(path: Path, version: tuple[int, int, int], _changed: int) -> str | None:
     """A file that cannot be read goes by its `version`, which a rename leaves alone."""
     with suppress(PermissionError):
-        if (found := read_from(path, Place(), 0)) and (found.opening or not found.damaged):
+        if (found := read_from(path, FilePlace(), 0)) and (found.opening or not found.damaged):
             return fingerprint(found.opening) if found.opening else None
     return fingerprint(repr(version).encode())
 

@@ -6,7 +6,7 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from bsc.errors import InputError, Message
+from bsc.errors import InputError
 from bsc.live.new_file import layout_of_new_file, renamed_roles, without_header
 from bsc.live.sources import Chunk, FileSource, PipeSource
 from bsc.reading import Events, ReadOptions
@@ -73,13 +73,10 @@ class Input:
 
     def consume(self, data: bytes) -> None:
         if self.held:
-            first = self.held[0]
-            self.held[0], data = (
-                first._replace(data=first.data[len(data) :]),
-                data[len(first.data) :],
-            )
-            if not (first.last or self.held[0].data):
-                self.held.pop(0)
+            first = self.held.pop(0)
+            rest, data = first.data[len(data) :], data[len(first.data) :]
+            if rest or first.last:
+                self.held.insert(0, first._replace(data=rest))
         if self.source and data:
             self.source.consume(data)
 
@@ -111,10 +108,10 @@ class RowReader:
         input: Input,
         position: Position,
         given: ReadOptions,
-        warn: Callable[[Message], object] = lambda _: None,
+        warn: Callable[[str], object] = lambda _: None,
     ) -> None:
         self._input, self._position, self._given, self._warn = input, position, given, warn
-        self.awaits_quote = False
+        self._warned_of_quote = self.awaits_quote = False
         """Whether whole lines were left unread, because a quote in them is still open."""
 
     def read(self, waited: bool = False) -> Piece:
@@ -159,9 +156,7 @@ class RowReader:
 
     def _leave_file(self, rest: bytes) -> None:
         position = self._position
-        self._warn(
-            Message("The file was truncated or replaced. Reading the new one from its start.")
-        )
+        self._warn("The file was truncated or replaced. Reading the new one from its start.")
         self._input.start_over()
         if position.new_file:
             # It had no row, but it may have begun a header or a line, or gone on with one.
@@ -203,8 +198,8 @@ class RowReader:
         position.new_file = found is None and not chunk.full
         position.layout, position.line = found or position.layout, 1
         if renamed := renamed_roles(known, position.layout):
-            changes = (f"{quoted(new)} for {quoted(old)}" for old, new in renamed.values())
-            self._warn(Message(f"The new file has other columns. Taking {', '.join(changes)}."))
+            changes = (f"{quoted(new)} for {quoted(old)}" for old, new in renamed.items())
+            self._warn(f"The new file has other columns. Taking {', '.join(changes)}.")
         if ending and position.layout == without_header(position.layout):
             # A header is passed over by its line's number, so only rows can count that line.
             position.line = 2
@@ -212,15 +207,10 @@ class RowReader:
 
     def _goes_on_from_header(self, data: bytes) -> bool:
         """Whether a truncation parted these rows from their header. A second header is no row."""
-        if not (header := self._position.header):
-            return False
+        joined = self._position.header + data
         with suppress(InputError):
-            joined = header + data
-            if (
-                (found := self._layout_of(joined))
-                and found.dialect
-                and found.dialect.first_line > 1
-            ):
+            found = self._layout_of(joined) if self._position.header else None
+            if found and found.dialect and found.dialect.first_line > 1:
                 rows = found.read(joined[: found.complete(joined)])
                 return all(each.line > found.dialect.first_line for each in rows.skipped)
         return False
@@ -265,9 +255,10 @@ class RowReader:
         if chunk.full and not size:
             raise InputError(f"Line {line} never ends. Check that this is an edge list.")
         self.awaits_quote = size < whole
-        if not size and layout.count_lines(data[:whole]) > _LINES_HELD_WITHOUT_WARNING:
-            cause = f"Line {line} opens a quote. Later rows wait for it to close."
-            self._warn(Message(cause, kind="open_quote"))
+        held = 0 if size or self._warned_of_quote else layout.count_lines(data[:whole])
+        if held > _LINES_HELD_WITHOUT_WARNING:
+            self._warned_of_quote = True
+            self._warn(f"Line {line} opens a quote. Later rows wait for it to close.")
         return size
 
 

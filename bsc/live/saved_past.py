@@ -3,39 +3,46 @@
 import base64
 import json
 import zlib
-from operator import attrgetter
+from collections.abc import Callable, Iterable
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from bsc.detection.signals.history import Record
 from bsc.engine.online import Past
-from bsc.live.canonical_json import canonical, listed
+from bsc.live.saved_reading import canonical
 from bsc.stream.snapshot import Snapshot
 from bsc.times.windows import Window
 from bsc.usual.totals import Compared
 
-# The state is written after every window, and holds each snapshot for many of them.
-_PACKED: WeakKeyDictionary[Snapshot, str] = WeakKeyDictionary()
-_RECORD_TEXTS: dict[int, tuple[Record, str]] = {}
-# Bounds the memory of `_RECORD_TEXTS`. A record that has dropped out is just written anew.
-_RECORDS_HELD = 2048
 
+class PastWriter:
+    """Reuses the text of each snapshot and record, as writing it anew would be most of a save."""
 
-def written(past: Past) -> dict[str, str]:
-    """Each part as canonical JSON."""
-    older = {each for now, peers in past.compared for each in (now, *peers)}.difference(past.kept)
-    compared = [[each.index for each in (now, *peers)] for now, peers in past.compared]
-    return {
-        "older": listed(f'"{_packed(each)}"' for each in sorted(older, key=attrgetter("index"))),
-        "compared": canonical(compared),
-        "recent": canonical([_plain(each) for each in past.lagged]),
-        "kept": listed(f'"{_packed(each)}"' for each in past.kept),
-        "records": listed(map(_record_text, past.records)),
-        "verdicts": canonical(past.verdicts),
-        "default_verdicts": canonical(past.default_verdicts),
-    }
+    def __init__(self) -> None:
+        self._texts: dict[int, tuple[object, str]] = {}
+        """By the item's id, which cannot be used again while the item is held here."""
+
+    def parts(self, past: Past) -> dict[str, str]:
+        """Each as canonical JSON."""
+        earlier, self._texts = self._texts, {}
+
+        def listed(items: Iterable[Any], plain: Callable[[Any], object]) -> str:
+            own = {id(e): earlier.get(id(e)) or (e, canonical(plain(e))) for e in items}
+            self._texts |= own
+            return f"[{', '.join(text for _, text in own.values())}]"
+
+        compared = [(now, *peers) for now, peers in past.compared]
+        older = set[Snapshot]().union(*compared).difference(past.kept)
+        return {
+            "older": listed(sorted(older, key=lambda each: each.index), _packed),
+            "kept": listed(past.kept, _packed),
+            "records": listed(past.records, Record._asdict),
+            "compared": canonical([[each.index for each in windows] for windows in compared]),
+            "recent": canonical([_plain(each) for each in past.lagged]),
+            "verdicts": canonical(past.verdicts),
+            "default_verdicts": canonical(past.default_verdicts),
+        }
 
 
 def read(content: dict[str, Any], window: Window) -> Past:
@@ -49,10 +56,7 @@ def read(content: dict[str, Any], window: Window) -> Past:
         list(map(Record.from_json, content["records"])),
         content["verdicts"],
         content["default_verdicts"],
-        [
-            Compared(at[now], tuple(map(at.__getitem__, peers)))
-            for now, *peers in content["compared"]
-        ],
+        [Compared(at[now], tuple(at[e] for e in peers)) for now, *peers in content["compared"]],
     )
 
 
@@ -65,25 +69,12 @@ def _plain(snapshot: Snapshot) -> dict[str, Any]:
     }
 
 
-def _packed(snapshot: Snapshot) -> str:
-    if snapshot not in _PACKED:
-        text = json.dumps(_plain(snapshot), separators=(",", ":"))
-        _PACKED[snapshot] = base64.b64encode(zlib.compress(text.encode())).decode()
-    return _PACKED[snapshot]
+def _packed(snapshot: Snapshot) -> bytes:
+    return zlib.compress(json.dumps(_plain(snapshot), separators=(",", ":")).encode())
 
 
 def unpacked(text: str) -> dict[str, Any]:
     return json.loads(zlib.decompress(base64.b64decode(text)))
-
-
-def _record_text(record: Record) -> str:
-    """Kept, since writing out the numbers of every record anew would take most of a save."""
-    # Holding the record keeps its id from being used again.
-    if id(record) not in _RECORD_TEXTS:
-        _RECORD_TEXTS[id(record)] = record, canonical(record._asdict())
-        if len(_RECORD_TEXTS) > _RECORDS_HELD:
-            del _RECORD_TEXTS[next(iter(_RECORD_TEXTS))]
-    return _RECORD_TEXTS[id(record)][1]
 
 
 def _snapshot(saved: dict[str, Any], window: Window) -> Snapshot:

@@ -1,153 +1,135 @@
-"""Where a feed stands, as JSON for the state file."""
+"""Where a feed stands, as JSON for the state file. What an older version lacks has its default."""
 
-import base64
+import json
+from base64 import b64decode, b64encode
 from collections import Counter
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from bsc.live.bookmarks import Bookmark, Place
-from bsc.live.first_rows import Reading
-from bsc.live.losses import Loss, Losses
+from bsc.live.bookmarks import Bookmark, FilePlace
+from bsc.live.feed import Feed
+from bsc.live.first_rows import FeedReading
+from bsc.live.losses import Losses, LostRows
 from bsc.live.row_reader import Position
 from bsc.live.sources import Chunk
 from bsc.live.windowing import OpenWindow, Windower
 from bsc.reading.incremental import Layout
-from bsc.stream.coverage import SLICES
 from bsc.times.windows import parse_window
 
-_PROGRESS = ("rows", "late_rows", "unreadable_rows", "arrived")
-_PLACE = ("directed", "current", "last_closed", "last_rows")
+# The fields that JSON holds as they are.
+_OF_READING = "rows", "late_rows", "unreadable_rows", "filtered_rows", "arrived"
+_OF_POSITION = "new_file", "line", "unusable", "first_weight"
+_OF_WINDOWER = (
+    *("directed", "current", "last_closed", "last_rows", "out_of_step"),
+    *("stream_time", "closed_slices", "shown_delay"),
+)
+_OF_WINDOW = "newest", "rows", "rows_reported", "slices"
 # Little-endian on every machine, so that a state can be moved to another.
 _ROW_KEY = np.dtype("<u8")
 
 
-class Progress(NamedTuple):
-    """Where a feed stands."""
-
-    bookmark: Bookmark | None
-    held: list[Chunk]
-    reading: Reading | None
+def canonical(value: object) -> str:
+    """One spelling of JSON, so that parts written at different times add up to what is checked."""
+    return json.dumps(value, sort_keys=True, default=_plain)
 
 
-def written(progress: Progress) -> dict[str, Any]:
-    """A copy, which later reading leaves alone."""
-    bookmark, held, reading = progress
-    return {
-        "bookmark": bookmark and _plain_bookmark(bookmark),
-        "held": [[_text(each.data), *each[1:]] for each in held],
-        **(_plain_reading(reading) if reading else {}),
-    }
+def written(feed: Feed) -> str:
+    bookmark = feed.source.bookmark
+    saved: dict[str, Any] = {"held": feed.input.held, "bookmark": None}
+    if bookmark:
+        saved["bookmark"] = bookmark.place._asdict() | _fields(
+            bookmark, "previous", "passed", "like"
+        )
+    if reading := feed.reading:
+        windower, position = reading.windower, reading.position
+        saved |= _fields(reading, *_OF_READING) | _fields(windower, *_OF_WINDOWER)
+        saved |= _fields(position, *_OF_POSITION, "layout", "previous", "unfinished", "header")
+        saved |= {
+            "losses": reading.losses.recent,
+            "window": str(windower.window),
+            "zone": windower.window.zone,
+            "backlog": list(windower.backlog.items()),
+            "open": [_plain_window(own) | {"index": index} for index, own in windower.open.items()],
+        }
+    return canonical(saved)
 
 
-def read(feed: dict[str, Any], min_weight: float | None) -> Progress:
-    return Progress(
-        feed["bookmark"] and _bookmark(feed["bookmark"]),
-        [Chunk(base64.b64decode(data), *rest) for data, *rest in feed.get("held", [])],
-        _reading(feed, min_weight) if "layout" in feed else None,
+def read(
+    saved: dict[str, Any], min_weight: float | None
+) -> tuple[Bookmark | None, list[Chunk], FeedReading | None]:
+    return (
+        saved["bookmark"] and _bookmark(saved["bookmark"]),
+        [Chunk(b64decode(data), *rest) for data, *rest in saved.get("held", [])],
+        _reading(saved, min_weight) if "layout" in saved else None,
     )
-
-
-def _plain_bookmark(bookmark: Bookmark) -> dict[str, Any]:
-    own = {name: getattr(bookmark, name) for name in ("previous", "passed")}
-    return own | {"like": bookmark.like and str(bookmark.like)} | bookmark.place._asdict()
 
 
 def _bookmark(saved: dict[str, Any]) -> Bookmark:
-    previous, passed = saved.get("previous"), saved.get("passed")
+    previous, passed, like = map(saved.get, ("previous", "passed", "like"))
     return Bookmark(
-        Place(saved["offset"], saved["mark"], saved.get("head", "")),
-        previous and Place(*previous),
+        FilePlace(**_entries(saved, *FilePlace._fields)),
+        previous and FilePlace(*previous),
         None if passed is None else tuple(passed),
-        Path(saved["like"]) if saved.get("like") else None,
+        Path(like) if like else None,
     )
 
 
-def _plain_reading(reading: Reading) -> dict[str, Any]:
-    windower, position = reading.windower, reading.position
-    previous = position.previous
-    return {
-        "new_file": position.new_file,
-        "line": position.line,
-        "unfinished": _text(position.unfinished),
-        "header": _text(position.header),
-        "previous": previous and [previous[0].to_json(), previous[1]],
-        "unusable": position.unusable,
-        "first_weight": position.first_weight,
-        "losses": [asdict(each) for each in reading.losses.recent],
-        "shown_delay": windower.shown_delay,
-        "backlog": list(windower.backlog.items()),
-        "layout": reading.layout.to_json(),
-        "window": str(windower.window),
-        "zone": windower.window.zone,
-        "open": [_plain(*each) for each in windower.open.items()],
-        "out_of_step": list(windower.out_of_step),
-        "closed_slices": list(windower.closed_slices),
-        "stream_time": windower.stream_time,
-        "filtered_rows": reading.filtered_rows,
-        **{name: getattr(windower, name) for name in _PLACE},
-        **{name: getattr(reading, name) for name in _PROGRESS},
-    }
-
-
-def _reading(feed: dict[str, Any], min_weight: float | None) -> Reading:
-    layout = Layout.from_json(feed["layout"])
-    windower = Windower(
-        parse_window(feed["window"], layout.dated, feed.get("zone")),
-        min_weight=min_weight,
-        open={each["index"]: _open_window(each) for each in feed["open"]},
-        out_of_step=feed["out_of_step"],
-        closed_slices=feed.get("closed_slices", []),
-        shown_delay=feed.get("shown_delay", 0),
-        backlog=Counter(dict(feed.get("backlog", []))),
-        **{name: feed[name] for name in _PLACE},
-    )
-    if windower.current is not None:
-        windower.stream_time = feed.get("stream_time", windower.open[windower.current].newest)
-    previous = feed.get("previous")
+def _reading(saved: dict[str, Any], min_weight: float | None) -> FeedReading:
     position = Position(
-        layout,
-        new_file=feed["new_file"],
-        line=feed["line"],
-        unfinished=base64.b64decode(feed.get("unfinished", "")),
-        header=base64.b64decode(feed.get("header", "")),
-        previous=previous and (Layout.from_json(previous[0]), previous[1]),
-        unusable=feed.get("unusable"),
-        first_weight=feed.get("first_weight"),
+        Layout.from_json(saved["layout"]),
+        unfinished=b64decode(saved.get("unfinished", "")),
+        header=b64decode(saved.get("header", "")),
+        **_entries(saved, *_OF_POSITION),
     )
-    return Reading(
-        position,
-        windower,
-        **{name: feed[name] for name in _PROGRESS},
-        filtered_rows=feed.get("filtered_rows", 0),
-        losses=Losses([Loss(**each) for each in feed.get("losses", [])]),
+    if previous := saved.get("previous"):
+        position.previous = Layout.from_json(previous[0]), previous[1]
+    windower = Windower(
+        parse_window(saved["window"], position.layout.dated, saved.get("zone")),
+        min_weight=min_weight,
+        open={each["index"]: _open_window(each) for each in saved["open"]},
+        backlog=Counter(dict(saved.get("backlog", []))),
+        **_entries(saved, *_OF_WINDOWER),
     )
+    if windower.current is not None and "stream_time" not in saved:
+        windower.stream_time = windower.open[windower.current].newest
+    losses = Losses([LostRows(**each) for each in saved.get("losses", [])])
+    return FeedReading(position, windower, losses=losses, **_entries(saved, *_OF_READING))
 
 
-def _text(data: bytes) -> str:
-    return base64.b64encode(data).decode()
-
-
-def _plain(index: int, own: OpenWindow) -> dict[str, Any]:
+def _plain_window(own: OpenWindow) -> dict[str, Any]:
     edges = [
         [source, target, weight] if value is None else [source, target, weight, value]
         for (source, target, _, value), weight in own.weights.items()
     ]
-    counts = {"rows": own.rows, "rows_reported": own.rows_reported, "slices": list(own.slices)}
-    keys = _text(np.array(own.row_keys, _ROW_KEY).tobytes())
-    rows = {"edges": edges, "row_keys": keys, "opening": list(own.opening)}
-    return {"index": index, "newest": own.newest, **counts, **rows}
+    keys = np.array(own.row_keys, _ROW_KEY).tobytes()
+    return _fields(own, *_OF_WINDOW, "opening") | {"edges": edges, "row_keys": keys}
 
 
 def _open_window(saved: dict[str, Any]) -> OpenWindow:
-    weights = {
-        (source, target, weight < 0, value[0] if value else None): weight
-        for source, target, weight, *value in saved["edges"]
-    }
-    keys = np.frombuffer(base64.b64decode(saved.get("row_keys", "")), _ROW_KEY).tolist()
-    slices = saved.get("slices", [0] * SLICES)
-    opening = [tuple(row) for row in saved.get("opening", [])]
-    counts = saved["rows"], saved["rows_reported"]
-    return OpenWindow(saved["newest"], *counts, weights, keys, slices, opening)
+    return OpenWindow(
+        weights={
+            (source, target, weight < 0, value[0] if value else None): weight
+            for source, target, weight, *value in saved["edges"]
+        },
+        row_keys=np.frombuffer(b64decode(saved.get("row_keys", "")), _ROW_KEY).tolist(),
+        opening=[tuple(row) for row in saved.get("opening", [])],
+        **_entries(saved, *_OF_WINDOW),
+    )
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, bytes):
+        return b64encode(value).decode()
+    if isinstance(value, Layout):
+        return value.to_json()
+    return str(value) if isinstance(value, Path) else vars(value)
+
+
+def _fields(owner: object, *names: str) -> dict[str, Any]:
+    return {name: getattr(owner, name) for name in names}
+
+
+def _entries(saved: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: saved[name] for name in names if name in saved}

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from bsc.errors import InputError
 from bsc.live import rotated_files
-from bsc.live.bookmarks import Bookmark, Found, Place, read_from
+from bsc.live.bookmarks import Bookmark, FilePlace, Found, read_from
 from bsc.live.locks import despite_locks
 from bsc.live.losses import IF_EMPTY, IF_THIN
 from bsc.live.open_files import OpenFiles
@@ -104,7 +104,9 @@ class FileSource:
             kept.append(fingerprint(found.opening))
             # A place before any row could be mistaken for one in the next file.
             previous = found.place if found.place.offset and not found.compressed else None
-        self.bookmark = Bookmark(Place(), previous, tuple(dict.fromkeys(kept)), self.bookmark.like)
+        self.bookmark = Bookmark(
+            FilePlace(), previous, tuple(dict.fromkeys(kept)), self.bookmark.like
+        )
         self._found, self._previous, self._unreadable = None, found, None
         self._read_to_end_at = self._went_just_read = None
 
@@ -125,14 +127,15 @@ class FileSource:
         assert self._previous, "it has been peeked at"
         self.bookmark = replace(self.bookmark, previous=self._previous.after(len(data)).place)
 
-    def holds(self, place: Place, or_rotated: bool) -> bool:
-        """Whether this is the file that the place was reached in, or else a file beside it is."""
-        return bool(self._read_live(place) or (or_rotated and _find(place, namesakes(self.path))))
+    def continues(self, path: Path, bookmark: Bookmark) -> bool:
+        """Whether this is the file that was read under that path, and has moved since."""
+        place, rotated = bookmark.place, namesakes(self.path) if path.name == self.path.name else []
+        return bool(place.offset and (self._read_live(place) or _find(place, rotated)))
 
     def _peek_among_rotated(self) -> Chunk:
         place, self._unreadable = self.bookmark.place, None
         # Read before the folder, so that a rotation in between cannot hide a file.
-        live = self._read_live(Place(), 0 if place.offset else None)
+        live = self._read_live(FilePlace(), 0 if place.offset else None)
         new = live.opening if live else b""
         if place.offset:
             former = self._open_files.former()
@@ -153,7 +156,7 @@ class FileSource:
         gap = f"'{self.path.name}' was truncated or replaced, and the old file was not found"
         return Chunk(b"", True, gap, IF_EMPTY if self._went_just_read else IF_THIN)
 
-    def _search(self, place: Place, former: list[Path]) -> Found | None:
+    def _search(self, place: FilePlace, former: list[Path]) -> Found | None:
         """Under any name, which then shows how the files that were rotated after it are named."""
         if found := _find(place, self._namesakes(), despite_lock=True):
             return _find(place, [found.path, *former], despite_lock=True)
@@ -169,7 +172,7 @@ class FileSource:
         return namesakes(self.path, self.bookmark.like)
 
     def _begin_rotated(self, file: Rotated, new: bytes) -> Chunk:
-        self._found = found = _find(Place(), [file.path], despite_lock=True)
+        self._found = found = _find(FilePlace(), [file.path], despite_lock=True)
         if found and fingerprint(found.opening) == file.fingerprint:
             return self._chunk_of_rotated(found, new)
         self._found = None
@@ -188,15 +191,7 @@ class FileSource:
             return chunk
         if found.damaged:
             return Chunk(found.data, True, f"'{found.path.name}' is damaged")
-        missing = rotated_files.missing_after(found.path)
-        # Without a lower number, they may count up, so that the missing file is an older one.
-        if missing and ((certain := rotated_files.has_lower_number(found.path)) or not watched):
-            doubt = None if certain else IF_THIN
-            return Chunk(found.data, True, f"'{missing}' was not found", doubt)
-        if not watched and rotated_files.may_precede_a_gap(found.path):
-            gap = f"a file rotated from '{self.path.name}' is missing, or the stream was silent"
-            return Chunk(found.data, True, gap, IF_EMPTY)
-        return Chunk(found.data, True)
+        return Chunk(found.data, True, *rotated_files.gap_after(found.path, self.path, watched))
 
     def _chunk_of(self, found: Found) -> Chunk:
         self._found, self._went_just_read, chunk = found, None, Chunk(found.data)
@@ -243,22 +238,20 @@ class FileSource:
         passed = dict.fromkeys([*(self.bookmark.passed or ()), *fingerprints])
         self.bookmark = replace(self.bookmark, passed=tuple(passed))
 
-    def _read_live(self, place: Place, most: int | None = None) -> Found | None:
+    def _read_live(self, place: FilePlace, most: int | None = None) -> Found | None:
         read = partial(read_from, self.path, place, CHUNK_BYTES if most is None else most, False)
         try:
             return despite_locks(read, self.path, os.R_OK)
         except FileNotFoundError:
             return None
-        except PermissionError as error:
-            raise InputError(
-                f"Cannot read '{self.path}': {error.strerror}.",
-                "Check its permissions, and whether another program keeps it locked.",
-            ) from None
         except OSError as error:
-            raise InputError(f"Cannot read '{self.path}': {error.strerror}.") from None
+            advice = "Check its permissions, and whether another program keeps it locked."
+            # By its name alone, since the dashboard's visitors must not see the server's folders.
+            cause = f"Cannot read '{self.path.name}': {error.strerror}."
+            raise InputError(cause, advice if isinstance(error, PermissionError) else "") from None
 
 
-def _find(place: Place, paths: list[Path], despite_lock: bool = False) -> Found | None:
+def _find(place: FilePlace, paths: list[Path], despite_lock: bool = False) -> Found | None:
     """The file that holds the most after this place. A shorter one is an earlier copy.
 
     A locked file may be unrelated, so it is waited for only if rows could otherwise be lost.
@@ -278,7 +271,7 @@ def _find(place: Place, paths: list[Path], despite_lock: bool = False) -> Found 
 def _opening_of(file: Rotated) -> bytes:
     """Nothing if it is damaged before its first row, since any file could then be its like."""
     with suppress(OSError):
-        found = read_from(file.path, Place(), 0)
+        found = read_from(file.path, FilePlace(), 0)
         if found and (not found.damaged or found.opening.count(b"\n") > 1):
             return found.opening
     return b""

@@ -3,11 +3,10 @@
 import hashlib
 import json
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import locket
 
@@ -15,33 +14,30 @@ from bsc.engine.online import Past
 from bsc.errors import InputError
 from bsc.live import saved_past, saved_reading
 from bsc.live.announcer import Announced
-from bsc.live.canonical_json import canonical, keyed, listed
+from bsc.live.bookmarks import Bookmark
+from bsc.live.first_rows import FeedReading
 from bsc.live.locks import despite_locks
 from bsc.live.notifying.notification import Notification
 from bsc.live.older_states import upgraded
-from bsc.live.saved_reading import Progress
-from bsc.live.sources import FileSource, PipeSource
+from bsc.live.saved_reading import canonical
+from bsc.live.sources import Chunk, FileSource, PipeSource
+from bsc.replacing import PRIVATE, replace_file
 
-FORMAT = "bsc-watch-state"
-VERSION = 5
+FORMAT, VERSION = "bsc-watch-state", 5
 _PIPE = "-"
-_ENVELOPE = ("format", "version", "sha256")
-# The state holds node names and weights, so only its owner may read it.
-_OWNER_ONLY = 0o600
 
 
-@dataclass(frozen=True)
-class State:
+class SavedState(NamedTuple):
     """Everything that `bsc watch` needs in order to resume."""
 
     options: dict[str, Any]
-    origin: str | None
-    """What was followed. Versions before 4 did not say."""
-    progress: Progress
+    bookmark: Bookmark | None
+    held: list[Chunk]
+    reading: FeedReading | None
     past: Past | None
-    """`None` until the layout is known."""
+    """Like `reading`, it is `None` until the layout is known."""
     announced: Announced
-    undelivered: list[Notification] = field(default_factory=list)
+    undelivered: list[Notification]
 
 
 def origin_of(source: FileSource | PipeSource) -> str:
@@ -49,93 +45,46 @@ def origin_of(source: FileSource | PipeSource) -> str:
     return str(source.path.parent.resolve() / source.path.name) if source.path else _PIPE
 
 
-def check_origin(state: State, source: FileSource | PipeSource, path: Path) -> None:
-    """Refuses another stream's state. A file that has only moved is known by its content."""
-    if state.origin in (None, origin_of(source)):
-        return
-    bookmark = state.progress.bookmark
-    if isinstance(source, FileSource) and bookmark and bookmark.place.offset:
-        same_name = Path(state.origin).name == source.path.name
-        if source.holds(bookmark.place, or_rotated=same_name):
-            return
-    owner = "a pipe" if state.origin == _PIPE else f"'{state.origin}'"
-    raise InputError(
-        f"The state '{path}' belongs to another stream: it was saved while following {owner}.",
-        "Name another {state}.",
-    )
-
-
 @contextmanager
 def claimed(path: Path) -> Iterator[None]:
     """Keeps other processes from this state. The system lets go of it if this one is killed."""
-    real = path.resolve()
-    lock = locket.lock_file(str(real.parent / f"{real.name}.lock"), timeout=0)
-    try:
-        lock.acquire()
-    except locket.LockError:
-        raise InputError(
-            f"Another `bsc watch` is using the state file '{path}'.",
-            "Stop that one, or name another {state}.",
-        ) from None
-    except OSError as error:
-        raise _unwritable(path, error) from None
-    try:
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(locket.lock_file(f"{path.resolve()}.lock", timeout=0))
+        except locket.LockError:
+            raise InputError(
+                f"Another `bsc watch` is using the state file '{path}'.",
+                "Stop that one, or name another {state}.",
+            ) from None
+        except OSError as error:
+            raise _unwritable(path, error) from None
         yield
-    finally:
-        lock.release()
 
 
-def saver(
-    path: Path, own: dict[str, Any], past: Past | None, announced: Announced
-) -> Callable[[list[Notification]], None]:
-    """A function that saves this moment, with the undelivered notifications that it is given.
-
-    `own` holds the options, the origin and the feed.
-    """
-    parts = {key: canonical(value) for key, value in (own | {"told": asdict(announced)}).items()}
-    parts |= saved_past.written(past) if past else {}
-    return lambda waiting: _save(
-        path, keyed(parts | {"undelivered": listed(each.saved for each in waiting)})
-    )
-
-
-def _save(path: Path, body: str) -> None:
-    envelope = json.dumps({"format": FORMAT, "version": VERSION, "sha256": _digest(body)})
-    draft = _draft_of(path)
-
-    def write() -> None:
-        with open(draft, "w", encoding="utf-8", opener=_private) as file:
-            file.write(f"{envelope[:-1]}, {body[1:]}")
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path.resolve())
-
+def save(path: Path, parts: dict[str, str], undelivered: list[Notification]) -> None:
+    """Each part is canonical JSON, so that they add up to what `load` checks."""
+    parts = parts | {"undelivered": canonical(undelivered)}
+    body = ", ".join(f'"{key}": {parts[key]}' for key in sorted(parts))
+    envelope = json.dumps({"format": FORMAT, "version": VERSION, "sha256": _digest(f"{{{body}}}")})
+    content = f"{envelope[:-1]}, {body}}}".encode()
     try:
-        despite_locks(write, path.parent, os.W_OK)
+        # It holds node names and weights, so only its owner may read it.
+        despite_locks(
+            lambda: replace_file(path, content, PRIVATE, alone=True), path.parent, os.W_OK
+        )
     except OSError as error:
         raise _unwritable(path, error) from None
 
 
-def check_writable(path: Path) -> None:
-    """Fail now rather than when the first window closes."""
-    draft = _draft_of(path)
-    try:
-        despite_locks(lambda: draft.touch(_OWNER_ONLY), path.parent, os.W_OK)
-        despite_locks(draft.unlink, path.parent, os.W_OK)
-    except OSError as error:
-        raise _unwritable(path, error) from None
-
-
-def load(path: Path) -> State | None:
-    """The state in this file, or `None` if there is none yet. Raises `InputError` if damaged."""
+def load(path: Path, source: FileSource | PipeSource) -> SavedState | None:
+    """`None` if there is no state yet. Refuses one that is damaged, or is not this source's."""
     try:
         text = despite_locks(path.read_bytes, path, os.R_OK)
+        return _parse(dict(json.loads(text)), path, source) if text else None
     except FileNotFoundError:
         return None
     except OSError as error:
         raise InputError(f"Cannot read the state file '{path}': {error.strerror}.") from None
-    try:
-        return _parse(json.loads(text), path) if text else None
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, RecursionError):
@@ -145,34 +94,34 @@ def load(path: Path) -> State | None:
         ) from None
 
 
-def _parse(document: dict[str, Any], path: Path) -> State:
-    if document["format"] == FORMAT and document["version"] > VERSION:
+def _parse(content: dict[str, Any], path: Path, source: FileSource | PipeSource) -> SavedState:
+    format, version, checksum = (content.pop(key, None) for key in ("format", "version", "sha256"))
+    if format == FORMAT and version > VERSION:
         raise InputError(
             f"'{path}' was written by a newer BSC.", "Upgrade, or name another {state}."
         )
-    content = {key: document[key] for key in document if key not in _ENVELOPE}
-    if document["format"] != FORMAT or document["sha256"] != _digest(canonical(content)):
+    if format != FORMAT or checksum != _digest(canonical(content)):
         raise ValueError("checksum")
-    content = upgraded(content, document["version"])
-    options = content["options"]
-    progress = saved_reading.read(content["feed"], options.get("min_weight"))
-    past = saved_past.read(content, progress.reading.windower.window) if progress.reading else None
+    content = upgraded(content, version)
+    options, origin = content["options"], content.get("origin")
+    bookmark, held, reading = saved_reading.read(content["feed"], options.get("min_weight"))
+    # Versions before 4 do not say what was followed. A file that has moved is known by its content.
+    if origin not in (None, origin_of(source)) and not (
+        isinstance(source, FileSource) and bookmark and source.continues(Path(origin), bookmark)
+    ):
+        owner = "a pipe" if origin == _PIPE else f"'{origin}'"
+        raise InputError(
+            f"The state '{path}' belongs to another stream: it was saved while following {owner}.",
+            "Name another {state}.",
+        )
+    past = saved_past.read(content, reading.windower.window) if reading else None
     undelivered = [Notification(**each) for each in content["undelivered"]]
     announced = Announced(**content["told"])
-    return State(options, content.get("origin"), progress, past, announced, undelivered)
+    return SavedState(options, bookmark, held, reading, past, announced, undelivered)
 
 
 def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
-
-
-def _draft_of(path: Path) -> Path:
-    real = path.resolve()
-    return real.parent / f"{real.name}.draft"
-
-
-def _private(path: str, flags: int) -> int:
-    return os.open(path, flags, _OWNER_ONLY)
 
 
 def _unwritable(path: Path, error: OSError) -> InputError:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bsc.live.lateness import parse_lateness
-from bsc.live.wall_clock import WallClock, parse_grace
+from bsc.live.wall_clock import WallClock
 
 
 @dataclass(frozen=True)
@@ -15,8 +15,7 @@ class Waiting:
 
     def __post_init__(self) -> None:
         parse_lateness(self.lateness)
-        if self.grace is not None:
-            parse_grace(self.grace)
+        self.clock()
 
     def clock(self) -> WallClock | None:
         """The clock that closes windows after the grace period, if there is one."""

@@ -19,8 +19,12 @@ class WallClock:
     """
 
     def __init__(self, grace: str, now: Callable[[], float] = time.time) -> None:
-        self.grace, self.now = parse_grace(grace), now
-        self._started = now()
+        if (seconds := seconds_in(grace)) is None:
+            raise InputError(
+                f"Cannot use {quoted(grace)} as a grace period.",
+                "Give {grace} a duration above zero, such as 30s, 10min or 1h.",
+            )
+        self.grace, self.now, self._started = seconds, now, now()
 
     def has_waited(self, since: float | None) -> bool:
         """After a restart the producer gets the whole grace again."""
@@ -49,14 +53,4 @@ class WallClock:
         """The window that a row would be for, if the producer had merely paused."""
         if windower.current is None or arrived is None:
             return None
-        start, end = span_of(windower.window, windower.current)
-        return windower.current + int((self.now() - arrived) // ((end - start) or 1))
-
-
-def parse_grace(text: str) -> float:
-    if (seconds := seconds_in(text)) is None:
-        raise InputError(
-            f"Cannot use {quoted(text)} as a grace period.",
-            "Give {grace} a duration above zero, such as 30s, 10min or 1h.",
-        )
-    return seconds
+        return windower.current + int((self.now() - arrived) // windower.width)

@@ -93,10 +93,8 @@ class Placement:
     """What became of some rows."""
 
     closed: list[Snapshot] = field(default_factory=list)
-    late: list[int] = field(default_factory=list)
-    """The rows' positions."""
-    delays: list[float] = field(default_factory=list)
-    """How far each late row was behind the stream's time, in seconds."""
+    late: dict[int, float] = field(default_factory=dict)
+    """By each late row's position, how far it was behind the stream's time, in seconds."""
     repeats: int = 0
     """The rows left out because an open window already has their key."""
     aside: list[tuple[int, int]] = field(default_factory=list)
@@ -144,8 +142,6 @@ class Windower:
     """The rows in each window since the source last had nothing waiting."""
     _time_before_backlog: float | None = field(default=None, compare=False)
     _unsettled_times: list[np.ndarray] = field(default_factory=list, compare=False)
-    _next_closing: float = field(default=-math.inf, compare=False)
-    """No window closes before this time, which spares most rows a look at every open window."""
     _seen: set[int] = field(init=False, compare=False)
     """The row keys of all open windows together."""
 
@@ -180,15 +176,10 @@ class Windower:
         """In one of the latest closed windows."""
         return float(np.median([sum(each) for each in self.closed_slices] or [self.last_rows or 1]))
 
-    @property
-    def backlog_rows(self) -> int:
-        return self.backlog.total()
-
     def wait_for(self, lateness: float | None) -> None:
         """`None` waits for as long as the rows have shown to be needed."""
-        self.learns, self._next_closing = lateness is None, -math.inf
-        learned = wait_after(self.shown_delay, self.width, self.dated)
-        self.lateness = learned if lateness is None else lateness
+        self.learns, learned = lateness is None, wait_after(self.shown_delay, self.width)
+        self.lateness = min(learned, self.longest_wait) if lateness is None else lateness
 
     def expect_replay(self) -> None:
         """A pipe's producer may start again from an earlier window, or go on where it was."""
@@ -206,47 +197,49 @@ class Windower:
         outcome = Placement()
         indices, seconds = self.window.indices(events.times), in_seconds(events.times)
         self._went_back |= bool((seconds < self.replayed_until).any())
+        no_edge = (
+            np.zeros(len(events), bool) if events.filtered_out is None else events.filtered_out
+        )
         if self.lateness:
-            self._note_backlog(indices, seconds, events.filtered_out)
-        no_edge = np.zeros(len(events), bool)
-        if events.filtered_out is not None:
-            no_edge |= events.filtered_out
+            if not self.backlog:
+                self._time_before_backlog = self.stream_time
+            self.backlog.update(indices.tolist())
+            self._unsettled_times.append(seconds[~no_edge & (seconds > self.replayed_until)])
         if events.idle is not None and self.min_weight is None:
-            no_edge |= events.idle
+            no_edge = no_edge | events.idle
         rows = zip(
-            indices.tolist(),
             seconds.tolist(),
             slices_of(events.times, indices, self.window).tolist(),
             events.names[events.sources],
             events.names[events.targets],
             repeat(1.0) if events.weights is None else events.weights.tolist(),
-            repeat(None) if events.row_keys is None else events.row_keys.tolist(),
             repeat(None) if events.by is None else events.by.values[events.by.codes],
             no_edge.tolist(),
             strict=False,
         )
-        for position, row in enumerate(rows):
-            index, time, part, source, target, weight, row_key, value, filtered_out = row
-            if row_key in self._seen:
+        keys = repeat(None) if events.row_keys is None else events.row_keys.tolist()
+        for position, (index, key, row) in enumerate(
+            zip(indices.tolist(), keys, rows, strict=False)
+        ):
+            time, filtered_out = row[0], row[-1]
+            if key in self._seen:
                 outcome.repeats += 1
                 continue
             if self.last_closed is not None and index <= self.last_closed:
                 if not filtered_out:
-                    outcome.late.append(position)
-                    delay = 0 if self.stream_time is None else self.stream_time - time
-                    outcome.delays.append(delay)
+                    outcome.late[position] = (
+                        0 if self.stream_time is None else self.stream_time - time
+                    )
                 continue
             if (own := self.open.get(index)) is None:
                 own = self.open[index] = OpenWindow(time)
-                self._next_closing = -math.inf
-            cells = time, part, source, target, weight, value, filtered_out
-            own.add(cells)
+            own.add(row)
             if index in self._unreplayed:
-                self._notice_replay(index, cells)
-            if row_key is not None:
-                own.row_keys.append(row_key)
-                self._seen.add(row_key)
-            if index != self.current or self.out_of_step or time >= self._next_closing:
+                self._notice_replay(index, row)
+            if key is not None:
+                own.row_keys.append(key)
+                self._seen.add(key)
+            if index != self.current or self.out_of_step:
                 self._follow_row(index, time, reached, outcome)
             elif self.stream_time is None or time > self.stream_time:
                 self.stream_time = time
@@ -270,32 +263,26 @@ class Windower:
 
     def close_those_over(self, to_come: float = math.inf) -> list[Snapshot]:
         """Close the windows that the stream's time has passed by the lateness."""
-        if (current := self.current) is None:
-            return []
-        behind = sorted(index for index in self.open if index < current)
-        waiting = next((i for i in behind if i >= to_come or not self.is_over(i)), current)
-        self._next_closing = math.inf if waiting == current else self._closing_time(waiting)
-        return self._close_before(waiting)
+        assert self.current is not None
+        behind = sorted(index for index in self.open if index < self.current)
+        waiting = (index for index in behind if index >= to_come or not self.is_over(index))
+        return self.close_before(next(waiting, self.current))
 
     def is_over(self, index: int) -> bool:
         """Whether the wait is over for a window before the current one."""
-        if not self.lateness:
-            return True
-        return self.stream_time is not None and self.stream_time >= self._closing_time(index)
-
-    def close_through(self, index: int) -> list[Snapshot]:
-        """Close this window and those before it, without waiting for later rows."""
-        return self._close_before(index + 1)
+        if not self.lateness or self.stream_time is None:
+            return not self.lateness
+        return self.stream_time >= span_of(self.window, index)[1] + self.lateness
 
     def finish(self, trust_last_rows: bool) -> Placement:
         """At the end of input, no more rows can show whether the last ones were a real jump."""
         outcome = Placement()
         if self.current is not None:
             trusted = self.out_of_step if trust_last_rows else []
-            limit = max([self.current + self._near(self.current), *trusted])
+            limit = max([self.current + self._near, *trusted])
             self.current = max(index for index in self.open if index <= limit)
             self.out_of_step = [index for index in self.out_of_step if index > limit]
-            outcome.closed = self.close_through(self.current)
+            outcome.closed = self.close_before(self.current + 1)
             if self.closed_slices and outcome.closed and outcome.closed[-1].index == self.current:
                 covered = covered_share(self.closed_slices[:-1], self.closed_slices[-1])
                 outcome.closed[-1] = replace(outcome.closed[-1], covered=covered)
@@ -314,20 +301,11 @@ class Windower:
         for each in opening:
             own.add(each)
 
-    def _note_backlog(
-        self, indices: np.ndarray, seconds: np.ndarray, filtered_out: np.ndarray | None
-    ) -> None:
-        if not self.backlog:
-            self._time_before_backlog = self.stream_time
-        self.backlog.update(indices.tolist())
-        wanted = seconds if filtered_out is None else seconds[~filtered_out]
-        self._unsettled_times.append(wanted[wanted > self.replayed_until])
-
     def _go_to_end_of_backlog(self, here: int) -> None:
         """Its last rows need not be its latest, as in a file that is sorted by sender."""
         ahead = sorted(index for index in self.backlog if index > here and index in self.open)
         rows, enough = sum(self.backlog[index] for index in ahead), self._rows_to_jump(here)
-        beyond_a_gap = max(enough, _SHARE_BEYOND_A_GAP * self.backlog_rows)
+        beyond_a_gap = max(enough, _SHARE_BEYOND_A_GAP * self.backlog.total())
         for index in ahead:
             likely = (index - here) * self.width <= longest_likely_delay(self.width)
             if rows < (enough if likely else beyond_a_gap):
@@ -353,7 +331,7 @@ class Windower:
         if self.current is not None and len(self.out_of_step) >= self._rows_to_jump(self.current):
             # To the run's earliest window, from where the rows that followed are judged again.
             run, self.current = self.out_of_step, min(self.out_of_step)
-            self.stream_time, self._next_closing = None, -math.inf
+            self.stream_time = None
             for again in run[len(run) - 1 - run[::-1].index(self.current) :]:
                 if again in self.open:
                     start, _ = span_of(self.window, again)
@@ -366,29 +344,20 @@ class Windower:
         if index < here:
             in_step = not self.is_over(index)
         else:
-            in_step = index <= max(here, here if reached is None else reached) + self._near(here)
+            in_step = index <= max(here, here if reached is None else reached) + self._near
         if not in_step:
             self.out_of_step.append(index)
             return []
         self.current, self.out_of_step = max(here, index), []
         self.stream_time = time if self.stream_time is None else max(self.stream_time, time)
-        if self.lateness:
-            self._next_closing = math.inf
-            if self.current != here:
-                self.last_rows = self.open[here].rows
-            return []
-        if self.current == here and self.stream_time < self._next_closing:
-            return []
-        return self.close_those_over()
+        if self.lateness and self.current != here:
+            self.last_rows = self.open[here].rows
+        return [] if self.lateness else self.close_those_over()
 
-    def _near(self, here: int) -> int:
+    @property
+    def _near(self) -> int:
         """How many windows ahead a row is still in step. A prompt row leads by the lateness."""
-        start, end = span_of(self.window, here)
-        lead = self.shown_delay if self.learns else self.lateness
-        return NEAR + math.ceil(lead / ((end - start) or 1))
-
-    def _closing_time(self, index: int) -> float:
-        return span_of(self.window, index)[1] + self.lateness
+        return NEAR + math.ceil((self.shown_delay if self.learns else self.lateness) / self.width)
 
     def _rows_to_jump(self, current: int) -> int:
         half_a_window = max(self.open[current].rows, self.last_rows) // 2
@@ -397,7 +366,7 @@ class Windower:
     def _set_aside(self, outcome: Placement) -> None:
         """Report the rows that wait far ahead, and forget the furthest if there are too many."""
         assert self.current is not None
-        limit = self.current + self._near(self.current)
+        limit = self.current + self._near
         ahead = sorted(index for index in self.open if index > limit)
         rows = 0
         for count, index in enumerate(ahead, 1):
@@ -410,7 +379,8 @@ class Windower:
             if too_many and index not in self.out_of_step:
                 self._forget_keys(self.open.pop(index))
 
-    def _close_before(self, stop: int) -> list[Snapshot]:
+    def close_before(self, stop: int) -> list[Snapshot]:
+        """Close the windows before this one, without waiting for later rows."""
         closed: list[Snapshot] = []
         for index in sorted(index for index in self.open if index < stop):
             own = self.open[index] if index == self.current else self.open.pop(index)

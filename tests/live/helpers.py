@@ -5,7 +5,6 @@ import bsc
 from bsc.live import saved_reading
 from bsc.live.feed import Feed
 from bsc.live.first_rows import Cutting
-from bsc.live.saved_reading import Progress
 from bsc.live.sources import FileSource
 from bsc.live.watcher import Watcher
 from bsc.reading import ReadOptions
@@ -79,11 +78,7 @@ class Feeding:
     def restart(self):
         """With only what a state file would hold."""
         old, self.feed = self.feed, self._new_feed()
-        progress = Progress(old.source.bookmark, old.input.held, old.reading)
-        saved = json.loads(json.dumps(saved_reading.written(progress)))
-        self.feed.source.bookmark, self.feed.input.held, self.feed.reading = saved_reading.read(
-            saved, None
-        )
+        self.feed.resume(*saved_reading.read(json.loads(saved_reading.written(old)), None))
 
     def finish(self):
         return plain(self.closed + self.feed.reading.windower.finish(True).closed)

@@ -38,7 +38,7 @@ def test_a_followed_file_is_read_once_its_lock_has_passed(path, denials):
 
 def test_a_lock_that_stays_is_named(path, denials):
     denials[path] = ATTEMPTS
-    with pytest.raises(InputError, match=r"edges\.csv.*another program keeps it locked"):
+    with pytest.raises(InputError, match=r"read 'edges\.csv'.*another program keeps it locked"):
         FileSource(path).peek()
 
 
@@ -61,8 +61,8 @@ def test_a_rotated_file_that_is_locked_loses_no_row(path, denials):
     assert source.peek() == Chunk(b"a,b,2\n", last=True)
 
 
-def test_a_state_that_is_locked_at_the_start_is_waited_for(denials):
+def test_a_state_that_is_locked_at_the_start_is_waited_for(path, denials):
     saved = Path(__file__).with_name("state_v3.json")
     denials[saved] = ATTEMPTS - 1
-    assert state.load(saved).progress.bookmark.place.offset > 0
+    assert state.load(saved, FileSource(path)).bookmark.place.offset > 0
     assert denials[saved] == 0

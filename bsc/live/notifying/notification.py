@@ -1,10 +1,8 @@
 """One message, in a form that suits any receiver."""
 
-from dataclasses import asdict, dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import Any
 
-from bsc.live.canonical_json import canonical
 from bsc.live.notifying.safe_text import one_line
 from bsc.wording import shortened
 
@@ -25,11 +23,6 @@ class Notification:
     time: str | float
     sentence: str
     details: dict[str, Any] = field(default_factory=dict)
-
-    @cached_property
-    def saved(self) -> str:
-        """Kept, since a waiting notification is saved again with every window."""
-        return canonical(asdict(self))
 
     def heading(self, stream: str) -> str:
         """Says which stream and which time this is about, since it may be read much later."""
