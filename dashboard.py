@@ -19,14 +19,15 @@ def overview_page() -> None:
     # At launch the imports below take seconds, which the browser can put to use.
     preload_plotly()
     from bsc.ui.frame.shell import open_frame
-    from bsc.ui.page import view_before_frame, view_in
+    from bsc.ui.page import view_in
     from bsc.ui.story_view import story_view
+    from bsc.ui.view import view_at_hand
     from bsc.ui.views import headlines, lambda_range, offers, overview, selector, story
     from bsc.ui.widgets.controls import end_page
 
     top, chart = st.container(), st.container()
     # After a slider's move the timeline goes first, so it is drawn while the rest is worked out.
-    if early := view_before_frame("Overview"):
+    if early := view_at_hand("Overview"):
         with chart:
             overview.timeline(early)
         send_now()

@@ -78,8 +78,10 @@ def _column(name: str, label: str, meaning: str) -> Option:
     return Option(name, label, meaning, metavar="COLUMN")
 
 
-def _switch(name: str, label: str, meaning: str, yes: str, no: str, default: Any = None) -> Option:
-    return Option(name, label, meaning, bool, default, switches=(yes, no))
+def _switch(name: str, label: str, meaning: str, opposite: str = "") -> Option:
+    """With no flag for the `opposite`, it is off by default. With one, it is inferred."""
+    flags = f"--{name.replace('_', '-')}", opposite
+    return Option(name, label, meaning, bool, None if opposite else False, switches=flags)
 
 
 READING = _declare(
@@ -108,7 +110,6 @@ READING = _declare(
         "two_sided",
         "Two-sided",
         "Whether source 7 and target 7 are different nodes, as user 7 and film 7 are.",
-        "--two-sided",
         "--one-sided",
     ),
     Option(
@@ -128,7 +129,6 @@ READING = _declare(
         "intervals",
         "Gephi time sets",
         "Whether Gephi's <[1, 5]> is one interval or two instants.",
-        "--intervals",
         "--instants",
     ),
     Option(
@@ -167,14 +167,12 @@ READING = _declare(
         "keep_case",
         "Upper and lower case",
         "Whether names that differ only in case are different nodes. By default, only ids are.",
-        "--keep-case",
         "--ignore-case",
     ),
     _switch(
         "counters",
         "Running totals",
         "Whether the weight is a running total for each pair. By default the values decide.",
-        "--counters",
         "--no-counters",
     ),
     _switch(
@@ -182,7 +180,6 @@ READING = _declare(
         "Weight of an interval",
         "Whether a weight counts once, spread over its interval, or repeats in each window. By "
         "default an amount is spread, and a strength or a rate repeats.",
-        "--spread",
         "--no-spread",
     ),
     _column(
@@ -206,7 +203,10 @@ READING = _declare(
         metavar="A,B",
     ),
     _column(
-        "by", "Watch a column", "Also watch how the weight divides among this column's values."
+        "by",
+        "Watch a column",
+        "Report an incident when the mix of this column's values changes, as when failures go "
+        "from 3% to 80% of the rows.",
     ),
 )
 
@@ -230,7 +230,6 @@ CUTTING = _declare(
         "Direction",
         "Whether an edge from a to b differs from one from b to a. By default the file decides, "
         "or else edges are directed if some pair appears both ways.",
-        "--directed",
         "--undirected",
     ),
     Option(
@@ -248,8 +247,8 @@ CUTTING = _declare(
         "This shows groups when nearly every pair is linked.",
         choices=("all", "strong"),
     ),
-    Option("start", "From", "Earlier rows are left out.", metavar="TIME"),
-    Option("end", "To", "Later rows are left out.", metavar="TIME"),
+    Option("start", "From", "The first time to keep. Earlier rows are left out.", metavar="TIME"),
+    Option("end", "To", "The last time to keep. Later rows are left out.", metavar="TIME"),
 )
 
 FITTING = _declare(
@@ -277,9 +276,6 @@ FITTING = _declare(
         "count_volume",
         "Count volume as change",
         "Also raise an alarm when the whole graph just gets busier or quieter.",
-        "--count-volume",
-        "",
-        default=False,
     ),
     Option("seed", "Seed", "The same seed always gives the same result.", int, 0, "N"),
     Option(
@@ -373,7 +369,14 @@ RUNNING = _declare(
         metavar="N",
     ),
     Option("scheduler", "Scheduler", "Fit on the Dask cluster at this address.", metavar="ADDRESS"),
-    _switch("cache", "Cache", "Neither read nor write saved fits.", "", "--no-cache", default=True),
+    Option(
+        "cache",
+        "Cache",
+        "Neither read nor write saved fits.",
+        bool,
+        True,
+        switches=("", "--no-cache"),
+    ),
 )
 
 # Only the command line sets these: no link, control or saved state may name a file or a receiver.
@@ -392,14 +395,7 @@ WATCHING = _declare(
         "that environment variable.",
         metavar="URL",
     ),
-    _switch(
-        "notify_test",
-        "Test message",
-        "Post one test message to the receiver, and exit.",
-        "--notify-test",
-        "",
-        default=False,
-    ),
+    _switch("notify_test", "Test message", "Post one test message to the receiver, and exit."),
     Option(
         "grace",
         "Grace period",
@@ -427,6 +423,9 @@ EVALUATING = _declare(
         "N",
     ),
 )
+
+METHOD = (*SCORING, *FITTING, *EVALUATING, *TELLING)
+"""The options that the dashboard can change without reading the data again."""
 
 
 def defaults(*names: str) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from bsc.ui.page import open_view
 from bsc.ui.views import alarms, headlines
-from bsc.ui.views.incident_rows import incident_rows
+from bsc.ui.views.rows_behind import incident_rows
 from bsc.ui.views.verdict import verdict_form
 from bsc.ui.widgets.controls import end_page
 
@@ -10,12 +10,7 @@ view = open_view("Alarms", on_an_alarm=True)
 alarms.ranking(view)
 alarms.expected(view)
 headlines.advice(view)
-
-if view.silence:
-    alarms.silence(view, view.silence)
-else:
-    alarms.nearest_miss(view)
-    alarms.what_changed(view)
+alarms.what_changed(view)
 verdict_form(view)
 incident_rows(view)
 alarms.details(view)

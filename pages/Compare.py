@@ -5,7 +5,7 @@ import streamlit as st
 from bsc.ui.page import open_view
 from bsc.ui.views import compare, periods
 from bsc.ui.widgets import text
-from bsc.ui.widgets.controls import end_page, switch
+from bsc.ui.widgets.controls import end_page, side_by_side, switch
 
 PERIODS = "Two periods"
 NOTES = {
@@ -14,7 +14,7 @@ NOTES = {
 }
 
 view = open_view("Compare")
-with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+with side_by_side(wrap=False):
     title = st.container()
     chosen = switch("compare_what", list(NOTES))
 with title:

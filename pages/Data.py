@@ -9,7 +9,7 @@ from bsc.ui.widgets import text
 from bsc.ui.widgets.controls import end_page
 
 session = open_page("Data")
-form = ReadingForm.of(session)
+form = ReadingForm(session)
 
 if form.opened:
     headlines.stream_title(session)
@@ -25,8 +25,7 @@ else:
 
 if not form.source.demo:
     text.heading("How it is read", "guessed from the content; change whatever is wrong")
-    form.columns()
-    form.layout()
+    form.controls()
 form.preview()
 if form.opened:
     data.node_table(session)

@@ -4,10 +4,10 @@ import streamlit as st
 
 from bsc.ui.page import open_view
 from bsc.ui.views import groups, offers
-from bsc.ui.widgets.controls import end_page
+from bsc.ui.widgets.controls import end_page, side_by_side
 
 view = open_view("Groups")
-with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+with side_by_side(wrap=False):
     groups.title(view)
     offers.reading_offers(view.session)
 

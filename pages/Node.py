@@ -3,8 +3,8 @@
 import streamlit as st
 
 from bsc.ui.page import open_view
-from bsc.ui.views import node, nodes_over_time
-from bsc.ui.views.node_rows import node_rows
+from bsc.ui.views import node
+from bsc.ui.views.rows_behind import node_rows
 from bsc.ui.widgets import text
 from bsc.ui.widgets.controls import end_page
 from bsc.wording import node_words
@@ -14,10 +14,9 @@ text.title("Nodes over time", "The nodes whose activity differed most from their
 front = st.container()
 left, right = st.columns([3, 2], gap="large", vertical_alignment="center")
 with right:
-    leading = nodes_over_time.leading_nodes(view)
-    chosen = node.search(view, "Node", leading, always=True) or ""
+    chosen = node.search(view, "Node", always=True) or ""
 with front:
-    nodes_over_time.node_map(view, chosen)
+    node.node_map(view, chosen)
 with left:
     name = node_words(view.shown.naming.node(chosen), opening=True)
     text.heading(name, "Its activity, its partners and its incidents.")

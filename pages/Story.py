@@ -5,8 +5,7 @@ import streamlit as st
 from bsc.ui.page import open_page
 from bsc.ui.story_view import story_view
 from bsc.ui.views import close_up, headlines, present, story
-from bsc.ui.views.finding_rows import finding_rows
-from bsc.ui.views.story_map import finding_map
+from bsc.ui.views.rows_behind import finding_rows
 from bsc.ui.views.verdict import finding_verdict_form
 from bsc.ui.widgets.controls import end_page
 
@@ -15,7 +14,6 @@ title = headlines.stream_title(session)
 view = story_view(session)
 with title:
     present.present_button(view)
-    present.slides(view)
 story.chart(view)
 story.shortfall(view)
 
@@ -26,7 +24,7 @@ if finding := view.finding:
     with right:
         picture = close_up.close_up(view, finding)
         finding_verdict_form(view, finding)
-        finding_map(view, finding)
+        close_up.finding_map(view, finding)
         close_up.its_nodes(view, finding)
     finding_rows(view, finding)
     with picture:

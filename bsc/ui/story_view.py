@@ -1,5 +1,7 @@
 """The loaded stream's story as the pages show it, with one finding selected. It needs no fit."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from time import monotonic
 
@@ -10,21 +12,22 @@ from bsc.engine.fit_memory import memory_errors_explained
 from bsc.errors import InputError
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.findings.finding import Finding
-from bsc.findings.measures import AUTO
+from bsc.findings.measures import AUTO, WEIGHT
+from bsc.findings.scan import with_columns
 from bsc.findings.search import Search, search
 from bsc.findings.stories import Story, story_of
-from bsc.stream.build import Stream
+from bsc.stream.coordinates import Coordinates, coordinates_in
 from bsc.summary.naming import Naming
 from bsc.times.values import plain_time
-from bsc.ui.column_search import columns_if_ready, searched_columns
 from bsc.ui.state.followed_file import has_grown
-from bsc.ui.state.memory import MEMORY, Progress
+from bsc.ui.state.memory import MEMORY, Progress, unseen
 from bsc.ui.state.session import Session
 from bsc.ui.widgets import text
 from bsc.ui.widgets.controls import progress_bar
 
 REST_PER_SEARCH = 10
 """A growing stream is searched again only after this many times as long as its last search took."""
+_SEARCHING = "Looking for what happened…"
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +36,9 @@ class _TimedSearch:
     rhythm: str | int
     rests_until: float
 
-    def is_continued_by(self, stream: Stream, rhythm: str | int) -> bool:
-        return rhythm == self.rhythm and has_grown(self.found.grid.stream, stream)
+
+class _NotYet(Exception):
+    """Ends the wait for the search in the other columns, which goes on beside the page."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +64,11 @@ class StoryView:
         return Naming(self.session.work.nodes.names)
 
     @property
-    def quantity(self) -> str:
-        """What the sentences call the weight."""
-        return self.story.quantity
+    def coordinates(self) -> Coordinates:
+        """The edge list's own, except where a node table says otherwise."""
+        loaded = self.session.loaded
+        own = self.session.remember("coordinates", loaded, lambda: coordinates_in(loaded.origin))
+        return own | self.session.work.nodes.coordinates
 
     @property
     def windows_behind(self) -> int:
@@ -81,36 +87,47 @@ class StoryView:
                 self.session.select(each.start)
 
 
+@contextmanager
+def stopping_on_refusal() -> Iterator[None]:
+    """If the stream cannot be analysed, the page says why and ends."""
+    try:
+        with memory_errors_explained():
+            yield
+    except InputError as error:
+        text.notice("error", error.message, "The stream could not be analysed.")
+        st.stop()
+
+
 def story_view(session: Session) -> StoryView:
     """Search the loaded stream, if that is not done yet. The default scan is not waited for."""
-    found = searched(session)
-    if AUTO not in session.method.measures:
-        with progress_bar(lambda *_: "Looking for what happened…") as waiting:
-            searched_columns(session, found, waiting)
-    return told(session, found)
-
-
-def quiet_story_view(session: Session, whole: bool = False) -> StoryView:
-    """The same, but it draws nothing, even while it waits. If `whole`, it waits for the scan."""
-    found = _search(session, lambda *_: None)
-    if whole:
-        searched_columns(session, found, lambda *_: None)
-    return told(session, found)
+    with stopping_on_refusal(), progress_bar(_SEARCHING) as waiting:
+        return quiet_story_view(session, AUTO not in session.method.measures, waiting)
 
 
 def searched(session: Session) -> Search:
-    """Search behind a progress bar. If that fails, the page says why and ends."""
-    refusal = None
-    with progress_bar(lambda *_: "Looking for what happened…") as waiting:
-        try:
-            with memory_errors_explained():
-                found = _search(session, waiting)
-        except InputError as error:
-            refusal = error.message
-    if refusal:
-        text.notice("error", refusal, "The stream could not be analysed.")
-        st.stop()
-    return found
+    """The same, but only the search for the weight."""
+    with stopping_on_refusal(), progress_bar(_SEARCHING) as waiting:
+        return _search(session, waiting)
+
+
+def quiet_story_view(
+    session: Session, whole: bool = False, waiting: Progress = unseen
+) -> StoryView:
+    """Like `story_view`, but it draws nothing. If `whole`, it waits for the other columns."""
+    of_weight = _search(session, waiting)
+    with_scan = _search_columns(session, of_weight, waiting if whole else None)
+    found, time, verdicts = with_scan or of_weight, session.loaded.time, session.verdicts
+    nodes, fitting, scoring = session.work.nodes, session.fit_settings, session.method.for_score
+
+    def tell() -> Story:
+        calendar, naming = (
+            fitting.calendar_for(time.stream.window),
+            Naming(nodes.names, nodes.groups),
+        )
+        return judged(story_of(found, scoring, calendar, naming, time.name), verdicts)
+
+    key = found, time, verdicts, scoring, nodes.names, nodes.groups, fitting
+    return StoryView(session, session.remember("story", key, tell), time, found, with_scan is None)
 
 
 def _search(session: Session, waiting: Progress) -> Search:
@@ -124,35 +141,47 @@ def _search(session: Session, waiting: Progress) -> Search:
         return _TimedSearch(found, rhythm, ended + REST_PER_SEARCH * (ended - began))
 
     earlier = session.recall("search")
-    if earlier and not session.remembers("search", key) and earlier.is_continued_by(stream, rhythm):
+    is_outdated = earlier and earlier.rhythm == rhythm and not session.remembers("search", key)
+    if is_outdated and has_grown(earlier.found.grid.stream, stream):
         if monotonic() < earlier.rests_until:
             return earlier.found
         MEMORY.forget(("search", earlier.found.grid.stream.digest, rhythm))
     return session.remember("search", key, lambda: MEMORY.get(key, work, waiting)).found
 
 
-def told(session: Session, of_weight: Search) -> StoryView:
-    """This is quick, and draws nothing."""
-    whole = columns_if_ready(session, of_weight)
-    found = whole or of_weight
-    time, verdicts, scoring = time_axis(session), session.verdicts, session.method.for_score
-    nodes, fitting = session.work.nodes, session.fit_settings
+def _search_columns(session: Session, found: Search, waiting: Progress | None) -> Search | None:
+    """What the visitor wants measured, given the search for the weight.
 
-    def tell() -> Story:
-        calendar = fitting.calendar_for(time.stream.window)
-        return judged(
-            story_of(found, scoring, calendar, Naming(nodes.names, nodes.groups), time.name),
-            verdicts,
-        )
+    Without `waiting`, it is only begun, and the result is `None` until it has ended.
+    """
+    loaded, wanted, rhythm = session.loaded, session.method.measures, session.method.for_fit.rhythm
+    origin = loaded.origin
+    if wanted == (WEIGHT,) or (wanted == (AUTO,) and not (origin and origin.other_columns)):
+        return found
+    # Other rows can make the same stream, so the source and the filters count too.
+    rows = loaded.source.digest, repr(sorted(loaded.options.items()))
+    key = "columns", *rows, loaded.stream.digest, rhythm, wanted
 
-    key = found, time, verdicts, scoring, nodes.names, nodes.groups, fitting
-    return StoryView(session, session.remember("story", key, tell), time, found, whole is None)
+    def work(_: Progress) -> Search:
+        try:
+            with memory_errors_explained():
+                return with_columns(found, origin, wanted, rhythm)
+        except InputError as error:
+            return found._replace(unscanned=error.message.after("Only the weight is shown."))
 
+    def give_up(*_: int) -> None:
+        session.remember("columns begun", key, lambda: True)
+        raise _NotYet
 
-def time_axis(session: Session) -> TimeAxis:
-    """The one that every chart of the loaded stream shares."""
-    parts = session.loaded.stream, session.loaded.in_seconds
-    return session.remember("time", parts, lambda: TimeAxis(*parts))
+    if not origin:
+        return work(unseen)  # It only says that there are no columns.
+    is_done = session.remembers("columns", key) or MEMORY.peek(key)
+    if waiting or is_done or not session.remembers("columns begun", key):
+        with suppress(_NotYet):
+            return session.remember(
+                "columns", key, lambda: MEMORY.get(key, work, waiting or give_up)
+            )
+    return None
 
 
 def _link_name(finding: Finding) -> str:

@@ -1,7 +1,7 @@
 """The loaded stream as the pages show it: fitted, scored, and with one snapshot selected."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import asdict, dataclass, replace
 
 import streamlit as st
@@ -10,8 +10,6 @@ from bsc.blocks import is_compiled
 from bsc.engine.batch import Fit, fit_onward
 from bsc.engine.fit_memory import memory_errors_explained
 from bsc.engine.result import Result
-from bsc.engine.settings import FitSettings
-from bsc.errors import InputError
 from bsc.explanation.incidents import Incident
 from bsc.figures.axis.calendar_periods import Span
 from bsc.figures.axis.time_axis import TimeAxis
@@ -25,10 +23,9 @@ from bsc.times.values import Time
 from bsc.ui.state.first_launch import share_compiling
 from bsc.ui.state.followed_file import has_grown
 from bsc.ui.state.memory import MEMORY, Progress
-from bsc.ui.state.session import Session
-from bsc.ui.story_view import quiet_story_view, searched, time_axis
-from bsc.ui.widgets import text
-from bsc.ui.widgets.controls import progress_bar, share_done
+from bsc.ui.state.session import Session, existing_session
+from bsc.ui.story_view import quiet_story_view, searched, stopping_on_refusal
+from bsc.ui.widgets.controls import progress_bar
 
 _ONLY_ONCE = "This is needed only at the first launch, and later ones are quick."
 
@@ -63,6 +60,21 @@ class View:
         """The time axis that every chart shares."""
         return self.shown.time
 
+    @property
+    def label(self) -> str:
+        """The selected snapshot's time, in words."""
+        return self.time.labels[self.position]
+
+    @property
+    def stretch(self) -> Sequence[object]:
+        """Where the selected snapshot begins and ends on a chart."""
+        return self.time.ends(self.position, self.position)
+
+    def node_label(self, node: str) -> str:
+        """Two nodes may share a display name, so the node's own follows it."""
+        name = self.shown.naming.node(node)
+        return node if name == node else f"{name} ({node})"
+
     def select(self, position: int) -> None:
         """For callbacks: the snapshot that every page shows from the next run on."""
         last = len(self.time.times) - 1
@@ -93,13 +105,12 @@ def view_of(session: Session, meanwhile: Callable[[], object] | None = None) -> 
 
     `meanwhile` draws what stands in for the page if the fit takes time.
     """
-    key, refusal = _fit_key(session), None
     keep_fit_going(session, 0)
     # The first selection needs the story, but a followed file opens on its newest window.
     if not session.loaded.live:
         searched(session)
     bars, stand_in, drawn = st.container(key="fitting"), st.empty(), False
-    with bars, progress_bar(fit_status, fit_share) as update:
+    with stopping_on_refusal(), bars, progress_bar(fit_status) as update:
 
         def waiting(done: int, total: int) -> None:
             nonlocal drawn
@@ -109,17 +120,9 @@ def view_of(session: Session, meanwhile: Callable[[], object] | None = None) -> 
                     meanwhile()
             update(done, total)
 
-        # Caught in here, so that the bar is taken away as usual.
-        try:
-            with memory_errors_explained():
-                fitted, ring = session.remember("fit", key, lambda: _fit(session, waiting))
-        except InputError as error:
-            refusal = error.message
-    if refusal:
-        text.notice("error", refusal, "The stream could not be analysed.")
-        st.stop()
+        _fit(session, waiting)
     with bars:
-        view = _scored(session, fitted, ring, _groups(session, time_axis(session)))
+        view = _scored(session, _groups(session))
     if drawn:
         stand_in.empty()
     return view
@@ -127,42 +130,44 @@ def view_of(session: Session, meanwhile: Callable[[], object] | None = None) -> 
 
 def view_on_demand(session: Session) -> View:
     """For a page that needs the fit only now and then. If it fails, the page can go on."""
-    with progress_bar(fit_status, fit_share) as waiting, memory_errors_explained():
-        fitted, ring = session.remember("fit", _fit_key(session), lambda: _fit(session, waiting))
-    return _scored(session, fitted, ring, _groups(session, time_axis(session)))
+    with progress_bar(fit_status) as waiting, memory_errors_explained():
+        _fit(session, waiting)
+    return _scored(session, _groups(session))
 
 
 def keep_fit_going(session: Session, seconds: float) -> None:
     """A fit that is under way goes on while the visitor reads a page that does not wait for it."""
-    key = "fit", session.loaded.stream.digest, session.fit_settings
+    key = _fit_key(session)
     MEMORY.want_for(session.recall("kept going"), 0)
     MEMORY.want_for(session.remember("kept going", key, lambda: key), seconds)
 
 
-def rescored_view(session: Session) -> View | None:
-    """Like `view_of`, but it draws nothing, and gives `None` if more than scoring is due."""
-    if session.stream_may_change or not session.remembers("fit", _fit_key(session)):
+def view_at_hand(page: str) -> View | None:
+    """The view that a page is about to get, if only scoring is due, as after a slider's move.
+
+    With it, a page that is already on screen can send its main chart before everything else.
+    """
+    session = existing_session()
+    if not session or session.page != page or session.stream_may_change:
+        return None
+    if not session.remembers("fit", _fit_key(session)):
         return None
     shown = session.recall("presentation")
-    if not shown or shown.time.stream is not session.loaded.stream:
-        return None
-    fitted, ring = session.recall("fit")
-    return _scored(session, fitted, ring, shown.groups)
+    return _scored(session, shown.groups) if shown and shown.time is session.loaded.time else None
 
 
 def _fit_key(session: Session) -> Hashable:
-    return session.loaded.stream.digest, session.fit_settings
+    return "fit", session.loaded.stream.digest, session.fit_settings
 
 
-def _scored(session: Session, fitted: Fit, ring: Ring, groups: Groups) -> View:
-    key, scoring, time = _fit_key(session), session.method.for_score, time_axis(session)
+def _scored(session: Session, groups: Groups) -> View:
+    fitted, ring = session.recall("fit")
+    key, scoring, time = _fit_key(session), session.method.for_score, session.loaded.time
     scores = session.remember("scores", (key, scoring), lambda: fitted.score(**asdict(scoring)))
     verdicts = session.verdicts
     result = session.remember("result", (scores, verdicts), lambda: scores.with_verdicts(verdicts))
     # Chosen once for a fit, so that the selection does not jump about as λ and δ move.
-    moment = session.remember(
-        "first selection", key, lambda: _first_selection(session, result, time)
-    )
+    moment = session.remember("first selection", key, lambda: _first_selection(session, result))
     if (selected := session.selected_time()) is not None:
         moment = selected
     parts = result, time, ring, groups, session.work.nodes.names
@@ -170,36 +175,33 @@ def _scored(session: Session, fitted: Fit, ring: Ring, groups: Groups) -> View:
     return View(session, session.loaded.stream, shown, 0, key).at(moment)
 
 
-def _groups(session: Session, time: TimeAxis) -> Groups:
+def _groups(session: Session) -> Groups:
     """A node table's if it has any, and otherwise the steady ones of the chosen period."""
     stream, nodes, seed = session.loaded.stream, session.work.nodes, session.method["seed"]
-    rows = (
-        period_rows(session, time, "groups")
-        if session.periods.get("groups") and not nodes.groups
-        else range(len(stream))
-    )
+    is_limited = session.periods.get("groups") and not nodes.groups
+    rows = period_rows(session, "groups") if is_limited else range(len(stream))
+    first, end = rows[0], rows[-1] + 1
 
-    def find(waiting: Progress) -> Groups:
-        key = "groups", stream.digest, seed, rows[0], rows[-1], frozenset(nodes.names.items())
-        chosen = slice(rows[0], rows[-1] + 1)
+    def find() -> Groups:
+        key = "groups", stream.digest, seed, first, end, frozenset(nodes.names.items())
+        chosen = slice(first, end)
         return MEMORY.get(key, lambda _: steady_groups(stream, seed, nodes.names, chosen), waiting)
 
     # The bar's place is made in every run, or all that follows it would shift and be redrawn.
-    with progress_bar(lambda *_: "Finding steady groups…") as waiting:
-        key = stream, nodes, seed, rows[0], rows[-1]
-        return session.remember(
-            "groups", key, lambda: groups_of(stream, nodes, lambda: find(waiting))
-        )
+    with progress_bar("Finding steady groups…") as waiting:
+        key = stream, nodes, seed, first, end
+        return session.remember("groups", key, lambda: groups_of(stream, nodes, find))
 
 
-def period_rows(session: Session, time: TimeAxis, name: str) -> list[int]:
+def period_rows(session: Session, name: str) -> list[int]:
     """The rows of a chosen period. An end left open keeps up as the stream grows."""
-    ends = session.periods.get(name)
+    ends, time = session.periods.get(name), session.loaded.time
     return (ends and Span(*ends).rows(time)) or time.usual
 
 
-def _first_selection(session: Session, result: Result, time: TimeAxis) -> Time:
+def _first_selection(session: Session, result: Result) -> Time:
     """Where the first finding starts; failing that, a demo's first event or the top incident."""
+    time = session.loaded.time
     if session.loaded.live:
         return time.times[-1]
     if finding := quiet_story_view(session).finding:
@@ -214,48 +216,36 @@ def strongest_time(result: Result, time: TimeAxis) -> Time:
     return top.start if top and top.silence else time.times[strongest(result, time)]
 
 
-def _fit(session: Session, waiting: Progress) -> tuple[Fit, Ring]:
-    """One fit for all visitors. A followed stream that has grown fits only its new windows."""
+def _fit(session: Session, waiting: Progress) -> None:
+    """Remembers it as "fit". Visitors share it, and a followed stream fits only new windows."""
+    if session.remembers("fit", key := _fit_key(session)):
+        return
     stream, settings = session.loaded.stream, session.fit_settings
     running = session.launch.given("workers", "scheduler", "cache")
     earlier, _ = session.recall("fit") or (None, None)
-    done = earlier.windows if earlier and _continues(earlier, stream, settings) else ()
-    key = "fit", stream.digest, settings
+    done = ()
+    if earlier and earlier.settings == settings and has_grown(earlier.stream, stream):
+        done = earlier.windows
+        MEMORY.forget(("fit", earlier.stream.digest, settings))
 
     def work(progress: Progress) -> tuple[Fit, Ring]:
-        if earlier and _has_same_partitions(earlier, stream, settings):
+        is_same_stream = earlier and earlier.stream.digest == stream.digest
+        if earlier and is_same_stream and earlier.settings.has_same_partitions(settings):
             fitted = earlier.with_signals_for(settings)
         else:
             share_compiling()
             fitted = fit_onward(stream, settings, done, **running, progress=progress)
         return fitted, Ring(fitted.identities.numbers)
 
-    if earlier and done:
-        MEMORY.forget(("fit", earlier.stream.digest, settings))
-    return MEMORY.get(key, work, waiting)
+    session.remember("fit", key, lambda: MEMORY.get(key, work, waiting))
 
 
-def _continues(earlier: Fit, stream: Stream, settings: FitSettings) -> bool:
-    return earlier.settings == settings and has_grown(earlier.stream, stream)
-
-
-def _has_same_partitions(earlier: Fit, stream: Stream, settings: FitSettings) -> bool:
-    same = earlier.settings.has_same_partitions(settings)
-    return same and earlier.stream.digest == stream.digest
-
-
-def fit_status(done: int, total: int) -> str:
-    """The words on a fit's progress bar. Compiling comes first, as the snapshots wait for it."""
+def fit_status(done: int, total: int) -> tuple[float, str]:
+    """How full a fit's bar is, and its words. Compiling comes first, as snapshots wait for it."""
     if (share := compile_progress()) is not None:
-        return f"Compiling BSC for this computer: {share:.0%} done. {_ONLY_ONCE}"
+        return share, f"Compiling BSC for this computer: {share:.0%} done. {_ONLY_ONCE}"
     if total:
-        return f"Finding supernodes: snapshot {done:,} of {total:,}"
+        return done / total, f"Finding supernodes: snapshot {done:,} of {total:,}"
     if is_compiled():
-        return "Finding supernodes…"
-    return f"Compiling BSC for this computer. {_ONLY_ONCE}"
-
-
-def fit_share(done: int, total: int) -> float:
-    """How full the bar is, for the step that `fit_status` names."""
-    share = compile_progress()
-    return share_done(done, total) if share is None else share
+        return 0, "Finding supernodes…"
+    return 0, f"Compiling BSC for this computer. {_ONLY_ONCE}"

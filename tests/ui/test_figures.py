@@ -199,7 +199,7 @@ def test_the_evidence_and_rows_behind_an_incident(visit, ledger, monkeypatch):
     downloads, button = [], rows_table.st.download_button
 
     def spy(label, data, *rest, **options):
-        downloads.extend([data] * (options.get("key") == "download_rows"))
+        downloads.extend([data] * (label.startswith("Download these rows")))
         return button(label, data, *rest, **options)
 
     monkeypatch.setattr(rows_table.st, "download_button", spy)

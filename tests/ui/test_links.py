@@ -3,7 +3,7 @@ import itertools
 import pandas as pd
 import pytest
 
-from bsc.options import CUTTING, READING
+from bsc.options import CUTTING, METHOD, READING
 from bsc.reading import Upload
 from bsc.stream import defaults
 from bsc.ui.frame.downloads import reproducing_command
@@ -15,7 +15,7 @@ from bsc.ui.state.settings import Method, read_query, write_query
 from tests.streams import weekly
 from tests.ui.helpers import planted_csv
 
-NAMES = ["lambda", *settings.METHOD_OPTIONS, *READING, *CUTTING]
+NAMES = ["lambda", *METHOD, *READING, *CUTTING]
 BAD_VALUES = ["", "nan", "-1", "1e999", "<b>[", "9" * 30, "x" * 999]
 
 

@@ -33,7 +33,7 @@ def test_the_weight_shows_while_the_scan_runs(start, monkeypatch):
         seen.append((view.scanning, len(view.story.findings)))
         drawn.set()
 
-    monkeypatch.setattr("bsc.ui.column_search.with_columns", slow)
+    monkeypatch.setattr("bsc.ui.story_view.with_columns", slow)
     monkeypatch.setattr(story, "shortfall", watched)
     app = start(STORY, csv(1), **OPTIONS)
     assert seen == [(True, 0), (False, 1)]

@@ -94,16 +94,15 @@ def test_a_missing_engine_says_how_to_get_it(start, monkeypatch):
 
 def test_the_first_launch_says_that_it_is_compiling(monkeypatch):
     monkeypatch.setattr(view, "is_compiled", lambda: False)
-    assert "Compiling" in view.fit_status(0, 0)
-    assert "3 of 9" in view.fit_status(3, 9)
-    assert view.fit_share(3, 9) == 3 / 9
+    assert "Compiling" in view.fit_status(0, 0)[1]
+    assert view.fit_status(3, 9) == (3 / 9, "Finding supernodes: snapshot 3 of 9")
 
 
 @pytest.mark.parametrize("share", [0.0, 0.4])
 def test_the_progress_of_compiling_comes_before_that_of_the_snapshots(monkeypatch, share):
     monkeypatch.setattr(view, "compile_progress", lambda: share)
-    assert f"Compiling BSC for this computer: {share:.0%} done" in view.fit_status(3, 9)
-    assert view.fit_share(3, 9) == share
+    assert f"Compiling BSC for this computer: {share:.0%} done" in view.fit_status(3, 9)[1]
+    assert view.fit_status(3, 9)[0] == share
 
 
 def test_the_timeline_goes_before_the_frame_only_when_nothing_needs_fitting(start, monkeypatch):

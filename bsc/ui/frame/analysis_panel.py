@@ -1,9 +1,12 @@
 """The sidebar's title and notes, and saving, opening and deleting an analysis."""
 
+from collections.abc import Callable
+from typing import Any
+
 import streamlit as st
 
 from bsc.analysis.contents import MAX_NOTES, MAX_TITLE
-from bsc.analysis.merging import merged_value
+from bsc.analysis.merging import merged_text, merged_value
 from bsc.analysis.reading import parse_analysis
 from bsc.analysis.writing import analysis_json
 from bsc.reading import Upload
@@ -17,27 +20,16 @@ from bsc.wording import counted
 
 
 def analysis_panel(session: Session) -> None:
-    st.text_input(
-        "Title",
-        placeholder="such as February delays",
-        max_chars=MAX_TITLE,
-        **mirror_text(
-            "analysis_title",
-            lambda: session.work.title,
-            lambda title: session.write_down(title=title),
-            merged_value,
-        ),
-    )
-    st.text_area(
-        "Notes",
-        placeholder="What you found. The report opens with it.",
-        max_chars=MAX_NOTES,
-        **mirror_text(
-            "analysis_notes",
-            lambda: session.work.notes,
-            lambda notes: session.write_down(notes=notes),
-        ),
-    )
+    def tied(part: str, merge: Callable[[str, str, str], str]) -> dict[str, Any]:
+        def write(typed: str) -> None:
+            session.write_down(**{part: typed})
+
+        return mirror_text(f"analysis_{part}", lambda: getattr(session.work, part), write, merge)
+
+    title, notes = tied("title", merged_value), tied("notes", merged_text)
+    st.text_input("Title", placeholder="such as February delays", max_chars=MAX_TITLE, **title)
+    hint = "What you found. The report opens with it."
+    st.text_area("Notes", placeholder=hint, max_chars=MAX_NOTES, **notes)
     if not session.notebook.failure:
         text.caption("Notes, verdicts and names are kept automatically, for this browser.")
     save_button(session, "save_analysis")

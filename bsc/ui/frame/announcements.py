@@ -9,21 +9,19 @@ from bsc.ui.frame.shell import PAGES
 from bsc.ui.state.memory import Memory
 from bsc.ui.view import View
 from bsc.ui.widgets import text
+from bsc.ui.widgets.controls import side_by_side
 
 # For each browser and file, the start of the last window that is no news. It outlasts a reload.
 _READ_UP_TO = Memory(max_bytes=1024**2)
 
 
 def announce(view: View) -> None:
-    """A toast as an incident opens, and a banner that stays until it is dismissed."""
-    session, times = view.session, view.time.times
+    """A toast as a followed file's incident opens, and a banner until it is dismissed."""
+    session, times, stream = view.session, view.time.times, view.stream
+    if not session.loaded.live:
+        return
     # Times can be compared only while they are of one kind.
-    key = (
-        session.browser,
-        session.loaded.source.identity,
-        view.stream.dated,
-        view.stream.window.zone,
-    )
+    key = session.browser, session.loaded.source.identity, stream.dated, stream.window.zone
     mark_read = partial(_READ_UP_TO.put, key, times[-1])
     if (read_up_to := _READ_UP_TO.peek(key)) is None:
         read_up_to = times[-1]
@@ -37,12 +35,13 @@ def announce(view: View) -> None:
     if not unread:
         return
     badge = "New incident" if len(unread) == 1 else f"{len(unread):,} new incidents, the latest"
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with side_by_side(wrap=False):
         latest = unread[-1]
-        when, sentence = view.time.labels[latest.rows.start], ""
         if latest.silence:
             when, sentence = when_words(latest, view.time), latest.sentence
-        sentence = sentence or view.shown.sentence(latest.rows.start)
+        else:
+            row = latest.rows.start
+            when, sentence = view.time.labels[row], view.shown.sentence(row)
         text.verdict(f"{badge} at {when}", sentence, kind_of_incident(latest).look)
         if st.button("Explain", key="explain_news", type="primary"):
             session.select(latest.start)

@@ -1,6 +1,7 @@
 """The Filter menu in the navigation bar, and the line of active filters under it."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from html import escape
 
 import numpy as np
@@ -13,7 +14,7 @@ from bsc.reading.filters.conditions import COMPARISONS, Condition
 from bsc.ui.state import filters
 from bsc.ui.state.session import Session
 from bsc.ui.widgets import text
-from bsc.ui.widgets.controls import mirror_in_menu, progress_bar
+from bsc.ui.widgets.controls import described, mirror_in_menu, progress_bar, side_by_side
 from bsc.wording import counted
 
 # A longer list is slow to send and to scroll. Any other value can be typed.
@@ -27,31 +28,23 @@ def filter_menu(session: Session) -> None:
     with menu, st.container(width=420):
         _rows(session)
         _nodes(session)
-        _watched_column(session)
+        by = mirror_in_menu("by", session.loaded.stream.by, lambda c: filters.change(session, by=c))
+        columns = session.loaded.head.columns
+        st.selectbox(options=columns, index=None, placeholder="None", **described("by"), **by)
 
 
 def active_filters(session: Session) -> None:
     if not (active := filters.active_filters(session)):
         return
-    with st.container(key="filters", horizontal=True, vertical_alignment="center", gap="xsmall"):
+    with side_by_side(key="filters", gap="xsmall"):
         st.html('<span class="bsc-filter">Filtered:</span>', width="content")
-        for place, each in enumerate(active[:_MOST_SHOWN]):
-            with st.container(
-                key=f"active_filter_{place}",
-                horizontal=True,
-                vertical_alignment="center",
-                gap="xsmall",
-                width="content",
-            ):
-                st.html(f'<b class="bsc-filter">{escape(each.words)}</b>', width="content")
-                st.button("Remove", f"remove_filter_{place}", on_click=each.remove, type="tertiary")
+        for place, (words, remove) in enumerate(active[:_MOST_SHOWN]):
+            with side_by_side(key=f"active_filter_{place}", gap="xsmall", width="content"):
+                st.html(f'<b class="bsc-filter">{escape(words)}</b>', width="content")
+                st.button("Remove", f"remove_filter_{place}", on_click=remove, type="tertiary")
         if rest := active[_MOST_SHOWN:]:
             st.html(f'<span class="bsc-filter">and {len(rest):,} more</span>', width="content")
-    _doubts(session)
-
-
-def _doubts(session: Session) -> None:
-    """A misspelt node or value removes nothing, and must not pass for a filter that works."""
+    # A misspelt node or value removes nothing, and must not pass for a filter that works.
     live = session.loaded.live
     for warning in session.loaded.stream.warnings:
         if warning.kind in ("absent_nodes", "absent_values"):
@@ -63,24 +56,13 @@ def _doubts(session: Session) -> None:
 def _rows(session: Session) -> None:
     columns, chosen = session.loaded.head.columns, session.switches
     column = chosen.get("filter_column") if chosen.get("filter_column") in columns else None
-    comparison = chosen.get("filter_comparison", "=")
+    comparison = chosen.get("comparison", "=")
     left, right = st.columns([3, 2], vertical_alignment="bottom")
-    left.selectbox(
-        "Keep rows where",
-        columns,
-        index=None,
-        placeholder="Choose a column",
-        **mirror_in_menu("filter_column", column, lambda new: chosen.update(filter_column=new)),
-    )
-    right.selectbox(
-        "Comparison",
-        list(COMPARISONS),
-        format_func=COMPARISONS.__getitem__,
-        label_visibility="collapsed",
-        **mirror_in_menu(
-            "filter_comparison", comparison, lambda new: chosen.update(filter_comparison=new)
-        ),
-    )
+    tied = mirror_in_menu("filter_column", column, partial(session.prefer, "filter_column"))
+    left.selectbox("Keep rows where", columns, index=None, placeholder="Choose a column", **tied)
+    tied = mirror_in_menu("filter_comparison", comparison, partial(session.prefer, "comparison"))
+    words = COMPARISONS.__getitem__
+    right.selectbox("Comparison", COMPARISONS, 0, words, label_visibility="collapsed", **tied)
     if column is None:
         return
     current = filters.condition_on(session, column, comparison)
@@ -95,21 +77,15 @@ def _limit(session: Session, current: Condition) -> None:
         values = (limit.strip(),) if limit.strip() else ()
         filters.set_condition(session, Condition(current.column, current.comparison, values))
 
-    st.text_input(
-        "Value",
-        placeholder="A number, a date such as 2024-01-31, or text",
-        **mirror_in_menu("filter_limit", "".join(current.values), changed),
-    )
+    tied = mirror_in_menu("filter_limit", "".join(current.values), changed)
+    st.text_input("Value", placeholder="A number, a date such as 2024-01-31, or text", **tied)
 
 
 def _values(session: Session, current: Condition) -> None:
     loaded, column = session.loaded, current.column
+    key = loaded.source, loaded.options, column
     try:
-        counts = session.remember(
-            "filter_values",
-            (loaded.source, loaded.options, column),
-            lambda: _counts(session, column),
-        )
+        counts = session.remember("filter_values", key, lambda: _counts(session, column))
     except InputError as error:
         text.notice("warning", error)
         counts = {}
@@ -125,7 +101,7 @@ def _values(session: Session, current: Condition) -> None:
 
 
 def _counts(session: Session, column: str) -> dict[str, int]:
-    with progress_bar(lambda *_: "Reading the other columns…") as waiting:
+    with progress_bar("Reading the other columns…") as waiting:
         cells = session.loaded.cells(waiting)
     if column not in cells.column_names:
         return {}
@@ -137,39 +113,15 @@ def _nodes(session: Session) -> None:
     loaded = session.loaded
 
     def busiest() -> dict[str, int]:
-        events = loaded.events
-        sent, received = (
-            np.bincount(ends, minlength=len(events.names))
-            for ends in (events.sources, events.targets)
-        )
-        return _commonest(events.names, sent + received)
+        names, ends = loaded.events.names, (loaded.events.sources, loaded.events.targets)
+        return _commonest(names, np.add(*(np.bincount(end, minlength=len(names)) for end in ends)))
 
     # A followed file's stream is replaced at every window, and the list need not follow it.
     counts = session.remember("filter_nodes", (loaded.source, loaded.options), busiest)
-    _pick_several(
-        OPTIONS["without"].label,
-        "filter_nodes",
-        "These nodes and their edges are left out. The busiest are listed first, and you can "
-        "also type any id.",
-        counts,
-        filters.nodes_without(session),
-        lambda nodes: filters.set_nodes_without(session, nodes),
-        "edge" if loaded.live else "row",
-    )
-
-
-def _watched_column(session: Session) -> None:
-    st.selectbox(
-        OPTIONS["by"].label,
-        session.loaded.head.columns,
-        index=None,
-        placeholder="None",
-        help="Report an incident when the mix of this column's values changes, as when failures go "
-        "from 3% to 80% of the rows.",
-        **mirror_in_menu(
-            "by", session.loaded.stream.by, lambda new: filters.watch_column(session, new)
-        ),
-    )
+    hint = f"{OPTIONS['without'].help} The busiest are listed first, and you can also type any id."
+    chosen, changed = filters.nodes_without(session), partial(filters.leave_out, session)
+    noun = "edge" if loaded.live else "row"
+    _pick_several(OPTIONS["without"].label, "filter_nodes", hint, counts, chosen, changed, noun)
 
 
 def _commonest(values: np.ndarray, counts: np.ndarray) -> dict[str, int]:
@@ -190,15 +142,8 @@ def _pick_several(
     shown = {value: value or "(empty)" for value in chosen}
     shown |= {value: f"{value or '(empty)'} · {counted(n, noun)}" for value, n in counts.items()}
     values = {words: value for value, words in shown.items()}
+    held = [shown[value] for value in chosen]
+    tied = mirror_in_menu(key, held, lambda picked: changed([values.get(w, w) for w in picked]))
     st.multiselect(
-        label,
-        list(values),
-        help=hint,
-        placeholder="Choose or type",
-        accept_new_options=True,
-        **mirror_in_menu(
-            key,
-            [shown[value] for value in chosen],
-            lambda picked: changed([values.get(words, words) for words in picked]),
-        ),
+        label, values, help=hint, placeholder="Choose or type", accept_new_options=True, **tied
     )

@@ -1,5 +1,6 @@
 """The reader's doubt as a question, with a few edges under each way to read the file."""
 
+from functools import partial
 from html import escape
 
 import streamlit as st
@@ -9,6 +10,7 @@ from bsc.ui.state.session import Session
 from bsc.ui.state.sources import UPLOADED, with_changes, with_role
 from bsc.ui.widgets import text
 from bsc.ui.widgets.column_picker import pick_columns
+from bsc.ui.widgets.controls import side_by_side
 
 
 def ask_about_reading(session: Session) -> None:
@@ -29,14 +31,17 @@ def ask_about_reading(session: Session) -> None:
         for reading in readings:
             by_pair.setdefault(frozenset(reading.options.values()), reading)
         readings = tuple(by_pair.values())
+
+    def give_role(role: str, column: str) -> None:
+        session.open(source, with_role(given, role, column))
+
     with st.container(key="question", border=True):
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with side_by_side():
             several = len(readings) > 1
             why = "can be read in more than one way" if several else "was read by a guess"
             text.heading(doubt.question, f"{source.title} {why}")
-            st.button(
-                "Not now", type="tertiary", on_click=source.put_off.add, args=[doubt.question]
-            )
+            put_off = partial(source.put_off.add, doubt.question)
+            st.button("Not now", type="tertiary", on_click=put_off)
         for place, cell in enumerate(st.columns(len(readings))):
             label, options, sample, size = readings[place]
             lines = "".join(f"<li>{escape(line)}</li>" for line in sample)
@@ -51,8 +56,4 @@ def ask_about_reading(session: Session) -> None:
             )
         if doubt == head.guessed_ends:
             with st.expander("Pick other columns on the first rows"):
-                pick_columns(
-                    head.preview,
-                    "question_preview",
-                    lambda role, column: session.open(source, with_role(given, role, column)),
-                )
+                pick_columns(head.preview, "question_preview", give_role)

@@ -18,17 +18,16 @@ from bsc.figures.drawing.embed import DRAW_STYLE
 from bsc.figures.drawing.markup import MARKUP_STYLE
 from bsc.reading import AmbiguousTimeFormat
 from bsc.ui.frame import follow_status
-from bsc.ui.frame.database_status import database_status
 from bsc.ui.frame.filter_menu import active_filters, filter_menu
 from bsc.ui.frame.question import ask_about_reading
 from bsc.ui.frame.sidebar import draw_sidebar
-from bsc.ui.frame.work_status import file_trouble, undo_bar
 from bsc.ui.state.followed_file import NothingYet
 from bsc.ui.state.session import Attempt, Session, current_session
 from bsc.ui.state.sources import AFTER_READING, with_changes
 from bsc.ui.widgets import text
-from bsc.ui.widgets.controls import mirror, progress_bar
+from bsc.ui.widgets.controls import mirror, progress_bar, side_by_side
 from bsc.ui.widgets.tab import attend_tab
+from bsc.wording import counted
 from bsc.words.amounts import SIGNS_IGNORED
 
 PAGES = {
@@ -53,10 +52,7 @@ TOP_BAR = {
 """Its entries, each with its pages. One with several opens a menu."""
 
 _HERE = Path(__file__).parent
-_SHEETS = "".join(
-    (_HERE / name).read_text(encoding="utf-8") for name in ("style.css", "filter_menu.css")
-)
-_STYLE = f"<style>{_SHEETS}{DRAW_STYLE}{MARKUP_STYLE}</style>"
+_STYLE = f"<style>{(_HERE / 'style.css').read_text('utf-8')}{DRAW_STYLE}{MARKUP_STYLE}</style>"
 _ICON = (_HERE / "icon.svg").read_text(encoding="utf-8")
 _LOGO = (_HERE / "logo.svg").read_text(encoding="utf-8")
 _HOW_TO_READ = (_HERE / "how_to_read.md").read_text(encoding="utf-8")
@@ -82,31 +78,21 @@ def open_frame(page: str) -> Frame:
         text.notice("error", error.message)
         st.stop()
     session.visit(page)
-    bar = st.container(key="navigation", horizontal=True, vertical_alignment="center", gap="xsmall")
-    with progress_bar(lambda *_: "Reading the data…") as waiting:
+    bar = side_by_side(key="navigation", gap="xsmall")
+    with progress_bar("Reading the data…") as waiting:
         session.load_requested(waiting)
     failure = session.failure
-    if (
-        failure
-        and failure.source is not session.loaded.source
-        and isinstance(failure.error, NothingYet)
-    ):
+    is_other = failure and failure.source is not session.loaded.source
+    if failure and is_other and isinstance(failure.error, NothingYet):
         with st.container(key="waiting"):
             follow_status.waiting_room(session, failure, failure.error.live)
         st.stop()
     draw_sidebar(session)
     with bar:
         tools = _navigation(session, page)
-    undo_bar(session)
+    _undo_bar(session)
     with st.container(key="notices"):
         _notices(session, page)
-        file_trouble(session)
-        active_filters(session)
-        if session.loaded.stream.signed:
-            text.caption(SIGNS_IGNORED)
-        database_status(session)
-        if session.loaded.live:
-            follow_status.status(session, session.loaded.live)
     return Frame(session, tools, st.container(key="news"))
 
 
@@ -140,6 +126,21 @@ def _notices(session: Session, page: str) -> None:
     else:
         ask_about_reading(session)
     session.shown_notices, session.notices = session.notices, []
+    _file_trouble(session)
+    active_filters(session)
+    loaded = session.loaded
+    if loaded.stream.signed:
+        text.caption(SIGNS_IGNORED)
+    if loaded.live:
+        follow_status.status(session, loaded.live)
+    if rows := loaded.source.fetched:
+        with side_by_side(key="database"):
+            st.button("Reload", icon=":material/refresh:", on_click=session.ask_for_reload)
+            text.caption(
+                f"{counted(len(rows.table), 'row')} from the database {loaded.source.title}, "
+                f"fetched at {rows.at:%H:%M:%S} UTC on {rows.at:%Y-%m-%d}. "
+                "Reloading keeps your settings, verdicts and notes."
+            )
 
 
 def _in_words(time_format: str) -> str:
@@ -150,14 +151,15 @@ def _other_sheet(session: Session, failure: Attempt, sheets: tuple[str, ...]) ->
     def read(sheet: str | None) -> None:
         session.open(failure.source, with_changes(failure.options, {"sheet": sheet}))
 
+    label, tied = "Read another sheet", mirror("other_sheet", None, read)
     st.selectbox(
-        "Another sheet",
+        label,
         sheets,
         index=None,
-        placeholder="Read another sheet",
+        placeholder=label,
         label_visibility="collapsed",
         width=240,
-        **mirror("other_sheet", None, read),
+        **tied,
     )
 
 
@@ -175,7 +177,7 @@ def _failure(session: Session, failure: Attempt, page: str) -> None:
     else:
         lead = f"Could not open {source.title}, so {session.loaded.source.title} stays open."
         text.notice("error", error.message, lead)
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with side_by_side():
         for name in getattr(error, "candidates", ()):
             answer = partial(session.open, source, failure.options | {"time_format": name})
             st.button(_in_words(name), type="primary", on_click=answer)
@@ -191,3 +193,26 @@ def _failure(session: Session, failure: Attempt, page: str) -> None:
         if misread and page != "Data":
             link_to(session, "Data", ":blue[**Choose how to read it on the Data page**]")
         st.button("Dismiss", type="tertiary", on_click=setattr, args=(session, "attempt", None))
+
+
+def _file_trouble(session: Session) -> None:
+    """Draws nothing while all is well."""
+    notebook = session.notebook
+    if notebook.failure:
+        advice = "Until that is mended, use Save analysis to keep them."
+        text.notice("error", f"{notebook.failure} {advice}", "Your changes are not being kept.")
+    if notebook.damage:
+        with side_by_side():
+            text.notice("error", notebook.damage, "Your work on this stream could not be read.")
+            forget = notebook, "damage", ""
+            st.button("Dismiss", "dismiss_damage", type="tertiary", on_click=setattr, args=forget)
+
+
+def _undo_bar(session: Session) -> None:
+    """The latest loss. It stays in view, as the button that caused it may be far down the page."""
+    notebook = session.notebook
+    with side_by_side(key="undo"):
+        for loss in list(notebook.losses)[-1:]:
+            text.notice("info", loss.words)
+            st.button("Undo", icon=":material/undo:", on_click=notebook.undo, args=(loss,))
+            st.button("Dismiss", "dismiss_loss", type="tertiary", on_click=notebook.losses.clear)

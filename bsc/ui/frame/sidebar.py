@@ -21,7 +21,7 @@ from bsc.ui.state.isolation import read_safely
 from bsc.ui.state.memory import MEMORY
 from bsc.ui.state.session import Session
 from bsc.ui.state.settings import DELTAS, LAMBDAS
-from bsc.ui.state.sources import Loaded, Source
+from bsc.ui.state.sources import Source
 from bsc.ui.widgets import text
 from bsc.ui.widgets.controls import described, including, mirror, open_section, uploader
 from bsc.ui.widgets.dated_uploader import dated_uploader
@@ -40,7 +40,7 @@ def draw_sidebar(session: Session) -> None:
         _window(session)
         _sliders(session)
         _rhythm(session)
-        _unit(session)
+        _text_field(session, "unit", "such as flights")
         for label, key, fill in (
             ("Notes, save and open", "analysis", analysis_panel),
             ("Holidays and expected periods", "calendar", _calendar),
@@ -59,6 +59,10 @@ def _tuned(session: Session, name: str, shown: object = None) -> dict[str, Any]:
         session.tune(**{name: OPTIONS[name].default if value in (None, "") else value})
 
     return described(name) | mirror(name, session.method[name] if shown is None else shown, changed)
+
+
+def _text_field(session: Session, name: str, placeholder: str | None = None) -> None:
+    st.text_input(placeholder=placeholder, **_tuned(session, name, session.method[name] or ""))
 
 
 def _data(session: Session) -> None:
@@ -88,43 +92,41 @@ def _data(session: Session) -> None:
 
 
 def _window(session: Session) -> None:
-    loaded = session.loaded
-    current = str(loaded.options.get("window", AUTOMATIC))
+    stream = session.loaded.stream
+    current = str(session.loaded.options.get("window", AUTOMATIC))
 
     def changed(window: str | None) -> None:
         automatic = window is None or re.match(AUTOMATIC, window, re.IGNORECASE)
-        session.open(loaded.source, loaded.options | {"window": None if automatic else window})
+        session.reopen(window=None if automatic else window)
 
     st.selectbox(
-        options=including([AUTOMATIC, *window_choices(loaded.stream)], current),
+        options=including([AUTOMATIC, *window_choices(stream)], current),
         format_func=window_words,
         accept_new_options=True,
         **described("window"),
         **mirror("window", current, changed),
     )
-    text.caption(f"Each snapshot covers {_span_words(loaded)}.")
-
-
-def _span_words(loaded: Loaded) -> str:
-    if loaded.window == EACH:
-        return "one distinct time"
-    words = window_words(loaded.window)
-    return words if loaded.stream.dated or loaded.in_seconds else f"a time span of {words}"
+    span = window_words(stream.window_option)
+    if stream.window_option == EACH:
+        span = "one distinct time"
+    elif not (stream.dated or stream.in_seconds):
+        span = f"a time span of {span}"
+    text.caption(f"Each snapshot covers {span}.")
 
 
 def _sliders(session: Session) -> None:
-    st.select_slider(
-        options=sorted(including(LAMBDAS, session.method["lam"])),
-        format_func=lambda lam: f"{lam:,.10g}",
-        **_tuned(session, "lam"),
-    )
-    text.caption("A higher λ shows less detail.")
-    st.select_slider(
-        options=sorted(including(DELTAS, session.method["delta"])),
-        format_func=lambda delta: f"{100 * delta:.10g}%",
-        **_tuned(session, "delta"),
-    )
-    text.caption("A lower δ asks for more evidence.")
+    for name, stops, words, effect in (
+        ("lam", LAMBDAS, lambda lam: f"{lam:,.10g}", "A higher λ shows less detail."),
+        (
+            "delta",
+            DELTAS,
+            lambda delta: f"{100 * delta:.10g}%",
+            "A lower δ asks for more evidence.",
+        ),
+    ):
+        options = sorted(including(stops, session.method[name]))
+        st.select_slider(options=options, format_func=words, **_tuned(session, name))
+        text.caption(effect)
 
 
 def _rhythm(session: Session) -> None:
@@ -142,8 +144,7 @@ def _rhythm(session: Session) -> None:
 
 
 def _calendar(session: Session) -> None:
-    place = session.method["holidays"] or ""
-    st.text_input(placeholder="such as US or DE-BY", **_tuned(session, "holidays", place))
+    _text_field(session, "holidays", "such as US or DE-BY")
 
     def take(file: Upload, clues: DateClues) -> None:
         periods = read_safely([file], partial(expected_periods, file, clues))
@@ -160,34 +161,17 @@ def _calendar(session: Session) -> None:
         st.button("Remove the periods", on_click=remove)
 
 
-def _unit(session: Session) -> None:
-    word = session.method["unit"] or ""
-    st.text_input(placeholder="such as flights", **_tuned(session, "unit", word))
-
-
 def _advanced(session: Session) -> None:
-    _scoring(session)
-    _search(session)
-    _cache(session)
-
-
-def _scoring(session: Session) -> None:
-    method, loaded = session.method, session.loaded
-    _choice(
-        "ties",
-        loaded.stream.ties,
-        lambda t: session.open(loaded.source, loaded.options | {"ties": t}),
-    )
+    method = session.method
+    _choice("ties", session.loaded.stream.ties, lambda ties: session.reopen(ties=ties))
     _choice("method", method["method"], lambda m: session.tune(method=m, count_volume=False))
     _choice("threshold", method.for_score.threshold, lambda t: session.tune(threshold=t))
-    st.text_input(**_tuned(session, "lag"))
+    _text_field(session, "lag")
     st.toggle(disabled=method["method"] == "paper", **_tuned(session, "count_volume"))
-
-
-def _search(session: Session) -> None:
-    st.text_input(placeholder="by snapshot size", **_tuned(session, "k", session.method["k"] or ""))
+    _text_field(session, "k", "by snapshot size")
     st.number_input(min_value=0, max_value=_LARGEST_SEED, **_tuned(session, "seed"))
-    _choice("engine", session.method["engine"], lambda engine: session.tune(engine=engine))
+    _choice("engine", method["engine"], lambda engine: session.tune(engine=engine))
+    _cache(session)
 
 
 def _choice(name: str, value: str, changed: Callable[[str], object]) -> None:

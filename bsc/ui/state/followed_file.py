@@ -19,7 +19,7 @@ from bsc.live.waiting import Waiting
 from bsc.reading import Events, ReadOptions, Upload
 from bsc.reading.incremental import Layout
 from bsc.reading.source_rows import read_cells
-from bsc.stream.build import Stream
+from bsc.stream.build import Stream, as_duration
 from bsc.times.values import Time
 from bsc.ui.state.launch import read_launch
 
@@ -65,7 +65,9 @@ class FollowedFile:
         """Read any new rows. Gives the stream, or `None` until a window has closed."""
         with self._lock:
             try:
-                self.stream = self._growing.poll()
+                if (grown := self._growing.poll()) and len(grown) > len(self.stream or ()):
+                    duration = as_duration(self._cutting.window, grown.window)
+                    self.stream = replace(grown, duration=None if grown.dated else duration)
             except InputError as error:
                 self.error = error.with_traceback(None)
             else:

@@ -12,11 +12,7 @@ from bsc.options import OPTIONS
 
 VARIABLE = "BSC_LAUNCH"
 
-_FILE_OPTIONS = (
-    "nodes",
-    "analysis",
-    *(name for name in OPTIONS if OPTIONS[name].metavar == "FILE"),
-)
+_FILE_OPTIONS = ("nodes", "analysis", *(e.name for e in OPTIONS.values() if e.metavar == "FILE"))
 
 
 @dataclass(frozen=True)

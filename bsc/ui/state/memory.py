@@ -32,6 +32,10 @@ _POLL_SECONDS = 0.2
 _GRACE_SECONDS = 1.0
 
 
+def unseen(*_: int) -> None:
+    """The `Progress` of a wait that shows nothing."""
+
+
 class Abandoned(Exception):
     """Ends work that nobody waits for any more."""
 
@@ -49,9 +53,9 @@ class Memory:
         self._max_bytes, self._grace = max_bytes, grace
         self._kept: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._jobs: dict[Hashable, _Job] = {}
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
 
-    def get(self, key: Hashable, work: Callable[[Progress], T], waiting: Progress) -> T:
+    def get(self, key: Hashable, work: Callable[[Progress], T], waiting: Progress = unseen) -> T:
         """The kept value, or else the outcome of `work`, which runs once however many ask.
 
         `waiting` is called now and then with the progress, and may raise to stop waiting. Work
@@ -59,8 +63,7 @@ class Memory:
         """
         with self._lock:
             if key in self._kept:
-                self._kept.move_to_end(key)
-                return self._kept[key][0]
+                return self.peek(key)
             job = self._jobs.get(key) or self._start(key, work)
             job.waiting += 1
         try:
@@ -80,7 +83,15 @@ class Memory:
 
     def put(self, key: Hashable, value: object) -> None:
         """Keep a value, unless it alone exceeds the limit. Others may be dropped for it."""
-        self._keep(key, value, weigh(value))
+        if (size := weigh(value)) > self._max_bytes:
+            return
+        with self._lock:
+            self._kept[key] = (value, size)
+            while self.size() > self._max_bytes:
+                # By size times age, so that one visitor's large upload spares others' small ones.
+                ages = zip(reversed(self._kept), itertools.count(1))
+                largest = max(ages, key=lambda each: self._kept[each[0]][1] * each[1])[0]
+                del self._kept[largest]
 
     def peek(self, key: Hashable) -> Any:
         """The kept value, which counts as used, or `None`."""
@@ -115,8 +126,7 @@ class Memory:
 
     def _run(self, key: Hashable, job: _Job, work: Callable[[Progress], T]) -> T:
         try:
-            value = work(partial(self._report, key, job))
-            self._keep(key, value, weigh(value))
+            self.put(key, value := work(partial(self._report, key, job)))
             return value
         finally:
             with self._lock:
@@ -129,18 +139,6 @@ class Memory:
             if not job.waiting and time.monotonic() - job.last_wanted >= self._grace:
                 del self._jobs[key]
                 raise Abandoned
-
-    def _keep(self, key: Hashable, value: object, size: int) -> None:
-        if size > self._max_bytes:
-            return
-        with self._lock:
-            self._kept[key] = (value, size)
-            total = sum(size for _, size in self._kept.values())
-            while total > self._max_bytes:
-                # By size times age, so that one visitor's large upload spares others' small ones.
-                ages = zip(reversed(self._kept), itertools.count(1))
-                largest = max(ages, key=lambda each: self._kept[each[0]][1] * each[1])[0]
-                total -= self._kept.pop(largest)[1]
 
 
 def weigh(value: object) -> int:

@@ -26,7 +26,7 @@ _OPEN: WeakValueDictionary[tuple[Path | None, str, str], "Notebook"] = WeakValue
 _OPENING = threading.Lock()
 
 
-class Loss(NamedTuple):
+class LostWork(NamedTuple):
     """A change that removed or replaced some work at a stroke."""
 
     words: str
@@ -38,7 +38,7 @@ class Notebook:
     """It follows its file, which another server may also write."""
 
     def __init__(self, path: Path | None) -> None:
-        self.losses: deque[Loss] = deque(maxlen=_MOST_UNDONE)
+        self.losses: deque[LostWork] = deque(maxlen=_MOST_UNDONE)
         self.damage = ""
         """What to say of a file that had to be set aside."""
         self._path, self._lock = path, threading.RLock()
@@ -66,14 +66,14 @@ class Notebook:
             self.save()
         _RECENT.put(id(self), self)
 
-    def note_loss(self, loss: Loss) -> None:
+    def note_loss(self, loss: LostWork) -> None:
         """The same change made again and again, as when columns are tried, is undone at once."""
         last = self.losses[-1] if self.losses else None
         if last and (last.words, last.after) == (loss.words, loss.before):
             loss = loss._replace(before=self.losses.pop().before)
         self.losses.append(loss)
 
-    def undo(self, loss: Loss) -> None:
+    def undo(self, loss: LostWork) -> None:
         """Take back a loss, and keep what has been written since."""
         with self._lock:
             if loss not in self.losses:
@@ -82,14 +82,16 @@ class Notebook:
             current = self.work or loss.after
             restored = merged(loss.after, loss.before, current)
             if drops_changes(loss.after, current, restored):
-                self.note_loss(Loss("Undo also replaced your later changes.", current, restored))
+                self.note_loss(
+                    LostWork("Undo also replaced your later changes.", current, restored)
+                )
             self.write(restored)
 
     def delete(self) -> None:
         """Remove the file. Until its notice is dismissed, this too can be undone."""
         with self._lock:
             if work := self.work:
-                self.note_loss(Loss("Your work on this stream is deleted.", work, Analysis()))
+                self.note_loss(LostWork("Your work on this stream is deleted.", work, Analysis()))
             self.damage = ""
             self._work = None
             self._write_file()

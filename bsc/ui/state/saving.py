@@ -21,7 +21,7 @@ def analysis_of(session: Session) -> Analysis:
     source = session.loaded.source
     return replace(
         session.work,
-        settings=reading_options(session) | dict(session.method),
+        settings=reading_options(session) | session.method,
         nodes=NodeTable({}, {}) if has_too_many_names(session) else session.work.nodes,
         includes="",
         demo=source.slot if source.demo else "",
@@ -34,7 +34,7 @@ def reading_options(session: Session) -> Options:
     options = dict(loaded.options_to_share)
     if source.demo or loaded.live:
         # Inferred from a whole file, these might come out otherwise.
-        options |= {"window": loaded.window, "directed": loaded.stream.directed}
+        options |= {"window": loaded.stream.window_option, "directed": loaded.stream.directed}
     elif loaded.stream.guessed_ends:
         # A later release might guess otherwise, and the verdicts would lose their nodes.
         guessed = {name: getattr(loaded.head.guesses, name) for name in _GUESSED}
@@ -48,15 +48,14 @@ def reading_options(session: Session) -> Options:
 
 def has_too_many_names(session: Session) -> bool:
     """Whether the node table is too large to go into a saved analysis."""
-    nodes = session.work.nodes
+    return session.cached(_bytes_of, session.work.nodes) > _MOST_BYTES_OF_NAMES
 
-    def size() -> int:
-        texts = *nodes.names, *nodes.names.values(), *nodes.groups, *set(nodes.groups.values())
-        texts += *nodes.coordinates, *map(str, nodes.coordinates.values())
-        entries = len(nodes.names) + len(nodes.groups) + len(nodes.coordinates)
-        return len("".join(texts).encode("utf-8", "replace")) + entries * _PUNCTUATION_AROUND_A_NAME
 
-    return session.remember("size of names", nodes, size) > _MOST_BYTES_OF_NAMES
+def _bytes_of(nodes: NodeTable) -> int:
+    texts = *nodes.names, *nodes.names.values(), *nodes.groups, *set(nodes.groups.values())
+    texts += *nodes.coordinates, *map(str, nodes.coordinates.values())
+    entries = len(nodes.names) + len(nodes.groups) + len(nodes.coordinates)
+    return len("".join(texts).encode("utf-8", "replace")) + entries * _PUNCTUATION_AROUND_A_NAME
 
 
 def file_stem(session: Session) -> str:

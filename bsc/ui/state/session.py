@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 import secrets
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -23,18 +24,17 @@ from bsc.errors import InputError
 from bsc.explanation.incidents import EXPECTED
 from bsc.explanation.verdicts import VerdictsOnStream, periods_marked
 from bsc.figures.axis.time_axis import KnownEvents
-from bsc.options import CUTTING, OPTIONS, READING, defaults
+from bsc.options import CUTTING, METHOD, OPTIONS, READING, defaults
 from bsc.reading import ColumnError, Upload, parse_time
 from bsc.stream.coordinates import read_nodes
 from bsc.stream.known_events import placed_events
 from bsc.times.periods import Period
 from bsc.times.values import Time, plain_time
 from bsc.ui.state import settings, sources
-from bsc.ui.state.fetched_rows import fresh_rows, share_rows
 from bsc.ui.state.followed_file import NothingYet
 from bsc.ui.state.launch import Launch, read_launch
-from bsc.ui.state.memory import Progress
-from bsc.ui.state.notebooks import Loss, Notebook, notebook_of
+from bsc.ui.state.memory import MEMORY, Progress
+from bsc.ui.state.notebooks import LostWork, Notebook, notebook_of
 from bsc.ui.state.settings import OF_ONE_STREAM, ChosenPeriods, Method, Options
 from bsc.ui.state.sources import LAUNCHED, UPLOADED, Loaded, Source
 from bsc.ui.state.widget_values import WidgetValues
@@ -137,8 +137,7 @@ class Session:
     @property
     def notebook(self) -> Notebook:
         """Where this browser's work on the loaded stream is kept."""
-        key = self.browser, self.loaded.source.identity
-        return self.remember("notebook", key, lambda: notebook_of(*key))
+        return self.cached(notebook_of, self.browser, self.loaded.source.identity)
 
     @property
     def work(self) -> Analysis:
@@ -155,8 +154,7 @@ class Session:
     @property
     def verdicts(self) -> VerdictsOnStream:
         """The visitor's verdicts, placed on the loaded stream's windows."""
-        parts = self.work.verdicts, self.loaded.stream
-        return self.remember("verdicts", parts, lambda: VerdictsOnStream(*parts))
+        return self.cached(VerdictsOnStream, self.work.verdicts, self.loaded.stream)
 
     @property
     def fit_settings(self) -> FitSettings:
@@ -175,7 +173,7 @@ class Session:
         before = self.work
         self.write_down(**changes)
         if drops_changes(Analysis(), before, after := self.work):
-            self.notebook.note_loss(Loss(words, before, after))
+            self.notebook.note_loss(LostWork(words, before, after))
 
     def recognise(self, secret: object) -> None:
         """Take the secret from the browser's cookie."""
@@ -194,16 +192,30 @@ class Session:
         """Select a time on every page. Play stops, or it would move on from there."""
         self.moment, self.playing = moment, False
 
-    def tune(self, **changes: Any) -> None:
-        """Change the method's settings, or say why not."""
+    def prefer(self, switch: str, value: object) -> None:
+        """Set one of `switches`."""
+        self.switches[switch] = value
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Turns bad input into a notice."""
         try:
-            self.method = self.method.changed(**changes)
+            yield
         except InputError as error:
             self.notices.append(("error", error.message))
+
+    def tune(self, **changes: Any) -> None:
+        """Change the method's settings, or say why not."""
+        with self.reporting():
+            self.method = self.method.changed(**changes)
 
     def open(self, source: Source, options: Options) -> None:
         """Ask for a source to be read with these options. `load_requested` then does it."""
         self.attempt = Attempt(source, settings.without_blanks(options))
+
+    def reopen(self, **changes: Any) -> None:
+        """The same for the loaded source, with some of its options changed."""
+        self.open(self.loaded.source, self.loaded.options | changes)
 
     def ask_for_reload(self) -> None:
         """Have `load_requested` run the command line's query again."""
@@ -250,8 +262,10 @@ class Session:
                     self._adopt(loaded, attempt)
         if not self._loaded:
             self._loaded = sources.load(self.sources[_FIRST_DEMO], {}, None, waiting)
-        if upload := self.sources.get(UPLOADED):
-            sources.keep_upload(self.browser, upload)
+        # An upload outlasts a reload of the tab, for as long as the shared memory has room.
+        upload = self.sources.get(UPLOADED)
+        if upload and not MEMORY.peek(key := (UPLOADED, self.browser, upload.ticket)):
+            MEMORY.put(key, upload)
         if (live := self._loaded.live) and live.stream and live.stream is not self._loaded.stream:
             self._loaded = replace(self._loaded, stream=live.stream)
         self._take_up_work()
@@ -264,7 +278,8 @@ class Session:
         assert source.query
         is_open = source is self.loaded.source
         try:
-            rows = fresh_rows(source.query, request, waiting)
+            rows = sources.fetch(source.query, (LAUNCHED, request), waiting)
+            MEMORY.forget((LAUNCHED, request))
             renewed = replace(source, digest=rows.digest, fetched=rows)
             if is_open:
                 self._loaded = sources.load(renewed, self.loaded.options, None, waiting)
@@ -272,7 +287,7 @@ class Session:
             else:
                 self.open(renewed, self.failure.options if self.failure else source.options)
             self.sources[LAUNCHED] = renewed
-            share_rows(source.query, rows)
+            MEMORY.put((LAUNCHED, source.query), rows)  # New visitors start from these.
         except InputError as error:
             if is_open:
                 lead = "Could not reload, so the earlier rows stay open."
@@ -325,6 +340,10 @@ class Session:
             kept = self._remembered[name] = (key, work())
         return kept[1]
 
+    def cached(self, function: Callable[..., T], *arguments: object) -> T:
+        """Calls `function`, unless its last call from here had the same arguments."""
+        return self.remember(function.__qualname__, arguments, lambda: function(*arguments))
+
     def remembers(self, name: str, key: object) -> bool:
         """Whether `remember` would answer without doing the work."""
         return name in self._remembered and self._remembered[name][0] == key
@@ -344,10 +363,8 @@ class Session:
         query |= settings.write_query(self.method, options, self._usual_method, usual)
         if (moment := self.selected_time()) is not None:
             query["at"] = str(plain_time(moment))
-        if self.finding is not None:
-            query["finding"] = self.finding
-        if self.node is not None:
-            query["node"] = self.node
+        named = {"finding": self.finding, "node": self.node}
+        query |= {name: value for name, value in named.items() if value is not None}
         return query | settings.write_switches(self.switches) | settings.write_periods(self.periods)
 
     def selected_time(self) -> Time | None:
@@ -363,7 +380,7 @@ class Session:
         """Start from the command line's settings, with the URL's laid over them."""
         self.sources = {name: sources.demo_source(name) for name in DEMOS}
         self._take_launch()
-        if kept := sources.kept_upload(self.browser, query.get(UPLOADED)):
+        if kept := MEMORY.peek((UPLOADED, self.browser, query.get(UPLOADED))):
             self.sources[UPLOADED] = kept
         slot = query.get("data", self._usual_slot)
         unknown = [] if slot in (*self.sources, UPLOADED) else ["data"]
@@ -393,24 +410,22 @@ class Session:
         return LAUNCHED if self.launch.has_data else _FIRST_DEMO
 
     def _usual_options(self, slot: str) -> Options:
-        given = self.launch.given(*READING, *CUTTING)
-        return given if slot == LAUNCHED else {}
+        return self.launch.given(*READING, *CUTTING) if slot == LAUNCHED else {}
 
     def _take_launch(self) -> None:
-        if self.launch.has_data:
+        launch, options = self.launch, self._usual_options(LAUNCHED)
+        if launch.has_data:
             self.sources[LAUNCHED] = (
-                sources.database_source(self.launch.query)
-                if self.launch.query
-                else sources.launch_source(self.launch.files, self.launch.follow)
+                sources.database_source(launch.query)
+                if launch.query
+                else sources.launch_source(launch.files, launch.follow)
             )
-            self.sources[LAUNCHED].options = self._usual_options(LAUNCHED)
+            self.sources[LAUNCHED].options = options
         else:
-            self._next_options = self._usual_options(LAUNCHED)
-        try:
-            self._usual_method = settings.method_from(self.launch.given(*settings.METHOD_OPTIONS))
+            self._next_options = options
+        with self.reporting():
+            self._usual_method = settings.method_from(launch.given(*METHOD))
             self._take_launched_work()
-        except InputError as error:
-            self.notices.append(("error", error.message))
 
     def _take_launched_work(self) -> None:
         """The command line has already laid its flags over the analysis's settings."""
@@ -445,9 +460,8 @@ class Session:
             self.notices.append(("error", error.message.after(lead)))
             self.attempt = None
         elif attempt.from_link and not isinstance(error, NothingYet | DatabaseError):
-            self._warn(
-                error.message.after("The link's settings for reading the file were not used.")
-            )
+            lead = "The link's settings for reading the file were not used."
+            self._warn(error.message.after(lead))
             self.open(attempt.source, self._usual_options(attempt.source.slot))
         else:
             # The traceback would keep the whole half-read table alive.
@@ -469,7 +483,7 @@ class Session:
             self.tune(**self._facts.get(loaded.source.identity, defaults(*OF_ONE_STREAM)))
         loaded.source.options, loaded.source.preview = loaded.options, loaded.head.preview
         if (replaced := self.sources.get(loaded.source.slot)) and replaced is not loaded.source:
-            sources.forget_upload(self.browser, replaced)
+            MEMORY.forget((UPLOADED, self.browser, replaced.ticket))
         self.sources[loaded.source.slot] = loaded.source
         self._loaded, self.attempt = loaded, None
         if analysis := attempt.analysis:
@@ -530,8 +544,7 @@ def _facts_in(method: Method) -> Options:
 
 
 def _method_of(analysis: Analysis) -> Method:
-    given = analysis.given(*settings.METHOD_OPTIONS)
-    return settings.method_from(given | {"expected": analysis.expected})
+    return settings.method_from(analysis.given(*METHOD) | {"expected": analysis.expected})
 
 
 def existing_session() -> Session | None:

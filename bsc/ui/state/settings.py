@@ -1,23 +1,13 @@
 """The settings a visitor can change, and their form in the URL."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 from bsc.engine.settings import fit_settings, score_settings
 from bsc.errors import InputError
 from bsc.evaluation.compare import MAX_TOLERANCE
 from bsc.findings.measures import checked_measures
-from bsc.options import (
-    CUTTING,
-    EVALUATING,
-    FITTING,
-    OPTIONS,
-    READING,
-    SCORING,
-    TELLING,
-    as_text,
-    defaults,
-)
+from bsc.options import CUTTING, FITTING, METHOD, OPTIONS, READING, SCORING, as_text, defaults
 from bsc.reading import parse_time
 from bsc.stream.expected_periods import expected_periods
 from bsc.times.values import Time, plain_time
@@ -35,8 +25,6 @@ _LONGEST_VALUE = 200
 # These options list values or nodes, and so need more.
 _LONGEST_LISTS = {"where": 4000, "without": 4000}
 
-
-METHOD_OPTIONS = (*SCORING, *FITTING, *EVALUATING, *TELLING)
 # As text it would name a file on the server.
 _NOT_IN_LINKS = ("expected",)
 OF_ONE_STREAM = ("unit", "holidays", "rhythm", "measure")
@@ -62,11 +50,11 @@ _PERIODS = {"now": "now", "before": "before", "period": "evolution", "groups_fro
 _CLOSED_PERIODS = ("now", "before")
 
 
-class Method(Mapping[str, Any]):
+class Method(dict[str, Any]):
     """The method's settings as typed. Making one raises `InputError` unless they are usable."""
 
     def __init__(self, **given: Any) -> None:
-        self._values = defaults(*METHOD_OPTIONS) | given
+        super().__init__(defaults(*METHOD) | given)
         self.for_fit = fit_settings(**{name: self[name] for name in FITTING})
         self.for_score = score_settings(self["method"], **{name: self[name] for name in SCORING})
         self.measures = checked_measures(self["measure"])
@@ -75,29 +63,18 @@ class Method(Mapping[str, Any]):
 
     def changed(self, **changes: Any) -> "Method":
         """A copy with some options changed. They go by their names in `bsc.options`."""
-        return Method(**self._values | changes)
-
-    def __getitem__(self, name: str) -> Any:
-        return self._values[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
-
-    def __len__(self) -> int:
-        return len(self._values)
-
-
-def _from_text(name: str, text: str) -> Any:
-    if len(text) > _LONGEST_LISTS.get(name, _LONGEST_VALUE) or "\0" in text:
-        raise ValueError(name)
-    return OPTIONS[name].parse(text) if text or OPTIONS[name].default is not None else None
+        return Method(**self | changes)
 
 
 def _from_link(name: str, given: str | Sequence[str]) -> Any:
-    texts = [given] if isinstance(given, str) else given
-    if OPTIONS[name].repeatable:
-        return tuple(_from_text(name, text) for text in texts if text)
-    return _from_text(name, texts[-1])
+    """An option's value. Raises `ValueError`."""
+    option, texts = OPTIONS[name], [given] if isinstance(given, str) else given
+    longest = _LONGEST_LISTS.get(name, _LONGEST_VALUE)
+    if name in _NOT_IN_LINKS or any(len(text) > longest or "\0" in text for text in texts):
+        raise ValueError(name)
+    if option.repeatable:
+        return tuple(option.parse(text) for text in texts if text)
+    return option.parse(texts[-1]) if texts[-1] or option.default is not None else None
 
 
 def _for_link(name: str, value: Any) -> str | list[str]:
@@ -118,15 +95,12 @@ def read_query(
 ) -> tuple[Method, Options, list[str]]:
     """The settings with a URL's values laid over them, and the names of those it could not use."""
     options, refused = dict(options), []
-    for name in (*METHOD_OPTIONS, *READING, *CUTTING):
+    for name in (*METHOD, *READING, *CUTTING):
         if (key := OPTIONS[name].link_name) not in query:
-            continue
-        if name in _NOT_IN_LINKS:
-            refused.append(key)
             continue
         try:
             value = _from_link(name, query[key])
-            if name in METHOD_OPTIONS:
+            if name in METHOD:
                 method = method.changed(**{name: value})
             else:
                 options[name] = value
@@ -142,7 +116,7 @@ def write_query(
 
     A parameter that comes several times has a list.
     """
-    now, usual = options | dict(method), usual_options | dict(usual_method)
+    now, usual = options | method, usual_options | usual_method
     return {
         OPTIONS[name].link_name: _for_link(name, now.get(name))
         for name in now | usual

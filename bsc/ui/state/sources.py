@@ -2,10 +2,12 @@
 
 import hashlib
 import secrets
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
 from functools import cache, cached_property, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,9 +15,10 @@ import pyarrow as pa
 
 from bsc.analysis.contents import Analysis
 from bsc.database.fetching import FORMAT as QUERY_FORMAT
+from bsc.database.fetching import fetch_rows
 from bsc.database.query import DatabaseError, Query
 from bsc.demos.streams import DEMOS, Demo
-from bsc.figures.axis.time_axis import counts_seconds
+from bsc.figures.axis.time_axis import TimeAxis
 from bsc.options import CUTTING
 from bsc.reading import Events, NodeTable, ReadOptions, Upload, read_events
 from bsc.reading.cells.dates import ISO
@@ -25,11 +28,11 @@ from bsc.reading.read import opened
 from bsc.reading.source_rows import NoRows, SourceRows, lined_up, read_cells
 from bsc.stream.build import Stream, reading_options
 from bsc.stream.defaults import cut_by_default, window_by_default
+from bsc.stream.origin import Origin, read_columns
 from bsc.times.windows import as_element
-from bsc.ui.state.fetched_rows import FetchedRows, latest_rows
 from bsc.ui.state.followed_file import FollowedFile, NothingYet, follow
 from bsc.ui.state.isolation import read_safely
-from bsc.ui.state.memory import MEMORY, Progress
+from bsc.ui.state.memory import MEMORY, Progress, unseen
 from bsc.ui.state.settings import Options
 from bsc.wording import first_few
 
@@ -46,6 +49,16 @@ _RESET_BY = {
     "time_format": _ON_THE_TIME_AXIS,
     **dict.fromkeys(("encoding", "separator", "header", "sheet"), (*ROLES, "where", "by")),
 }
+
+
+@dataclass(frozen=True, eq=False)
+class FetchedRows:
+    """The rows of the command line's query. Visitors share one fetch until somebody reloads."""
+
+    table: pa.Table
+    at: datetime
+    digest: str
+    """Tells one fetch from another in the shared memory."""
 
 
 @dataclass(eq=False)
@@ -77,6 +90,11 @@ class Source:
     fetched: FetchedRows | None = None
     """The rows of `query`, once they have arrived."""
 
+    def read(self, reader: Callable[..., Any], *arguments: object, waiting: Progress) -> Any:
+        """Calls `reader` with the data and the arguments, in another process if it may crash."""
+        data = self.fetched.table if self.fetched else list(self.files)
+        return read_safely(self.files, partial(reader, data, *arguments), partial(waiting, 0, 0))
+
 
 @dataclass(frozen=True, eq=False)
 class Loaded:
@@ -94,7 +112,7 @@ class Loaded:
         """The rows as they were read, before any time zone was applied."""
         return _events_of(self.stream) if self.rows is None else self.rows
 
-    def source_rows(self, waiting: Progress = lambda *_: None) -> SourceRows:
+    def source_rows(self, waiting: Progress = unseen) -> SourceRows:
         """All the columns, lined up with `events`. Raises `NoRows` with the reason."""
         if self.live:
             raise NoRows(
@@ -102,20 +120,42 @@ class Loaded:
             )
         return lined_up(self.cells(waiting), self.events)
 
-    def cells(self, waiting: Progress = lambda *_: None) -> pa.Table:
+    def cells(self, waiting: Progress = unseen) -> pa.Table:
         """Every row and column as text, whatever the filters. Of a followed file, the first."""
         if self.live:
             return self.live.first_cells
-        reading = replace(reading_options(self.options), timezone=None)
-        reading = replace(reading, where=None, without=None, by=None)
-        read = partial(_read_cells, self.source, reading)
-        return MEMORY.get(("cells", self.source.digest, reading), read, waiting)
+        source, unfiltered = self.source, dict.fromkeys(("timezone", *AFTER_READING))
+        reading = reading_options(self.options | unfiltered)
+
+        def read(progress: Progress) -> pa.Table:
+            if not source.demo:
+                return source.read(read_cells, reading, waiting=progress)
+            # pandas writes a midnight as its date, where the reader would spell out the clock.
+            return read_cells(_as_table(_events_of(source.demo.stream)).astype({"time": str}))
+
+        return MEMORY.get(("cells", source.digest, reading), read, waiting)
 
     @property
-    def zone_is_from_data(self) -> bool:
-        """Whether the stream's time zone is the one that the data itself names."""
-        zone = self.stream.window.zone
-        return zone is not None and zone == self.head.own_zone
+    def origin(self) -> Origin | None:
+        """The way to the other columns. `None` for a followed file, whose rows are not kept."""
+
+        def read(names: Sequence[str], rows: np.ndarray) -> list[pa.ChunkedArray]:
+            if self.source.demo:
+                return self.cells().select(list(names)).take(rows).columns
+            arguments = reading_options(self.options), self.events.table_rows, names, rows
+            return self.source.read(read_columns, *arguments, waiting=unseen)
+
+        return None if self.live else Origin(self.events, read, *self.period)
+
+    @property
+    def period(self) -> tuple[object, object]:
+        """The first and last times to keep, where they are given."""
+        return self.options.get("start"), self.options.get("end")
+
+    @cached_property
+    def time(self) -> TimeAxis:
+        """The time axis that every chart shares."""
+        return TimeAxis(self.stream, self.stream.in_seconds)
 
     @property
     def head(self) -> Events:
@@ -123,22 +163,12 @@ class Loaded:
         return self.live.head if self.live else self.events
 
     @property
-    def in_seconds(self) -> bool:
-        """Whether the times are plain numbers that are shown as days and times of day."""
-        return counts_seconds(self.stream, self.options.get("window"))
-
-    @property
-    def window(self) -> str:
-        """The window, as the `window` option would give it."""
-        return str(self.options["window"] if self.in_seconds else self.stream.window)
-
-    @property
     def options_to_share(self) -> Options:
         """With the window and zone chosen for a file, as the command line would choose others."""
         if self.source.demo or self.live:
             return self.options
         zone = {"timezone": self.stream.window.zone} if self.stream.window.zone else {}
-        return {"window": self.window} | zone | self.options
+        return {"window": self.stream.window_option} | zone | self.options
 
 
 def with_changes(options: Options, changes: Options) -> Options:
@@ -166,20 +196,6 @@ def upload_source(files: Sequence[Upload]) -> Source:
     return Source(UPLOADED, _title(files), _digest(parts), contents, files)
 
 
-def keep_upload(browser: str, source: Source) -> None:
-    """For a reload of the tab, for as long as the shared memory has room."""
-    if kept_upload(browser, source.ticket) is None:
-        MEMORY.put((UPLOADED, browser, source.ticket), source)
-
-
-def kept_upload(browser: str, ticket: str | None) -> Source | None:
-    return MEMORY.peek((UPLOADED, browser, ticket))
-
-
-def forget_upload(browser: str, source: Source) -> None:
-    MEMORY.forget((UPLOADED, browser, source.ticket))
-
-
 def launch_source(paths: Sequence[Path], followed: bool) -> Source:
     """Files are known by size and age, so a new visit sees one that has been rewritten."""
     found = [each for path in paths for each in (path, *sorted(path.rglob("*"))) if each.exists()]
@@ -201,13 +217,29 @@ def database_source(query: Query) -> Source:
     return Source(LAUNCHED, title, "", f"{place} {' '.join(query.sql.split())}", query=query)
 
 
+def fetch(query: Query, key: tuple[str, object], waiting: Progress) -> FetchedRows:
+    """Runs the query once for a key, however often the page is redrawn."""
+
+    def run(progress: Progress) -> FetchedRows:
+        table = fetch_rows(query, lambda count: progress(count, 0))
+        return FetchedRows(table, datetime.now(UTC), secrets.token_hex())
+
+    return MEMORY.get(key, run, waiting)
+
+
 def load(source: Source, options: Options, earlier: Loaded | None, waiting: Progress) -> Loaded:
     """Read and cut a source. A change of window alone does not read the file again."""
     reading, cutting = reading_options(options), {n: options[n] for n in CUTTING if n in options}
     if source.followed and isinstance(path := source.files[0], Path):
-        return _follow(source, options, follow(path, reading, **cutting), waiting)
+        live = follow(path, reading, **cutting)
+        waiting(0, 0)
+        if not (stream := live.poll()):
+            raise live.error or NothingYet(live)
+        if stream.crowded and "ties" not in options:
+            return load(source, options | {"ties": "strong"}, None, waiting)
+        return Loaded(source, options, stream, live=live)
     if source.query and not source.fetched:
-        rows = latest_rows(source.query, waiting)
+        rows = fetch(source.query, (LAUNCHED, source.query), waiting)
         source.digest, source.fetched = rows.digest, rows
     key = (source.digest, reading)
     if earlier and (earlier.source.digest, reading_options(earlier.options)) == key:
@@ -215,7 +247,7 @@ def load(source: Source, options: Options, earlier: Loaded | None, waiting: Prog
     else:
         events = MEMORY.get(("events", key), partial(_read, source, reading), waiting)
     if source.demo:
-        if not (cutting or _after_reading(reading)):
+        if not (cutting or options.keys() & AFTER_READING):
             return Loaded(source, options, source.demo.stream, events)
         cutting.setdefault("window", str(source.demo.stream.window))
     elif "window" not in cutting:
@@ -233,15 +265,6 @@ def demo_csv(name: str = next(iter(DEMOS))) -> bytes:
     return _as_table(_events_of(_demo(name).stream)).to_csv(index=False).encode()
 
 
-def _follow(source: Source, options: Options, live: FollowedFile, waiting: Progress) -> Loaded:
-    waiting(0, 0)
-    if stream := live.poll():
-        if stream.crowded and "ties" not in options:
-            return load(source, options | {"ties": "strong"}, None, waiting)
-        return Loaded(source, options, stream, live=live)
-    raise live.error or NothingYet(live)
-
-
 @cache
 def _demo(name: str) -> Demo:
     return DEMOS[name]()
@@ -256,35 +279,14 @@ def _title(files: Sequence[Upload | Path]) -> str:
 
 
 def _read(source: Source, reading: ReadOptions, progress: Progress) -> Events:
-    if source.demo:
-        return _demo_events(source.demo, reading)
-    if source.fetched:
-        return replace(read_events(source.fetched.table, reading), format=QUERY_FORMAT)
-    read = partial(read_events, list(source.files), reading)
-    return read_safely(source.files, read, partial(progress, 0, 0))
-
-
-def _demo_events(demo: Demo, reading: ReadOptions) -> Events:
-    events = _events_of(demo.stream)
-    if not (asked := _after_reading(reading)):
+    if not source.demo:
+        events = source.read(read_events, reading, waiting=progress)
+        return replace(events, format=QUERY_FORMAT) if source.query else events
+    events = _events_of(source.demo.stream)
+    if not (asked := {name: value for name in AFTER_READING if (value := getattr(reading, name))}):
         return events
-    guesses = replace(events.guesses, time="time", time_format=ISO, **asked)
-    table = opened(_as_table(events), ReadOptions())
-    return filtered(replace(events, guesses=replace(guesses, timezone=events.zone)), table)
-
-
-def _after_reading(reading: ReadOptions) -> Options:
-    return {name: value for name in AFTER_READING if (value := getattr(reading, name))}
-
-
-def _read_cells(source: Source, reading: ReadOptions, progress: Progress) -> pa.Table:
-    if source.demo:
-        # pandas writes a midnight as its date, where the reader would spell out the clock.
-        return read_cells(_as_table(_events_of(source.demo.stream)).astype({"time": str}))
-    if source.fetched:
-        return read_cells(source.fetched.table, reading)
-    read = partial(read_cells, list(source.files), reading)
-    return read_safely(source.files, read, partial(progress, 0, 0))
+    guesses = replace(events.guesses, time="time", time_format=ISO, timezone=events.zone, **asked)
+    return filtered(replace(events, guesses=guesses), opened(_as_table(events), ReadOptions()))
 
 
 def _events_of(stream: Stream) -> Events:

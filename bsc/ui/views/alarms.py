@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from functools import partial
 
 import streamlit as st
 
@@ -11,26 +10,19 @@ from bsc.explanation.change import Explanation
 from bsc.explanation.incidents import Incident
 from bsc.figures.charts.change import before_and_after, change_key, heat_figure
 from bsc.figures.charts.members import MOST_A_SIDE, inside
+from bsc.figures.charts.signal_strips import signals_figure
+from bsc.figures.networks.change_figure import change_description, full_height
+from bsc.figures.panels import incidents as wording
 from bsc.figures.panels.change_tables import EVIDENCE, change_tables
 from bsc.figures.panels.findings import TWO_LISTS
 from bsc.figures.panels.headlines import score_words
-from bsc.figures.panels.incidents import (
-    SIGNAL_TITLES,
-    cause_words,
-    kind_of,
-    ranking_words,
-    short_note,
-    when_words,
-)
 from bsc.figures.panels.signal_details import signal_cards, signal_tables, signals_heading
 from bsc.ui.view import View
-from bsc.ui.views.change_picture import change_picture
 from bsc.ui.views.offers import incident_offers, reading_offers
-from bsc.ui.views.signal_history import signal_history
-from bsc.ui.views.silence_picture import silence_picture
+from bsc.ui.views.overview import silence_picture
 from bsc.ui.widgets import text
 from bsc.ui.widgets.components import pick_list, show
-from bsc.ui.widgets.controls import mirror, table_height
+from bsc.ui.widgets.controls import figure_of, mirror, preference, side_by_side, table_height
 from bsc.wording import counted
 
 # A longer list would push the chosen incident's picture off a laptop's screen.
@@ -40,14 +32,13 @@ _TABLE_ROWS = 8
 _MEMBERS_IN_VIEW = 10
 _GRAPH_HEIGHT = "clamp(300px, 100vh - 480px, 440px)"
 _GROUPS = "Groups before and after"
-_OPENED, _SIGNAL = "opened_supernode", "chosen_signal"
 
 
 def ranking(view: View) -> None:
     """A page of the list at a time, so that only a few incidents need explaining."""
     ranked = view.result.ranked_incidents()
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        note = f"{ranking_words(view.result)}. Choose one to see its cause."
+    with side_by_side(wrap=False):
+        note = f"{wording.ranking_words(view.result)}. Choose one to see its cause."
         text.title("Alarms", note if ranked else "")
         reading_offers(view.session)
         incident_offers(view)
@@ -65,7 +56,7 @@ def expected(view: View) -> None:
     with st.expander(f"{counted(len(incidents), 'expected incident')}", expanded=is_open):
         first = _page_start(view, incidents, "expected_page")
         page = incidents[first : first + _PER_PAGE]
-        _list(view, ((short_note(each), each) for each in page), "expected")
+        _list(view, ((wording.short_note(each), each) for each in page), "expected")
 
 
 def _page_start(view: View, incidents: list[Incident], name: str) -> int:
@@ -75,88 +66,83 @@ def _page_start(view: View, incidents: list[Incident], name: str) -> int:
     if len(incidents) > _PER_PAGE:
         # Keyed by its page, so that it follows a selection made elsewhere.
         key = f"{name}_{page}"
-        st.pagination(
-            math.ceil(len(incidents) / _PER_PAGE),
-            default=page + 1,
-            width=340,
-            key=key,
-            on_change=lambda: view.select_incident(
-                incidents[(st.session_state[key] - 1) * _PER_PAGE].number
-            ),
-        )
+
+        def turn() -> None:
+            view.select_incident(incidents[(st.session_state[key] - 1) * _PER_PAGE].number)
+
+        pages = math.ceil(len(incidents) / _PER_PAGE)
+        st.pagination(pages, default=page + 1, width=340, key=key, on_change=turn)
     return page * _PER_PAGE
 
 
 def _list(view: View, incidents: Iterable[tuple[str, Incident]], key: str) -> None:
     """Each incident comes with the words that open its row."""
-    rows = {
-        each.number: [
-            opening,
-            when_words(each, view.time),
-            cause_words(each),
-            view.shown.incident_sentence(each),
-        ]
-        for opening, each in incidents
-    }
+    rows = {}
+    for opening, each in incidents:
+        when, sentence = wording.when_words(each, view.time), view.shown.incident_sentence(each)
+        rows[each.number] = [opening, when, wording.cause_words(each), sentence]
     if rows:
         pick_list(rows, view.incident.number if view.incident else -1, key, view.select_incident)
 
 
-def silence(view: View, incident: Incident) -> None:
-    """The picture of the selected silence."""
-    text.heading(f"What changed, {when_words(incident, view.time)}")
-    silence_picture(view, incident, _GRAPH_HEIGHT)
-
-
-def nearest_miss(view: View) -> None:
-    """If the selected window is not flagged, what was unusual in it, with a warning."""
-    if view.result.fit.peers(view.position) and not view.result.steps[view.position].flagged:
-        doubt = f"This may be chance: {score_words(view.result, view.position)}."
-        badge = f"Most unusual, at {view.time.labels[view.position]}"
-        text.verdict(badge, f"{view.shown.sentence(view.position)} {doubt}")
-
-
 def what_changed(view: View) -> None:
-    """The picture of the selected window, with a choice among those of its incident."""
+    """The picture of the selected silence or window, with a choice among its incident's windows."""
+    if view.silence:
+        text.heading(f"What changed, {wording.when_words(view.silence, view.time)}")
+        silence_picture(view, view.silence, _GRAPH_HEIGHT)
+        return
     if not view.result.fit.peers(view.position):
         return
-    step, incident = view.result.steps[view.position], view.result.incident_at(view.position)
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        text.heading(f"What changed at {view.time.labels[view.position]}")
+    step, incident = view.result.steps[view.position], view.incident
+    if not step.flagged:
+        doubt = f"This may be chance: {score_words(view.result, view.position)}."
+        badge = f"Most unusual, at {view.label}"
+        text.verdict(badge, f"{view.shown.sentence(view.position)} {doubt}")
+    with side_by_side(wrap=False):
+        text.heading(f"What changed at {view.label}")
         if incident and len(incident.flagged) > 1:
             rows = {view.time.labels[row]: row for row in incident.flagged}
-            st.selectbox(
-                "Window of this incident",
-                rows,
-                label_visibility="collapsed",
-                width=230,
-                **mirror("part", view.time.labels[view.position], lambda w: view.select(rows[w])),
-            )
+            tied = mirror("part", view.label, lambda label: view.select(rows[label]))
+            label = "Window of this incident"
+            st.selectbox(label, rows, label_visibility="collapsed", width=230, **tied)
     if incident and view.position != incident.lead:
-        text.verdict("In this window", view.shown.sentence(view.position), kind_of(step.alarm).look)
-    change_picture(view, "changes")
+        look = wording.kind_of(step.alarm).look
+        text.verdict("In this window", view.shown.sentence(view.position), look)
+    figure, note = view.shown.change_picture(view.position)
+    text.caption(note)
+    show(figure, "changes", change_description(figure), f"{full_height(figure)}px")
 
 
 def details(view: View) -> None:
     """The rest of the evidence. Only the chosen part is worked out and drawn."""
-    parts = {"Signals": _signals, _GROUPS: _groups, "Signals over time": signal_history}
+    parts = {"Signals": _signals, _GROUPS: _groups, "Signals over time": _signal_history}
     if view.silence or not view.result.fit.peers(view.position):
-        parts = {"Signals over time": signal_history}
+        parts = {"Signals over time": _signal_history}
     if len(view.stream) == 1:
         return
-    switches = view.session.switches
-    chosen = switches.get("details") if switches.get("details") in parts else None
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with side_by_side():
         with st.container(width="content"):
             text.heading("More evidence")
-        st.segmented_control(
-            "More evidence",
-            list(parts),
-            label_visibility="collapsed",
-            **mirror("details", chosen, lambda part: switches.update(details=part)),
-        )
+        tied = preference("details", parts)
+        chosen = st.segmented_control("More evidence", label_visibility="collapsed", **tied)
     if chosen:
         parts[chosen](view)
+
+
+def _signal_history(view: View) -> None:
+    """A click selects the nearest flagged window, as the Alarms page shows no other."""
+    flagged = [row for row, step in enumerate(view.result.steps) if step.flagged]
+
+    def select_nearest(clicked: int) -> None:
+        view.select(min(flagged, key=lambda row: abs(row - clicked)))
+
+    note = "the taller a bar, the further that signal is from usual"
+    if flagged:
+        note += "; purple marks incidents, and a click selects the nearest one"
+    text.heading("Signals over time", note)
+    figure = figure_of(signals_figure, view.result, view.time)
+    description, on_pick = "The five signals over time", select_nearest if flagged else None
+    show(figure, "signal_history", description, "170px", on_pick, selected=view.stretch)
 
 
 def _groups(view: View) -> None:
@@ -177,15 +163,10 @@ def _signals(view: View) -> None:
         return
     text.heading(*signals_heading(view.result, view.time, view.position))
     st.html(signal_cards(view.shown, view.position, departure))
-    chosen = _chosen_signal(view)
-    st.segmented_control(
-        "Signal to look into",
-        SIGNALS,
-        format_func=SIGNAL_TITLES.__getitem__,
-        label_visibility="collapsed",
-        **mirror(
-            "signal", chosen, lambda s: st.session_state.update({_SIGNAL: (view.position, s)})
-        ),
+    tied = preference("signal", SIGNALS, view.result.steps[view.position].cause, view.position)
+    words = wording.SIGNAL_TITLES.__getitem__
+    chosen = st.segmented_control(
+        "Signal to look into", format_func=words, label_visibility="collapsed", **tied
     )
     if chosen == "groups":
         text.caption(f"Choose “{_GROUPS}” above to see how the groups changed.")
@@ -196,6 +177,9 @@ def _signals(view: View) -> None:
 
 
 def _graphs(view: View, explanation: Explanation) -> None:
+    def look_inside(supernode: int) -> None:
+        view.session.prefer("opened", _supernode_names(explanation).get(supernode))
+
     figures = before_and_after(explanation, view.shown, view.position)
     sides = zip(("Before", "After"), _rows(view, explanation), figures, strict=True)
     for column, (side, row, figure) in zip(st.columns(2, gap="medium"), sides, strict=True):
@@ -204,7 +188,7 @@ def _graphs(view: View, explanation: Explanation) -> None:
             size = "no groups stand out" if k == 1 else counted(k, "supernode")
             text.heading(side, f"at {view.time.labels[row]}; {size}")
             description = f"The summary graph {side.lower()} the change"
-            show(figure, side.lower(), description, _GRAPH_HEIGHT, partial(_open, view), "inside")
+            show(figure, side.lower(), description, _GRAPH_HEIGHT, look_inside, "inside")
     st.html(change_key(explanation))
 
 
@@ -224,43 +208,30 @@ def _evidence(explanation: Explanation) -> None:
 
 def _inside_supernode(view: View, explanation: Explanation) -> None:
     """The members of one supernode; at first, that of the node most responsible."""
-    names = {n: f"{name} (before)" for n, name in explanation.before.names.items()}
-    names |= explanation.after.names
+    names = _supernode_names(explanation)
     numbers = {name: supernode for supernode, name in sorted(names.items(), key=lambda n: n[1])}
-    at, opened = st.session_state.get(_OPENED, (None, None))
-    if at != view.position or opened not in names:
-        ranked = explanation.nodes[["node"]].merge(explanation.after.members, on="node")
-        opened = int(ranked["supernode"].iloc[0])
+    ranked = explanation.nodes[["node"]].merge(explanation.after.members, on="node")
+    heading, (left, right) = st.container(), st.columns([4, 3], gap="medium")
+    tied = preference("opened", numbers, names[ranked["supernode"].iloc[0]], view.position)
+    opened = right.selectbox("Choose a supernode, or click one in the graphs above", **tied)
     before, after = (view.stream.snapshots[row] for row in _rows(view, explanation))
-    members, figure = inside(explanation, (before, after), opened, view.shown.colours)
+    members, figure = inside(explanation, (before, after), numbers[opened], view.shown.colours)
     shown = f"{MOST_A_SIDE} of its {len(members):,}" if len(members) > MOST_A_SIDE else "its"
-    text.heading(
-        "Inside a supernode",
-        f"Left: {shown} members, most changed first. Right: their main outside partners.",
-    )
-    left, right = st.columns([4, 3], gap="medium")
+    with heading:
+        sides = f"Left: {shown} members, most changed first. Right: their main outside partners."
+        text.heading("Inside a supernode", sides)
     with left:
         show(figure, "inside", "A supernode's members and their edges", "480px")
-    with right:
-        st.selectbox(
-            "Choose a supernode, or click one in the graphs above",
-            numbers,
-            **mirror("opened", names[opened], lambda name: _open(view, numbers.get(name))),
-        )
-        columns = {"name": "Member", "degree": "Edges", "gained": "Gained", "lost": "Lost"}
-        table = members[list(columns)].rename(columns=columns)
-        table[EVIDENCE] = members["evidence"].round(1)
-        st.dataframe(table, hide_index=True, height=table_height(len(table), _MEMBERS_IN_VIEW))
+    columns = {"name": "Member", "degree": "Edges", "gained": "Gained", "lost": "Lost"}
+    table = members[list(columns)].rename(columns=columns)
+    table[EVIDENCE] = members["evidence"].round(1)
+    right.dataframe(table, hide_index=True, height=table_height(len(table), _MEMBERS_IN_VIEW))
 
 
-def _chosen_signal(view: View) -> str:
-    at, chosen = st.session_state.get(_SIGNAL, (None, None))
-    return chosen if at == view.position and chosen else str(view.result.steps[view.position].cause)
+def _supernode_names(explanation: Explanation) -> dict[int, str]:
+    gone = {number: f"{name} (before)" for number, name in explanation.before.names.items()}
+    return gone | explanation.after.names
 
 
 def _rows(view: View, explanation: Explanation) -> tuple[int, int]:
     return view.result.position(explanation.before.time), view.position
-
-
-def _open(view: View, supernode: int | None) -> None:
-    st.session_state[_OPENED] = view.position, supernode

@@ -1,5 +1,7 @@
 """The Balance page's parts."""
 
+from functools import partial
+
 import streamlit as st
 
 from bsc.figures.charts.balance import breakdown_figure, parts_figure, sweep_figure
@@ -9,11 +11,12 @@ from bsc.figures.drawing.markup import Tile
 from bsc.figures.panels.lambda_advice import Balance, balance_of, range_words, recommendation
 from bsc.ui.state.memory import MEMORY, Progress
 from bsc.ui.state.settings import LAMBDAS
+from bsc.ui.story_view import searched
 from bsc.ui.view import View
 from bsc.ui.views.lambda_range import findings_across, lambda_range
 from bsc.ui.widgets import text
 from bsc.ui.widgets.components import show
-from bsc.ui.widgets.controls import progress_bar
+from bsc.ui.widgets.controls import progress_bar, side_by_side
 
 _LOWER_HEIGHT = "clamp(240px, 31vh, 420px)"
 # More lines than the selected window's and these could not be told apart.
@@ -38,25 +41,23 @@ def trade_off(view: View) -> None:
     """The recommended λ, and six quantities across λ. A click on any of them sets λ."""
     lam, matters, sweep = view.result.settings.lam, lambda_range(view), _sweep(view)
     lambdas = sorted({*sweep, lam})
-    findings = dict(zip(lambdas, findings_across(view, lambdas), strict=True))
+    found, delta = searched(view.session), view.result.settings.delta
+    counts = view.session.cached(findings_across, found, lambdas, delta)
+    findings = dict(zip(lambdas, counts, strict=True))
     _recommend(view, *recommendation(sweep, findings))
     text.caption(range_words(matters) + (" That range is shaded." if matters else ""))
     sweep = sweep if lam in sweep else sweep | {lam: balance_of(view.result)}
     figures = {each: _figures(sweep[each], count) for each, count in findings.items()}
+    set_lambda = partial(_set_lambda, view)
     with st.container(key="sweeps"):
         for row in _ROWS:
             for column, name in zip(st.columns(len(row)), row, strict=True):
                 title, note, colour = row[name]
                 values = [each[name] for each in figures.values()]
+                figure = sweep_figure(lambdas, values, lam, colour, matters)
                 with column:
                     text.tiles([Tile(title, number(figures[lam][name]), note)])
-                    show(
-                        sweep_figure(lambdas, values, lam, colour, matters),
-                        f"sweep_{name}",
-                        f"{title} against λ",
-                        _SWEEP_HEIGHT,
-                        lambda picked: view.session.tune(lam=float(picked)),
-                    )
+                    show(figure, f"sweep_{name}", f"{title} against λ", _SWEEP_HEIGHT, set_lambda)
 
 
 def parts_kept(view: View) -> None:
@@ -73,19 +74,15 @@ def parts_kept(view: View) -> None:
         return
     text.caption("A part is a set of nodes that rose or fell together. A higher λ keeps fewer.")
     lam = view.result.settings.lam
-    show(
-        parts_figure(windows, sorted({*LAMBDAS, lam}), lam),
-        "parts_kept",
-        "Parts kept against λ, in the selected snapshot and the strongest incidents",
-        _LOWER_HEIGHT,
-        lambda picked: view.session.tune(lam=float(picked)),
-    )
+    figure = parts_figure(windows, sorted({*LAMBDAS, lam}), lam)
+    description = "Parts kept against λ, in the selected snapshot and the strongest incidents"
+    show(figure, "parts_kept", description, _LOWER_HEIGHT, partial(_set_lambda, view))
 
 
 def breakdown(view: View) -> None:
     """The selected snapshot's code length for each number of supernodes."""
     chosen = view.result.steps[view.position].k
-    text.heading(f"Why k = {chosen} at {view.time.labels[view.position]}")
+    text.heading(f"Why k = {chosen} at {view.label}")
     text.caption("More supernodes cost more to describe, but explain the edges better.")
     figure = breakdown_figure(view.result.lengths_by_k(view.position), chosen)
     show(figure, "breakdown", "Code length by number of supernodes", _LOWER_HEIGHT)
@@ -103,7 +100,7 @@ def _sweep(view: View) -> dict[float, Balance]:
             progress(done, len(LAMBDAS))
         return rows
 
-    with progress_bar(lambda *_: "Scoring the stream at every λ…") as waiting:
+    with progress_bar("Scoring the stream at every λ…") as waiting:
         return MEMORY.get(("balance", view.fit_key, delta, threshold, verdicts), work, waiting)
 
 
@@ -113,12 +110,12 @@ def _figures(balance: Balance, findings: int) -> dict[str, float]:
 
 
 def _recommend(view: View, lam: float, reason: str) -> None:
-    with st.container(key="recommended", horizontal=True, vertical_alignment="center", wrap=False):
+    with side_by_side(key="recommended", wrap=False):
         text.verdict(f"Recommended: λ = {number(lam)}", reason)
         in_use = view.result.settings.lam == lam
-        st.button(
-            "In use" if in_use else "Use it",
-            key="use_recommended",
-            disabled=in_use,
-            on_click=lambda: view.session.tune(lam=lam),
-        )
+        label, use = "In use" if in_use else "Use it", partial(_set_lambda, view, lam)
+        st.button(label, key="use_recommended", disabled=in_use, on_click=use)
+
+
+def _set_lambda(view: View, lam: float) -> None:
+    view.session.tune(lam=float(lam))

@@ -5,14 +5,8 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from bsc.evaluation.compare import (
-    BASELINE_RULE,
-    MAX_TOLERANCE,
-    TITLES,
-    Evaluation,
-    baseline_scores,
-    evaluate,
-)
+from bsc.evaluation import compare
+from bsc.evaluation.compare import TITLES, Evaluation
 from bsc.figures.charts.comparison import comparison_figure
 from bsc.figures.drawing.labels import time_labels
 from bsc.reading import Upload
@@ -50,13 +44,12 @@ _COLUMNS = {
 
 def evaluation_of(view: View) -> Evaluation:
     """BSC and the baselines, judged against the known events. Baselines run only once."""
-    stream = view.stream
-    with progress_bar(lambda done, _: f"Running the baselines: snapshot {done:,}") as waiting:
-        baselines = MEMORY.get(
-            ("baselines", stream.digest), lambda report: baseline_scores(stream, report), waiting
-        )
-    events = view.session.known_events
-    return evaluate(view.result, baselines, events, view.session.method["tolerance"])
+    session, key = view.session, ("baselines", view.stream.digest)
+    with progress_bar("Running the baselines…") as waiting:
+        baselines = MEMORY.get(key, partial(compare.baseline_scores, view.stream), waiting)
+    return compare.evaluate(
+        view.result, baselines, session.known_events, session.method["tolerance"]
+    )
 
 
 def scoreboard(view: View, evaluation: Evaluation) -> None:
@@ -71,9 +64,8 @@ def scoreboard(view: View, evaluation: Evaluation) -> None:
         return
     table = evaluation.table.replace({"method": TITLES})
     st.dataframe(table, hide_index=True, column_config=_COLUMNS, placeholder="–")
-    text.caption(_TWO_FORMS)
-    for warning in evaluation.warnings:
-        text.caption(warning)
+    for note in _TWO_FORMS, *evaluation.warnings:
+        text.caption(note)
 
 
 def event_controls(view: View) -> None:
@@ -85,27 +77,17 @@ def event_controls(view: View) -> None:
         events = tuple(read_safely([file], read))
         session.overwrite("The known events were replaced.", known_events=events)
 
-    dated_uploader(
-        session,
-        "Known events",
-        "events",
-        take,
-        help="A table with the columns time and label. Use dates if the stream has dates, and "
-        "numbers if it has numbers.",
-    )
-    st.number_input(
-        min_value=1,
-        max_value=MAX_TOLERANCE,
-        **described("tolerance"),
-        **mirror("tolerance", session.method["tolerance"], lambda n: session.tune(tolerance=n)),
-    )
+    about = "A table with the columns time and label. Use dates or numbers, as the stream does."
+    dated_uploader(session, "Known events", "events", take, help=about)
+    tied = mirror("tolerance", session.method["tolerance"], lambda n: session.tune(tolerance=n))
+    st.number_input(min_value=1, max_value=compare.MAX_TOLERANCE, **described("tolerance"), **tied)
 
 
 def scores(view: View, evaluation: Evaluation) -> None:
     """Each method's score over time."""
     figure = comparison_figure(evaluation, view.result.steps, view.time, view.session.known_events)
     show(figure, "scores", "Each method's score over time", "clamp(400px, 100vh - 400px, 800px)")
-    text.caption(BASELINE_RULE)
+    text.caption(compare.BASELINE_RULE)
 
 
 def event_table(view: View, evaluation: Evaluation) -> None:

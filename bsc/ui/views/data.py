@@ -11,11 +11,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from bsc.errors import Adjustment
-from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.charts.activity import activity_figure, followed_activity_figure
 from bsc.figures.drawing.labels import window_words
 from bsc.figures.drawing.markup import Tile
-from bsc.figures.drawing.plot import Figure
 from bsc.figures.panels.row_counts import row_tiles
 from bsc.reading import NONE, NodeTable, Upload
 from bsc.stream.coordinates import read_nodes
@@ -25,12 +23,11 @@ from bsc.ui.state.followed_file import FollowedFile
 from bsc.ui.state.isolation import read_safely
 from bsc.ui.state.session import Session
 from bsc.ui.state.sources import demo_csv
-from bsc.ui.views.headlines import suggested_window
-from bsc.ui.views.offers import offer_node_table
+from bsc.ui.views.offers import offer_node_table, suggested_window
 from bsc.ui.views.reading_form import ReadingForm
 from bsc.ui.widgets import text
 from bsc.ui.widgets.components import show
-from bsc.ui.widgets.controls import mirror, reporting, uploader
+from bsc.ui.widgets.controls import mirror, side_by_side, uploader
 from bsc.wording import counted
 
 _NO_COLUMN = "(none)"
@@ -51,15 +48,13 @@ def _followed_rows(live: FollowedFile, edges: int) -> None:
     """Rows keep coming while their window is open, but the page is redrawn only when it closes."""
     rows, late, unreadable = live.counts
     removed = Tile("Filtered out", f"{live.filtered_rows:,}", "removed by the filters")
-    text.tiles(
-        [
-            Tile("Rows", f"{rows:,}", "read so far"),
-            Tile("Edges", f"{edges:,}", "in closed windows"),
-            Tile("Late", f"{late:,}", "came after their window closed", bool(late)),
-            Tile("Unreadable", f"{unreadable:,}", "skipped", bool(unreadable)),
-            *([removed] if live.filtered_rows else []),
-        ]
-    )
+    tiles = [
+        Tile("Rows", f"{rows:,}", "read so far"),
+        Tile("Edges", f"{edges:,}", "in closed windows"),
+        Tile("Late", f"{late:,}", "came after their window closed", bool(late)),
+        Tile("Unreadable", f"{unreadable:,}", "skipped", bool(unreadable)),
+    ]
+    text.tiles([*tiles, removed] if live.filtered_rows else tiles)
 
 
 def notes(session: Session, form: ReadingForm) -> None:
@@ -67,7 +62,7 @@ def notes(session: Session, form: ReadingForm) -> None:
     stream, skipped = session.loaded.stream, session.loaded.head.skipped
     for warning in stream.warnings:
         done = isinstance(warning, Adjustment)
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with side_by_side():
             text.notice("info" if done else "warning", warning)
             if done and warning.settings:
                 undo = partial(form.change, **warning.settings)
@@ -83,16 +78,11 @@ def notes(session: Session, form: ReadingForm) -> None:
 def activity(session: Session) -> None:
     """The number of rows in each window."""
     loaded, stream = session.loaded, session.loaded.stream
-    key = stream, loaded.in_seconds
-
-    def draw() -> Figure:
-        if loaded.live:
-            return followed_activity_figure(TimeAxis(*key))
-        period = loaded.options.get("start"), loaded.options.get("end")
-        return activity_figure(loaded.events, TimeAxis(*key), *period)
-
-    figure = session.remember("activity", key, draw)
-    note = f"{counted(len(stream), 'snapshot')}; window: {window_words(session.loaded.window)}"
+    if loaded.live:
+        figure = session.cached(followed_activity_figure, loaded.time)
+    else:
+        figure = session.cached(activity_figure, loaded.events, loaded.time, *loaded.period)
+    note = f"{counted(len(stream), 'snapshot')}; window: {window_words(stream.window_option)}"
     striped = any(shape["type"] == "rect" for shape in figure["layout"]["shapes"])
     text.heading("Activity", f"{note}. Each stripe is one window." if striped else note)
     show(figure, "activity", "The activity in each window", "200px")
@@ -107,12 +97,8 @@ def node_table(session: Session) -> None:
         table = read_safely([file], partial(read_nodes, file, **columns))
         earlier, source.node_file = source.node_file, (file, table)
         nodes = session.work.nodes
-        if (
-            columns
-            and earlier
-            and earlier[1].groups == table.groups
-            and _is_in_use(earlier[1], nodes)
-        ):
+        had_same_groups = earlier and earlier[1].groups == table.groups
+        if columns and earlier and had_same_groups and _is_in_use(earlier[1], nodes):
             # Another column of names must not undo the renaming of groups.
             table = replace(table, groups=nodes.groups, steady=nodes.steady)
         if not _is_of_other_nodes(session, source.node_file[1]):
@@ -120,19 +106,16 @@ def node_table(session: Session) -> None:
 
     first, *rest = st.columns([2, 1, 1, 1])
     with first:
-        hint = (
-            "One row for each node: its id as in the edge list, and a name, group or coordinates."
-        )
+        hint = "A row for each node: its id as in the edge list, and a name, group or coordinates."
         uploader(session, "Upload a node table", "nodes", lambda files: take(files[0]), help=hint)
     offer_node_table(session)
     nodes = session.work.nodes
     if source.node_file:
         file, table = source.node_file
-        if _is_of_other_nodes(session, table):
+        if is_of_others := _is_of_other_nodes(session, table):
             unused = "None of the table's nodes is in the stream, so it is not used."
             text.notice("warning", f"{unused} Check the node column.")
-            _column_choices(session, rest, table, partial(take, file))
-        elif _is_in_use(table, nodes):
+        if is_of_others or _is_in_use(table, nodes):
             _column_choices(session, rest, table, partial(take, file))
     if _ids(nodes) and nodes != (source.demo and source.given.nodes):
         _coverage(session)
@@ -149,7 +132,7 @@ def _column_choices(
 ) -> None:
     def choose(role: str, column: str) -> None:
         taken = {each: NONE if was in (column, None) else was for each, was in table.chosen.items()}
-        with reporting(session):
+        with session.reporting():
             take(**taken | {role: NONE if column == _NO_COLUMN else column})
 
     for cell, (role, label) in zip(cells, _NODE_ROLES.items(), strict=True):
@@ -160,15 +143,9 @@ def _column_choices(
 
 def sample_download() -> None:
     """A button for a file that shows the expected layout."""
-    st.download_button(
-        "Download a sample file",
-        demo_csv,
-        "sample_stream.csv",
-        "text/csv",
-        icon=":material/download:",
-        on_click="ignore",
-        help="The first demo as a CSV file, with the columns source, target and time.",
-    )
+    about = "The first demo as a CSV file, with the columns source, target and time."
+    file, icon = (demo_csv, "sample_stream.csv", "text/csv"), ":material/download:"
+    st.download_button("Download a sample file", *file, help=about, on_click="ignore", icon=icon)
 
 
 def _drop_outliers(session: Session, form: ReadingForm) -> None:
@@ -196,13 +173,12 @@ def _is_of_other_nodes(session: Session, table: NodeTable) -> bool:
 
 def _coverage(session: Session) -> None:
     nodes, total = session.work.nodes, len(session.loaded.events.names)
-
-    def remove() -> None:
-        session.overwrite("The names and groups were removed.", nodes=NodeTable({}, {}))
-
+    remove = partial(
+        session.overwrite, "The names and groups were removed.", nodes=NodeTable({}, {})
+    )
     located = len(nodes.coordinates.keys() & set(session.loaded.events.names))
     on_the_map = f" The Story's map has coordinates for {located:,}." if located else ""
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with side_by_side():
         text.notice(
             "info" if (known := _described(session, nodes)) else "warning",
             f"The names and groups in use describe {known:,} of the stream's "

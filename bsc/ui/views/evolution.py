@@ -1,7 +1,6 @@
 """The Evolution page's parts."""
 
 import pandas as pd
-import streamlit as st
 
 from bsc.explanation.chapters import chapters
 from bsc.explanation.lineage import Lineage, telling_rows
@@ -11,7 +10,7 @@ from bsc.figures.panels.incidents import span_words
 from bsc.ui.view import View
 from bsc.ui.widgets import text
 from bsc.ui.widgets.components import show
-from bsc.ui.widgets.controls import switch
+from bsc.ui.widgets.controls import side_by_side, switch
 from bsc.wording import counted
 
 _CHAPTERS, _SNAPSHOTS = "Chapters", "Snapshots"
@@ -26,23 +25,17 @@ def lineage_of(view: View, rows: list[int]) -> Lineage:
     """By chapter where incidents divide the period, since one window is often too thin."""
     shown, stream = view.shown, view.stream
     periods = [chapter.rows for chapter in chapters(rows, view.result.ranked_incidents())]
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with side_by_side():
         if len(periods) > 1 and switch("columns", (_CHAPTERS, _SNAPSHOTS)) == _CHAPTERS:
             text.caption("The steady groups of each quiet period between the strongest incidents.")
             seed = view.result.fit.settings.seed
-            return view.session.remember(
-                "lineage",
-                (view.fit_key, shown.groups, periods),
-                lambda: Lineage.of_periods(stream, periods, seed, shown.naming),
-            )
+            return view.session.cached(Lineage.of_periods, stream, periods, seed, shown.naming)
         drawn = telling_rows(view.result.steps, rows)
         note = "The supernodes of single snapshots."
         if len(drawn) < len(rows):
             note += f" {len(drawn)} of the {len(rows):,} are drawn, with alarms chosen first."
         text.caption(note)
-    return view.session.remember(
-        "lineage", (shown, drawn), lambda: Lineage.of_snapshots(stream, drawn, shown.summary)
-    )
+    return view.session.cached(Lineage.of_snapshots, stream, drawn, shown.summary)
 
 
 def diagram(view: View, lineage: Lineage, followed: str | None) -> None:
@@ -65,7 +58,7 @@ def diagram(view: View, lineage: Lineage, followed: str | None) -> None:
 def path(view: View, node: str) -> None:
     """Which supernode a node is in, over time."""
     shown = view.shown
-    homes = view.session.remember("path", (shown, node), lambda: node_path(shown, node))
+    homes = view.session.cached(node_path, shown, node)
     lanes = lanes_of(homes)
     note = f"is in a supernode in {len(homes):,} of {counted(len(view.stream), 'snapshot')}"
     for name, count in lanes.most_common(1):

@@ -19,7 +19,7 @@ from bsc.ui.views.periods import comparison_of
 from bsc.ui.views.selector import period_slider
 from bsc.ui.widgets import text
 from bsc.ui.widgets.components import show
-from bsc.ui.widgets.controls import table_height
+from bsc.ui.widgets.controls import side_by_side, table_height
 from bsc.ui.widgets.file_button import file_button
 from bsc.wording import counted
 
@@ -102,14 +102,9 @@ def table(view: View) -> None:
     st.data_editor(
         rows, hide_index=True, disabled=fixed, height=height, key=sheet.key, on_change=renamed
     )
-    with st.container(horizontal=True, vertical_alignment="center"):
-        file_button(
-            "Download as a node table",
-            "download_nodes",
-            "nodes.csv",
-            partial(node_table_csv, shown),
-            icon=":material/download:",
-        )
+    with side_by_side():
+        make, icon = partial(node_table_csv, shown), ":material/download:"
+        file_button("Download as a node table", "download_nodes", "nodes.csv", make, icon=icon)
         if session.work.nodes.groups:
             st.button("Find steady groups instead", on_click=find_steady)
     if not session.work.nodes.groups:
@@ -144,11 +139,8 @@ def whole(view: View) -> None:
     """The weight between groups over the whole stream."""
     weights = view.shown.group_weights
     text.heading("Between groups", "the weight in an average snapshot")
-    figure = view.session.remember(
-        "all groups",
-        view.shown,
-        lambda: group_figure(weights.over(view.time.usual), weights.named),
-    )
+    between = view.session.remember("all groups", view.shown, lambda: weights.over(view.time.usual))
+    figure = group_figure(between, weights.named)
     show(figure, "groups", "The weight between groups over the whole stream", "400px")
 
 
@@ -172,16 +164,11 @@ def by_chapter(view: View) -> None:
                 comparison = comparison_of(view, chapter.rows, parts[place - 1].rows, key)
                 words, figure = f"Per snapshot: {comparison.sentence}", comparison.figure
             else:
-                between = weights.over(chapter.rows)
-                words, figure = (
-                    "The weight between groups at the start.",
-                    group_figure(between, weights.named),
-                )
+                words = "The weight between groups at the start."
+                figure = group_figure(weights.over(chapter.rows), weights.named)
             text.caption(words)
             show(figure, key, f"Chapter {span}. {words}", "280px")
             if incident := chapter.opening:
-                badge, kind = (
-                    f"After {when_words(incident, view.time)}",
-                    kind_of_incident(incident),
-                )
-                text.verdict(badge, shown.incident_sentence(incident), kind.look)
+                badge = f"After {when_words(incident, view.time)}"
+                look = kind_of_incident(incident).look
+                text.verdict(badge, shown.incident_sentence(incident), look)

@@ -1,38 +1,41 @@
 """The stream's title, its headline figures, and advice when there is little to see."""
 
+from functools import partial
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from bsc.figures.drawing.labels import window_words
 from bsc.figures.panels.headlines import plain_length, shortfall, stream_tiles
 from bsc.figures.panels.row_counts import size_words
 from bsc.ui.frame.shell import link_to
 from bsc.ui.state.session import Session
 from bsc.ui.view import View
-from bsc.ui.views.offers import reading_offers
+from bsc.ui.views.offers import reading_offers, suggested_window
 from bsc.ui.widgets import text
+from bsc.ui.widgets.controls import side_by_side
 from bsc.wording import counted
 
 
 def stream_title(session: Session) -> DeltaGenerator:
     """Gives the row, to which more offers can be added."""
     source, stream = session.loaded.source, session.loaded.stream
-    noun = "edge" if session.loaded.live else "row"
-    size = session.remember("size", stream, lambda: size_words(stream, noun))
+    size = session.cached(size_words, stream, "edge" if session.loaded.live else "row")
     facts = f"{size} · {'directed' if stream.directed else 'undirected'}"
     if stream.dated:
         facts += f" · {stream.zone_words}"
-    if session.loaded.zone_is_from_data:
+    if stream.window.zone and stream.window.zone == session.loaded.head.own_zone:
         facts += ", as in the data"
     if stream.ties == "strong":
         facts += " · strong ties only"
         if stream.crowded:
             facts += ", as nearly all pairs are linked"
-    row = st.container(key="title", horizontal=True, vertical_alignment="center", wrap=False)
+    row = side_by_side(key="title", wrap=False)
     with row:
         title = session.work.title or source.title
         text.title(title, source.demo.description if source.demo else facts)
-        _count_repeats_once(session)
+        for overlap in (each for each in stream.warnings if each.kind == "overlap"):
+            label, icon = "Files overlap: count each row once", ":material/content_copy:"
+            st.button(label, icon=icon, on_click=partial(session.reopen, **overlap.settings))
         reading_offers(session)
         if stream.warnings and session.page != "Data":
             notes = counted(len(stream.warnings), "note")
@@ -43,38 +46,14 @@ def stream_title(session: Session) -> DeltaGenerator:
 def headlines(view: View) -> None:
     """The row of figures that sum up the stream."""
     session, stream = view.session, view.stream
-    plain = session.remember("plain length", stream.digest, lambda: plain_length(stream))
-    parts = view.shown, session.loaded.window, plain
+    plain = session.cached(plain_length, stream)
     with st.container(key="figures"):
-        text.tiles(session.remember("headlines", parts, lambda: stream_tiles(*parts)))
+        text.tiles(session.cached(stream_tiles, view.shown, stream.window_option, plain))
 
 
 def advice(view: View) -> None:
     """What to try when there is nothing to score, or no alarm."""
-    with st.container(key="advice", horizontal=True, vertical_alignment="center"):
+    with side_by_side(key="advice"):
         if message := shortfall(view.result):
             text.notice("info", message)
         suggested_window(view.session)
-
-
-def _count_repeats_once(session: Session) -> None:
-    """The remedy for files that overlap, if they do."""
-    loaded = session.loaded
-    for warning in loaded.stream.warnings:
-        if warning.kind == "overlap":
-            st.button(
-                "Files overlap: count each row once",
-                icon=":material/content_copy:",
-                on_click=session.open,
-                args=(loaded.source, loaded.options | warning.settings),
-            )
-
-
-def suggested_window(session: Session) -> None:
-    loaded = session.loaded
-    if better := loaded.stream.suggested_window:
-        st.button(
-            f"Use the suggested window: {window_words(better)}",
-            on_click=session.open,
-            args=(loaded.source, loaded.options | {"window": better}),
-        )

@@ -14,11 +14,9 @@ from bsc.ui.view import View
 from bsc.ui.widgets.controls import including
 
 
-def findings_across(view: View, lambdas: Sequence[float]) -> list[int]:
-    """How many findings the story has at each λ, and the sidebar's δ."""
-    found, delta = searched(view.session), view.result.settings.delta
-    key = found.grid, tuple(lambdas), delta
-    return view.session.remember("findings across λ", key, lambda: _counts(found, lambdas, delta))
+def findings_across(found: Search, lambdas: Sequence[float], delta: float) -> list[int]:
+    """How many findings the story has at each λ."""
+    return [len(kept(found, lam, delta)) for lam in lambdas]
 
 
 def lambda_range(view: View) -> tuple[float, float] | None:
@@ -31,7 +29,7 @@ def lambda_range(view: View) -> tuple[float, float] | None:
 
     def find() -> tuple[float, float] | None:
         superedges = superedges_across(fit, LAMBDAS)
-        return range_that_matters(LAMBDAS, superedges, _counts(found, LAMBDAS, delta))
+        return range_that_matters(LAMBDAS, superedges, findings_across(found, LAMBDAS, delta))
 
     return session.remember("λ range", (fit, found.grid), find)
 
@@ -45,7 +43,3 @@ def mark_slider(view: View) -> None:
     else:
         mark = '--words: "λ hardly matters for this stream"'
     st.html(f"<style>.st-key-lam {{ {mark}; }}</style>")
-
-
-def _counts(found: Search, lambdas: Sequence[float], delta: float) -> list[int]:
-    return [len(kept(found, lam, delta)) for lam in lambdas]

@@ -9,7 +9,6 @@ from bsc.explanation.other_columns import FEW_VALUES, MOST_COLUMNS
 from bsc.findings.measures import AUTO, EMPTY, OF_NUMBERS, SHARE, Measure, parse_measure
 from bsc.reading.cells.numbers import parse_numbers
 from bsc.stream.origin import Origin
-from bsc.ui.column_search import origin_of
 from bsc.ui.story_view import StoryView
 from bsc.ui.widgets.controls import described, including, mirror
 from bsc.ui.widgets.value_words import VALUE_WORDS
@@ -24,17 +23,14 @@ _LONGEST_EXAMPLE = 20
 
 def measure_control(view: StoryView) -> str:
     """Gives a remark to show beside it, if there is one."""
-    session, origin = view.session, origin_of(view.session.loaded)
+    session, origin = view.session, view.session.loaded.origin
     # What one search has learned of the columns still holds while the next is under way.
     known = session.remember("examples", session.loaded.source, dict[str, list[str]])
     known.update(view.found.examples)
     scanned = session.remember("scanned", session.loaded.source, set[str])
     scanned.update(view.found.scanned)
-    offers = session.remember(
-        "measures",
-        (session.loaded, len(known), len(scanned)),
-        lambda: dict(_offers(origin, known, scanned)) if origin else {},
-    )
+    key = session.loaded, len(known), len(scanned)
+    offers = session.remember("measures", key, lambda: dict(_offers(origin, known, scanned)))
     labels, chosen = {**VALUE_WORDS["measure"], **offers}, " and ".join(session.method.measures)
 
     def choose(new: str | None) -> None:
@@ -61,9 +57,11 @@ def measure_control(view: StoryView) -> str:
 
 
 def _offers(
-    origin: Origin, known: dict[str, list[str]], scanned: set[str]
+    origin: Origin | None, known: dict[str, list[str]], scanned: set[str]
 ) -> Iterator[tuple[str, str]]:
     """Each measure with its label, column by column. The scanned columns come first."""
+    if not origin:
+        return
     weight = [name for name in origin.columns if name == origin.events.guesses.weight]
     found = [parse_measure(each, origin.columns) for each in sorted(scanned)]
     watched = {each.column for each in found}

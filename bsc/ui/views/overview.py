@@ -5,7 +5,9 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from bsc.explanation.incidents import Incident
 from bsc.figures.axis.alarm_line import groups_held
+from bsc.figures.charts import silence
 from bsc.figures.charts.complexity import complexity_figure
 from bsc.figures.charts.timeline import gap_before, timeline_figure
 from bsc.figures.drawing.plot import Figure
@@ -13,10 +15,9 @@ from bsc.figures.networks.change_figure import change_description
 from bsc.figures.networks.group_network import group_figure
 from bsc.summary.graph import Summary
 from bsc.ui.view import View
-from bsc.ui.views.silence_picture import silence_picture
 from bsc.ui.widgets import text
-from bsc.ui.widgets.components import packed, show
-from bsc.ui.widgets.controls import mirror, open_section
+from bsc.ui.widgets.components import show
+from bsc.ui.widgets.controls import figure_of, mirror, open_section, preference, side_by_side
 from bsc.wording import counted, first_few
 
 # Together these fill a window from 720 pixels of height upward; style.css knows what else is in it.
@@ -29,22 +30,16 @@ _MEMBERS_NAMED = 4
 _MEMBERS_BESIDE = 300
 _CLICKED = "clicked_supernode"
 _SHOW_SCORE = "show_score"
-_FOCUS = "focused_supernode"
-_MEMBERS = "members"
-_ALL = -1
 
 
 def timeline(view: View) -> None:
     """The three panels over time. A click selects a snapshot or a silence."""
     if len(view.stream) == 1:
         return
-    switches = view.session.switches
-    shows_score = switches.get(_SHOW_SCORE, False)
-    parts = view.result, view.time, view.session.known_events, shows_score
-    figure = view.session.remember("timeline", parts, lambda: packed(timeline_figure(*parts)))
-    selected = view.time.ends(view.position, view.position)
-    if view.silence:
-        selected = gap_before(view.silence.lead, view.time)
+    session = view.session
+    shows_score = session.switches.get(_SHOW_SCORE, False)
+    figure = figure_of(timeline_figure, view.result, view.time, session.known_events, shows_score)
+    selected = gap_before(view.silence.lead, view.time) if view.silence else view.stretch
 
     def picked(value: int) -> None:
         if value < 0:
@@ -55,12 +50,15 @@ def timeline(view: View) -> None:
     description = "Over time: the change score, the weight against its usual range, and surprise"
     show(figure, "timeline", description, _TIMELINE_HEIGHT, picked, selected=selected)
     if groups_held(view.result.steps):
-        st.button(
-            f":blue[{'Hide' if shows_score else 'Show'} Φ]",
-            key=_SHOW_SCORE,
-            type="tertiary",
-            on_click=lambda: switches.update({_SHOW_SCORE: not shows_score}),
-        )
+        label = f":blue[{'Hide' if shows_score else 'Show'} Φ]"
+        flip = partial(session.prefer, _SHOW_SCORE, not shows_score)
+        st.button(label, key=_SHOW_SCORE, type="tertiary", on_click=flip)
+
+
+def silence_picture(view: View, incident: Incident, height: str) -> None:
+    figure, note = silence.silence_picture(view.result, incident, view.time)
+    text.caption(note)
+    show(figure, "silence", silence.DESCRIPTION, height)
 
 
 def summary_graph(view: View) -> None:
@@ -76,7 +74,7 @@ def summary_graph(view: View) -> None:
     of_activity = step.unusual and not step.alarm
     memory, default = ("activity_as", _CHANGES) if of_activity else ("summary_of", _SUPERNODES)
     choice = chosen[memory] if chosen.get(memory) in choices else default
-    bar = st.container(key="summary_bar", horizontal=True, vertical_alignment="center", wrap=False)
+    bar = side_by_side(key="summary_bar", wrap=False)
     matrix = chosen.get("matrix", False)
     if choice == _CHANGES:
         figure, note = view.shown.change_picture(view.position)
@@ -131,12 +129,12 @@ def beside_the_graph(view: View) -> None:
 
 def _click(view: View, number: int) -> None:
     st.session_state[_CLICKED] = view.fit_key, number
-    _focus(number)
+    view.session.prefer("supernode", view.shown.summary(view.position).names.get(number))
 
 
 def _clicked_members(summary: Summary, number: int) -> None:
     names = summary.members.loc[summary.members["supernode"] == number, "name"].tolist()
-    with st.container(key="members_bar", horizontal=True, vertical_alignment="center", wrap=False):
+    with side_by_side(key="members_bar", wrap=False):
         text.heading(summary.names[number])
         st.button("Close", key="close_members", on_click=st.session_state.pop, args=(_CLICKED, 0))
     st.html(f"<style>.st-key-clicked_members {{ max-height: {_LOWER_HEIGHT}; }}</style>")
@@ -147,37 +145,29 @@ def _clicked_members(summary: Summary, number: int) -> None:
 
 def member_tables(view: View) -> None:
     """The supernodes, and the members of all of them or of the one clicked in the graph."""
-    if section := open_section("Supernodes and their members", _MEMBERS):
-        with section:
-            _tables(view, view.shown.summary(view.position))
-
-
-def _tables(view: View, summary: Summary) -> None:
-    names = summary.names
-    left, right = st.columns([3, 2], gap="medium")
+    if not (section := open_section("Supernodes and their members", "members")):
+        return
+    summary = view.shown.summary(view.position)
+    left, right = section.columns([3, 2], gap="medium")
     with left:
-        text.heading("Supernodes", f"at {view.time.labels[view.position]}")
+        text.heading("Supernodes", f"at {view.label}")
         st.dataframe(_supernode_table(summary), hide_index=True, height=300)
     with right:
         text.heading("Members", "click a supernode in the graph, or choose one")
-        numbers = {name: number for number, name in names.items()}
-        focus = st.session_state.get(_FOCUS, _ALL)
-        st.selectbox(
+        tied = preference("supernode", summary.names.values())
+        chosen = st.selectbox(
             "Supernode",
-            list(numbers),
             index=None,
             placeholder="All supernodes",
             label_visibility="collapsed",
-            **mirror("supernode", names.get(focus), lambda name: _focus(numbers.get(name, _ALL))),
+            **tied,
         )
         members = summary.members
-        members = members[members["supernode"] == focus] if focus in names else members
-        table = {"Node": members["name"], "Supernode": members["supernode"].map(names)}
-        st.dataframe(table | {"Edges": members["degree"]}, hide_index=True, height=254)
-
-
-def _focus(number: int) -> None:
-    st.session_state[_FOCUS] = number
+        homes = members["supernode"].map(summary.names)
+        table = pd.DataFrame(
+            {"Node": members["name"], "Supernode": homes, "Edges": members["degree"]}
+        )
+        st.dataframe(table[homes == chosen] if chosen else table, hide_index=True, height=254)
 
 
 def _supernode_table(summary: Summary) -> pd.DataFrame:

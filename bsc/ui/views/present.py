@@ -1,17 +1,16 @@
 """The Present button, and the slides that it opens over the Story page."""
 
 import json
+from functools import partial
 from secrets import token_hex
 
 import streamlit as st
 
 from bsc.analysis.judging import in_briefing_order
 from bsc.figures.slides import slide, whole_stream_figure
-from bsc.ui.column_search import searched_columns
 from bsc.ui.state.memory import Progress
 from bsc.ui.state.saving import file_stem
 from bsc.ui.story_view import StoryView, quiet_story_view
-from bsc.ui.views.story_map import coordinates_of
 from bsc.ui.widgets.components import slide_show
 from bsc.ui.widgets.controls import progress_bar
 
@@ -22,20 +21,10 @@ _LOWEST_RANK = 30
 
 
 def present_button(view: StoryView) -> None:
-    def begin() -> None:
-        st.session_state[_SHOWING] = token_hex(8)
-
-    st.button(
-        "Present",
-        key="present",
-        icon=":material/slideshow:",
-        on_click=begin,
-        disabled=all(each.dismissed for each in view.story.findings),
-    )
-
-
-def slides(view: StoryView) -> None:
-    """They are made once for a showing, so that a growing file does not move them mid-talk."""
+    """The slides are made once for a showing, so that a growing file does not move them."""
+    begin = partial(st.session_state.update, {_SHOWING: token_hex(8)})
+    is_empty = all(each.dismissed for each in view.story.findings)
+    st.button("Present", "present", icon=":material/slideshow:", on_click=begin, disabled=is_empty)
     if not (showing := st.session_state.get(_SHOWING)):
         return
 
@@ -45,7 +34,7 @@ def slides(view: StoryView) -> None:
             view.select(rank)
 
     with st.container(key="slides", width="content"):
-        with progress_bar(lambda *_: "Preparing the slides…") as waiting:
+        with progress_bar("Preparing the slides…") as waiting:
             deck = view.session.remember("slides", showing, lambda: _deck(view, waiting))
         slide_show(deck, showing, leave)
 
@@ -53,9 +42,7 @@ def slides(view: StoryView) -> None:
 def _deck(view: StoryView, waiting: Progress) -> str:
     """It waits for the findings on other columns, which would otherwise be missing."""
     session = view.session
-    if view.scanning:
-        searched_columns(session, view.found, waiting)
-        view = quiet_story_view(session, whole=True)
+    view = quiet_story_view(session, whole=True, waiting=waiting)
     # Unless the analyst has selected a finding, the talk opens on its first slide.
     selected = view.finding if session.finding else None
     findings = [
@@ -63,7 +50,7 @@ def _deck(view: StoryView, waiting: Progress) -> str:
         for each in in_briefing_order(view.story)
         if each.rank <= _LOWEST_RANK or each.status or each.note or each is selected
     ]
-    parts = view.story.grid, view.time, view.naming, view.quantity, coordinates_of(session)
+    parts = view.story.grid, view.time, view.naming, view.story.quantity, view.coordinates
     deck = {
         "title": session.work.title or session.loaded.source.title,
         "stem": file_stem(session),

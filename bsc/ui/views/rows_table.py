@@ -1,20 +1,23 @@
 """Some of the data's rows with all their columns: the first on screen, and all in a download."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeAlias
 
-import numpy as np
 import streamlit as st
 
 from bsc.errors import InputError
 from bsc.explanation.placed_rows import PlacedRows
 from bsc.export.files import rows_csv
 from bsc.reading.source_rows import SourceRows
-from bsc.ui.state.memory import Progress
 from bsc.ui.state.session import Session
 from bsc.ui.widgets import text
-from bsc.ui.widgets.controls import progress_bar, table_height
+from bsc.ui.widgets.controls import preference, progress_bar, side_by_side, table_height
 from bsc.wording import counted, shortened
+
+Choices: TypeAlias = dict[str, Callable[[PlacedRows], PlacedRows]]
+"""Ways to narrow the rows, by their labels. The first is the default."""
 
 ROWS_SHOWN = 1000
 """More would be slow to send with every run. The download has them all."""
@@ -31,66 +34,51 @@ class DataRows:
     placed: PlacedRows
 
 
-def data_rows(session: Session) -> DataRows:
-    """Read once for a stream. Raises `InputError` with the reason if there are no rows."""
+def rows_if_wanted(session: Session, needed: bool = False) -> DataRows | None:
+    """With `None`, it has drawn the reason, or a button that asks for the rows of a big file."""
     loaded = session.loaded
+    asked = session.switches.get("rows_of") == loaded.source.digest
+    if not (needed or asked or loaded.live or loaded.events.rows <= READ_UNASKED):
+        ask = partial(session.prefer, "rows_of", loaded.source.digest)
+        cost = "This reads the file again, with all its columns."
+        st.button("Show the rows", key="show_rows", help=cost, on_click=ask)
+        return None
 
-    def read(waiting: Progress) -> DataRows | InputError:
+    def read() -> DataRows | str:
         try:
             source = loaded.source_rows(waiting)
         except InputError as error:
-            return error.with_traceback(None)
-        period = loaded.options.get("start"), loaded.options.get("end")
-        return DataRows(source, PlacedRows.of(loaded.events, loaded.stream, *period))
+            return error.message
+        return DataRows(source, PlacedRows.of(loaded.events, loaded.stream, *loaded.period))
 
-    with progress_bar(lambda *_: "Reading the rows with all their columns…") as waiting:
-        found = session.remember("data rows", loaded.stream, partial(read, waiting))
-    if isinstance(found, InputError):
-        raise found
-    return found
-
-
-def rows_if_wanted(session: Session, needed: bool = False) -> DataRows | None:
-    """With `None`, it has drawn the reason, or a button that asks for the rows of a big file."""
-    loaded, switches = session.loaded, session.switches
-    asked = switches.get("rows_of") == loaded.source.digest
-    if not (needed or asked or loaded.live or loaded.events.rows <= READ_UNASKED):
-        st.button(
-            "Show the rows",
-            key="show_rows",
-            help="This reads the file again, with all its columns.",
-            on_click=lambda: switches.update(rows_of=loaded.source.digest),
-        )
-        return None
-    try:
-        return data_rows(session)
-    except InputError as error:
-        text.notice("info", error.message)
-        return None
+    with progress_bar("Reading the rows with all their columns…") as waiting:
+        found = session.remember("data rows", loaded.stream, read)
+    if isinstance(found, DataRows):
+        return found
+    text.notice("info", found)
+    return None
 
 
-def rows_table(session: Session, source: SourceRows, rows: np.ndarray, if_empty: str) -> None:
-    if not len(rows):
+def choose(label: str, key: str, choices: Choices, subject: object) -> Callable:
+    """The choice returns to its default when the `subject` changes."""
+    tied = preference(key, choices, next(iter(choices)), subject)
+    return choices[st.selectbox(label, filter_mode="contains", **tied)]
+
+
+def rows_table(session: Session, source: SourceRows, placed: PlacedRows, if_empty: str) -> None:
+    if not len(rows := placed.rows):
         text.caption(if_empty)
         return
     shown = source.frame(rows[:ROWS_SHOWN]).map(lambda cell: shortened(cell, _LONGEST_CELL))
     height = table_height(len(rows), _ROWS_IN_VIEW)
     st.dataframe(shown, hide_index=True, height=height, key="rows_table")
-    with st.container(horizontal=True, vertical_alignment="center", key="rows_footer"):
-        text.caption(_count_words(len(rows), generated=bool(session.loaded.source.demo)))
-        st.download_button(
-            "Download these rows (CSV)",
-            partial(rows_csv, source, rows),
-            "rows.csv",
-            "text/csv",
-            key="download_rows",
-            on_click="ignore",
-            icon=":material/download:",
-        )
-
-
-def _count_words(count: int, generated: bool) -> str:
-    words = f"{counted(count, 'row')}."
-    if count > ROWS_SHOWN:
-        words = f"The first {ROWS_SHOWN:,} of {count:,} rows. The download has them all."
-    return f"{words} This demo has one row for each link in each window." if generated else words
+    words = f"{counted(len(rows), 'row')}."
+    if len(rows) > ROWS_SHOWN:
+        words = f"The first {ROWS_SHOWN:,} of {len(rows):,} rows. The download has them all."
+    if session.loaded.source.demo:
+        words += " This demo has one row for each link in each window."
+    with side_by_side(key="rows_footer"):
+        text.caption(words)
+        file = partial(rows_csv, source, rows), "rows.csv", "text/csv", "download_rows"
+        icon = ":material/download:"
+        st.download_button("Download these rows (CSV)", *file, on_click="ignore", icon=icon)

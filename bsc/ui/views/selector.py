@@ -1,6 +1,7 @@
 """Choosing a snapshot, playing through the stream, and the verdict on the one selected."""
 
 import math
+from functools import partial
 
 import streamlit as st
 
@@ -15,7 +16,7 @@ from bsc.ui.story_view import StoryView
 from bsc.ui.view import View, period_rows
 from bsc.ui.widgets import text
 from bsc.ui.widgets.components import ticker
-from bsc.ui.widgets.controls import mirror
+from bsc.ui.widgets.controls import mirror, side_by_side
 from bsc.wording import capitalised
 
 # Play lingers on an incident, so that its sentence can be read.
@@ -42,18 +43,14 @@ def snapshot_selector(view: View) -> None:
 
     st.html(f"<style>.st-key-selector {{ --bsc-stops: {len(rows)}; }}</style>")
     with st.container(key="selector"):
-        st.select_slider(
-            "Snapshot",
-            list(rows),
-            label_visibility="collapsed",
-            **mirror("snapshot", current, moved),
-        )
+        tied = mirror("snapshot", current, moved)
+        st.select_slider("Snapshot", list(rows), label_visibility="collapsed", **tied)
 
 
 def period_slider(view: View, label: str, name: str) -> list[int]:
     """The rows chosen."""
     session, labels = view.session, [view.time.labels[row] for row in view.time.usual]
-    rows = period_rows(session, view.time, name)
+    rows = period_rows(session, name)
 
     def moved() -> None:
         first, last = st.session_state[key]
@@ -72,17 +69,11 @@ def period_slider(view: View, label: str, name: str) -> list[int]:
 def transport(view: View, told: StoryView) -> None:
     """Play, jumps from incident to incident, and the verdict on the selected snapshot."""
     playing = view.session.playing
-    with st.container(
-        key="transport", vertical_alignment="center", gap="xsmall", horizontal=True, wrap=False
-    ):
+    with side_by_side(key="transport", gap="xsmall", wrap=False):
         if len(view.stream) > 1:
-            st.button(
-                "Pause" if playing else "Play",
-                key="play",
-                icon=f":material/{'pause' if playing else 'play_arrow'}:",
-                on_click=_play,
-                args=(view, not playing),
-            )
+            label, icon = ("Pause", "pause") if playing else ("Play", "play_arrow")
+            play = partial(_play, view, not playing)
+            st.button(label, key="play", icon=f":material/{icon}:", on_click=play)
             _jump(view, "previous")
             _jump(view, "next")
         finding = told.finding
@@ -118,13 +109,12 @@ def _play(view: View, playing: bool) -> None:
 
 def _verdict(view: View, finding: Finding | None) -> None:
     """`finding` is the selected one, if it starts in this window or in the gap after it."""
-    step, label = view.result.steps[view.position], view.time.labels[view.position]
+    step, label = view.result.steps[view.position], view.label
     incident = view.incident
     if incident and incident.silence:
         kind = kind_of_incident(incident)
-        text.verdict(
-            f"{kind.title}, {when_words(incident, view.time)}", incident.sentence, kind.look
-        )
+        badge = f"{kind.title}, {when_words(incident, view.time)}"
+        text.verdict(badge, incident.sentence, kind.look)
     elif incident:
         kind = kind_of_incident(incident) if incident.status else kind_of(step.alarm)
         sentence = view.shown.sentence(view.position)
@@ -174,10 +164,5 @@ def _jump(view: View, way: str) -> None:
         elif incident:
             view.select(incident.rows[0])
 
-    st.button(
-        f"{way.capitalize()} incident",
-        key=f"{way}_alarm",
-        icon=f":material/skip_{way}:",
-        disabled=_neighbour(view, way) is None,
-        on_click=jump,
-    )
+    label, icon = f"{way.capitalize()} incident", f":material/skip_{way}:"
+    st.button(label, f"{way}_alarm", icon=icon, disabled=not _neighbour(view, way), on_click=jump)

@@ -5,13 +5,13 @@ import streamlit as st
 from bsc.figures.charts.story import story_figure, stretch_of, top_labels_height
 from bsc.figures.panels.findings import TWO_LISTS, status_words
 from bsc.findings.finding import Finding
-from bsc.ui.column_search import searched_columns
 from bsc.ui.frame.shell import link_to
-from bsc.ui.story_view import StoryView
-from bsc.ui.views.headlines import suggested_window
+from bsc.ui.story_view import StoryView, quiet_story_view
 from bsc.ui.views.measure_control import measure_control
+from bsc.ui.views.offers import suggested_window
 from bsc.ui.widgets import text
 from bsc.ui.widgets.components import pick_list, show, ticker
+from bsc.ui.widgets.controls import side_by_side
 from bsc.wording import counted
 
 _ON_THE_OVERVIEW = 3
@@ -27,10 +27,8 @@ def chart(view: StoryView, key: str = "story", plot_height: str = _PLOT_HEIGHT) 
     """The weight or the chosen measure over time. A click on a label selects its finding."""
     if len(view.time.times) == 1:
         return
-    finding = view.finding
-    figure = story_figure(
-        view.story.findings, finding, view.time, view.found.shown or view.quantity
-    )
+    finding, story = view.finding, view.story
+    figure = story_figure(story.findings, finding, view.time, view.found.shown or story.quantity)
     # The same whatever is selected, or the list below would move under the pointer.
     height = f"calc({plot_height} + {top_labels_height(figure)}px)"
     what = view.found.shown.measure.words if view.found.shown else "weight"
@@ -48,12 +46,12 @@ def shortfall(view: StoryView) -> None:
     """Why there is no finding or what was left out, and the choice of what to measure."""
     if view.found.unscanned:
         text.notice("info", view.found.unscanned)
-    with st.container(key="advice", horizontal=True, vertical_alignment="center"):
+    with side_by_side(key="advice"):
         if message := view.story.shortfall:
             text.notice("info", message)
             suggested_window(view.session)
     lag = f" The findings are {counted(view.windows_behind, 'snapshot')} behind the file."
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with side_by_side(wrap=False):
         remark = measure_control(view)
         text.caption((remark or TWO_LISTS) + (lag if view.windows_behind else ""))
 
@@ -63,7 +61,7 @@ def catch_up(view: StoryView) -> None:
     if view.scanning:
         # Each call to Streamlit lets a click interrupt the wait.
         slot = st.empty()
-        searched_columns(view.session, view.found, lambda *_: slot.empty())
+        quiet_story_view(view.session, whole=True, waiting=lambda *_: slot.empty())
         view.session.notices += view.session.shown_notices
         st.rerun()
     if view.windows_behind:
@@ -80,7 +78,7 @@ def ranking(view: StoryView) -> None:
 def top_findings(view: StoryView) -> None:
     """The first few, and the way to the rest."""
     findings, session = view.story.findings, view.session
-    with st.container(key="lead", horizontal=True, vertical_alignment="center", wrap=False):
+    with side_by_side(key="lead", wrap=False):
         if not (finding := view.finding):
             text.caption(view.story.shortfall or "")
             return

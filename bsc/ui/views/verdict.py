@@ -73,14 +73,9 @@ def _form(
         stay()
 
     with st.container(key="verdict", horizontal=True, vertical_alignment="top"):
+        tied = mirror(f"verdict_status_{name}", status() or None, lambda s: keep(s or "", note()))
         st.segmented_control(
-            "Your verdict",
-            STATUSES,
-            format_func=str.capitalize,
-            help=_ABOUT_STATUSES,
-            **mirror(
-                f"verdict_status_{name}", status() or None, lambda new: keep(new or "", note())
-            ),
+            "Your verdict", STATUSES, format_func=str.capitalize, help=_ABOUT_STATUSES, **tied
         )
         st.text_area(
             "Note",

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from bsc.ui.widgets import text
-from bsc.ui.widgets.controls import table_height
+from bsc.ui.widgets.controls import side_by_side, table_height
 from bsc.wording import quoted
 
 _ROLES = ("source", "target", "time", "weight")
@@ -29,7 +29,7 @@ def pick_columns(preview: pd.DataFrame, key: str, choose: Callable[[str, str], N
     if column is None:
         text.caption("Click a column's name to make it the source, target, time or weight.")
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with side_by_side():
         with st.container(width="content"):
             text.caption(f"Use {quoted(column)} as the")
         for role in _ROLES:

@@ -7,7 +7,7 @@ the zoom and resends the library. `show` loads Plotly and vis-network once and r
 import json
 import time
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,13 +16,11 @@ from streamlit.components import v1, v2
 
 from bsc.figures.drawing.embed import DRAW_SCRIPT, LIBRARIES
 
-_LOADER = Path(__file__).with_name("library.js").read_text(encoding="utf-8")
-_FIGURE_SCRIPT = Path(__file__).with_name("figure.js").read_text(encoding="utf-8")
-_LIST_SCRIPT = Path(__file__).with_name("list.js").read_text(encoding="utf-8")
-_TICKER_SCRIPT = Path(__file__).with_name("ticker.js").read_text(encoding="utf-8")
-_SLIDES_SCRIPT = Path(__file__).with_name("slides.js").read_text(encoding="utf-8")
-_SLIDES_STYLE = Path(__file__).with_name("slides.css").read_text(encoding="utf-8")
-_PRELOAD_SCRIPT = 'export default function ({ data }) { library("plotly", data); }'
+_HERE = Path(__file__).parent
+_SCRIPTS = {path.stem: path.read_text(encoding="utf-8") for path in _HERE.glob("*.js")}
+_SLIDES_STYLE = (_HERE / "slides.css").read_text(encoding="utf-8")
+_DRAWING = _SCRIPTS["library"] + DRAW_SCRIPT
+_PRELOAD = _SCRIPTS["library"] + 'export default function ({ data }) { library("plotly", data); }'
 
 # Long enough for the server to send a few elements, and too short to notice.
 _SENDING_SECONDS = 0.01
@@ -60,15 +58,9 @@ def show(
     """
     library, text = figure if isinstance(figure, Packed) else packed(figure)
     data: dict[str, Any] = {"figure": text, "height": height, "description": description}
-    data |= {
-        "library": library,
-        "url": library and _serve(library),
-        "clickable": on_pick is not None,
-    }
-    data |= {"reveals": reveals, "selected": selected}
-    script = _LOADER + DRAW_SCRIPT + _FIGURE_SCRIPT
-    mount = v2.component("bsc_figure", js=script, isolate_styles=False)
-    mount(key=key, data=data, on_picked_change=partial(_picked, key, on_pick))
+    data |= {"library": library, "url": library and _serve(library)}
+    data |= {"clickable": on_pick is not None, "reveals": reveals, "selected": selected}
+    _mount("figure", key, data, on_pick, js=_DRAWING + _SCRIPTS["figure"])
 
 
 def pick_list(
@@ -82,28 +74,25 @@ def pick_list(
 
     `wrapping` names a CSS property, which is set to the height that wrapped lines add.
     """
-    mount = v2.component("bsc_list", js=_LIST_SCRIPT, isolate_styles=False)
     data = {"rows": list(rows.items()), "chosen": chosen, "wrapping": wrapping}
-    mount(key=key, data=data, on_picked_change=partial(_picked, key, on_pick))
+    _mount("list", key, data, on_pick, js=_SCRIPTS["list"])
 
 
 def slide_show(deck: str, showing: str, on_leave: Callable[[int | None], object]) -> None:
     """Opens a deck, given as JSON, once for each `showing`. `on_leave` gets the last rank shown."""
-    script, key = _LOADER + DRAW_SCRIPT + _SLIDES_SCRIPT, "slide_show"
-    mount = v2.component("bsc_slides", js=script, css=_SLIDES_STYLE, isolate_styles=False)
     data = {"deck": deck, "showing": showing, "url": _serve("plotly")}
-    mount(key=key, data=data, on_picked_change=partial(_picked, key, on_leave))
+    _mount("slides", "slide_show", data, on_leave, _DRAWING + _SCRIPTS["slides"], _SLIDES_STYLE)
 
 
 def ticker(name: str, run: int, seconds: float, on_tick: Callable[[], None]) -> None:
     """Calls back once, a while after this run reaches the browser, so that runs never pile up."""
-    mount = v2.component("bsc_ticker", js=_TICKER_SCRIPT)
+    mount = v2.component("bsc_ticker", js=_SCRIPTS["ticker"])
     mount(key=f"ticker_{name}", data={"run": run, "delay": 1000 * seconds}, on_tick_change=on_tick)
 
 
 def preload_plotly() -> None:
     """Have the browser fetch Plotly now, while the server is busy with other things."""
-    v2.component("bsc_preload", js=_LOADER + _PRELOAD_SCRIPT)(key="preload", data=_serve("plotly"))
+    v2.component("bsc_preload", js=_PRELOAD)(key="preload", data=_serve("plotly"))
 
 
 def send_now() -> None:
@@ -111,10 +100,15 @@ def send_now() -> None:
     time.sleep(_SENDING_SECONDS)
 
 
-def _picked(key: str, on_pick: Callable[[Any], object] | None) -> None:
-    click = st.session_state[key].get("picked")
-    if on_pick and click:
-        on_pick(click["value"])
+def _mount(
+    name: str, key: str, data: object, on_pick: Callable | None, js: str, css: str | None = None
+) -> None:
+    def picked() -> None:
+        if on_pick and (click := st.session_state[key].get("picked")):
+            on_pick(click["value"])
+
+    component = v2.component(f"bsc_{name}", js=js, css=css, isolate_styles=False)
+    component(key=key, data=data, on_picked_change=picked)
 
 
 @cache

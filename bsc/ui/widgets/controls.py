@@ -1,7 +1,8 @@
 """Widgets that mirror the session: they show a value, and report a change to a callback."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, Literal
 
 import streamlit as st
@@ -14,6 +15,7 @@ from bsc.reading import Upload
 from bsc.ui.state.memory import Progress
 from bsc.ui.state.session import Session, current_session
 from bsc.ui.state.widget_values import WidgetValues
+from bsc.ui.widgets.components import Packed, packed
 
 _RECEIPT = "receipt"
 # A row of `st.dataframe` and the table's border, in pixels.
@@ -23,6 +25,8 @@ _WAITING_STYLE = """<style>
 body .stApp [data-stale="true"] { opacity: 0.33; transition: opacity 1s ease-in 0.5s; }
 [data-testid="stHeader"]::after { display: none; }
 </style>"""
+
+side_by_side = partial(st.container, horizontal=True, vertical_alignment="center")
 
 
 def mirror(key: str, value: object, changed: Callable[[Any], object]) -> dict[str, Any]:
@@ -103,13 +107,25 @@ def described(name: str) -> dict[str, Any]:
     return {"label": OPTIONS[name].label, "help": OPTIONS[name].help}
 
 
-def switch(name: str, choices: Sequence[str]) -> str:
-    """A choice of view that outlasts a change of page. The first is the default."""
-    chosen = current_session().switches
-    value = chosen.get(name) or choices[0]
-    tied = mirror(name, value, lambda new: chosen.update({name: new or value}))
-    st.segmented_control(name, choices, label_visibility="collapsed", **tied)
-    return value
+def preference(
+    key: str, choices: Collection[Any], default: object = None, subject: object = None
+) -> dict[str, Any]:
+    """`mirror` and options for a choice of view, which outlasts a change of page.
+
+    It returns to `default` when its `subject` changes, or while it is not among the choices.
+    """
+    session = current_session()
+    if subject is not None:
+        session.remember(f"subject of {key}", subject, lambda: session.prefer(key, None))
+    chosen = session.switches.get(key)
+    tied = mirror(key, chosen if chosen in choices else default, partial(session.prefer, key))
+    return {"options": list(choices)} | tied
+
+
+def switch(key: str, choices: Sequence[str]) -> str:
+    """A row of buttons for a `preference`. The first is the default."""
+    tied = preference(key, choices, choices[0])
+    return st.segmented_control(key, required=True, label_visibility="collapsed", **tied)
 
 
 def open_section(label: str, key: str) -> DeltaGenerator | None:
@@ -118,10 +134,15 @@ def open_section(label: str, key: str) -> DeltaGenerator | None:
     The caller fills it only then, because every element that is sent slows the sliders down.
     A popover cannot do the same: the run that its closing starts would cancel a click on a link.
     """
-    switches = current_session().switches
-    tied = mirror(key, switches.get(key, False), lambda is_open: switches.update({key: is_open}))
+    session = current_session()
+    tied = mirror(key, session.switches.get(key, False), partial(session.prefer, key))
     section = st.expander(label, **tied)
     return section if section.open else None
+
+
+def figure_of(draw: Callable[..., Any], *arguments: object) -> Packed:
+    """What `draw` gives, ready to `show`. It is drawn again only when the arguments change."""
+    return current_session().remember(draw.__name__, arguments, lambda: packed(draw(*arguments)))
 
 
 def table_height(rows: int, in_view: int) -> int | Literal["content"]:
@@ -144,33 +165,17 @@ def uploader(
         given = st.session_state[key]
         if files := [file for file in (given if isinstance(given, list) else [given]) if file]:
             session.uploads += 1
-            with reporting(session):
+            with session.reporting():
                 take([Upload(file.name, file.getvalue()) for file in files])
 
     st.file_uploader(label, key=key, on_change=uploaded, **settings)
 
 
 @contextmanager
-def reporting(session: Session) -> Iterator[None]:
-    """Turns bad input in a callback into a notice."""
-    try:
-        yield
-    except InputError as error:
-        session.notices.append(("error", error.message))
-
-
-def share_done(done: int, total: int) -> float:
-    """From 0 to 1. A `total` of 0 means that it is not known yet."""
-    return done / total if total else 0.0
-
-
-@contextmanager
-def progress_bar(
-    doing: Callable[[int, int], str], share: Callable[[int, int], float] = share_done
-) -> Iterator[Progress]:
+def progress_bar(doing: str | Callable[[int, int], tuple[float, str]]) -> Iterator[Progress]:
     """A bar that appears only if there is a wait. Each update lets Streamlit interrupt the run.
 
-    From the steps done and their total, `doing` gives its words and `share` how full it is.
+    `doing` is its words. Or it gives how full the bar is too, from the steps done and their total.
     """
     slot, shown = st.empty(), False
 
@@ -179,8 +184,12 @@ def progress_bar(
         if not shown:
             st.html(_WAITING_STYLE)
         shown = True
-        slot.progress(share(done, total), doing(done, total))
+        slot.progress(*(doing(done, total) if callable(doing) else (total and done / total, doing)))
 
-    yield update
+    try:
+        yield update
+    except InputError:
+        slot.empty()
+        raise
     if shown:
         slot.empty()

@@ -1,6 +1,7 @@
 """An uploader for a file of dates, which asks if they fit both day-first and month-first."""
 
 from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
@@ -8,7 +9,7 @@ from bsc.reading import AmbiguousTimeFormat, Upload
 from bsc.stream.date_order import DateClues
 from bsc.ui.state.session import Session
 from bsc.ui.widgets import text
-from bsc.ui.widgets.controls import reporting, uploader
+from bsc.ui.widgets.controls import uploader
 
 
 def dated_uploader(
@@ -18,7 +19,7 @@ def dated_uploader(
 
     def read(file: Upload, answer: str | None = None) -> None:
         st.session_state.pop(waiting, None)
-        with reporting(session):
+        with session.reporting():
             try:
                 take(file, DateClues(answer) if answer else session.loaded.stream.date_clues)
             except AmbiguousTimeFormat as question:
@@ -30,10 +31,5 @@ def dated_uploader(
         text.notice("warning", f"Which way round are the dates in {file.name}?")
         for order, sample in readings.items():
             st.button(sample, key=f"{key}_{order}", on_click=read, args=(file, order))
-        st.button(
-            "Dismiss",
-            key=f"{key}_dismiss",
-            type="tertiary",
-            on_click=st.session_state.pop,
-            args=(waiting, None),
-        )
+        dismiss = partial(st.session_state.pop, waiting, None)
+        st.button("Dismiss", key=f"{key}_dismiss", type="tertiary", on_click=dismiss)
