@@ -47,7 +47,7 @@ def series_figure(finding: Finding, grid: Grid, time: TimeAxis, naming: Naming) 
         ]
         points = zip(broken(x), broken(finite(series[positions])), strict=True)
         dotted = len(positions) <= _MOST_MARKERS or np.isnan(series).any()
-        look = {"mode": "lines+markers", "marker": {"size": 4}} if dotted else {}
+        look: Piece = {"mode": "lines+markers", "marker": {"size": 4}} if dotted else {}
         look |= {"name": literal(name), "showlegend": len(lines) > 1}
         traces.append(line(points, colour, 1.4, tips=broken(tips)) | look)
     is_share = isinstance(claim, Measured) and claim.readings.measure.is_share

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,19 +22,16 @@ _Point = tuple[float, float]
 _ALONG = np.linspace(0, 1, 5)[:, None]
 
 
-class Inside(NamedTuple):
-    members: pd.DataFrame
-    """Columns `node`, `name`, `degree`, `gained`, `lost`, `evidence`; most responsible first."""
-    figure: Figure
-
-
 def inside(
     explanation: Explanation,
     snapshots: tuple[Snapshot, Snapshot],
     supernode: int,
     colours: Callable[[Summary], Mapping[int, str]],
-) -> Inside:
-    """A supernode of the later summary or, if it has ended, of the earlier one."""
+) -> tuple[pd.DataFrame, Figure]:
+    """For a supernode of the later summary or, if it has ended, of the earlier one.
+
+    The table of its members has `node`, `name`, `degree`, `gained`, `lost` and `evidence`.
+    """
     summaries = [explanation.after, explanation.before]
     if supernode not in explanation.after.names:
         summaries.reverse()
@@ -66,7 +62,7 @@ def inside(
     ]
     legend = {"orientation": "h", "x": 0.5, "xanchor": "center", "y": 0, "yanchor": "top"}
     drawn = plane(traces, [-1.65, 1.65], [-1.06, 1.06], legend=legend, margin=margin(0, 0, 4))
-    return Inside(members, drawn)
+    return members, drawn
 
 
 def _edges_of(snapshot: Snapshot, nodes: Iterable[str]) -> set[_Edge]:
