@@ -186,8 +186,9 @@ def _setting(option: Option, value: object) -> Any:
     if option.type is str:
         text = _converted(str(value) if type(value) in (int, float) else value, _Setting, field)
         return _choice(text, option.choices, field) if option.choices else text
-    bounded = Annotated[option.type, Meta(ge=-_LARGEST, le=_LARGEST)]
-    return _converted(value, bool if option.type is bool else bounded, field)
+    bounds = Meta(ge=-_LARGEST, le=_LARGEST)
+    kinds = {bool: bool, int: Annotated[int, bounds], float: Annotated[float, bounds]}
+    return _converted(value, kinds[option.type], field)
 
 
 def _verdict(field: str, saved: _Verdict) -> Verdict:

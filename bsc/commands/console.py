@@ -7,7 +7,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TextIO
@@ -90,31 +90,26 @@ class GuardedOutput:
         """Raises `ReaderLeft` if the pipe has closed, and `InputError` on any other failure."""
         if self._stream is None:
             raise InputError("Cannot write to standard output: it is closed.")
-        with _guarding(self._stream):
-            return self._stream.write(text)
+        return self._guarded(self._stream.write, text)
 
     def flush(self) -> None:
-        """Fails as `write` does."""
         if self._stream is not None:
-            with _guarding(self._stream):
-                self._stream.flush()
+            self._guarded(self._stream.flush)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
 
-
-@contextmanager
-def _guarding(stream: TextIO) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        # Python would try what is left in the buffer again while exiting, and complain.
-        with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
-            os.dup2(nowhere.fileno(), stream.fileno())
-        # Windows reports a closed pipe as an invalid argument.
-        if error.errno in (errno.EPIPE, errno.EINVAL):
-            raise ReaderLeft from None
-        raise InputError(f"Cannot write to standard output: {error.strerror}.") from None
+    def _guarded(self, action: Callable[..., Any], *arguments: str) -> Any:
+        try:
+            return action(*arguments)
+        except OSError as error:
+            # Python would try what is left in the buffer again while exiting, and complain.
+            with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+                os.dup2(nowhere.fileno(), self.fileno())
+            # Windows reports a closed pipe as an invalid argument.
+            if error.errno in (errno.EPIPE, errno.EINVAL):
+                raise ReaderLeft from None
+            raise InputError(f"Cannot write to standard output: {error.strerror}.") from None
 
 
 def _show(text: str) -> None:

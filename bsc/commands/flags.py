@@ -13,8 +13,11 @@ _Part = str | Callable[[Any], object]
 """The name of a declared option, or a function that adds arguments to a parser."""
 
 
-def _flag(names: str, meaning: str, **settings: Any) -> _Part:
-    return lambda parser: parser.add_argument(*names.split(), help=meaning, **settings)
+def _flag(usage: str, meaning: str, **settings: Any) -> _Part:
+    """`usage` is as help shows it: `--port N`, or a flag alone for a switch."""
+    flag, _, value = usage.partition(" ")
+    settings |= {"metavar": value} if value else {"action": "store_true"}
+    return lambda parser: parser.add_argument(*flag.split("/"), help=meaning, **settings)
 
 
 def _section(title: str, *parts: _Part) -> _Part:
@@ -22,24 +25,21 @@ def _section(title: str, *parts: _Part) -> _Part:
 
 
 _FILES = _flag(
-    "files",
+    "files FILE",
     "The data: an edge list, a graph file or an archive. Several files, or a folder, may hold one "
     "snapshot each.",
-    metavar="FILE",
     nargs="*",
 )
 _DATABASE = _flag(
-    "--database",
+    "--database URL",
     "The database's URL, such as postgresql://user@host/name. Write env:NAME to take the URL from "
     "the environment variable NAME.",
-    metavar="URL",
 )
-_QUERY = _flag("--query", "A SELECT statement whose rows are the edges.", metavar="SQL")
+_QUERY = _flag("--query SQL", "A SELECT statement whose rows are the edges.")
 _ANALYSIS = _flag(
-    "--analysis",
+    "--analysis FILE",
     "Use the settings, names, verdicts and notes of an analysis that was saved in the dashboard. "
     "Other flags override its settings.",
-    metavar="FILE",
 )
 _READING = _section(
     "how the data is read (inferred unless given)", *options.READING, *options.CUTTING
@@ -48,74 +48,63 @@ _DATA = _FILES, _ANALYSIS, _section("a database, in place of FILE", _DATABASE, _
 _METHOD = _section("how changes are found", *options.SCORING, *options.FITTING, *options.RUNNING)
 _TELLING = _section("how the story is told", *options.TELLING)
 _FORMAT = _flag(
-    "--format", "The format of the output. Default: csv.", choices=("csv", "json"), default="csv"
+    "--format {csv,json}",
+    "The format of the output. Default: csv.",
+    choices=("csv", "json"),
+    default="csv",
 )
 _SIGNALS = _flag(
     "--signals",
     "Also print the surprise score, the five signals behind it and the incident number.",
-    action="store_true",
 )
-_NODES = _flag("--nodes", "A table that gives the nodes readable names or groups.", metavar="FILE")
+_NODES = _flag("--nodes FILE", "A table that gives the nodes readable names or groups.")
 _EVENTS = _flag(
-    "--events",
+    "--events EVENTS.csv",
     "A CSV file of known events, with a time and a label on each line. Default: those of "
     "--analysis.",
-    metavar="EVENTS.csv",
 )
 _TOP_FINDINGS = _flag(
-    "--top",
+    "--top N",
     "List only this many findings. Default: all that --lambda and --delta keep.",
-    metavar="N",
     type=int,
 )
 _TOP_NODES = _flag(
-    "--top", "How many nodes to list for each window. Default: 5.", metavar="N", type=int, default=5
+    "--top N", "How many nodes to list for each window. Default: 5.", type=int, default=5
 )
-_OUTPUT = _flag("-o --output", "The file to write.", metavar="REPORT.html", required=True)
+_OUTPUT = _flag("-o/--output REPORT.html", "The file to write.", required=True)
 _TITLE = _flag(
-    "--title",
-    "The report's title. Default: that of the analysis, or else the file's name.",
-    metavar="TEXT",
+    "--title TEXT", "The report's title. Default: that of the analysis, or else the file's name."
 )
 _GROWING_FILE = _flag(
-    "file",
+    "file FILE",
     "The growing file, as CSV, TSV or JSON Lines. Give - to read standard input.",
-    metavar="FILE",
     nargs="?",
 )
 _FOLLOWING = _section(
     "following a growing file",
-    _flag("--follow", "Keep reading FILE as it grows, and update the pages.", action="store_true"),
+    _flag("--follow", "Keep reading FILE as it grows, and update the pages."),
     "lateness",
     "grace",
 )
 _SERVING = _section(
     "who can open it",
+    _flag("--port N", "The port to listen on. Default: 8501, or the next free one.", type=int),
     _flag(
-        "--port",
-        "The port to listen on. Default: 8501, or the next free one.",
-        type=int,
-        metavar="N",
-    ),
-    _flag(
-        "--host",
+        "--host ADDRESS",
         "The address to listen on. Default: %(default)s, for this machine only.",
         default="127.0.0.1",
-        metavar="ADDRESS",
     ),
     _flag(
-        "--allow-host",
+        "--allow-host NAME",
         "A host name by which browsers may open the dashboard, such as bsc.example.com. Repeat "
         "the flag for several names.",
         action="append",
         default=[],
-        metavar="NAME",
     ),
     _flag(
         "--no-token",
         "Let anyone who can reach the dashboard open it, as behind a proxy with its own login. By "
         "default, if a file or a database is named, visitors need the printed link.",
-        action="store_true",
     ),
 )
 
@@ -164,7 +153,7 @@ _COMMANDS: dict[str, tuple[str, list[_Part]]] = {
     ),
     "cache:cache": (
         "Show where fits are cached and how much room they take, or clear them.",
-        [_flag("--clear", "Delete every cached fit.", action="store_true")],
+        [_flag("--clear", "Delete every cached fit.")],
     ),
 }
 

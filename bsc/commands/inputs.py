@@ -44,7 +44,7 @@ class Inputs:
         # The stream may yet show which way round the dates are.
         with suppress(AmbiguousTimeFormat):
             self.fit_options()
-        self.fitting = fit_settings(**given(arguments, *FITTING) | {"expected": None})
+        self.fitting = fit_settings(**given(arguments, *set(FITTING) - {"expected"}))
         """Without the expected periods."""
         self.scoring = score_settings(**given(arguments, *SCORING), method=self.fitting.method)
         self.measures = checked_measures(flags.get("measure"))

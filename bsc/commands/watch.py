@@ -54,7 +54,7 @@ def watch(arguments: Namespace) -> None:
             warn,
             state,
             open_cache(arguments.cache is not False),
-            clock=None if arguments.grace is None else WallClock(arguments.grace),
+            clock=WallClock(arguments.grace),
             notifying=receiver is not None,
             dismissed=periods_marked(DISMISSED, inputs.saved.verdicts),
         )

@@ -1,7 +1,6 @@
 """From a source of bytes to closed windows, with every lost row reported."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -12,7 +11,7 @@ from bsc.live.bookmarks import Bookmark
 from bsc.live.first_rows import Cutting, FeedReading, FirstRows
 from bsc.live.lateness import FIRST_WAIT, lateness_for, longest_likely_delay, parse_lateness
 from bsc.live.losses import IF_EMPTY, LATE, MISSING_FILE, UNREADABLE, LostRows
-from bsc.live.row_reader import Input, Piece, RowReader
+from bsc.live.row_reader import Input, RowReader
 from bsc.live.rush import Rush
 from bsc.live.sources import Chunk, FileSource, PipeSource
 from bsc.live.wall_clock import WallClock
@@ -77,9 +76,7 @@ class Feed:
         """Set on resuming. The rows of a new file or a pipe must then have one of these."""
         self._in_same_file = False
         """Whether it still reads the file that it resumed in."""
-        self._warn, self._clock, self._resumable = warn, clock, resumable
-        self._now = clock.now if clock else time.time
-        self._started = self._now()
+        self._warn, self._clock, self._resumable = warn, clock or WallClock(None), resumable
         self._options = replace(options, timezone=known_zone(cutting.timezone))
         self._first_rows = FirstRows(self._options, cutting, self._say_once)
         self._tried: tuple[list[Chunk], bool] = [], False
@@ -117,10 +114,9 @@ class Feed:
             return None
         return lateness_for(self._longest_delay, self.reading.layout.dated)
 
-    def wait_differently(self, lateness: str | None, clock: WallClock | None) -> None:
+    def wait_differently(self, lateness: str | None, clock: WallClock) -> None:
         """Change the lateness and the clock for rows still to come. Closed windows stay closed."""
-        self._lateness = parse_lateness(lateness)
-        self.cutting, self._clock = replace(self.cutting, lateness=lateness), clock
+        self._lateness, self._clock = parse_lateness(lateness), clock
         if self.reading:
             self.reading.windower.wait_for(self._lateness)
 
@@ -133,13 +129,25 @@ class Feed:
         windower = reading.windower
         if windower.last_closed is not None:
             reading.losses.forget_before(windower.last_closed)
-        piece = self._reader.read(self._held_for_the_grace())
-        if piece.rows or not (self._held_since and self._reader.awaits_quote):
-            self._held_since = self._now() if self._reader.awaits_quote else None
-        closed = self._take(reading, piece)
-        self.busy = bool(piece.rows or closed or piece.chunk.last or self.awaits_writer)
-        if piece.ended:
-            self.ended = True
+        rows, chunk = self._reader.read(self._held_for_the_grace())
+        if rows or not (self._held_since and self._reader.awaits_quote):
+            self._held_since = self._clock.now() if self._reader.awaits_quote else None
+        closed = [snapshot for events in rows for snapshot in self._take(reading, events, chunk)]
+        if chunk.gap:
+            self._report_gap(reading, chunk)
+        self._in_same_file &= not chunk.last
+        self.ended = chunk.last and not self.source.endless
+        self.started_over |= chunk.last and self.source.endless
+        # What is still to come through a pipe cannot be known.
+        self.behind = self.source.endless and (chunk.last or chunk.full)
+        # A pipe cannot be read ahead, so only this bounds what a fast writer makes it hold.
+        has_room = self.source.endless or windower.backlog.total() <= _ROWS_HELD
+        may_wait = has_room and not (self.behind or self.ended)
+        self.awaits_writer = may_wait and self._rush.goes_on(idle=not rows)
+        if not self.awaits_writer:
+            closed += self._reported(reading, windower.settle(self._to_come(reading)))
+        self.busy = bool(rows or closed or chunk.last or self.awaits_writer)
+        if self.ended:
             closed += self._reported(reading, windower.finish(not self._resumable))
         elif not self.busy:
             closed = self._close_without_rows(reading)
@@ -148,7 +156,7 @@ class Feed:
 
     def is_overdue(self, index: int) -> bool:
         """Whether all that came has been read, and the clock is past this window and its grace."""
-        if not (self._clock and self.reading) or self.busy or self._held_since:
+        if not self.reading or self.busy or self._held_since:
             return False
         return self._clock.is_past(index, self.reading.windower, self.reading.arrived)
 
@@ -159,21 +167,18 @@ class Feed:
         if windower.current is not None and not windower.out_of_step:
             closed = windower.close_those_over()
             # Else rows that are stamped with their day alone would be scored a whole day later.
-            if windower.learns and self._pause(reading) >= max(windower.lateness, FIRST_WAIT):
+            pause = self._clock.since(reading.arrived)
+            if windower.learns and pause >= max(windower.lateness, FIRST_WAIT):
                 closed += windower.close_before(windower.current)
         while (oldest := windower.oldest_open) is not None and self.is_overdue(oldest):
             closed += windower.close_before(oldest + 1)
         return closed
 
-    def _pause(self, reading: FeedReading) -> float:
-        """For how many seconds this run has seen no row come."""
-        return self._now() - max(reading.arrived or 0, self._started)
-
     def _infer_reading(self) -> None:
         chunk = self.source.peek()
         files, final = self.input.with_held(chunk), chunk.last and not self.source.endless
         if files != self._tried[0]:
-            self._held_since = self._now()
+            self._held_since = self._clock.now()
         attempt, self.busy = (files, self._held_for_the_grace()), False
         if attempt == self._tried and not (chunk.last or chunk.full):
             return
@@ -187,30 +192,15 @@ class Feed:
             self.busy = True
 
     def _held_for_the_grace(self) -> bool:
-        return bool(self._clock and self._held_since and self._clock.has_waited(self._held_since))
+        return bool(self._held_since and self._clock.pause(self._held_since))
 
-    def _take(self, reading: FeedReading, piece: Piece) -> list[Snapshot]:
-        closed, chunk = [], piece.chunk
-        for events in piece.rows:
-            self._check_same_stream(events, chunk)
-            reading.rows += events.rows
-            if events.filtered_out is not None:
-                reading.filtered_rows += int(events.filtered_out.sum())
-            self._report_unreadable(reading, events)
-            closed += self._place(reading, events) if len(events) else []
-        if chunk.gap:
-            self._report_gap(reading, chunk)
-        self._in_same_file &= not chunk.last
-        self.started_over |= chunk.last and not piece.ended
-        # What is still to come through a pipe cannot be known.
-        self.behind = self.source.endless and (chunk.last or chunk.full)
-        # A pipe cannot be read ahead, so only this bounds what a fast writer makes it hold.
-        has_room = self.source.endless or reading.windower.backlog.total() <= _ROWS_HELD
-        may_wait = has_room and not (self.behind or piece.ended)
-        self.awaits_writer = may_wait and self._rush.goes_on(idle=not piece.rows)
-        if self.awaits_writer:
-            return closed
-        return closed + self._reported(reading, reading.windower.settle(self._to_come(reading)))
+    def _take(self, reading: FeedReading, events: Events, chunk: Chunk) -> list[Snapshot]:
+        self._check_same_stream(events, chunk)
+        reading.rows += events.rows
+        if events.filtered_out is not None:
+            reading.filtered_rows += int(events.filtered_out.sum())
+        self._report_unreadable(reading, events)
+        return self._place(reading, events) if len(events) else []
 
     def _to_come(self, reading: FeedReading) -> float:
         """The first window that the rows still waiting may be for."""
@@ -251,25 +241,22 @@ class Feed:
             reading.losses.add(
                 LostRows(UNREADABLE, sentence, 0, windower.current, windower.current)
             )
-        reached = self._clock.reached(windower, reading.arrived) if self._clock else None
-        outcome = windower.add(events, reached)
+        outcome = windower.add(events, self._clock.reached(windower, reading.arrived))
         if windower.lateness and len(events):
             self._rush.note(in_seconds(events.times), windower.width, windower.dated)
         if outcome.late:
             self._report_late(reading, events, outcome)
         if len(readable) > lost + len(outcome.late) + outcome.repeats:
-            reading.arrived = self._now()
+            reading.arrived = self._clock.now()
         if outcome.repeats:
-            self._say_once(Message("Some rows repeat earlier ones. Each counts once."))
+            self._say_once("Some rows repeat earlier ones. Each counts once.")
         if readable.offsets:
             self._note_offsets(readable.offsets, windower.window.zone)
         if self.cutting.directed is None and not windower.directed and is_directed(events):
             self._say_once(
-                Message(
-                    "Pairs now appear in both directions, but the first rows looked undirected, "
-                    "so directions are ignored.",
-                    "To choose for yourself, set {directed:true} or {directed:false}.",
-                )
+                "Pairs now appear in both directions, but the first rows looked undirected, so "
+                "directions are ignored.",
+                "To choose for yourself, set {directed:true} or {directed:false}.",
             )
         return self._reported(reading, outcome)
 
@@ -285,10 +272,10 @@ class Feed:
         remedy = "For local days and hours, set {timezone} to the place, such as Europe/Berlin."
         if zone is None and not self.offsets.all_utc:
             cause = f"The times carry an offset from UTC ({listed}), but windows are cut and"
-            self._say_once(Message(f"{cause} times are shown in UTC.", remedy, kind="offsets"))
+            self._say_once(f"{cause} times are shown in UTC.", remedy, kind="offsets")
         elif zone in names and len(names) > 1:
             cause = f"The offset has changed ({listed}), but windows are still cut"
-            self._say_once(Message(f"{cause} at {zone}.", remedy, kind="offset_changed"))
+            self._say_once(f"{cause} at {zone}.", remedy, kind="offset_changed")
 
     def _report_late(self, reading: FeedReading, events: Events, outcome: Placement) -> None:
         windower, times = reading.windower, events.times[list(outcome.late)]
@@ -301,7 +288,7 @@ class Feed:
         if (in_seconds(times) > windower.replayed_until).any():
             reading.losses.add(LostRows(LATE, cause, 0, windower.current, windower.current))
         # While no rows come, the clock carries the stream's time on.
-        pause = self._clock.pause(reading.arrived) if self._clock else 0
+        pause = self._clock.pause(reading.arrived)
         advice, limit = [], longest_likely_delay(windower.width)
         likely = [delay + pause for delay in outcome.late.values() if delay <= limit]
         self._longest_delay = max([self._longest_delay, *likely])
@@ -331,7 +318,7 @@ class Feed:
         sentence, windower = f"Rows may be lost: {chunk.gap}.", reading.windower
         if chunk.doubt != IF_EMPTY:
             self._warn(sentence)
-        elif self._pause(reading) > max(windower.width, FIRST_WAIT):
+        elif self._clock.since(reading.arrived) > max(windower.width, FIRST_WAIT):
             # The file was seen to stand still, so a silence before the next one is real.
             return
         reading.losses.add(
@@ -346,9 +333,10 @@ class Feed:
             reading.losses.end_at(int(indices[0]))
         if len(placed) and placed.weights is None and reading.position.lacks_weights:
             sentence = "The weights are lost: the new file has no column for them."
-            self._say_once(Message(sentence, kind="no_weights"))
-            span = int(indices.min()), int(indices.max())
-            reading.losses.add(LostRows(UNREADABLE, sentence, None, *span))
+            self._say_once(sentence, kind="no_weights")
+            reading.losses.add(
+                LostRows(UNREADABLE, sentence, None, int(indices.min()), int(indices.max()))
+            )
         if events.rows_skipped:
             reading.unreadable_rows += events.rows_skipped
             kind = "row" if events.rows_without_partner else "unreadable row"
@@ -368,8 +356,9 @@ class Feed:
             if doubt.kind != "skipped_rows":  # Those were counted just above.
                 self._say_once(doubt)
 
-    def _say_once(self, message: Message) -> None:
+    def _say_once(self, cause: str, remedy: str = "", kind: str = "") -> None:
         """Once for each kind, whatever values it quotes, so that what was said stays bounded."""
+        message = cause if isinstance(cause, Message) else Message(cause, remedy, kind=kind)
         if message.kind not in self._said:
             self._said.add(message.kind)
             self._warn(message)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from bsc.errors import InputError, Message
+from bsc.errors import InputError
 from bsc.live.losses import Losses
 from bsc.live.row_reader import Input, Position, RowReader, has_enough_lines
 from bsc.live.sources import Chunk
@@ -16,6 +16,7 @@ from bsc.reading.incremental import Layout, infer_layout
 from bsc.stream import advice
 from bsc.stream.build import in_range
 from bsc.stream.direction import is_directed
+from bsc.stream.warnings import own_zone_note
 from bsc.times.windows import EachTime, Window, parse_window
 
 
@@ -59,7 +60,8 @@ class FirstRows:
 
     options: ReadOptions
     cutting: Cutting
-    say_once: Callable[[Message], object]
+    say_once: Callable[..., None]
+    """Takes a `Message`, or the parts of one."""
 
     def layout(self, files: list[Chunk], final: bool) -> Layout | None:
         """That of the first file that shows one, or `None` until there are rows enough."""
@@ -97,10 +99,9 @@ class FirstRows:
                 "Set {until:none} to use only their start times.",
             )
         events = in_range(everything, self.cutting.start, self.cutting.end)
-        window = self._window(_passing(events) or events, must_decide)
-        if window is None:
-            return None
-        if len(_sizes(events, window)) < 2 and not (must_decide or quiet):
+        passing = events if events.filtered_out is None else events.take(~events.filtered_out)
+        window = self._window(passing or events, must_decide)
+        if window is None or (len(_sizes(events, window)) < 2 and not (must_decide or quiet)):
             return None
         if everything.filtered_out is not None:
             rows = _as_one_file(files)
@@ -110,11 +111,9 @@ class FirstRows:
             directed = is_directed(everything)
         if self.cutting.window is None or self.cutting.directed is None:
             kind = "directed" if directed else "undirected"
-            cause = f"Inferred from the first rows: window {window}, {kind}."
-            self.say_once(Message(cause, kind="inferred"))
+            self.say_once(f"Inferred from the first rows: window {window}, {kind}.")
         if self.cutting.timezone is None and window.zone:
-            cause = f"Windows and times follow the data's own time zone, {window.zone}."
-            self.say_once(Message(cause, "Set {timezone} to choose another.", kind="own_zone"))
+            self.say_once(own_zone_note(window.zone))
         return FeedReading(position, Windower(window, directed, self.cutting.min_weight))
 
     def _check_filters(self, rows: bytes, final: bool) -> None:
@@ -124,7 +123,7 @@ class FirstRows:
         except NoRowLeft as error:
             if final:
                 raise
-            self.say_once(Message(error.message.after("In the first rows:"), kind="no_row_left"))
+            self.say_once(error.message.after("In the first rows:"))
         except ColumnError:
             # A whole file is refused for many unreadable rows. A feed reports them and goes on.
             return
@@ -153,16 +152,9 @@ class FirstRows:
         if must_decide or (len(sizes) > 1 and np.median(sizes[:-1]) >= advice.FEWEST_EDGES):
             return window
         self.say_once(
-            Message(
-                "Waiting for enough rows to choose a window.",
-                "Set {window} to start without waiting.",
-            )
+            "Waiting for enough rows to choose a window.", "Set {window} to start without waiting."
         )
         return None
-
-
-def _passing(events: Events) -> Events:
-    return events if events.filtered_out is None else events.take(~events.filtered_out)
 
 
 def _sizes(events: Events, window: Window) -> np.ndarray:

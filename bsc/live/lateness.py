@@ -8,8 +8,6 @@ from bsc.errors import InputError
 from bsc.times.windows import DAY, SECOND, NumberWindow, parse_window
 from bsc.wording import quoted
 
-AUTO = "auto"
-
 # By default the wait starts at one window, or at this many seconds if that is less.
 FIRST_WAIT = 300
 # The next row may be later than any so far, so the wait is this many times the longest delay.
@@ -22,12 +20,11 @@ _STRAY_SHARE = 0.01
 _LONGEST_DELAY_IN_WINDOWS = 100
 _LONGEST_DELAY_IN_SECONDS = 7 * DAY / SECOND
 
-_SECONDS_IN = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
-_ROUND_COUNTS = {
-    "s": (1, 2, 5, 10, 15, 20, 30, 45),
-    "min": (1, 2, 3, 5, 10, 15, 20, 30, 40, 45),
-    "h": (1, 2, 3, 4, 6, 8, 12, 18),
-}
+_ROUND_VALUES = (
+    *(f"{count}s" for count in (1, 2, 5, 10, 15, 20, 30, 45)),
+    *(f"{count}min" for count in (1, 2, 3, 5, 10, 15, 20, 30, 40, 45)),
+    *(f"{count}h" for count in (1, 2, 3, 4, 6, 8, 12, 18)),
+)
 
 
 def seconds_in(duration: str | float) -> float | None:
@@ -41,9 +38,9 @@ def seconds_in(duration: str | float) -> float | None:
 
 def parse_lateness(text: str | float | None) -> float | None:
     """In seconds, or in the stream's own unit if its times are plain numbers. `None` is `auto`."""
-    if text is None or (word := str(text).strip().lower()) == AUTO:
+    if text is None or (word := str(text).strip().lower()) == "auto":
         return None
-    if word in ("0", "0.0", *(f"0{unit}" for unit in _SECONDS_IN)):
+    if word in ("0", "0.0", "0s", "0min", "0h", "0d"):
         return 0
     if (seconds := seconds_in(text)) is None:
         raise InputError(
@@ -92,8 +89,5 @@ def lateness_for(delay: float, dated: bool) -> str:
     if not dated:
         step = 10.0 ** (math.floor(math.log10(delay)) - 1)
         return f"{math.ceil(delay / step) * step:.12g}"
-    for unit, counts in _ROUND_COUNTS.items():
-        for count in counts:
-            if count * _SECONDS_IN[unit] >= delay:
-                return f"{count}{unit}"
-    return f"{math.ceil(delay / _SECONDS_IN['d'])}d"
+    enough = (each for each in _ROUND_VALUES if (seconds_in(each) or 0) >= delay)
+    return next(enough, f"{math.ceil(delay * SECOND / DAY)}d")

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 from bsc.errors import InputError
 from bsc.live.new_file import layout_of_new_file, renamed_roles, without_header
@@ -44,14 +43,6 @@ class Position:
     @property
     def lacks_weights(self) -> bool:
         return self.layout.options.weight == NONE and self.first_weight not in (None, NONE)
-
-
-class Piece(NamedTuple):
-    """The rows that one look at the source gave, and the chunk that they came from."""
-
-    rows: list[Events]
-    chunk: Chunk
-    ended: bool = False
 
 
 @dataclass
@@ -114,8 +105,11 @@ class RowReader:
         self._warned_of_quote = self.awaits_quote = False
         """Whether whole lines were left unread, because a quote in them is still open."""
 
-    def read(self, waited: bool = False) -> Piece:
-        """If the rows have `waited` for the grace period, an open quote no longer holds them."""
+    def read(self, waited: bool = False) -> tuple[list[Events], Chunk]:
+        """The rows that one look at the source gives, and the chunk that they came from.
+
+        If the rows have `waited` for the grace period, an open quote no longer holds them.
+        """
         added = self._added_to_previous()
         chunk, source, position = self._input.peek(), self._input.source, self._position
         ended = chunk.last and isinstance(source, PipeSource)
@@ -129,16 +123,16 @@ class RowReader:
         self._input.consume(chunk.data[: len(chunk.data) - (0 if chunk.last else len(data))])
         if chunk.last and not ended:
             self._leave_file(data)
-        return Piece([*added, *rows], chunk, ended)
+        return [*added, *rows], chunk
 
     def ahead(self) -> Iterator[Events]:
         """The rows that are waiting, which are left unread."""
         input = Input(copy(self._input.source), list(self._input.held))
         scout = RowReader(input, replace(self._position), self._given)
         while True:
-            piece = scout.read()
-            yield from piece.rows
-            if not (piece.chunk.last or piece.chunk.full):
+            rows, chunk = scout.read()
+            yield from rows
+            if not (chunk.last or chunk.full):
                 return
 
     def _added_to_previous(self) -> list[Events]:

@@ -1,5 +1,6 @@
 """Bytes from a growing file or a pipe. A caller peeks, then consumes the whole lines it used."""
 
+import math
 import os
 import queue
 import threading
@@ -66,8 +67,7 @@ class FileSource:
         self._found: Found | None = None
         self._previous: Found | None = None
         self._unreadable: Rotated | None = None
-        self._read_to_end_at: float | None = None
-        self._went_just_read: bool | None = None
+        self._just_read_until = -math.inf
 
     def peek(self) -> Chunk:
         """Waits while the file is locked: to report no rows would let `--grace` close windows."""
@@ -108,7 +108,7 @@ class FileSource:
             FilePlace(), previous, tuple(dict.fromkeys(kept)), self.bookmark.like
         )
         self._found, self._previous, self._unreadable = None, found, None
-        self._read_to_end_at = self._went_just_read = None
+        self._just_read_until = -math.inf
 
     def peek_previous(self) -> bytes:
         """What a writer has added to the file before this one since it was left."""
@@ -141,7 +141,8 @@ class FileSource:
             former = self._open_files.former()
             self._found = _find(place, [*self._namesakes(), *former])
             if not self._found or self._found.path in former:
-                self._went_just_read = self._was_just_read()
+                # That is settled as the file goes, however long the next one takes to come.
+                self._just_read_until = math.inf if self._was_just_read else -math.inf
                 if self._is_followed_by_another(new):
                     self._found = self._search(place, former)
         elif unread := self._unread(new):
@@ -154,7 +155,7 @@ class FileSource:
         if not self._is_followed_by_another(new):
             return Chunk(b"")
         gap = f"'{self.path.name}' was truncated or replaced, and the old file was not found"
-        return Chunk(b"", True, gap, IF_EMPTY if self._went_just_read else IF_THIN)
+        return Chunk(b"", True, gap, IF_EMPTY if self._was_just_read else IF_THIN)
 
     def _search(self, place: FilePlace, former: list[Path]) -> Found | None:
         """Under any name, which then shows how the files that were rotated after it are named."""
@@ -183,7 +184,7 @@ class FileSource:
         return Chunk(b"", True, f"'{file.path.name}' cannot be read")
 
     def _chunk_of_rotated(self, found: Found, new: bytes) -> Chunk:
-        watched, chunk = self._was_just_read(), self._chunk_of(found)
+        watched, chunk = self._was_just_read, self._chunk_of(found)
         if found.path not in self._open_files.former() and found.path.name != self.path.name:
             self.bookmark = replace(self.bookmark, like=found.path)
         finished = found.compressed and not found.damaged
@@ -194,17 +195,15 @@ class FileSource:
         return Chunk(found.data, True, *rotated_files.gap_after(found.path, self.path, watched))
 
     def _chunk_of(self, found: Found) -> Chunk:
-        self._found, self._went_just_read, chunk = found, None, Chunk(found.data)
+        self._found, chunk = found, Chunk(found.data)
         if found.path == self.path and self.path.is_symlink():
             self.bookmark = replace(self.bookmark, like=self.path.resolve())
-        self._read_to_end_at = None if chunk.full else time.monotonic()
+        self._just_read_until = -math.inf if chunk.full else time.monotonic() + _JUST_READ_SECONDS
         return chunk
 
+    @property
     def _was_just_read(self) -> bool:
-        if self._went_just_read is not None:
-            return self._went_just_read
-        at = self._read_to_end_at
-        return at is not None and time.monotonic() - at < _JUST_READ_SECONDS
+        return time.monotonic() < self._just_read_until
 
     def _is_followed_by_another(self, new: bytes) -> bool:
         """Until the new file has more than the header, the writer may be adding to the old one."""
@@ -217,10 +216,8 @@ class FileSource:
         return self._found.opening if self._found else bytes.fromhex(self.bookmark.place.head)
 
     def _is_copy_of_current(self, file: Rotated) -> bool:
-        if not self._opening:
-            return False
-        other = _opening_of(file)
-        return bool(other) and (other.startswith(self._opening) or self._opening.startswith(other))
+        own, other = self._opening, _opening_of(file)
+        return bool(own and other) and (other.startswith(own) or own.startswith(other))
 
     def _unread(self, new: bytes) -> list[Rotated]:
         """A copy of what the followed file still holds is not among them."""
@@ -256,16 +253,13 @@ def _find(place: FilePlace, paths: list[Path], despite_lock: bool = False) -> Fo
 
     A locked file may be unrelated, so it is waited for only if rows could otherwise be lost.
     """
-    best = None
+    candidates = []
     for path in paths:
         read = partial(read_from, path, place, CHUNK_BYTES)
         with suppress(OSError):
-            if not (path.is_file() and path.stat().st_size):
-                continue
-            found = despite_locks(read, path, os.R_OK) if despite_lock else read()
-            if found and (not best or len(found.data) > len(best.data)):
-                best = found
-    return best
+            if path.is_file() and path.stat().st_size:
+                candidates.append(despite_locks(read, path, os.R_OK) if despite_lock else read())
+    return max(filter(None, candidates), key=lambda each: len(each.data), default=None)
 
 
 def _opening_of(file: Rotated) -> bytes:

@@ -17,9 +17,8 @@ class Waiting:
         parse_lateness(self.lateness)
         self.clock()
 
-    def clock(self) -> WallClock | None:
-        """The clock that closes windows after the grace period, if there is one."""
-        return None if self.grace is None else WallClock(self.grace)
+    def clock(self) -> WallClock:
+        return WallClock(self.grace)
 
     def keeps_more_than(self, other: "Waiting") -> bool:
         """Whether some row that was late under `other` could be in time under this."""

@@ -1,5 +1,6 @@
 """Where a stream would be by now, so that windows can close when no row comes to close them."""
 
+import math
 import time
 from collections.abc import Callable
 
@@ -18,25 +19,26 @@ class WallClock:
     ends are instants, so under a time zone a day of 23 or 25 hours ends at its own midnight.
     """
 
-    def __init__(self, grace: str, now: Callable[[], float] = time.time) -> None:
-        if (seconds := seconds_in(grace)) is None:
+    def __init__(self, grace: str | None, now: Callable[[], float] = time.time) -> None:
+        """With no `grace`, it closes no window."""
+        if (seconds := math.inf if grace is None else seconds_in(grace)) is None:
             raise InputError(
                 f"Cannot use {quoted(grace)} as a grace period.",
                 "Give {grace} a duration above zero, such as 30s, 10min or 1h.",
             )
         self.grace, self.now, self._started = seconds, now, now()
 
-    def has_waited(self, since: float | None) -> bool:
-        """After a restart the producer gets the whole grace again."""
-        return self.now() - max(since or 0, self._started) >= self.grace
+    def since(self, moment: float | None) -> float:
+        """In seconds, within this run: after a restart the producer gets the whole wait again."""
+        return self.now() - max(moment or 0, self._started)
 
     def pause(self, arrived: float | None) -> float:
         """The seconds since the last row, if enough for this clock to close a window. Else 0."""
-        return self.now() - (arrived or self._started) if self.has_waited(arrived) else 0
+        return self.now() - (arrived or self._started) if self.since(arrived) >= self.grace else 0
 
     def is_past(self, index: int, windower: Windower, arrived: float | None) -> bool:
         """Whether this window, the lateness and the grace are over."""
-        if windower.current is None or not self.has_waited(arrived):
+        if windower.current is None or not self.pause(arrived):
             return False
         start, end = span_of(windower.window, index)
         lag = (arrived or self._started) - windower.open[windower.current].newest
@@ -51,6 +53,6 @@ class WallClock:
 
     def reached(self, windower: Windower, arrived: float | None) -> int | None:
         """The window that a row would be for, if the producer had merely paused."""
-        if windower.current is None or arrived is None:
+        if windower.current is None or arrived is None or self.grace == math.inf:
             return None
         return windower.current + int((self.now() - arrived) // windower.width)

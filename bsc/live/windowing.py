@@ -1,19 +1,17 @@
 """Rows in order of arrival to closed windows."""
 
 import math
-from bisect import bisect_left
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from itertools import repeat
 
 import numpy as np
 
-from bsc.errors import InputError
 from bsc.live.lateness import delay_in, longest_likely_delay, longest_wait, wait_after
 from bsc.reading import Events
 from bsc.reading.events import WatchedColumn
 from bsc.stream.coverage import SLICES, WINDOWS_CONSULTED, covered_share, slices_of
-from bsc.stream.cutting import cut, within
+from bsc.stream.cutting import cut
 from bsc.stream.snapshot import Snapshot
 from bsc.times.windows import NumberWindow, Window, as_element, in_seconds, span_of
 
@@ -38,20 +36,9 @@ Row = tuple[float, int, str, str, float, str | None, bool]
 
 def placeable(events: Events, window: Window) -> Events:
     """Without the rows whose time is so large that windows there cannot be told apart."""
-
-    def is_refused(times: np.ndarray) -> bool:
-        try:
-            window.indices(times)
-        except InputError:
-            return True
-        return False
-
-    if not is_refused(events.times):
-        return events
-    sizes = np.unique(np.abs(events.times))
-    usable = bisect_left(sizes[:, None], True, key=is_refused)
-    largest = sizes[usable - 1].item() if usable else 0
-    return within(events, -largest, largest)
+    if isinstance(window, NumberWindow) and (too_large := window.too_large(events.times)).any():
+        return events.take(~too_large)
+    return events
 
 
 @dataclass
@@ -84,8 +71,7 @@ class OpenWindow:
         if self.rows < _OPENING_ROWS and self.rows == len(self.opening):
             self.opening.append(row)
         self.rows += 1
-        if time > self.newest:
-            self.newest = time
+        self.newest = max(self.newest, time)
 
 
 @dataclass
@@ -151,10 +137,8 @@ class Windower:
     @property
     def oldest_open(self) -> int | None:
         """The next window to close, among those that have rows and that the stream has reached."""
-        if self.current is None:
-            return None
-        with_rows = (index for index, own in self.open.items() if own.weights)
-        return min((index for index in with_rows if index <= self.current), default=None)
+        oldest = min((index for index, own in self.open.items() if own.weights), default=None)
+        return None if oldest is None or self.current is None or oldest > self.current else oldest
 
     @property
     def dated(self) -> bool:

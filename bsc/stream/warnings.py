@@ -52,14 +52,18 @@ def shortfall(
     return Message(problem) if problem else None, None
 
 
+def own_zone_note(zone: str) -> Message:
+    cause = f"Windows and times follow the data's own time zone, {zone}."
+    return Adjustment(cause, "For UTC, set {timezone:UTC}.", kind="own_zone")
+
+
 def zone_note(events: Events) -> Message | None:
     """Which clock the windows follow, if none was given and the times have local offsets."""
     offsets = events.offsets
     if offsets is None or offsets.all_utc:
         return None
     if offsets.zone:
-        cause = f"Windows and times follow the data's own time zone, {offsets.zone}."
-        return Adjustment(cause, "For UTC, set {timezone:UTC}.", kind="own_zone")
+        return own_zone_note(offsets.zone)
     return Message(
         f"The times carry the offsets {first_few(offsets.names, _EXAMPLES)}, but windows are cut "
         "and times are shown in UTC.",

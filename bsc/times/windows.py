@@ -160,10 +160,15 @@ class NumberWindow(Window):
 
     width: int | float
 
+    def too_large(self, times: np.ndarray) -> np.ndarray:
+        """Which times lie where a float can no longer tell one window from the next."""
+        exact = isinstance(self.width, int) and times.dtype.kind == "i"
+        return np.abs(times) > (np.inf if exact else _MAX_FLOAT_INDEX * self.width)
+
     def indices(self, times: np.ndarray) -> np.ndarray:
         if isinstance(self.width, int) and times.dtype.kind == "i":
             return times.astype(np.int64, copy=False) // self.width
-        if len(times) and float(np.abs(times).max()) > _MAX_FLOAT_INDEX * self.width:
+        if self.too_large(times).any():
             raise InputError(f"The window {self} is too narrow for these times. Use a wider one.")
         # 0.3 / 0.1 falls just short of 3 in binary, yet 0.3 opens the window at 0.3.
         ratio = times / self.width
