@@ -1,7 +1,7 @@
 """Values and counts as they appear in messages and sentences."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 HIDDEN_URL = "<URL>"
 
@@ -23,8 +23,7 @@ def hiding_urls(text: object) -> str:
 
 def listing(items: Sequence[object], most: int = 30) -> str:
     """Users' values for a message, quoted: `'a', 'b' and 3 more`."""
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(map(quoted, items[:most])) + more
+    return first_few(items, most, quoted)
 
 
 def counted(number: int, noun: str) -> str:
@@ -59,15 +58,15 @@ def capitalised(words: str) -> str:
     return words[:1].upper() + words[1:]
 
 
-def shortened(text: str, most: int) -> str:
+def shortened(text: str, most: int = 60) -> str:
     """The text in at most `most` characters, ending in … if it was cut."""
     return text if len(text) <= most else f"{text[: most - 1].rstrip()}…"
 
 
-def first_few(names: Sequence[str], most: int) -> str:
-    """Like `listing`, but without quotes: `a, b and 3 more`."""
+def first_few(names: Sequence[object], most: int, word: Callable[[object], str] = str) -> str:
+    """The start of a list: `a, b and 3 more`."""
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest
+    return ", ".join(map(word, names[:most])) + rest
 
 
 def node_words(name: str, opening: bool = False) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bsc.changes.candidates import Partition
+from bsc.changes.candidates import Grouping
 from bsc.changes.summary import Changes, summarise_changes
 from bsc.stream.snapshot import Snapshot
 from bsc.usual.matrix import PairMatrix
@@ -21,7 +21,7 @@ def compare_periods(
     now: Sequence[Snapshot],
     before: Sequence[Snapshot],
     directed: bool,
-    groups: Partition | None = None,
+    groups: Grouping | None = None,
     past: Sequence[Compared] = (),
     lengths: Sequence[int] = (),
 ) -> Changes:

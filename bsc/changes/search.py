@@ -11,17 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsc.changes.candidates import CELLS, NODES, PAIRS, Contrast
+from bsc.changes.candidates import CELLS, NODES, PAIRS, Candidates
 from bsc.changes.evidence import expected_of
 from bsc.usual.where import RECEIVED, SENT
 
-MOST_PARTS = 8
-MOST_MEMBERS = 200
+MOST_PARTS, MOST_MEMBERS = 8, 200
 """These two bound the time that a summary takes."""
 
 _PRICES = {NODES: 0.1, SENT: 2.0, RECEIVED: 2.0, PAIRS: 3.0, CELLS: 1.5}
 """Nats for a part of each kind, besides naming its members. A plainer kind is cheaper. They are
-about as low as leaves 19 in 20 windows of a steady stream without any part."""
+just high enough that 19 in 20 windows of a steady stream have no part."""
 _RATIO_PRICE, _AS_GOOD_AS_STOPPED = 1.2, -0.9
 """Nats more for a ratio, unless it is plainly that of a stop."""
 _LEAST_EVIDENCE = 2.0
@@ -45,10 +44,12 @@ _ROUNDING = 1e-9
 """A smaller share of a total is only what rounding has left of it."""
 
 
-class Found(NamedTuple):
+class Chosen(NamedTuple):
+    """The candidates of one kind that make a part, and the pairs that they take."""
+
     kind: str
     members: list[int]
-    """Places among the candidates of that kind, strongest first."""
+    """Places in that kind's `Family`, strongest first."""
     pairs: np.ndarray
     gain: float
 
@@ -62,22 +63,15 @@ class _Standing(NamedTuple):
     gain: np.ndarray
 
 
-def find_parts(contrast: Contrast) -> list[Found]:
-    """The parts that pay, in the order found."""
-    return _Search(contrast).run()
+class PartSearch:
+    def __init__(self, candidates: Candidates) -> None:
+        self._all, self._kinds, self._ends = candidates, candidates.kinds, candidates.ends
+        self._observed, self._usual = candidates.pairs.observed, candidates.pairs.usual
+        self._ratio, self._free = candidates.ratio, np.ones(len(self._ends), bool)
 
-
-class _Search:
-    def __init__(self, contrast: Contrast) -> None:
-        self._kinds, self._ends = contrast.kinds, contrast.ends
-        self._ratio = contrast.ledger.ratio(contrast.window)
-        pairs = self._kinds[PAIRS].judged.totals
-        self._observed, self._usual = pairs.observed, pairs.usual
-        self._lasting_cells = contrast.lasting_cells
-        self._free = np.ones(len(pairs.keys), bool)
-
-    def run(self) -> list[Found]:
-        found: list[Found] = []
+    def run(self) -> list[Chosen]:
+        """The parts that pay, in the order found."""
+        found: list[Chosen] = []
         standings = self._standings()
         for _ in range(_ATTEMPTS):
             name = max(standings, key=lambda each: standings[each].gain.max() - _PRICES[each])
@@ -92,7 +86,7 @@ class _Search:
                 standings = self._standings()
         return found
 
-    def _narrowest(self, part: Found, as_nodes: Found) -> Found:
+    def _narrowest(self, part: Chosen, as_nodes: Chosen) -> Chosen:
         """The fewest nodes that account for a part: one pair, one node, or the few of `as_nodes`.
 
         Evidence grows only slowly with the size of a change, so by evidence alone one flooded pair
@@ -106,22 +100,20 @@ class _Search:
         # A node that lost its only partner is still best told as that node.
         if rose or part.kind == CELLS:
             pair = part.pairs[gaps.argmax()]
-            narrower.append(Found(PAIRS, [int(pair)], np.array([pair]), part.gain))
+            narrower.append(Chosen(PAIRS, [int(pair)], np.array([pair]), part.gain))
         if part.kind == CELLS:
             node = int(np.bincount(ends.ravel(), gaps.repeat(2)).argmax())
             own = np.flatnonzero((self._ends == node).any(axis=1) & self._free)
-            narrower.append(Found(NODES, [node], own, part.gain))
-            if as_nodes.kind == NODES and len(as_nodes.members) <= _FEW_OF_A_GROUP * len(
-                np.unique(ends)
-            ):
+            narrower.append(Chosen(NODES, [node], own, part.gain))
+            few = len(as_nodes.members) <= _FEW_OF_A_GROUP * len(np.unique(ends))
+            if few and as_nodes.kind == NODES:
                 narrower.append(as_nodes._replace(gain=part.gain))
-        for each in narrower:
-            held = np.isin(part.pairs, each.pairs)
-            if gaps[held].sum() >= _ACCOUNTS_FOR * gaps.sum():
-                return each
-        return part
+        enough = _ACCOUNTS_FOR * gaps.sum()
+        return next(
+            (e for e in narrower if gaps[np.isin(part.pairs, e.pairs)].sum() >= enough), part
+        )
 
-    def _best(self, name: str, standing: _Standing) -> Found | None:
+    def _best(self, name: str, standing: _Standing) -> Chosen | None:
         """The part around the candidate of most gain. If none pays, those tried are struck off."""
         seed = int(standing.gain.argmax())
         if standing.gain[seed] == -np.inf:
@@ -131,33 +123,33 @@ class _Search:
             standing.gain[rivals] = -np.inf
         return part
 
-    def _remaining(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+    def _free_pairs(self, name: str, marked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The pairs of the marked candidates that no part has taken, each beside its owner."""
+        _, owners, pairs = self._kinds[name]
+        rows = np.flatnonzero(marked[owners] & self._free[pairs])
+        return owners[rows], pairs[rows]
+
+    def _remaining(self, name: str) -> list[np.ndarray]:
         """Each candidate's observed and usual weight on the pairs that are still free."""
-        kind = self._kinds[name]
-        count = len(kind.judged.evidence)
-        observed, usual = (
-            np.bincount(kind.owners, (weights * self._free)[kind.pairs], count)
-            for weights in (self._observed, self._usual)
-        )
-        return observed, usual
+        judged, owners, pairs = self._kinds[name]
+        free = (weights * self._free for weights in (self._observed, self._usual))
+        return [np.bincount(owners, each[pairs], len(judged.evidence)) for each in free]
 
     def _evidence(
         self, name: str, observed: np.ndarray, expected: np.ndarray, at: np.ndarray
     ) -> np.ndarray:
-        """Of free weights. A candidate's taken pairs count as having done what was expected."""
+        """The evidence for each candidate, ignoring pairs that an earlier part explains."""
         judged = self._kinds[name].judged
         whole = judged.totals.observed[at]
         taken = np.where(whole - observed > _ROUNDING * whole, whole - observed, 0)
         return judged.yardstick.evidence(observed + taken, np.maximum(expected + taken, 0), at)
 
     def _standings(self) -> dict[str, _Standing]:
-        remaining = {name: self._remaining(name) for name in self._kinds}
-        return {name: self._standing(name, remaining) for name in self._kinds}
+        self._free_nodes = self._remaining(NODES)
+        return {name: self._standing(name) for name in self._kinds}
 
-    def _standing(
-        self, name: str, remaining: dict[str, tuple[np.ndarray, np.ndarray]]
-    ) -> _Standing:
-        observed, usual = remaining[name]
+    def _standing(self, name: str) -> _Standing:
+        observed, usual = self._free_nodes if name == NODES else self._remaining(name)
         expected = expected_of(observed, usual, self._ratio)
         change = _change(observed, expected)
         tried = np.flatnonzero(np.abs(change) >= LEAST_CHANGE)
@@ -167,52 +159,39 @@ class _Search:
         evidence = np.minimum(evidence, self._kinds[name].judged.evidence)
         live = evidence >= _LEAST_EVIDENCE
         scale = np.divide(expected, usual, out=np.ones(len(usual)), where=usual > 0)
-        gain = self._gains(name, live, change, scale, remaining[NODES])
+        gain = self._gains(name, live, change, scale)
         if name == CELLS:
             # Groups of the moment, as of those who just turned up, would only describe chance.
-            live &= self._lasting_cells
+            live &= self._all.lasting_cells
             # A thin change between groups shows in their total, and in no one node or pair.
             gain += evidence
         return _Standing(change, evidence, np.where(live & (gain > 0), gain, -np.inf))
 
     def _gains(
-        self,
-        name: str,
-        live: np.ndarray,
-        change: np.ndarray,
-        scale: np.ndarray,
-        nodes: tuple[np.ndarray, np.ndarray],
+        self, name: str, live: np.ndarray, change: np.ndarray, scale: np.ndarray
     ) -> np.ndarray:
         """The evidence that each live candidate's ratio removes: the mean of pairs' and nodes'."""
-        kind = self._kinds[name]
-        rows = np.flatnonzero(live[kind.owners] & self._free[kind.pairs])
-        owners, pairs = kind.owners[rows], kind.pairs[rows]
+        owners, pairs = self._free_pairs(name, live)
         observed, before = self._observed[pairs], self._usual[pairs] * scale[owners]
         # A fall is shared out by the usual weights. A rise goes by the new ones, as it may be on
         # pairs that are usually not there.
         shift = change[owners] * np.where(change[owners] > 0, observed, before)
-        judged = self._kinds[PAIRS].judged
-        on_pairs = judged.evidence[pairs] - judged.yardstick.evidence(
-            observed, before + shift, pairs
-        )
-        count = len(nodes[0])
-        touched, places = np.unique(
-            owners.repeat(2) * count + self._ends[pairs].ravel(), return_inverse=True
-        )
-        touchers, at = np.divmod(touched, count)
-        now, usual = nodes[0][at], nodes[1][at]
+        _, yardstick, evidence = self._kinds[PAIRS].judged
+        on_pairs = evidence[pairs] - yardstick.evidence(observed, before + shift, pairs)
+        # The same for each node that a candidate touches.
+        keys = owners.repeat(2) * len(self._all.names) + self._ends[pairs].ravel()
+        touched, places = np.unique(keys, return_inverse=True)
+        touchers, at = np.divmod(touched, len(self._all.names))
         shifts = np.bincount(places, shift.repeat(2), len(at))
-        was, then = (
-            self._evidence(NODES, now, self._expected(now, usual, by), at) for by in (0, shifts)
-        )
+        on_nodes = self._node_evidence(at, 0) - self._node_evidence(at, shifts)
         removed = np.bincount(owners, on_pairs, len(live))
-        return (removed + np.bincount(touchers, was - then, len(live))) / 2
+        return (removed + np.bincount(touchers, on_nodes, len(live))) / 2
 
-    def _expected(
-        self, observed: np.ndarray, usual: np.ndarray, shift: np.ndarray | float
-    ) -> np.ndarray:
+    def _node_evidence(self, at: np.ndarray, shift: np.ndarray | float) -> np.ndarray:
+        """Of these nodes, if `shift` more were expected of each."""
+        observed, usual = (each[at] for each in self._free_nodes)
         expected = expected_of(observed - shift, usual, self._ratio) + shift
-        return np.where(expected > _ROUNDING * usual, expected, 0)
+        return self._evidence(NODES, observed, expected * (expected > _ROUNDING * usual), at)
 
     def _alike(self, name: str, standing: _Standing, seed: int) -> np.ndarray:
         """The seed, and then the candidates that could share its ratio, by their evidence."""
@@ -229,11 +208,9 @@ class _Search:
         others = others[np.argsort(-standing.evidence[others], kind="stable")]
         return np.append(seed, others[: MOST_MEMBERS - 1])
 
-    def _part_of(self, name: str, standing: _Standing, rivals: np.ndarray) -> Found | None:
+    def _part_of(self, name: str, standing: _Standing, rivals: np.ndarray) -> Chosen | None:
         """As many of the rivals as save most, if they pay for the part."""
-        kind = self._kinds[name]
-        rows = np.flatnonzero(np.isin(kind.owners, rivals) & self._free[kind.pairs])
-        owners, owned = kind.owners[rows], kind.pairs[rows]
+        owners, owned = self._free_pairs(name, np.bincount(rivals, None, len(standing.gain)) > 0)
         members: list[int] = []
         # For each pair, the first member that has it, counting from 1.
         takers = np.zeros(len(self._free), int)
@@ -243,8 +220,7 @@ class _Search:
         for rival, naming in zip(rivals, self._naming(name, standing, rivals), strict=True):
             pairs, evidence = owned[owners == rival], standing.evidence[rival]
             if (taken := takers[pairs]).any():
-                counts = np.bincount(taken)[1:]
-                main = np.argsort(-counts, kind="stable")[:_MAIN_PARTNERS] + 1
+                main = np.argsort(-np.bincount(taken)[1:], kind="stable")[:_MAIN_PARTNERS] + 1
                 own = pairs[~np.isin(taken, main)]
                 evidence = min(evidence, self._evidence_on(name, rival, own, standing))
             if evidence < _LEAST_EVIDENCE:
@@ -259,7 +235,7 @@ class _Search:
         if savings[size] <= 0:
             return None
         gain = max(sum(gains[:size]) - own_price, savings[size])
-        return Found(name, members[:size], np.flatnonzero((takers > 0) & (takers <= size)), gain)
+        return Chosen(name, members[:size], np.flatnonzero((takers > 0) & (takers <= size)), gain)
 
     def _naming(self, name: str, standing: _Standing, rivals: np.ndarray) -> np.ndarray:
         """The nats that it takes to say which candidate each of these is.

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bsc.changes.candidates import CELLS, NODES, PAIRS, Contrast, Partition
-from bsc.changes.ledger import Ledger
-from bsc.changes.search import LEAST_CHANGE, Found, find_parts
+from bsc.changes.candidates import CELLS, NODES, PAIRS, Candidates, Grouping
+from bsc.changes.ledger import Ledger, node_table
+from bsc.changes.search import LEAST_CHANGE, Chosen, PartSearch
 from bsc.times.values import Time
 from bsc.usual.totals import Compared, by_pair
 from bsc.usual.where import BOTH, RECEIVED, SENT, Where
@@ -38,7 +38,7 @@ class Part:
     """The usual, times the whole's ratio."""
     evidence: float
     """The nats that the part saves."""
-    pairs: np.ndarray = field(repr=False, compare=False, default_factory=lambda: np.empty(0, int))
+    pairs: np.ndarray = field(repr=False, compare=False)
     """Its rows in `Changes.pairs`."""
 
     @property
@@ -131,33 +131,19 @@ class Changes:
     @cached_property
     def nodes(self) -> pd.DataFrame:
         """`node`, `observed`, `usual`, `expected` and `evidence`, most evidence first."""
-        judged = self._contrast.nodes
-        columns = {
-            "node": pd.Series(self._contrast.names, dtype=object),
-            "observed": judged.totals.observed,
-            "usual": judged.totals.usual,
-            "expected": judged.totals.usual * self.ratio,
-            "evidence": judged.evidence,
-        }
-        table = pd.DataFrame(columns)
-        return table.sort_values("evidence", ascending=False, kind="stable", ignore_index=True)
+        return node_table(*Ledger().top_nodes(self.window, self.past))
 
     @cached_property
     def pairs(self) -> pd.DataFrame:
         """`source`, `target`, `observed`, `usual`, and the place of its first `part`, or −1."""
-        contrast = self._contrast
-        totals = contrast.ledger.totals(self.window, by_pair)
-        table = pd.DataFrame(
-            contrast.names[contrast.ends], columns=["source", "target"], dtype=object
-        )
+        ledger = Ledger()
+        totals = ledger.totals(self.window, by_pair)
+        names, ends = ledger.names_and_ends(self.window)
+        table = pd.DataFrame(names[ends], columns=["source", "target"], dtype=object)
         places = np.full(len(table), -1)
         for place, part in reversed(list(enumerate(self.parts))):
             places[part.pairs] = place
         return table.assign(observed=totals.observed, usual=totals.usual, part=places)
-
-    @property
-    def _contrast(self) -> Contrast:
-        return Contrast(self.window, self.past, self.directed, None, Ledger())
 
     def __repr__(self) -> str:
         parts = counted(len(self.parts), "part")
@@ -165,53 +151,52 @@ class Changes:
 
 
 def summarise_changes(
-    window: Compared, past: Sequence[Compared], directed: bool, partition: Partition | None = None
+    window: Compared, past: Sequence[Compared], directed: bool, grouping: Grouping | None = None
 ) -> Changes:
-    """Every part that pays. `past` holds the `MEMORY` windows before this one, in time order."""
-    contrast = Contrast(window, past, directed, partition, Ledger())
-    found = sorted(find_parts(contrast), key=lambda each: -each.gain)
-    parts = tuple(filter(None, (_described(contrast, each) for each in found)))
-    totals, ratio = contrast.ledger.totals(window, by_pair), contrast.ledger.ratio(window)
-    whole = float(totals.observed.sum()), float(totals.usual.sum()), ratio
+    """Every part that pays. `past` is as in `Ledger.judge`."""
+    candidates = Candidates(window, past, directed, grouping)
+    found = sorted(PartSearch(candidates).run(), key=lambda each: -each.gain)
+    parts = tuple(filter(None, (_described(candidates, each) for each in found)))
+    totals = candidates.pairs
+    whole = float(totals.observed.sum()), float(totals.usual.sum()), candidates.ratio
     return Changes(window.now.time, directed, *whole, parts, parts, window, tuple(past))
 
 
-def _described(contrast: Contrast, found: Found) -> Part | None:
+def _described(among: Candidates, found: Chosen) -> Part | None:
     """`None` if a stronger part, on pairs that they share, cancels its change."""
     way = BOTH if found.kind == NODES else found.kind
     nodes, partners = np.array(found.members), np.empty(0, int)
     if found.kind == PAIRS:
-        nodes, partners, way = _star(contrast, contrast.ends[found.members])
+        nodes, partners, way = _star(among, among.ends[found.members])
     elif found.kind == CELLS:
-        nodes, partners, way = *_two_groups(contrast, found), BOTH
-    names, totals = contrast.names, contrast.kinds[PAIRS].judged.totals
+        nodes, partners, way = *_two_groups(among, found), BOTH
+    names, totals = among.names, among.pairs
     where = Where(tuple(names[nodes].tolist()), tuple(names[partners].tolist()), way)
-    pairs = np.flatnonzero(where.holds(names, contrast.ends))
+    pairs = np.flatnonzero(where.holds(names, among.ends))
     observed, usual = (float(each[pairs].sum()) for each in (totals.observed, totals.usual))
     own_change = (totals.observed - totals.usual)[found.pairs].sum()
     if (observed - usual) * np.sign(own_change) < LEAST_CHANGE * max(observed, usual):
         return None
-    expected = usual * contrast.ledger.ratio(contrast.window)
-    return Part(where, observed, usual, expected, float(found.gain), pairs)
+    return Part(where, observed, usual, usual * among.ratio, float(found.gain), pairs)
 
 
-def _star(contrast: Contrast, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray, str]:
+def _star(among: Candidates, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray, str]:
     """The node that these pairs share, the others, and which way they run from it."""
     shared = [node for node in ends[0] if (ends == node).any(axis=1).all()]
-    centre = max(shared, key=lambda node: contrast.nodes.evidence[node])
+    centre = max(shared, key=lambda node: among.kinds[NODES].judged.evidence[node])
     sent = ends[:, 0] == centre
     way = SENT if sent.all() else BOTH if sent.any() else RECEIVED
-    return np.array([centre]), pd.unique(ends[ends != centre]), way if contrast.directed else BOTH
+    return np.array([centre]), pd.unique(ends[ends != centre]), way if among.directed else BOTH
 
 
-def _two_groups(contrast: Contrast, found: Found) -> tuple[np.ndarray, np.ndarray]:
+def _two_groups(among: Candidates, found: Chosen) -> tuple[np.ndarray, np.ndarray]:
     """The nodes on the pairs of a cell, those whose weight there moved most first."""
-    totals, ends = contrast.kinds[PAIRS].judged.totals, contrast.ends[found.pairs].ravel()
+    totals, ends = among.pairs, among.ends[found.pairs].ravel()
     gaps = (totals.observed - totals.usual)[found.pairs]
     moved = np.bincount(ends, gaps.repeat(2) * np.sign(gaps.sum()))
     nodes = np.unique(ends)
     nodes = nodes[np.argsort(-moved[nodes], kind="stable")]
-    groups = contrast.groups[nodes]
+    groups = among.groups[nodes]
     first = groups == groups[0]
     if first.all():
         return nodes, nodes

@@ -23,10 +23,8 @@ _NOTICEABLE_SHARE = 0.05
 _MANY_NODES = 20
 """A part with more nodes says less to a reader than a total that moved noticeably."""
 _PLACES_NAMED = 2
-_SECOND_PART = 1 / 3
-"""A second part is told only if it saves this share of what the first does."""
-_MOST_NAMES = 6
-"""And only if the sentence then names no more nodes than this."""
+_SECOND_PART, _MOST_NAMES = 1 / 3, 6
+"""A second part must save this share of what the first does, and add names only up to so many."""
 
 
 def window_clauses(step: Step, activity: Activity, changes: Changes) -> list[Clause]:
@@ -68,8 +66,11 @@ def new_links_level(activity: Activity) -> Level:
 def _of_the_weights(step: Step, activity: Activity, changes: Changes) -> list[Clause]:
     if _is_noticeable(changes.window.total, step.volume) and _whole_leads(changes):
         return _whole_first(changes)
-    if activity.recovery:
-        return _recovery(activity, changes)
+    if activity.recovery and activity.last:
+        # An ordinary window, which is flagged only because the one before it was not ordinary.
+        where = Where(() if (node := activity.recovery.node) is None else (node,))
+        now, last = map(where.weight_in, (changes.window.now, activity.last))
+        return [Clause(Subject.RETURN, where, now, last)]
     if step.alarm and not changes.has_culprits:
         return [Clause(Subject.GROUPS)]
     if not changes.widely_spread:
@@ -100,9 +101,7 @@ def _whole_first(changes: Changes) -> list[Clause]:
     if changes.widely_spread:
         return [_whole(changes), Clause(Subject.SPREAD)]
     whole = changes.observed - changes.usual
-    telling = (
-        each for each in changes.parts if (each.observed - each.usual) * whole >= TRIFLE * whole**2
-    )
+    telling = (p for p in changes.parts if (p.observed - p.usual) * whole >= TRIFLE * whole**2)
     return [_whole(changes), part_clause(next(telling, changes.parts[0]))]
 
 
@@ -119,22 +118,13 @@ def _part_first(changes: Changes) -> list[Clause]:
     return [part_clause(first), *rest]
 
 
-def _recovery(activity: Activity, changes: Changes) -> list[Clause]:
-    """For an ordinary window that is flagged only because the one before it was not ordinary."""
-    assert activity.last and activity.recovery
-    now, last = changes.window.now, activity.last
-    where = Where(() if (node := activity.recovery.node) is None else (node,))
-    return [Clause(Subject.RETURN, where, where.weight_in(now), where.weight_in(last))]
-
-
 def _without_parts(step: Step, activity: Activity, changes: Changes) -> Clause:
     """The change is spread thin, so the clause goes by the signal that saw it."""
     window, total = changes.window, changes.window.total
     factor = factor_of(total.now, total.usual)
     last = activity.last.total if activity.last and window.now.covered == 1 else total.now
-    if factor_of(total.now, last) >= max(
-        _NOTICEABLE if step.cause == "volume" else _STRIKING, factor
-    ):
+    least = _NOTICEABLE if step.cause == "volume" else _STRIKING
+    if factor_of(total.now, last) >= max(least, factor):
         return Clause(Subject.JUMP, Where(), total.now, last)
     if step.cause == "groups":
         return Clause(Subject.GROUPS)

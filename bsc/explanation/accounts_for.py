@@ -1,9 +1,8 @@
 """The value of another column, such as one airline, that accounts for most of a change."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,17 +11,17 @@ import pyarrow as pa
 
 from bsc.changes.summary import Changes
 from bsc.errors import InputError
-from bsc.explanation.other_columns import FEW_VALUES, MOST_COLUMNS, Column, Rows
+from bsc.explanation.other_columns import FEW_VALUES, MOST_COLUMNS, Column, RowTable, most_columns
 from bsc.explanation.placed_rows import PlacedRows
 from bsc.reading.source_rows import SourceRows
 from bsc.stream.build import Stream
-from bsc.stream.origin import Origin, ReadColumns
+from bsc.stream.origin import Origin
 from bsc.summary.naming import Naming
 from bsc.wording import shortened
 from bsc.words.amounts import percent
 from bsc.words.places import members_words
 
-# Of the usual weight. A share of a smaller rise or fall would mean little.
+# A change of less than this share of the usual weight is put down to no value.
 _LEAST_CHANGE = 0.1
 # A value must have more than this share of the change, and clearly more than of the usual weight.
 _MOST, _CLEARLY_MORE = 0.5, 0.3
@@ -34,18 +33,12 @@ _FEWEST_ROWS = 5
 _STANDARD_ERRORS = 4.0
 # The factor by which a value must rise or fall outside an incident's leading part.
 _MOVED_ELSEWHERE = 1.5
-# A copy of the source or target may be spelled in two ways for a tenth of its nodes.
-_COPY_SLACK = 1.1
-# As `Column.tie_to_window`. A value that has whole windows to itself only names their time.
-_OWNS_ITS_WINDOWS = 0.95
+# A value whose share of the rows grew by this factor only restates the change.
 _GROWS_WITH_IT = 2
-_LONGEST_TEXT = 60
-# Bounds time and memory.
-_MOST_CELLS = 30_000_000
 
 
-class Periods(NamedTuple):
-    """The lines of some `Rows` during a change and in its usual, and how many windows each has."""
+class Sides(NamedTuple):
+    """The lines of some `RowTable` during a change and in its usual, and how many windows each has."""
 
     now: np.ndarray
     before: np.ndarray
@@ -71,53 +64,23 @@ class LeadingValue:
         change = "rise" if self.rose else "fall"
         if self.nodes:
             change += f" involving {members_words(self.nodes, names)}"
-        column, value = (shortened(each, _LONGEST_TEXT) for each in (self.column, self.value))
+        column, value = shortened(self.column), shortened(self.value)
         holds = f"{column} = {value}" if value else f"an empty {column}"
         usually = percent(self.usual_share) if self.usual_share else "none"
         against = "all rows" if self.is_new else "the usual"
-        return (
-            f"{self.share:.0%} of the {change} is in rows with {holds}, "
-            f"against {usually} of {against}."
-        )
+        where = f"{self.share:.0%} of the {change} is in rows with {holds}"
+        return f"{where}, against {usually} of {against}."
 
 
-def telling_columns(rows: Rows) -> list[Column]:
-    """Those that could explain a change: no id, time or amount, nor the nodes by other names."""
-    return [each for each in rows.columns.values() if _could_explain(each, rows)]
-
-
-def _could_explain(column: Column, rows: Rows) -> bool:
-    count = np.count_nonzero(column.shares)
-    if not 1 < count <= len(rows) / 2 or column.is_time:
-        return False
-    if count > FEW_VALUES and column.is_amount:
-        return False
-    # Numbers such as ports may explain, as a few of them hold most rows. Flight numbers do not.
-    if column.numbers is not None and np.square(column.shares).sum() < 1 / FEW_VALUES:
-        return False
-    if column.tie_to_window > _OWNS_ITS_WINDOWS:
-        return False
-    ends = rows.sources, rows.targets, rows.pairs
-    return not (column.pair_decides() and any(_is_copy(column, each) for each in ends))
-
-
-def _is_copy(column: Column, original: np.ndarray) -> bool:
-    """Whether the two match one to one, as a host's name and its address do."""
-    combinations = len(pd.unique(original.astype(np.int64) * len(column.values) + column.codes))
-    fewer = min(int(np.count_nonzero(column.shares)), len(pd.unique(original)))
-    return bool(combinations <= _COPY_SLACK * fewer)
-
-
-def leading_value(found: Iterable[LeadingValue | None]) -> LeadingValue | None:
-    """Of the values that `of_sum` or `of_mean` found in several columns, the most telling."""
-    return max(filter(None, found), key=lambda each: each.share - each.usual_share, default=None)
-
-
-def incident_value(
-    changes: Changes, placed: PlacedRows, source: SourceRows, names: Sequence[str]
+def leading_value(
+    judge: Callable[[np.ndarray, Column, Sides], LeadingValue | None],
+    amounts: np.ndarray,
+    columns: list[Column],
+    sides: Sides,
 ) -> LeadingValue | None:
-    """Judges the pairs of the leading part first, and then the whole window."""
-    return _in_window(changes, placed, partial(_taken, source.cells), names)
+    """The most telling of the values that `of_sum` or `of_mean` finds in these columns."""
+    found = filter(None, (judge(amounts, each, sides) for each in columns))
+    return max(found, key=lambda each: each.share - each.usual_share, default=None)
 
 
 def incident_values(
@@ -128,47 +91,42 @@ def incident_values(
         return [None] * len(windows)
     placed = PlacedRows.of(origin.events, stream, origin.start, origin.end)
     placed = placed.in_windows({number for each in windows for number in _windows_of(each)})
-    rows = np.unique(placed.table["row"].to_numpy())
-    names = origin.other_columns[: min(_MOST_CELLS // max(len(rows), 1), MOST_COLUMNS)]
+    rows, places = np.unique(placed.table["row"].to_numpy(), return_inverse=True)
+    names = origin.other_columns[: most_columns(len(rows))]
     try:
-        cells = pa.table(origin.read(names, rows), names)
+        source = SourceRows(pa.table(origin.read(names, rows), names))
     except InputError:
         # A pipe cannot be read again, and the incidents stand without their values.
         return [None] * len(windows)
-
-    def read(wanted: Sequence[str], at: np.ndarray) -> list[pa.ChunkedArray]:
-        return _taken(cells, wanted, np.searchsorted(rows, at))
-
-    return [_in_window(each, placed, read, names) if names else None for each in windows]
-
-
-def _taken(cells: pa.Table, names: Sequence[str], rows: np.ndarray) -> list[pa.ChunkedArray]:
-    return list(cells.select(list(names)).take(rows).columns)
+    placed = replace(placed, table=placed.table.assign(row=places))
+    return [incident_value(each, placed, source, names) if names else None for each in windows]
 
 
 def _windows_of(changes: Changes) -> list[int]:
     return [changes.window.now.index, *(each.index for each in changes.window.peers)]
 
 
-def _in_window(
-    changes: Changes, placed: PlacedRows, read: ReadColumns, names: Sequence[str]
+def incident_value(
+    changes: Changes, placed: PlacedRows, source: SourceRows, names: Sequence[str]
 ) -> LeadingValue | None:
-    window, peers = changes.window.now.index, len(changes.window.peers)
-    rows = Rows(placed.in_windows(_windows_of(changes)), names[:MOST_COLUMNS], read)
-    columns, is_now = telling_columns(rows), rows.windows == window
+    """Judges the pairs of the leading part first, and then the whole window."""
+    rows = RowTable(
+        placed.in_windows(_windows_of(changes)),
+        names[:MOST_COLUMNS],
+        lambda wanted, at: source.cells.select(list(wanted)).take(at).columns,
+    )
+    columns = [each for each in rows.columns.values() if each.could_explain]
+    is_now, peers = rows.windows == changes.window.now.index, len(changes.window.peers)
 
-    def among(judged: np.ndarray) -> Periods:
-        return Periods(np.flatnonzero(judged & is_now), np.flatnonzero(judged & ~is_now), 1, peers)
+    def among(judged: np.ndarray) -> Sides:
+        return Sides(np.flatnonzero(judged & is_now), np.flatnonzero(judged & ~is_now), 1, peers)
 
-    def best(periods: Periods) -> LeadingValue | None:
-        return leading_value(of_sum(rows.weights, each, periods) for each in columns)
-
-    whole = best(among(np.ones(len(rows), bool)))
+    whole = leading_value(of_sum, rows.weights, columns, among(np.ones_like(is_now)))
     if changes.widely_spread:
         return whole
     part = changes.parts[0]
     in_part = rows.placed.table.index.isin(rows.placed.in_part(part, changes).table.index)
-    if within := best(among(in_part)):
+    if within := leading_value(of_sum, rows.weights, columns, among(in_part)):
         return replace(within, nodes=tuple(part.nodes))
     if not whole:
         return None
@@ -181,9 +139,9 @@ def _in_window(
     return whole if larger > _MOVED_ELSEWHERE * smaller else None
 
 
-def of_sum(weights: np.ndarray, column: Column, periods: Periods) -> LeadingValue | None:
+def of_sum(weights: np.ndarray, column: Column, sides: Sides) -> LeadingValue | None:
     """For a change in the sum of `weights`: one for each line, and none of them negative."""
-    now, before, windows_now, windows_before = periods
+    now, before, windows_now, windows_before = sides
     usual = _totals(column, before, weights) / windows_before
     gaps = _totals(column, now, weights) / windows_now - usual
     if abs(gaps.sum()) <= _LEAST_CHANGE * usual.sum():
@@ -191,17 +149,15 @@ def of_sum(weights: np.ndarray, column: Column, periods: Periods) -> LeadingValu
     # Pairs that are new have no usual mix of their own, so that of all the rows stands in.
     sizes = np.array([_effective_rows(weights[each]) for each in (now, before)])
     mix = usual / usual.sum() if sizes[1] >= _FEWEST_ROWS else column.shares
-    if not (found := _leader(column, gaps, mix)):
+    code, found = _leader(column, gaps, mix)
+    if not found or not sizes[0]:
         return None
     found = replace(found, is_new=bool(sizes[1] < _FEWEST_ROWS))
-    code = int((gaps / gaps.sum()).argmax())
     own_now, own_before = (each[column.codes[each] == code] for each in (now, before))
     if _effective_rows(weights[own_now if found.rose else own_before]) < _fewest_rows(column):
         return None
     # A test of two proportions: could values dealt to the rows at random differ as much?
     sizes[1] = sizes[1] if sizes[1] >= _FEWEST_ROWS else len(weights)
-    if not sizes[0]:
-        return None
     shares = np.array([weights[own_now].sum() / weights[now].sum(), mix[code]])
     pooled = min(float(np.average(shares, weights=sizes)), 1.0)
     error = math.sqrt(pooled * (1 - pooled) * (1 / sizes).sum())
@@ -212,9 +168,9 @@ def of_sum(weights: np.ndarray, column: Column, periods: Periods) -> LeadingValu
     return found if is_clear and abs(gaps[code]) * math.sqrt(windows_now) > 3 * swing else None
 
 
-def of_mean(scores: np.ndarray, column: Column, periods: Periods) -> LeadingValue | None:
+def of_mean(scores: np.ndarray, column: Column, sides: Sides) -> LeadingValue | None:
     """For a change in the mean of `scores`. Each value is held against its own usual."""
-    now, before = (each[np.isfinite(scores[each])] for each in (periods.now, periods.before))
+    now, before = (each[np.isfinite(scores[each])] for each in (sides.now, sides.before))
     if min(len(now), len(before)) < _FEWEST_ROWS:
         return None
     counts, earlier = _totals(column, now), _totals(column, before)
@@ -224,9 +180,9 @@ def of_mean(scores: np.ndarray, column: Column, periods: Periods) -> LeadingValu
     change = scores[now].sum() - len(now) * overall
     if not change or gaps.sum() / change < _MOST:
         return None
-    if not (found := _leader(column, gaps, earlier / len(before))):
+    code, found = _leader(column, gaps, earlier / len(before))
+    if not found:
         return None
-    code = int((gaps / gaps.sum()).argmax())
     share = counts[code] / len(now)
     error = scores[now].std() * math.sqrt(len(now) * share * (1 - share))
     is_clear = abs(gaps[code] - share * gaps.sum()) > _STANDARD_ERRORS * error
@@ -238,13 +194,13 @@ def of_mean(scores: np.ndarray, column: Column, periods: Periods) -> LeadingValu
     return found if is_clear and counts[code] >= _fewest_rows(column) and not restates else None
 
 
-def _leader(column: Column, gaps: np.ndarray, mix: np.ndarray) -> LeadingValue | None:
+def _leader(column: Column, gaps: np.ndarray, mix: np.ndarray) -> tuple[int, LeadingValue | None]:
     """The value with most of these gaps, if that is far more than its share of the usual `mix`."""
     code = int((gaps / gaps.sum()).argmax())
     share, usual = min(float(gaps[code] / gaps.sum()), 1.0), float(mix[code])
     if share <= max(_MOST, usual + _CLEARLY_MORE) or max(usual, column.shares[code]) > _DOMINANT:
-        return None
-    return LeadingValue(column.name, column.text(code), share, usual, bool(gaps.sum() > 0))
+        return code, None
+    return code, LeadingValue(column.name, column.text(code), share, usual, bool(gaps.sum() > 0))
 
 
 def _fewest_rows(column: Column) -> int:

@@ -9,7 +9,7 @@ from bsc.codes.cells import block_count, cell_keys
 from bsc.codes.frontier import Frontiers
 from bsc.detection.change.candidates import Candidate, by_partition, list_candidates
 from bsc.detection.change.comparison import Comparison
-from bsc.detection.change.flips import FlipCells, common_rate, flip_frontiers, rank_flip_cells
+from bsc.detection.change.flips import common_rate, flip_frontiers, rank_flip_cells
 from bsc.detection.change.pair import Pair, make_pair, names_of_pair
 from bsc.summary.code import SnapshotFit
 from bsc.summary.evolution import moves, superedge_changes
@@ -64,12 +64,14 @@ def explain(
     pair = make_pair(comparison.earlier.snapshot, later.snapshot, after.directed)
     names = names_of_pair(comparison.earlier.snapshot, later.snapshot)
     rate = common_rate(pair, count_volume)
-    clearest = _clearest_candidate(pair, later, comparison, rate, lam)
+    own = comparison.earlier.reference_labels, later.reference_labels
+    candidates = list_candidates(pair, comparison.partitions, comparison.codes.joint_k, *own)
+    chosen, marks = Frontiers([flip_frontiers(pair, candidates, rate)], by_k=True).choose(lam)
+    clearest = candidates[np.argmin(chosen["model"] + chosen["data"] + marks)]
     labels = clearest.labels
     degrees = np.bincount(pair.sum_graph.edges.ravel())
     groups = np.array(naming.blocks(names, labels, degrees), dtype=object)
-    ranked = rank_flip_cells(pair, by_partition(pair, labels), rate)
-    cells = _cell_table(pair, labels, ranked, groups)
+    cells = _cell_table(pair, labels, rate, groups)
     nodes = _node_table(pair, names, clearest, rate)
     nodes.insert(1, "name", [naming.node(node) for node in names])
     nodes.insert(2, "group", groups[labels])
@@ -77,45 +79,21 @@ def explain(
     moved = moves(before, after)
     rewired = [] if clearest.rewired is None else names[clearest.rewired].tolist()
     sentence = describe(before, after, cells, nodes, moved, rewired)
-    return Explanation(
-        sentence, before, after, cells, nodes, moved, superedge_changes(before, after)
-    )
+    superedges = superedge_changes(before, after)
+    return Explanation(sentence, before, after, cells, nodes, moved, superedges)
 
 
-def _clearest_candidate(
-    pair: Pair, later: SnapshotFit, comparison: Comparison, rate: float, lam: float
-) -> Candidate:
-    candidates = list_candidates(
-        pair,
-        comparison.partitions,
-        comparison.codes.joint_k,
-        comparison.earlier.reference_labels,
-        later.reference_labels,
-    )
-    frontiers = Frontiers([flip_frontiers(pair, candidates, rate)], by_k=True)
-    chosen, marks = frontiers.choose(lam)
-    return candidates[np.argmin(chosen["model"] + chosen["data"] + marks)]
-
-
-def _cell_table(
-    pair: Pair, labels: np.ndarray, ranked: FlipCells, groups: np.ndarray
-) -> pd.DataFrame:
+def _cell_table(pair: Pair, labels: np.ndarray, rate: float, groups: np.ndarray) -> pd.DataFrame:
+    ranked = rank_flip_cells(pair, by_partition(pair, labels), rate)
     graph, k = pair.sum_graph, block_count(labels)
     keys = np.sort(cell_keys(graph.edges[graph.counts == 2], labels, graph.directed))
     kept = np.searchsorted(keys, ranked.keys, "right") - np.searchsorted(keys, ranked.keys)
     gained = ranked.gains.astype(np.int64)
     lost = ranked.flips - gained
-    return pd.DataFrame(
-        {
-            "source": groups[ranked.keys // k],
-            "target": groups[ranked.keys % k],
-            "before": kept + lost,
-            "after": kept + gained,
-            "gained": gained,
-            "lost": lost,
-            "evidence": ranked.saving,
-        }
-    )
+    sources, targets = (groups[each] for each in np.divmod(ranked.keys, k))
+    table = pd.DataFrame({"source": sources, "target": targets})
+    table = table.assign(before=kept + lost, after=kept + gained, gained=gained, lost=lost)
+    return table.assign(evidence=ranked.saving)
 
 
 def _node_table(pair: Pair, names: np.ndarray, candidate: Candidate, rate: float) -> pd.DataFrame:
@@ -124,21 +102,12 @@ def _node_table(pair: Pair, names: np.ndarray, candidate: Candidate, rate: float
     by_key = np.argsort(ranked.keys)
     cell = by_key[np.searchsorted(ranked.keys, candidate.flip_keys(pair), sorter=by_key)]
     own_rate = (ranked.gains / ranked.flips)[cell]
-    ratio = np.log(
-        np.where(pair.gained, own_rate, 1 - own_rate) / np.where(pair.gained, rate, 1 - rate)
+    own, common = (np.where(pair.gained, each, 1 - each) for each in (own_rate, rate))
+    ratio, scale = np.log(own / common), np.zeros(len(ranked.saving))
+    np.divide(ranked.saving, np.bincount(cell, ratio), out=scale, where=ranked.saving > 0)
+    gained, lost, evidence = (
+        np.bincount(pair.flips.ravel(), np.repeat(each, 2), len(names))
+        for each in (pair.gained, ~pair.gained, ratio * scale[cell] / 2)
     )
-    has_evidence = ranked.saving > 0
-    scale = np.zeros(len(has_evidence))
-    scale[has_evidence] = ranked.saving[has_evidence] / np.bincount(cell, ratio)[has_evidence]
-
-    def by_node(values: np.ndarray) -> np.ndarray:
-        return np.bincount(pair.flips.ravel(), np.repeat(values, 2), len(names))
-
-    return pd.DataFrame(
-        {
-            "node": names,
-            "gained": by_node(pair.gained).astype(np.int64),
-            "lost": by_node(~pair.gained).astype(np.int64),
-            "evidence": by_node(ratio * scale[cell] / 2),
-        }
-    )
+    table = pd.DataFrame({"node": names, "gained": gained, "lost": lost, "evidence": evidence})
+    return table.astype({"gained": np.int64, "lost": np.int64})

@@ -44,9 +44,7 @@ class Between(NamedTuple):
     def where(self, source: int, target: int) -> str:
         """As in "within Sales" or "from Sales to Support"."""
         one, other = self.names[source], self.names[target]
-        if source == target:
-            return f"within {one}"
-        return pair_words(one, other, self.directed)
+        return f"within {one}" if source == target else pair_words(one, other, self.directed)
 
     def figures(self, source: int, target: int) -> str:
         """As in "120, usually 40", or just "120" if it is compared with nothing but itself."""
@@ -62,8 +60,7 @@ class Between(NamedTuple):
             for cell in (divmod(int(key), len(gaps)) for key in order)
             if gaps[cell]
         ]
-        words = "; ".join(clauses) or "much the same as usual"
-        return f"{capitalised(words)}."
+        return capitalised("; ".join(clauses) or "much the same as usual") + "."
 
 
 class GroupWeights:
@@ -88,20 +85,16 @@ class GroupWeights:
         if not others:
             return self.over([row])
         summed = np.sum(list(map(self._table, others)), axis=0)
-        return self._between([snapshot], usual_of(summed, len(others), snapshot.covered))
+        return self.over([row])._replace(usual=usual_of(summed, len(others), snapshot.covered))
 
     def over(self, rows: Sequence[int]) -> Between:
         """A period's mean window, against nothing but itself."""
-        found = self._between([self._stream.snapshots[row].whole for row in rows], np.empty(0))
-        return found._replace(usual=found.now)
-
-    def _between(self, snapshots: Sequence[Snapshot], usual: np.ndarray) -> Between:
-        now = sum(map(self._table, snapshots)) / len(snapshots)
+        snapshots = [self._stream.snapshots[row].whole for row in rows]
+        now = np.array(sum(map(self._table, snapshots))) / len(rows)
         active = np.unique(np.concatenate([each.names for each in snapshots]))
         sizes = np.bincount(self._labels(active), minlength=len(self._names))
         typical = np.median(np.concatenate([each.weights for each in snapshots]))
-        directed = self._stream.directed
-        return Between(self._names, directed, sizes, np.array(now), usual, typical / len(snapshots))
+        return Between(self._names, self._stream.directed, sizes, now, now, typical / len(rows))
 
     def _labels(self, nodes: np.ndarray) -> np.ndarray:
         labels = self._groups.labels_of(nodes)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.special import gammaincc
 
 from bsc.times.public_holidays import days_off, regions_by_country
 
@@ -17,10 +18,7 @@ _YEARS_SEARCHED = 3
 # Any days are holidays somewhere, so this risk of a false offer is shared out among the countries.
 # Large economies get most, in this order, and so also win a tie against their own territories.
 _RISK = 0.05
-_LIKELIEST = (
-    *("US", "GB", "DE", "FR", "CN", "JP", "IN", "CA"),
-    *("AU", "BR", "IT", "ES", "NL", "KR", "MX", "RU"),
-)
+_LIKELIEST = "US GB DE FR CN JP IN CA AU BR IT ES NL KR MX RU"
 
 
 class HolidayOffer(NamedTuple):
@@ -67,7 +65,7 @@ def holiday_offer(
 
 def _shares_of_risk() -> dict[str, float]:
     """1/2, 1/6, 1/12 and so on for the likeliest countries, and the rest in equal parts."""
-    shares = {country: 1 / (rank * (rank + 1)) for rank, country in enumerate(_LIKELIEST, 1)}
+    shares = {country: 1 / (n * (n + 1)) for n, country in enumerate(_LIKELIEST.split(), 1)}
     others = [country for country in regions_by_country() if country not in shares]
     return shares | dict.fromkeys(others, (1 - sum(shares.values())) / len(others))
 
@@ -80,6 +78,4 @@ def _chance_of_such_quiet(shares: np.ndarray, off: np.ndarray) -> float:
         lowest = sliding_window_view(shares, stop - start).min(axis=1)
         ordinary = lowest[~sliding_window_view(off, stop - start).any(axis=1)]
         evidence -= math.log((1 + (ordinary <= lowest[start]).sum()) / (1 + len(ordinary)))
-    from scipy.special import gammaincc  # Slow to import, and seldom needed.
-
     return float(gammaincc(len(runs), evidence))

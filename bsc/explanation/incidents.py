@@ -1,10 +1,10 @@
 """A run of flagged windows, or of empty ones, as one item."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Protocol
 
 from bsc.changes.summary import Changes
 from bsc.detection.signals.tracker import Activity
@@ -29,7 +29,26 @@ class Explainer(Protocol):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Incident:
+class Judgeable:
+    """What an analyst can give a verdict on: an incident or a finding."""
+
+    status: str = field(default="", repr=False)
+    """Empty, `confirmed`, `expected` or `dismissed`."""
+    note: str = field(default="", repr=False)
+
+    @property
+    def expected(self) -> bool:
+        """Whether it fell in a period that was expected to be unusual."""
+        return self.status == EXPECTED
+
+    @property
+    def dismissed(self) -> bool:
+        """Whether an analyst has marked it as of no interest."""
+        return self.status == DISMISSED
+
+
+@dataclass(frozen=True, kw_only=True)
+class Incident(Judgeable):
     """A run of flagged windows, or a silence. `sentence` says what happened."""
 
     number: int
@@ -54,20 +73,7 @@ class Incident:
     doubtful: bool = field(default=False, repr=False)
     """Whether that window has little past to go by, or is unfinished."""
     explainer: Explainer = field(repr=False, compare=False)
-    status: str = ""
-    """Empty, or the analyst's verdict: `confirmed`, `expected` or `dismissed`."""
-    note: str = ""
     silence: Silence | None = field(default=None, repr=False)
-
-    @property
-    def expected(self) -> bool:
-        """Whether it fell in a period that was expected to be unusual."""
-        return self.status == EXPECTED
-
-    @property
-    def dismissed(self) -> bool:
-        """Whether an analyst has marked it as of no interest."""
-        return self.status == DISMISSED
 
     @property
     def windows(self) -> int:
@@ -100,6 +106,7 @@ def incident_of(
     explainer: Explainer,
 ) -> Incident:
     """A finished run. `flagged` are its rows; `lead` and `activity` are its worst window's."""
+    standing = activity.record.standing
     return Incident(
         number=run.number,
         start=steps[flagged[0]].time,
@@ -110,38 +117,30 @@ def incident_of(
         rows=range(flagged[0], flagged[-1] + 1),
         flagged=tuple(flagged),
         lead=lead,
-        mover=activity.record.standing.mover.node,
-        doubtful=steps[lead].warmup
-        or (activity.record.standing.excluded and lead == len(steps) - 1),
+        mover=standing.mover.node,
+        doubtful=steps[lead].warmup or (standing.excluded and lead == len(steps) - 1),
         explainer=explainer,
-        **_expectation(run.label),
+        status=EXPECTED if run.label else "",
+        note=run.label or "",
     )
 
 
 def list_silences(
     silences: Mapping[int, Silence], explainer: Explainer, first_number: int
-) -> list[Incident]:
+) -> Iterator[Incident]:
     """`silences` go by the row that ends each. Surprise is ln(1 + the links that did not come)."""
-    incidents = []
     for number, (row, silence) in enumerate(silences.items(), first_number):
-        surprise = math.log1p(silence.windows * silence.habit.usual(silence.window).links)
-        incidents.append(
-            Incident(
-                number=number,
-                start=silence.start,
-                end=silence.end,
-                cause=SILENCE,
-                alarm=False,
-                surprise=surprise,
-                rows=range(row, row),
-                lead=row,
-                explainer=explainer,
-                silence=silence,
-                **_expectation(silence.label),
-            )
+        yield Incident(
+            number=number,
+            start=silence.start,
+            end=silence.end,
+            cause=SILENCE,
+            alarm=False,
+            surprise=math.log1p(silence.windows * silence.habit.usual(silence.window).links),
+            rows=range(row, row),
+            lead=row,
+            explainer=explainer,
+            silence=silence,
+            status=EXPECTED if silence.label else "",
+            note=silence.label or "",
         )
-    return incidents
-
-
-def _expectation(label: str | None) -> dict[str, Any]:
-    return {"status": EXPECTED, "note": label} if label else {}

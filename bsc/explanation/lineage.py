@@ -25,15 +25,14 @@ from bsc.wording import first_few
 # More columns leave no room for their labels.
 MOST_COLUMNS = 12
 
-_OTHERS_NAMED = 3
+_NAMED = 3
 # Beside a supernode this many times their size, typical ones are too thin to see.
 _DWARFING = 20
-# An event is checked on a few windows beside a single snapshot, and on a bounded number of a
-# period.
+# An event is checked on this many windows beside a snapshot, and at most this many of a period.
 _NEIGHBOURS, _MOST_CHECKED = 5, 40
 
 
-class Column(NamedTuple):
+class Stage(NamedTuple):
     rows: Sequence[int]
     blocks: Membership
 
@@ -42,7 +41,7 @@ class Column(NamedTuple):
 class Lineage:
     """Partitions side by side, with the flows of nodes and the lasting events between them."""
 
-    columns: list[Column]
+    columns: list[Stage]
     flows: list[pd.DataFrame]
     """From each column to the next."""
     events: pd.DataFrame
@@ -59,7 +58,7 @@ class Lineage:
         cls, stream: Stream, rows: Sequence[int], summary: Callable[[int], Membership]
     ) -> Lineage:
         """With a column for each of these rows. `summary` gives a row's supernodes."""
-        return cls._of(stream, [Column([row], summary(row)) for row in rows])
+        return cls._of(stream, [Stage([row], summary(row)) for row in rows])
 
     @classmethod
     def of_periods(
@@ -68,17 +67,15 @@ class Lineage:
         """With a column for each period, which shows that period's own steady groups."""
         parts = ([stream.snapshots[row] for row in rows] for rows in periods)
         found = [steady_partition(part, stream.directed, stream.crowded, seed) for part in parts]
-        identities = Identities([f.pooled.nodes for f in found], [f.labels for f in found])
-        columns = [
-            Column(rows, membership(pooled.nodes, labels, numbers, pooled.activity, naming))
-            for rows, (pooled, labels, _), numbers in zip(
-                periods, found, identities.numbers, strict=True
-            )
-        ]
+        numbering = Identities([f.pooled.nodes for f in found], [f.labels for f in found]).numbers
+        columns = []
+        for rows, (pooled, labels, _), numbers in zip(periods, found, numbering, strict=True):
+            blocks = membership(pooled.nodes, labels, numbers, pooled.activity, naming)
+            columns.append(Stage(rows, blocks))
         return cls._of(stream, columns)
 
     @classmethod
-    def _of(cls, stream: Stream, columns: list[Column]) -> Lineage:
+    def _of(cls, stream: Stream, columns: list[Stage]) -> Lineage:
         events = [
             (place, *event)
             for place, (before, after) in enumerate(pairwise(columns), 1)
@@ -107,7 +104,7 @@ def telling_rows(steps: Sequence[Step], rows: Sequence[int]) -> list[int]:
 
 
 def _lasting_events(
-    snapshots: Sequence[Snapshot], earlier: Column, later: Column
+    snapshots: Sequence[Snapshot], earlier: Stage, later: Stage
 ) -> Iterator[tuple[str, int, str]]:
     past = [snapshots[row] for row in _around(earlier.rows[::-1], -1, len(snapshots))]
     future = [snapshots[row] for row in _around(later.rows, 1, len(snapshots))]
@@ -118,13 +115,11 @@ def _lasting_events(
         if event == "merge":
             parts = _parts(shared[shared["target"] == number], "source", others)
             lasts = joined(parts, past, future)
-            words = (
-                f"{first_few([was[o] for o in others], _OTHERS_NAMED)} merged into {now[number]}"
-            )
+            words = f"{first_few([was[o] for o in others], _NAMED)} merged into {now[number]}"
         elif event == "split":
             parts = _parts(shared[shared["source"] == number], "target", others)
             lasts = joined(parts, future, past)
-            words = f"{was[number]} split into {first_few([now[o] for o in others], _OTHERS_NAMED)}"
+            words = f"{was[number]} split into {first_few([now[o] for o in others], _NAMED)}"
         elif event == "birth":
             lasts = appeared(_parts(after.members, "supernode", [number])[0], past, future)
             words = f"{now[number]} formed"

@@ -1,5 +1,6 @@
 """Which nodes deserve a line on a map of nodes over time."""
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -36,9 +37,8 @@ def notable_nodes(evidence: pd.DataFrame, most: int) -> list[Peak]:
     by_evidence = _by_best_run(evidence, evidence["evidence"])
     by_size = _by_best_run(evidence, np.sqrt(evidence["evidence"]) * size)
     peaks: dict[str, Peak] = {}
-    for turn in zip(by_evidence, by_size, strict=True):
-        for peak in turn:
-            peaks.setdefault(peak.node, peak)
+    for peak in chain(*zip(by_evidence, by_size, strict=True)):
+        peaks.setdefault(peak.node, peak)
     return list(peaks.values())[:most]
 
 

@@ -18,7 +18,7 @@ from bsc.stream.origin import ReadColumns
 
 FEW_VALUES = 30
 """A column with no more values than this sorts its rows into kinds."""
-MOST_COLUMNS = 120
+MOST_COLUMNS, _MOST_CELLS = 120, 30_000_000
 """More are not looked at, to bound time and memory."""
 
 MISSING = r"(?i)^(|n/a|#n/a|nan|nat|null|<na>|\\N|-)$"
@@ -32,25 +32,27 @@ _ID_WORDS = {"id", "no", "nr", "num", "number", "code", "port", "zip", "fips", "
 _ROWS_COMPARED = 20_000
 # Of a column's filled cells. The rest may be remarks or typing errors.
 _NEARLY_ALL = 0.95
-# How much more often than by chance two rows agree, from 0 to 1, if the pair decides their value.
+# The pair decides a column if two rows of a pair have this `_agreement`.
 _DECIDED = 0.99
-# The same for two rows of one window, if the value is a date, a weekday or a batch.
+# With this `_agreement` between two rows of a window, a column is a date, a weekday or a batch.
 _OF_ITS_WINDOW = 0.4
 # A row number or a second time has this correlation with the window's number.
 _RISES_WITH_TIME = 0.98
 # Two rows of a pair have the same id this many times as often as they have neighbouring ones.
 _RECURS = 5
 _LATEST_CLOCK = 2400
+# A copy of the source or target may be spelled in two ways for a tenth of its nodes.
+_COPY_SLACK = 1.1
+# A column that is tied this closely to the window only names its time, and so explains nothing.
+_OWNS_ITS_WINDOWS = 0.95
 
 
-class Rows:
+class RowTable:
     """The lines of a `PlacedRows`, with some of the data's columns."""
 
     def __init__(self, placed: PlacedRows, names: Sequence[str], read: ReadColumns) -> None:
         self.placed = placed
-        self.windows, self.weights, self.sources, self.targets = (
-            placed.table[each].to_numpy() for each in ("window", "weight", "source", "target")
-        )
+        self.windows, self.weights = (placed.table[e].to_numpy() for e in ("window", "weight"))
         rows, places = np.unique(placed.table["row"].to_numpy(), return_inverse=True)
         self.repeats = len(rows) < len(places)
         """Whether some row has several lines."""
@@ -58,31 +60,17 @@ class Rows:
             name: Column(name, cells, places, self)
             for name, cells in zip(names, read(names, rows), strict=True)
         }
-
-    def __len__(self) -> int:
-        return len(self.windows)
-
-    @cached_property
-    def pairs(self) -> np.ndarray:
-        """A number for each line's pair."""
-        size = len(self.placed.names)
-        return pd.factorize(pair_keys(self.sources, self.targets, size, self.placed.directed))[0]
-
-    @cached_property
-    def on_one_pair(self) -> np.ndarray:
-        """Two rows of positions. Each column names two lines, drawn from the same pair."""
-        return _two_of_a_group(self.pairs)
-
-    @cached_property
-    def in_one_window(self) -> np.ndarray:
-        """The same for lines of one window."""
-        return _two_of_a_group(self.windows)
+        self.pairs: np.ndarray = pd.factorize(placed.keys)[0]
+        self.on_one_pair, self.in_one_window = map(_two_of_a_group, (self.pairs, self.windows))
+        """Samples of two lines that have the same pair, and of two that have the same window."""
 
 
 class Column:
-    """One column's cells, for each line of some `Rows`."""
+    """One column's cells, for each line of some `RowTable`."""
 
-    def __init__(self, name: str, cells: pa.ChunkedArray, places: np.ndarray, rows: Rows) -> None:
+    def __init__(
+        self, name: str, cells: pa.ChunkedArray, places: np.ndarray, rows: RowTable
+    ) -> None:
         self.name, self.rows = name, rows
         codes, padded = distinct(cells)
         missing = matches(padded, MISSING)
@@ -95,7 +83,7 @@ class Column:
         """Distinct and trimmed. Every mark for a missing value, such as NULL, is ""."""
         self.codes: np.ndarray = merged.indices.to_numpy()[codes[places]]
         """Each line's position in `values`."""
-        self.shares = np.bincount(self.codes, minlength=len(self.values)) / max(len(rows), 1)
+        self.shares = np.bincount(self.codes, minlength=len(self.values)) / max(len(places), 1)
         """Of the lines, for each value."""
         self.filled = flags(pc.not_equal(self.values, ""))
         """For each value."""
@@ -177,12 +165,30 @@ class Column:
         gaps = np.abs(np.subtract(*ranks[self.codes[self.rows.on_one_pair]]))
         return bool((gaps == 0).sum() <= _RECURS * ((gaps == 1).sum() + 1))
 
+    @property
+    def could_explain(self) -> bool:
+        """Whether one value may explain a change: it is no id, time or amount, nor the nodes."""
+        count = np.count_nonzero(self.shares)
+        if not 1 < count <= len(self.codes) / 2 or self.is_time:
+            return False
+        if (count > FEW_VALUES and self.is_amount) or self.tie_to_window > _OWNS_ITS_WINDOWS:
+            return False
+        # Numbers such as ports may explain, as a few of them hold most rows. Flight numbers do not.
+        if self.numbers is not None and np.square(self.shares).sum() < 1 / FEW_VALUES:
+            return False
+        originals = *self.rows.placed.ends.T, self.rows.pairs
+        return not (self.pair_decides() and any(map(self._is_copy_of, originals)))
 
-def pair_keys(sources: np.ndarray, targets: np.ndarray, size: int, directed: bool) -> np.ndarray:
-    """A number for each pair of positions among `size` nodes."""
-    if not directed:
-        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
-    return sources.astype(np.int64) * size + targets
+    def _is_copy_of(self, original: np.ndarray) -> bool:
+        """Whether the two match one to one, as a host's name and its address do."""
+        combinations = len(pd.unique(original.astype(np.int64) * len(self.values) + self.codes))
+        fewer = min(int(np.count_nonzero(self.shares)), len(pd.unique(original)))
+        return combinations <= _COPY_SLACK * fewer
+
+
+def most_columns(rows: int) -> int:
+    """How many columns of so many rows may be read."""
+    return min(_MOST_CELLS // max(rows, 1), MOST_COLUMNS)
 
 
 def _two_of_a_group(groups: np.ndarray) -> np.ndarray:

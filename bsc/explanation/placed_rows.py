@@ -52,24 +52,31 @@ class PlacedRows:
         """Their places in `SourceRows`, each once and in the order of the file."""
         return np.unique(self.table["row"].to_numpy())
 
+    @property
+    def ends(self) -> np.ndarray:
+        return self.table[["source", "target"]].to_numpy()
+
+    @property
+    def keys(self) -> np.ndarray:
+        """A number for each line's pair."""
+        return pair_keys(self.ends, self.names, self.directed)
+
     def in_windows(self, numbers: Iterable[int]) -> PlacedRows:
         """Only the rows in the windows with these numbers."""
         return self._only(self.table["window"].isin(list(numbers)).to_numpy())
 
     def at_node(self, node: str) -> PlacedRows:
         """Only the rows that have this node at either end."""
-        (place,) = self.names.get_indexer([node])
-        return self._only((self.table[["source", "target"]].to_numpy() == place).any(axis=1))
+        return self.within(Where((node,)))
 
     def on_pairs(self, sources: Sequence[str], targets: Sequence[str]) -> PlacedRows:
         """Where direction does not count, the rows that run the other way are included."""
-        wanted = self._keys(self.names.get_indexer(sources), self.names.get_indexer(targets))
-        return self._only(np.isin(self._own_keys(), wanted))
+        ends = np.column_stack([self.names.get_indexer(each) for each in (sources, targets)])
+        return self._only(np.isin(self.keys, pair_keys(ends, self.names, self.directed)))
 
     def within(self, where: Where) -> PlacedRows:
         """Only the rows on the pairs that `where` names."""
-        ends = self.table[["source", "target"]].to_numpy()
-        return self._only(where.holds(self.names.to_numpy(), ends))
+        return self._only(where.holds(self.names.to_numpy(), self.ends))
 
     def in_part(self, part: Part, changes: Changes) -> PlacedRows:
         """Only the rows on the pairs of this part of `changes`."""
@@ -78,28 +85,25 @@ class PlacedRows:
 
     def heaviest_pairs(self, most: int) -> list[tuple[str, str]]:
         """The source and target of the `most` heaviest pairs, heaviest first."""
-        totals = self.table["weight"].groupby(self._own_keys()).sum().nlargest(most)
+        totals = self.table["weight"].groupby(self.keys).sum().nlargest(most)
         sources, targets = np.divmod(totals.index.to_numpy(), len(self.names) + 1)
         return list(zip(self.names[sources], self.names[targets], strict=True))
 
     def _on_edges_of(self, stream: Stream) -> PlacedRows:
         """Without the rows of pairs that stayed below the minimum weight in their window."""
-        kept, keys = np.zeros(len(self.table), bool), self._own_keys()
+        kept, keys = np.zeros(len(self.table), bool), self.keys
         lines_by_window = self.table.groupby("window").indices
         for snapshot in (each.whole for each in stream.snapshots):
             ends = self.names.get_indexer(snapshot.names)[snapshot.edges]
             lines = lines_by_window[snapshot.index]
-            kept[lines] = np.isin(keys[lines], self._keys(ends[:, 0], ends[:, 1]))
+            kept[lines] = np.isin(keys[lines], pair_keys(ends, self.names, self.directed))
         return self._only(kept)
-
-    def _own_keys(self) -> np.ndarray:
-        return self._keys(self.table["source"].to_numpy(), self.table["target"].to_numpy())
-
-    def _keys(self, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
-        """A number for each pair. The spare place keeps an unknown name, −1, from matching."""
-        if not self.directed:
-            sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
-        return sources.astype(np.int64) * (len(self.names) + 1) + targets
 
     def _only(self, kept: np.ndarray) -> PlacedRows:
         return replace(self, table=self.table[kept])
+
+
+def pair_keys(ends: np.ndarray, names: pd.Index, directed: bool) -> np.ndarray:
+    """A number for each pair of places in `names`. An unknown name, −1, matches no known one."""
+    sources, targets = ends.T if directed else (np.minimum(*ends.T), np.maximum(*ends.T))
+    return sources.astype(np.int64) * (len(names) + 1) + targets

@@ -12,9 +12,10 @@ from bsc.summary.naming import Naming
 from bsc.times.values import Time
 from bsc.times.windows import Window
 from bsc.usual.totals import Compared, Level
-from bsc.words.amounts import LATELY, SLIGHT, USUALLY, factor_of, weight_words
+from bsc.wording import counted
+from bsc.words.amounts import LATELY, SLIGHT, USUALLY, factor_of, figures_words, weight_words
 from bsc.words.clauses import Clause, Subject, Voice
-from bsc.words.times import peers_words, when_words, windows_words
+from bsc.words.times import peers_words, when_words, window_name
 
 _NEWS = (Subject.WEIGHT, Subject.SHARE)
 """What a second window of an incident must have, to be mentioned."""
@@ -45,7 +46,7 @@ class Telling:
         return self._voice_over([self.changes.window])
 
     def _voice_over(self, windows: Sequence[Compared]) -> Voice:
-        """For figures that come from these windows. A detector cannot know the rows to come."""
+        """Only these windows decide whether signs get a caveat, as `watch` has no later ones."""
         compared, activity = self.changes.window, self.activity
         cited = [each for now, peers in windows for each in (now, *peers)]
         signed = any(each and each.negative for each in (*cited, activity.last))
@@ -102,22 +103,19 @@ class Telling:
             own = self.changes.window.level(lead.where.weight_in)
             levels = _moving_alike(own, [each.level(lead.where.weight_in) for each in windows])
             if len(levels) > 1:
-                length = summed = windows_words(self.window, len(levels))
+                length = summed = counted(len(levels), window_name(self.window))
                 if len(levels) < len(windows):
                     # Or "24 to 26 November" would stand beside "the worst of 2 days".
-                    way = "fall" if own.now < own.usual else "rise"
-                    length = f"{length} with a {way}"
-                when.append(
-                    f"the worst of {length}" if _is_worst(own, levels) else f"in a run of {length}"
-                )
+                    length += " with a fall" if own.now < own.usual else " with a rise"
+                when.append(f"{'the worst' if _is_worst(own, levels) else 'in a run'} of {length}")
                 sums = sum(each.now for each in levels), sum(each.usual for each in levels)
-                said += f" ({voice.clause(Clause(Subject.IN_ALL, lead.where, *sums, summed))})"
+                said += f" (the {summed} together: {figures_words(*sums)})"
         after = list(map(voice.clause, others))
         if besides and besides.clauses[0].subject in _NEWS and _differ(lead, besides.clauses[0]):
             then = when_words(self.window, besides.step.time, start, self.label)
             after = [f"{then}, {besides.voice.clause(besides.clauses[0])}"]
         elif lasted:
-            after = [*after[:1], voice.clause(Clause(Subject.LASTED))]
+            after = [*after[:1], "the change lasted, and became the usual"]
         return self._with_caveat(voice.say(", ".join([*when, said]), *after))
 
     def _with_caveat(self, words: str) -> str:
@@ -129,19 +127,14 @@ class Telling:
 def _differ(one: Clause, other: Clause) -> bool:
     """Whether they tell of other nodes, or of opposite moves."""
     opposite = (one.observed > one.usual) != (other.observed > other.usual)
-    return opposite or bool(
-        other.where.nodes and set(one.where.nodes).isdisjoint(other.where.nodes)
-    )
+    nodes = set(other.where.nodes)
+    return opposite or bool(nodes and nodes.isdisjoint(one.where.nodes))
 
 
 def _moving_alike(lead: Level, levels: list[Level]) -> list[Level]:
     """From the first level that moved the way that `lead` did, to the last."""
-    alike = [
-        place
-        for place, each in enumerate(levels)
-        if (each.now > each.usual) == (lead.now > lead.usual)
-        and factor_of(each.now, each.usual) >= SLIGHT
-    ]
+    same_way = [at for at, e in enumerate(levels) if (e.now > e.usual) == (lead.now > lead.usual)]
+    alike = [at for at in same_way if factor_of(levels[at].now, levels[at].usual) >= SLIGHT]
     return levels[alike[0] : alike[-1] + 1] if alike else []
 
 

@@ -1,23 +1,34 @@
 """What every kind of finding states, before λ and δ decide whether it is told."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import ClassVar, TypeVar
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 
-from bsc.findings.grid import Grid
+from bsc.findings.grid import Grid, mean_of
 from bsc.times.values import Time
 from bsc.usual.where import WHOLE, Where
 from bsc.wording import rounded
 from bsc.words.clauses import Voice
-from bsc.words.dates import Dates
+from bsc.words.times import Dates
 
-LEAST_SAVING = 1.0
-"""In nats. The search keeps every claim that saves more than it costs by this much, so δ can rise
-to e⁻¹ with no new search."""
 KIND_PRICE = 1.5
 """In nats. The kinds share the false findings that δ allows, so each claim pays to name its own."""
+MARGIN = KIND_PRICE + 1
+"""The search keeps a claim whose evidence passes its cost by this much, so δ may be up to e⁻¹."""
+SLACK = 2
+"""Changes that begin within this many windows of each other may be one change."""
+OF_A_LEVEL = ("passing", "shift", "trend")
+"""The kinds that say that a figure rose or fell. A measure has only these."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Narrator(Voice):
+    """The voice of a story, which can also put the grid's positions into words."""
+
+    grid: Grid
+    dates: Dates
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -26,12 +37,11 @@ class Claim:
 
     kind: ClassVar[str]
     adds_up: ClassVar[bool] = True
-    """Whether observed less usual is what it changed, so that it has an impact."""
+    """Whether `observed` less `usual` is the weight that it changed, so that it has an impact."""
 
     during: Sequence[int]
-    """The positions on the grid at which it holds, in order."""
     before: Sequence[int]
-    """Those that make its usual."""
+    """The positions on the grid at which it holds, and those that make its usual, in order."""
     where: Where = WHOLE
     usual: float
     observed: float
@@ -39,15 +49,18 @@ class Claim:
     evidence: float
     cost: float
     """The nats that it saves, and those that it takes to name its date and its nodes."""
+    measure: str = ""
+    """As the option spells it; empty for the weight."""
+    concerned: float | None = None
+    """Stands in for `moved`, if the claim matters more than its own figures say."""
 
     @property
     def nodes(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys((*self.where.nodes, *self.where.partners)))
 
     @property
-    def measure(self) -> str:
-        """As the option spells it; empty for the weight."""
-        return ""
+    def windows(self) -> int:
+        return len(self.during)
 
     @property
     def reached(self) -> Sequence[int]:
@@ -67,18 +80,25 @@ class Claim:
         return self.observed > self.usual
 
     @property
-    def change(self) -> float:
-        """From −1 for a stop to 1 for a start."""
-        return (self.observed - self.usual) / (max(self.observed, self.usual) or 1)
+    def due(self) -> float:
+        """What `observed` would be if nothing had happened."""
+        return self.usual
 
     @property
-    def windows(self) -> int:
-        return len(self.during)
+    def change(self) -> float:
+        """From −1 for a stop to 1 for a start."""
+        return (self.observed - self.due) / (max(self.observed, self.due) or 1)
 
     @property
     def moved(self) -> float:
         """The weight that it concerns in one window."""
-        return abs(self.observed - self.usual) if self.adds_up else max(self.observed, self.usual)
+        if self.concerned is not None:
+            return self.concerned
+        return abs(self.observed - self.due) if self.adds_up else max(self.observed, self.usual)
+
+    def about(self, where: Where, grid: Grid) -> Self:
+        """The same claim about other pairs, with their figures."""
+        return replace(self, where=where, **means(grid.series(where), self.before, self.during))
 
     def written(self, figure: float) -> str:
         """One of its figures, as its sentence has it."""
@@ -92,15 +112,16 @@ class Claim:
         """Whether it still holds when the data ends."""
         return self.during[-1] == len(grid) - 1
 
-    def period(self, grid: Grid, dates: Dates) -> str:
-        """As in "From 4 April to 14 December", or "From 12 March on"."""
-        start, end = self.span(grid)
-        return dates.since(start) if self.lasts(grid) else dates.during(start, end)
+    def period(self, voice: Narrator) -> str:
+        """The opening of its sentence, as in "from 4 April to 14 December"."""
+        (start, end), dates = self.span(voice.grid), voice.dates
+        return dates.since(start) if self.lasts(voice.grid) else dates.during(start, end)
 
-    def sentence(self, grid: Grid, voice: Voice, dates: Dates) -> str:
+    def account(self, voice: Narrator) -> str:
+        """The rest of its sentence: what happened, with its figures."""
         raise NotImplementedError
 
-    def headline(self, voice: Voice) -> str:
+    def headline(self, voice: Narrator) -> str:
         """What happened, in a few words and with no date, as a label on a chart."""
         raise NotImplementedError
 
@@ -108,11 +129,12 @@ class Claim:
 AnyClaim = TypeVar("AnyClaim", bound=Claim)
 
 
-def paying(claims: Sequence[AnyClaim]) -> list[AnyClaim]:
-    """Those that save more than they cost."""
-    return [each for each in claims if each.saving > LEAST_SAVING]
+def means(series: np.ndarray, before: Sequence[int], during: Sequence[int]) -> dict[str, Any]:
+    """The fields of a claim that compares the means of a series over these two sets of windows."""
+    usual, observed = mean_of(series, before), mean_of(series, during)
+    return {"before": before, "during": during, "usual": usual, "observed": observed}
 
 
-def onset(scores: np.ndarray, near: range) -> int:
-    """The position among `near` from which on the scores add up to most."""
-    return near[int(np.cumsum(scores[near][::-1])[::-1].argmax())]
+def paying(claims: Iterable[AnyClaim | None]) -> list[AnyClaim]:
+    """The claims that save more than they cost."""
+    return [each for each in claims if each and each.evidence - each.cost > MARGIN]

@@ -8,13 +8,12 @@ import math
 
 import numpy as np
 from scipy.ndimage import label
-from scipy.special import kl_div, ndtri, stdtr
+from scipy.special import kl_div, ndtri
 
 from bsc.findings.claim import KIND_PRICE
-from bsc.findings.levels import SHORTEST
+from bsc.findings.levels import SHORTEST, Cuttable
 from bsc.findings.like_with_like import FEW
-from bsc.findings.material import Material
-from bsc.findings.series import TOTAL, quantiles
+from bsc.findings.series import TOTAL, SeriesTable, quantiles, student_nats
 
 ITS_PART = 0.25
 """The first and last window of an event must depart by this share of its largest departure."""
@@ -24,7 +23,7 @@ _WIDTHS = (1, 2, 3)
 _OF_ROWS, _OF_WINDOWS = 200, 20
 # The quantile of the gaps that measures their noise. Events must lie above it.
 _ORDINARY = 0.75
-# A common value's share falls to nothing more easily than a count does.
+# A fall's gap is divided by this, as a share falls to nothing more easily than a count does.
 _OF_A_FALL = 1.1
 # In standard deviations.
 _CLEARLY = 2
@@ -32,9 +31,9 @@ _CLEARLY = 2
 _CERTAIN = 3
 
 
-def departures(material: Material) -> tuple[np.ndarray, np.ndarray]:
+def departures(series: SeriesTable, levels: list[Cuttable]) -> tuple[np.ndarray, np.ndarray]:
     """For each position and series, the nats of its departure, and its sign."""
-    scores, (low, high) = material.series.weights, _expected(material)
+    scores, (low, high) = series.weights, _expected(series, levels)
     excess = _gaps(scores, np.clip(scores, low, high))
     evidence = np.zeros_like(scores)
     for width in _WIDTHS:
@@ -49,32 +48,25 @@ def departures(material: Material) -> tuple[np.ndarray, np.ndarray]:
     return evidence, np.sign(excess)
 
 
-def rebate(material: Material, evidence: np.ndarray) -> float:
+def rebate(series: SeriesTable, evidence: np.ndarray) -> float:
     """The nats by which the date of an event of the whole graph is cheaper, as it has several.
 
     Among k events, a date costs ln(windows / k). Only those that pay in full count, so a stream
     with no event gains nothing.
     """
-    in_full = math.log(len(material.grid)) + material.series.price + KIND_PRICE + _CERTAIN
+    in_full = math.log(len(series.grid)) + series.price + KIND_PRICE + _CERTAIN
     return math.log(max(label(evidence[:, TOTAL] > in_full)[1], 1))
 
 
-def _expected(material: Material) -> tuple[np.ndarray, np.ndarray]:
+def _expected(series: SeriesTable, levels: list[Cuttable]) -> tuple[np.ndarray, np.ndarray]:
     """The lower and the higher of what the levels before and after each position would give."""
-    series, count = material.series, len(material.grid)
-    cuts = {own.column: bounds for own, bounds in material.levels}
+    count, cuts = len(series.grid), {own.column: own.bounds[:-1] for own in levels}
     rates, sloping = np.empty_like(series.weights), np.zeros(series.weights.shape[1], bool)
-    for column in range(rates.shape[1]):
-        starts = sorted({0, *cuts.get(TOTAL, ()), *cuts.get(column, ())} - {count})
-        found, due = (
-            np.add.reduceat(each[:, column], starts) + FEW
-            for each in (series.clipped, series.profile)
-        )
-        rates[:, column] = np.repeat(found / due, np.diff([*starts, count]))
-        sloping[column] = len(starts) > 2
-    positions = np.arange(count)
-    before = np.maximum(positions - SHORTEST, 0)
-    after = np.minimum(positions + SHORTEST, count - 1)
+    for column, (found, due) in enumerate(zip(series.clipped.T, series.profile.T, strict=True)):
+        starts = sorted({0, *cuts.get(TOTAL, ()), *cuts.get(column, ())})
+        own = (np.add.reduceat(found, starts) + FEW) / (np.add.reduceat(due, starts) + FEW)
+        rates[:, column], sloping[column] = np.repeat(own, np.diff([*starts, count])), len(own) > 2
+    before, after = ((np.arange(count) + by).clip(0, count - 1) for by in (-SHORTEST, SHORTEST))
     # Steps leave out the ends of a slope, which the running median follows.
     sides = rates[before], rates[after], np.where(sloping, series.level, rates[before])
     low, high = (each(sides, axis=0) * series.profile for each in (np.min, np.max))
@@ -104,7 +96,7 @@ def _nats(found: np.ndarray, due: np.ndarray, live: np.ndarray) -> np.ndarray:
     gaps, beyond = (np.abs(_gaps(each, due)) for each in (found, nearer))
     gaps = np.where(found < due, beyond / _OF_A_FALL, gaps)
     noise = quantiles(beyond, live, _ORDINARY) / ndtri((1 + _ORDINARY) / 2)
-    # Within its own standard error of 1, it says that the rows account for all.
+    # A noise that is within its own standard error of 1 is taken as that of the rows alone.
     noise = np.where(noise > 1 + 1.5 / np.sqrt(live.sum(axis=0) + 1), noise, 1)
     if nodes := gaps.shape[1] - 1:
         # Where some node or other bursts in many windows, only a larger burst counts.
@@ -113,7 +105,4 @@ def _nats(found: np.ndarray, due: np.ndarray, live: np.ndarray) -> np.ndarray:
     # Satterthwaite's rule: the more of the noise lies between windows, the heavier its tail.
     of_windows = np.clip(live.sum(axis=0) / 4, 1, _OF_WINDOWS)
     freedom = 1 / (1 / _OF_ROWS + (1 - noise**-2) ** 2 / of_windows)
-    nats, far = np.zeros_like(gaps), gaps > _CLEARLY * noise
-    chances = stdtr(np.broadcast_to(freedom, gaps.shape)[far], -(gaps / noise)[far])
-    nats[far] = -np.log(np.maximum(chances, np.finfo(float).tiny))
-    return nats
+    return student_nats(gaps / noise, freedom, least=_CLEARLY, tails=1)

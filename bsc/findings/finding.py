@@ -1,10 +1,8 @@
 """One finding of a story, as users see it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 
-from bsc.explanation.incidents import DISMISSED, EXPECTED
+from bsc.explanation.incidents import Judgeable
 from bsc.findings.claim import Claim
 from bsc.times.values import Time
 
@@ -15,7 +13,7 @@ COLUMNS = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class Finding:
+class Finding(Judgeable):
     """One thing that happened in a stream. `sentence` says what; docs/story.md has the rest."""
 
     rank: int
@@ -35,19 +33,8 @@ class Finding:
     evidence: float = field(repr=False)
     """In nats."""
     sentence: str
-    status: str = field(default="", repr=False)
-    """Empty, or the analyst's verdict: `confirmed`, `expected` or `dismissed`."""
-    note: str = field(default="", repr=False)
     last: Time = field(repr=False)
     """Like `end`, but never `None`."""
     headline: str = field(repr=False)
     """What happened in a few words, with no date."""
     claim: Claim = field(repr=False, compare=False)
-
-    @property
-    def expected(self) -> bool:
-        return self.status == EXPECTED
-
-    @property
-    def dismissed(self) -> bool:
-        return self.status == DISMISSED

@@ -13,7 +13,7 @@ from bsc.times.calendar import Calendar
 from bsc.times.values import Time
 from bsc.usual.matrix import PairMatrix
 from bsc.usual.peers import RECENT
-from bsc.usual.phases import Phases, phases_of
+from bsc.usual.phases import phases_of
 from bsc.usual.rhythm import CYCLES, periods_to_try
 from bsc.usual.silence import Pauses, Silence, Size
 from bsc.usual.totals import usual_of
@@ -28,9 +28,9 @@ _LONG_PAUSE, _DUE = 5, 0.3
 
 
 class Grid:
-    """A *position* counts its windows. Empty ones count too, but not those of a long pause.
+    """The windows of a stream, numbered by their *position*. Empty ones have a position too.
 
-    Nor does a first or last window that the data does not fill, or one at an outlying time.
+    Left out are long pauses, outlying times, and a first or last window that is only partly filled.
     """
 
     def __init__(self, stream: Stream, rhythm: str | int) -> None:
@@ -46,24 +46,22 @@ class Grid:
         if filled[-1] - filled[0] < (_MOST_EMPTY + 1) * len(filled):
             indices = np.arange(filled[0], filled[-1] + 1)
 
-        def phases_at(indices: np.ndarray) -> Phases:
-            return phases_of(
-                totals.reindex(indices, fill_value=0).to_numpy(), indices, self.window, rhythm
-            )
-
-        phases = phases_at(indices)
+        total = totals.reindex(indices, fill_value=0).to_numpy()
+        phases = phases_of(total, indices, self.window, rhythm)
         self.silences = self._silences(phases.period, rhythm)
         # A pause outside the rhythm, such as the only night, must not count as a level.
         unexplained = ~np.isin(indices, filled) & (phases.profile > _DUE)
         kept = ~binary_opening(unexplained, np.ones(_LONG_PAUSE, bool))
         for silence in self.silences:
             kept &= (indices < silence.first) | (indices > silence.last)
-        start = totals.reindex(indices[:RECENT], fill_value=0).to_numpy() / phases.profile[:RECENT]
+        start = total[:RECENT] / phases.profile[:RECENT]
         kept[0] = start[0] >= _WHOLE_FIRST * np.median(start)
         self.indices: np.ndarray = indices[kept]
         """The number of the window at each position."""
-        self.phases = phases if kept.all() else phases_at(self.indices)
-        self.total: np.ndarray = totals.reindex(self.indices, fill_value=0).to_numpy()
+        self.total: np.ndarray = total[kept]
+        if not kept.all():
+            phases = phases_of(self.total, self.indices, self.window, rhythm)
+        self.phases = phases
         rows = pd.Index(filled).get_indexer(self.indices)
         positions = np.flatnonzero(rows >= 0)
         entries = np.ones(len(positions)), (positions, rows[positions])
@@ -77,6 +75,10 @@ class Grid:
 
     def time(self, position: int) -> Time:
         return self.window.start(self.indices[position])
+
+    @property
+    def is_weighted(self) -> bool:
+        return bool((self.by_pair.data != 1).any())
 
     @cached_property
     def by_node(self) -> sparse.csc_array:
@@ -106,8 +108,6 @@ class Grid:
         """The pairs that touch any of these nodes."""
         starts, pairs = self._pairs_of.indptr, self._pairs_of.indices
         touching = [pairs[starts[node] : starts[node + 1]] for node in nodes]
-        if len(touching) == 1:
-            return np.sort(touching[0])
         return np.sort(pd.unique(np.concatenate([pairs[:0], *touching])))
 
     def weight_of(self, pairs: np.ndarray) -> np.ndarray:
@@ -133,10 +133,8 @@ class Grid:
         alike = np.flatnonzero((labels == labels[position]) & ordinary)
         if not len(alike):
             alike = np.flatnonzero(ordinary)
-        place, reach = (
-            np.searchsorted(alike, position),
-            CYCLES if self.phases.period else RECENT // 2,
-        )
+        place = np.searchsorted(alike, position)
+        reach = CYCLES if self.phases.period else RECENT // 2
         return alike[max(place - reach, 0) : place + reach]
 
     def _silences(self, period: int, rhythm: str | int) -> list[Silence]:

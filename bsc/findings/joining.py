@@ -1,17 +1,15 @@
 """One thing is one finding: nodes that moved together are joined, and their partners left out."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from bsc.findings.claim import AnyClaim, Claim
+from bsc.findings.claim import SLACK, AnyClaim, Claim
 from bsc.findings.grid import Grid, mean_of
 from bsc.usual.where import Where
 from bsc.words.amounts import factor_of
-
-SLACK = 2
-"""Changes that begin within this many windows of each other may be one."""
 
 # A change is explained by other nodes if this share of it lies on the pairs that touch them.
 _EXPLAINED = 0.6
@@ -30,55 +28,43 @@ def joined(
 ) -> list[AnyClaim]:
     """Claims of one kind, each about the whole or about one node, as the fewest that tell them."""
     told: list[list[AnyClaim]] = []
-    starting: dict[int, list[list[AnyClaim]]] = {}
-    wholes = [each for each in claims if not each.nodes]
-    for claim in sorted(
-        (each for each in claims if each.nodes), key=lambda each: -each.moved * abs(each.change)
-    ):
-        start, reach = claim.during[0], slack(claim)
-        near = [
-            group
-            for at in range(start - reach, start + reach + 1)
-            for group in starting.get(at, ())
-        ]
-        near = [group for group in near if group[0].rose == claim.rose]
+    starting = defaultdict[tuple[int, bool], list[list[AnyClaim]]](list)
+    for claim in largest_first([each for each in claims if each.nodes]):
+        start, end, reach = claim.during[0], claim.during[-1], slack(claim)
+        starts = range(start - reach, start + reach + 1)
+        near = [group for at in starts for group in starting[at, claim.rose]]
         # Both ends of a pair that changed are named, but not the many partners of a hub.
         twin = any(_ALL * group[0].moved <= claim.moved <= group[0].moved / _ALL for group in near)
-        nodes = [
-            node for group in near for each in group if _spans(each, claim) for node in each.nodes
-        ]
-        if not twin and is_explained(grid, claim, nodes):
+        causes = [each for group in near for each in group if _spans(each, claim)]
+        if not twin and is_explained(grid, claim, causes):
             continue
-        alike = (
-            group
-            for group in near
-            if abs(group[0].during[-1] - claim.during[-1]) <= reach
-            and abs(group[0].change - claim.change) <= _ALIKE
-        )
-        if group := next(alike, None):
-            group.append(claim)
+        for group in near:
+            ends_alike = abs(group[0].during[-1] - end) <= reach
+            if ends_alike and abs(group[0].change - claim.change) <= _ALIKE:
+                group.append(claim)
+                break
         else:
             told.append([claim])
-            starting.setdefault(start, []).append(told[-1])
+            starting[start, claim.rose].append(told[-1])
     found = [as_one(grid, group) for group in told]
-    for whole in wholes:
-        beside = [
-            each
-            for each in found
-            if each.nodes
-            and each.rose == whole.rose
-            and -slack(whole) <= each.during[0] - whole.during[0] <= 2 * slack(whole)
-        ]
+    for whole in (each for each in claims if not each.nodes):
+        starts = range(whole.during[0] - slack(whole), whole.during[0] + 2 * slack(whole) + 1)
+        of_nodes = (each for each in found if each.nodes and each.rose == whole.rose)
+        beside = [each for each in of_nodes if each.during[0] in starts]
         apart = [each for each in beside if abs(each.change) > abs(whole.change) + _ALIKE / 2]
-        if not is_explained(grid, whole, [node for each in apart for node in each.nodes]):
+        if not is_explained(grid, whole, apart):
             within = [each for each in beside if _is_part_of(each, whole)]
             found = [*(each for each in found if each not in within), as_certain(whole, within)]
     return found
 
 
-def is_explained(grid: Grid, claim: Claim, nodes: Sequence[str]) -> bool:
-    """Whether most of a claim's change lies on the pairs that touch these other nodes."""
-    if not nodes:
+def largest_first(claims: Sequence[AnyClaim]) -> list[AnyClaim]:
+    return sorted(claims, key=lambda each: -each.moved * abs(each.change))
+
+
+def is_explained(grid: Grid, claim: Claim, causes: Sequence[Claim]) -> bool:
+    """Whether most of a claim's change lies on the pairs that touch the nodes of these others."""
+    if not (nodes := [node for each in causes for node in each.nodes]):
         return False
     pairs = grid.pairs_of(grid.places(claim.nodes or nodes))
     theirs = grid.weight_of(pairs[np.isin(grid.ends[pairs], grid.places(nodes)).any(axis=1)])
@@ -98,13 +84,10 @@ def _is_part_of(claim: Claim, whole: Claim) -> bool:
 
 
 def as_one(grid: Grid, group: list[AnyClaim]) -> AnyClaim:
-    """With the dates of its heaviest node, and the evidence of its most certain."""
+    """Claims about one node each, with the first one's dates and the most certain's evidence."""
     if len(group) == 1:
         return group[0]
-    where, first = Where(tuple(each.nodes[0] for each in group)), as_certain(group[0], group)
-    series = grid.series(where)
-    usual, observed = mean_of(series, first.before), mean_of(series, first.during)
-    return replace(first, where=where, usual=usual, observed=observed)
+    return as_certain(group[0], group).about(Where(tuple(each.nodes[0] for each in group)), grid)
 
 
 def as_certain(claim: AnyClaim, replaced: Sequence[Claim]) -> AnyClaim:
@@ -116,10 +99,6 @@ def as_certain(claim: AnyClaim, replaced: Sequence[Claim]) -> AnyClaim:
 def without(grid: Grid, claim: AnyClaim, nodes: Sequence[str]) -> AnyClaim | None:
     """A claim less those of its nodes that another finding tells of; `None` if none is left."""
     left = tuple(each for each in claim.nodes if each not in nodes)
-    if len(left) == len(claim.nodes):
+    if left == claim.nodes:
         return claim
-    if not left:
-        return None
-    series = grid.series(Where(left))
-    usual, observed = mean_of(series, claim.before), mean_of(series, claim.during)
-    return replace(claim, where=Where(left), usual=usual, observed=observed)
+    return claim.about(Where(left), grid) if left else None

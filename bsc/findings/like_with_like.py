@@ -15,7 +15,7 @@ import pandas as pd
 from bsc.findings.grid import Grid
 from bsc.findings.measures import QUANTILES, Measure
 from bsc.findings.readings import Readings
-from bsc.findings.series import Series, main_nodes
+from bsc.findings.series import SeriesTable, main_nodes
 from bsc.reading.columns import spread
 from bsc.usual.phases import phases_of
 
@@ -47,7 +47,7 @@ class ScoreGrid(Grid):
         vars(self).update(vars(placed.grid))
         pairs, groups = placed.pairs[lines], [*self.ends.T, np.arange(len(self.ends))]
         if readings.column.pair_decides(readings.values if readings.measure.is_share else None):
-            # Such a measure can show nothing but the mix, so one who asks for it wants that.
+            # Such a measure only shows the mix of pairs, so all pairs get the same usual.
             groups = [np.zeros(len(self.ends), int)]
         scores, self.inverted = _scores(readings.values[lines], readings.measure, pairs, groups)
         due = _due(scores, pairs, groups)
@@ -55,7 +55,7 @@ class ScoreGrid(Grid):
         self.scores = placed.table(lines, scores / dispersion[pairs])
         self.due = placed.table(lines, (due / dispersion)[pairs])
         self.of_the_rows = np.bincount(pairs, minlength=len(self.ends)) / len(lines)
-        """Each pair's share."""
+        """Each pair's share of the rows."""
         self.rows_per_score = len(lines) / (self.due.sum() or 1)
         self.by_pair, self._mean_due = self.scores - self.due, self.due.mean(axis=0)
         self.by_node = (self.due @ self.matrix.incidence).tocsc()
@@ -73,36 +73,22 @@ class ScoreGrid(Grid):
         chosen = np.bincount(pairs, minlength=len(self.ends)).astype(float)
         return np.array([self.scores @ chosen, self.due @ chosen])
 
-    def share(self, pairs: np.ndarray, positions: Sequence[int]) -> float:
-        """Of all that was due at these positions."""
-        due = np.bincount(positions, minlength=len(self)) @ self.due
-        return float(due[pairs].sum() / (due.sum() or 1))
-
     def weight_of(self, pairs: np.ndarray) -> np.ndarray:
         """About what their scores would add up to, if every window had the same rows."""
         due = self._mean_due[pairs].sum()
         return np.maximum(due + super().weight_of(pairs), _OUTLYING * due)
 
 
-class ScoreSeries(Series):
+class ScoreTable(SeriesTable):
     """The scores of the total and the main nodes. What was due is part of the `profile`."""
 
     grows_with_the_total = False
 
     def __init__(self, grid: ScoreGrid, price: float) -> None:
-        self.grid, self._unit, self.nodes, self.price = grid, 1.0, main_nodes(grid), price
-        incidence = grid.matrix.incidence[:, self.nodes]
-        self.weights, self._due = (
-            np.column_stack([each.sum(axis=1), (each @ incidence).toarray()]) + _TRACE
-            for each in (grid.scores, grid.due)
-        )
-
-    @property
-    def least_dispersion(self) -> float:
-        return 1.0
-
-    def _common(self) -> np.ndarray:
-        return self._due * self.grid.phases.profile[:, None]
+        self.grid, self.price, self.nodes = grid, price, main_nodes(grid)
+        self._unit = self.least_dispersion = 1.0
+        self.weights = self._added_up(grid.scores) + _TRACE
+        self._common_rhythm = (self._added_up(grid.due) + _TRACE) * grid.phases.profile[:, None]
 
     @cached_property
     def noise(self) -> np.ndarray:
@@ -124,7 +110,7 @@ def grid_of_sums(readings: Readings, sign: int, rhythm: str | int) -> Grid:
 def _scores(
     values: np.ndarray, measure: Measure, pairs: np.ndarray, groups: list[np.ndarray]
 ) -> tuple[np.ndarray, bool]:
-    """With whether they fall as the figure rises."""
+    """Each row's score, and whether the scores fall as the measure rises."""
     if measure.is_share:
         # From 98% to 80% is a slight fall, but the other side of it is a tenfold rise.
         inverted = bool(values.mean() > 0.5)
@@ -139,16 +125,14 @@ def _scores(
     ratios = values / _due(values, pairs, groups)[pairs]
     if quantile := QUANTILES.get(measure.statistic):
         # This power of the rank gives most weight to the rows around the quantile and beyond it.
-        quantile = 1 - quantile if inverted else quantile
-        return (pd.Series(ratios).rank(pct=True).to_numpy()) ** (
-            quantile / (1 - quantile)
-        ), inverted
+        power = (1 - quantile) / quantile if inverted else quantile / (1 - quantile)
+        return pd.Series(ratios).rank(pct=True).to_numpy() ** power, inverted
     cap = max(_quantile(ratios[ratios > 0], 1 - _OUTLYING), _LEAST_CAP)
     return np.minimum(ratios, cap), inverted
 
 
 def _quantile(values: np.ndarray, share: float) -> float:
-    """Of a sample, to save time."""
+    """It is taken from a sample, to save time."""
     return float(np.quantile(values[spread(len(values), _SAMPLE)], share))
 
 

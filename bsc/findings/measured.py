@@ -8,21 +8,19 @@ from itertools import compress
 import numpy as np
 from scipy.special import kl_div
 
-from bsc.findings import passing, shift, trend
-from bsc.findings.claim import Claim, paying
+from bsc.findings import passing
+from bsc.findings.claim import Claim, Narrator, paying
 from bsc.findings.departures import ITS_PART, departures, rebate
-from bsc.findings.grid import Grid, mean_of
-from bsc.findings.like_with_like import ScoreGrid, ScoreSeries, grid_of_sums
-from bsc.findings.material import Material
+from bsc.findings.grid import mean_of
+from bsc.findings.like_with_like import ScoreGrid, ScoreTable, grid_of_sums
+from bsc.findings.levels import levels_of
 from bsc.findings.measures import EMPTY, SUM
 from bsc.findings.plainly import differs, sound
 from bsc.findings.readings import Readings
-from bsc.findings.series import Series
+from bsc.findings.series import SeriesTable
+from bsc.findings.shift import CAME_BACK, LevelShift, trends_and_shifts
 from bsc.usual.where import WHOLE, Where
 from bsc.words.amounts import BEFORE, SLIGHT, USUALLY
-from bsc.words.clauses import Voice
-from bsc.words.dates import Dates
-from bsc.words.places import where_words
 
 # In the whole stream, and during a finding. One odd row is no event.
 _FEWEST_ROWS, _FEWEST_DURING = 20, 5
@@ -52,10 +50,6 @@ class Measured(Claim):
         return self.found.kind
 
     @property
-    def measure(self) -> str:
-        return str(self.readings.measure)
-
-    @property
     def reached(self) -> Sequence[int]:
         return self.found.reached
 
@@ -66,14 +60,16 @@ class Measured(Claim):
     def written(self, figure: float) -> str:
         return self.readings.measure.written(figure)
 
-    def sentence(self, grid: Grid, voice: Voice, dates: Dates) -> str:
-        back = isinstance(self.found, shift.Shift) and self.found.returns
-        words = f"{self.found.period(grid, dates)}, {self.clause(voice, dates)}"
-        return voice.say(words, *["then it was back at the earlier level"] * back)
+    def period(self, voice: Narrator) -> str:
+        return self.found.period(voice)
 
-    def clause(self, voice: Voice, dates: Dates) -> str:
-        """What happened, with its figures and with no date."""
-        measure = self.readings.measure
+    def account(self, voice: Narrator) -> str:
+        came_back = isinstance(self.found, LevelShift) and self.found.returns
+        return self.clause(voice) + CAME_BACK * came_back
+
+    def clause(self, voice: Narrator) -> str:
+        """What happened, with its figures, but not how it ended."""
+        measure, dates = self.readings.measure, voice.dates
         was, now = self.written(self.usual), self.written(self.ending)
         if measure.statistic == SUM:
             now += f" {dates.each}" * (self.windows > 1)
@@ -84,36 +80,33 @@ class Measured(Claim):
             # A brief level may have been a peak or a trough, so the reader is told how brief.
             then = f"against {was} in the {dates.length(len(self.before))} before"
         if measure.statistic == EMPTY:
-            return f"{measure.subject} was empty in {now} of rows{self._place(voice)}, {then}"
+            return f"{measure.subject} was empty in {now} of rows{voice.at(self.where)}, {then}"
         return f"{self.headline(voice)} to {now}, {then}"
 
-    def headline(self, voice: Voice) -> str:
-        measure, place = self.readings.measure, self._place(voice)
+    def headline(self, voice: Narrator) -> str:
+        measure, place = self.readings.measure, voice.at(self.where)
         if measure.statistic == EMPTY and self.kind != "trend":
             return f"{'more' if self.rose else 'fewer'} rows{place} had an empty {measure.subject}"
         went = ("rose" if self.rose else "fell") + " steadily" * (self.kind == "trend")
         return f"the {measure.words}{place} {went}"
 
-    def _place(self, voice: Voice) -> str:
-        return f" {where_words(self.where, voice.names, voice.grouped)}" if self.nodes else ""
-
 
 def measured(readings: Readings, rhythm: str | int, price: float) -> list[Measured]:
-    """Its claims. Each pays `price` nats more, to name the measure among those that are tried."""
+    """The claims about a measure. Each pays `price` nats more, to say which measure it is."""
     values = readings.values[readings.known(readings.placed.inside)]
     is_sum = readings.measure.statistic == SUM
     if len(values) < _FEWEST_ROWS or not (is_sum or values.min() < values.max()):
         return []
     find = _in_sums if is_sum else _in_scores
-    return [each for each in find(readings, rhythm, price) if each]
+    return list(filter(None, find(readings, rhythm, price)))
 
 
 def _in_scores(readings: Readings, rhythm: str | int, price: float) -> Iterator[Measured | None]:
     grid = ScoreGrid(readings, rhythm)
-    material = Material(ScoreSeries(grid, price))
-    lasting = sound(grid, material, shift.find(material, trend.find(material, [])))
-    evidence, signs = departures(material)
-    claims = passing.among(material.series, evidence, signs, lasting, rebate(material, evidence))
+    table = ScoreTable(grid, price)
+    lasting = sound(grid, levels := levels_of(table), trends_and_shifts(table, levels))
+    evidence, signs = departures(table, levels)
+    claims = passing.among(table, evidence, signs, lasting, rebate(table, evidence))
     for found in paying(claims):
         claim = _core(grid, replace(found, where=_where(grid, found)))
         pairs = grid.pairs_in(claim.where)
@@ -123,7 +116,8 @@ def _in_scores(readings: Readings, rhythm: str | int, price: float) -> Iterator[
         low, high = sorted((now, before))
         # Twice the nats that one row saves. A doubling says more in a steady column.
         clarity = 2 * kl_div(high, low) / grid.rows_per_score
-        share = grid.share(pairs, claim.during) ** _SHARE_POWER
+        due = np.bincount(claim.during, minlength=len(grid)) @ grid.due
+        share = (due[pairs].sum() / (due.sum() or 1)) ** _SHARE_POWER
         size = share * (1 - low / high) * clarity / (1 + clarity)
         yield _with_figures(claim, readings, claim.rose != grid.inverted, size)
 
@@ -176,9 +170,8 @@ def _in_sums(readings: Readings, rhythm: str | int, price: float) -> Iterator[Me
     typical = sum(each.total.mean() for each in grids.values())
     signs = [sign for sign, grid in grids.items() if grid.total.any()]
     for sign in signs:
-        material = Material(Series(grids[sign], price=price + math.log(len(signs))))
-        claims = passing.find(material, shift.find(material, trend.find(material, [])))
-        for claim in paying(claims):
+        table = SeriesTable(grids[sign], price=price + math.log(len(signs)))
+        for claim in paying(passing.find(table, trends_and_shifts(table, levels_of(table)))):
             size = claim.moved / typical * abs(claim.change)
             yield _with_figures(claim, readings, claim.rose == (sign > 0), size)
 
@@ -203,6 +196,7 @@ def _with_figures(found: Claim, readings: Readings, rose: bool, size: float) -> 
         observed=observed,
         evidence=found.evidence,
         cost=found.cost,
+        measure=str(readings.measure),
         found=found,
         readings=readings,
         ending=ending,

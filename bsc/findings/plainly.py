@@ -10,12 +10,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import kl_div
 
-from bsc.findings.claim import Claim
-from bsc.findings.joining import SLACK, is_explained
+from bsc.findings.claim import SLACK, Claim
+from bsc.findings.joining import is_explained, largest_first
 from bsc.findings.like_with_like import ScoreGrid
-from bsc.findings.material import Material
-from bsc.findings.series import TOTAL
-from bsc.findings.shift import BRIEF, Shift
+from bsc.findings.levels import Cuttable
+from bsc.findings.shift import BACK, BRIEF, LevelShift
 from bsc.words.amounts import factor_of
 
 # In nats: about three standard errors between the rows during a claim and those before it.
@@ -26,8 +25,6 @@ _NATS_OF_A_BLOCK = 3
 _MOSTLY, _OF_THE_WAY = 2 / 3, 1 / 3
 # In windows. A longer level that does not hold is a stormy season, against which storms are judged.
 _SPELL = 20
-# A level is back at the one before a spell if it is within this factor.
-_BACK = 1.4
 
 
 def differs(grid: ScoreGrid, claim: Claim) -> bool:
@@ -39,41 +36,36 @@ def differs(grid: ScoreGrid, claim: Claim) -> bool:
     return bool(kl_div(found, due * found.sum() / due.sum()).sum() > _PLAIN)
 
 
-def sound(grid: ScoreGrid, material: Material, lasting: Sequence[Claim]) -> list[Claim]:
+def sound(grid: ScoreGrid, levels: list[Cuttable], lasting: Sequence[Claim]) -> list[Claim]:
     """The shifts and trends that hold, each with a fair "before", and none told twice.
 
-    A brief level that does not hold is taken out of the `material`, so its storms can be told.
+    A brief level that does not hold is taken out of the `levels`, so its storms can be told.
     """
     kept: list[Claim] = []
-    for claim in sorted(lasting, key=lambda each: -each.moved * abs(each.change)):
-        if isinstance(claim, Shift):
+    for claim in largest_first(lasting):
+        if isinstance(claim, LevelShift):
             if _is_return(grid, claim):
                 continue
-            claim = _with_fair_before(grid, claim)
+            if not claim.former and len(claim.before) < BRIEF * len(grid):
+                # A brief level may be a calm or a stormy spell, so all earlier windows stand in.
+                claim = replace(claim, before=range(claim.during[0]))
             if not _holds_mostly(grid, claim):
-                _forget_level(material, claim)
+                _forget_level(levels, claim)
                 continue
         if differs(grid, claim) and not any(_is_echo(grid, claim, each) for each in kept):
             kept.append(claim)
     return kept
 
 
-def _is_return(grid: ScoreGrid, shift: Shift) -> bool:
+def _is_return(grid: ScoreGrid, shift: LevelShift) -> bool:
     """The end of a spell that was too brief or faint to be told is no news either."""
     if not shift.before[0] or 2 * len(shift.before) >= shift.windows:
         return False
     levels = grid.levels(grid.pairs_in(shift.where), shift.during, range(shift.before[0]))
-    return factor_of(*levels) < _BACK
+    return factor_of(*levels) < BACK
 
 
-def _with_fair_before(grid: ScoreGrid, shift: Shift) -> Shift:
-    """A brief level may be a calm or a stormy spell, so all the earlier windows stand in for it."""
-    if shift.former or len(shift.before) >= BRIEF * len(grid):
-        return shift
-    return replace(shift, before=range(shift.during[0]))
-
-
-def _holds_mostly(grid: ScoreGrid, shift: Shift) -> bool:
+def _holds_mostly(grid: ScoreGrid, shift: LevelShift) -> bool:
     pairs = grid.pairs_in(shift.where)
     now, before = grid.levels(pairs, shift.during, shift.before)
     sums = grid.sums(pairs)[:, shift.during]
@@ -87,16 +79,11 @@ def _holds_mostly(grid: ScoreGrid, shift: Shift) -> bool:
     return bool(np.mean((beyond > 0) == shift.rose) >= _MOSTLY)
 
 
-def _forget_level(material: Material, shift: Shift) -> None:
-    if shift.windows > _SPELL:
-        return
+def _forget_level(levels: list[Cuttable], shift: LevelShift) -> None:
     ends = np.array([shift.during[0], shift.during[-1] + 1])
-    for own, bounds in material.levels:
-        node = (
-            None if own.column == TOTAL else material.grid.names[material.series.node(own.column)]
-        )
-        if node in (shift.nodes or [None]):
-            bounds[1:-1] = [cut for cut in bounds[1:-1] if np.abs(ends - cut).min() > SLACK]
+    for own in levels:
+        if shift.windows <= _SPELL and own.is_told_by(shift):
+            own.bounds[1:-1] = [cut for cut in own.bounds[1:-1] if np.abs(ends - cut).min() > SLACK]
 
 
 def _is_echo(grid: ScoreGrid, claim: Claim, cause: Claim) -> bool:
@@ -104,4 +91,4 @@ def _is_echo(grid: ScoreGrid, claim: Claim, cause: Claim) -> bool:
     if not claim.nodes or claim.rose != cause.rose:
         return False
     during, before = (np.isin(each, cause.during).mean() for each in (claim.during, claim.before))
-    return bool(during > 1 / 2 > before) and is_explained(grid, claim, cause.nodes)
+    return bool(during > 1 / 2 > before) and is_explained(grid, claim, [cause])

@@ -1,12 +1,12 @@
-"""Which claims λ and δ keep, and in what order a person would want them."""
+"""Which claims λ and δ keep, which of them tell of one event, and their order."""
 
 import math
 from collections import Counter
 
-from bsc.findings.claim import Claim
+from bsc.findings.claim import OF_A_LEVEL, SLACK, Claim
+from bsc.findings.grid import Grid
 from bsc.findings.measured import Measured
 from bsc.findings.search import Search
-from bsc.findings.together import together
 
 ONLY_THE_FIRST = 1e6
 """From this λ on, only the most important finding is left."""
@@ -23,6 +23,10 @@ _REPETITION_POWER = 0.75
 _ABOUT_EQUAL = 0.8
 # λ spans many powers of ten. With this power, each of them shortens a story a little.
 _PRICE_POWER = 0.42
+# Two claims about one event may differ in length by this factor, and in start by this share of it.
+_LONGER, _LATER = 3, 0.15
+# What happens at nodes with this share of the weight also shows in the whole graph.
+_HUBS = 0.2
 
 
 def kept(search: Search, lam: float, delta: float) -> list[list[Claim]]:
@@ -31,46 +35,68 @@ def kept(search: Search, lam: float, delta: float) -> list[list[Claim]]:
     δ decides which are certain enough, and λ where the list ends.
     """
     certain = [each for each in search.claims if each.saving > -math.log(delta)]
-    worths = {each: _worth(each, search.grid.typical) for each in certain}
-    certain.sort(key=lambda each: -worths[each])
-    groups = together(search.grid, certain, search.scanned)
-    ranks = _with_repetition(groups, worths)
-    ranked = [(max(map(ranks.__getitem__, each)), _led(each, worths, search)) for each in groups]
-    ranked.sort(key=lambda each: -each[0])
-    if not ranked:
+    if not certain:
         return []
+    worths = {each: _worth(each, search.grid.typical) for each in certain}
+    events = _by_event(search, sorted(certain, key=lambda each: -worths[each]))
+    ranks = _with_repetition(events, worths)
+    ranked = [(max(map(ranks.__getitem__, each)), _led(each, worths, search)) for each in events]
+    ranked.sort(key=lambda each: -each[0])
     # At a low λ, a large finding in a column must not push the weight's small ones off the list.
     part, first = min(lam / ONLY_THE_FIRST, 1), ranked[0][0]
     own = max((ranks[each] for each in certain if not each.measure), default=first)
     price = part**_PRICE_POWER * min(own * (1 - part) + first * part, first)
-    return [group for worth, group in ranked if worth >= price]
+    return [event for worth, event in ranked if worth >= price]
 
 
-def _with_repetition(groups: list[list[Claim]], worths: dict[Claim, float]) -> dict[Claim, float]:
+def _by_event(search: Search, claims: list[Claim]) -> list[list[Claim]]:
+    """One event is one finding, though it may show in the weight and in several columns."""
+    events = [[each] for each in claims if not each.measure]
+    for claim in (each for each in claims if each.measure):
+        # A measure that was asked for by name keeps findings of its own.
+        fellows = ("", *search.scanned) if claim.measure in search.scanned else (claim.measure,)
+        for event in (each for each in events if each[0].measure in fellows):
+            if any(_is_one_event(search.grid, claim, each) for each in event):
+                event.append(claim)
+                break
+        else:
+            events.append([claim])
+    return events
+
+
+def _is_one_event(grid: Grid, claim: Claim, other: Claim) -> bool:
+    shorter, longer = sorted((claim.windows, other.windows))
+    begin_alike = abs(claim.during[0] - other.during[0]) <= SLACK + _LATER * longer
+    if not begin_alike or other.kind not in OF_A_LEVEL or longer > _LONGER * shorter + SLACK:
+        return False
+    if 2 * len(set(claim.during).intersection(other.during)) < shorter:
+        return False
+    if claim.nodes and other.nodes:
+        return claim.nodes[0] in other.nodes or other.nodes[0] in claim.nodes
+    nodes = claim.nodes or other.nodes
+    return not nodes or grid.by_node[:, grid.places(nodes)].sum() > _HUBS * grid.total.sum()
+
+
+def _with_repetition(events: list[list[Claim]], worths: dict[Claim, float]) -> dict[Claim, float]:
     """The worths, less for each further finding of a kind, or of measures that move together."""
     kinds, measures, ranks = Counter[str](), Counter[str](), {}
-    for claim in (group[0] for group in groups if not group[0].measure):
+    for claim in (event[0] for event in events if not event[0].measure):
         kinds[claim.kind] += 1
         ranks[claim] = worths[claim] / kinds[claim.kind] ** _REPETITION_POWER
-    measured = filter(None, ([each for each in group if each.measure] for group in groups))
+    measured = filter(None, ([each for each in event if each.measure] for event in events))
     # A column with a storm every month must leave room for the one fault of a quiet column.
-    for group in sorted(measured, key=lambda group: -worths[group[0]]):
-        measures.update({each.measure for each in group})
-        ranks |= {each: worths[each] / max(measures[e.measure] for e in group) for each in group}
+    for event in sorted(measured, key=lambda event: -worths[event[0]]):
+        measures.update({each.measure for each in event})
+        ranks |= {each: worths[each] / max(measures[e.measure] for e in event) for each in event}
     return ranks
 
 
-def _led(group: list[Claim], worths: dict[Claim, float], search: Search) -> list[Claim]:
+def _led(event: list[Claim], worths: dict[Claim, float], search: Search) -> list[Claim]:
     """The weight's claim first. Then the earliest of the columns that show it about as well."""
-    best = max((worths[each] for each in group if each.measure), default=0)
+    best = max((worths[each] for each in event if each.measure), default=0)
+    faint = [each for each in event if each.measure and worths[each] < _ABOUT_EQUAL * best]
     order = {"": -1} | {measure: place for place, measure in enumerate(search.scanned)}
-    return sorted(
-        group,
-        key=lambda each: (
-            bool(each.measure) and worths[each] < _ABOUT_EQUAL * best,
-            order.get(each.measure, 0),
-        ),
-    )
+    return sorted(event, key=lambda each: (each in faint, order.get(each.measure, 0)))
 
 
 def _worth(claim: Claim, typical: float) -> float:

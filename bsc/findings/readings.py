@@ -8,9 +8,8 @@ import pandas as pd
 from scipy import sparse
 
 from bsc.errors import InputError
-from bsc.explanation.accounts_for import Periods
-from bsc.explanation.other_columns import Column, Rows, pair_keys
-from bsc.findings.claim import Claim
+from bsc.explanation.other_columns import Column, RowTable
+from bsc.explanation.placed_rows import pair_keys
 from bsc.findings.grid import Grid
 from bsc.findings.measures import EMPTY, OF_NUMBERS, SHARE, SUM, Measure
 from bsc.usual.where import WHOLE, Where
@@ -20,19 +19,22 @@ from bsc.wording import listing, quoted
 class GridRows:
     """Rows with their positions and pairs on a grid."""
 
-    def __init__(self, rows: Rows, grid: Grid) -> None:
+    def __init__(self, rows: RowTable, grid: Grid) -> None:
         self.rows, self.grid = rows, grid
         self.positions = pd.Index(grid.indices).get_indexer(rows.windows)
-        places, way = rows.placed.names.get_indexer(grid.names)[grid.ends], grid.stream.directed
-        keys = pd.Index(pair_keys(places[:, 0], places[:, 1], len(rows.placed.names), way))
-        self.pairs = keys.get_indexer(
-            pair_keys(rows.sources, rows.targets, len(rows.placed.names), way)
-        )
+        names, directed = rows.placed.names, grid.stream.directed
+        keys = pd.Index(pair_keys(names.get_indexer(grid.names)[grid.ends], names, directed))
+        self.pairs = keys.get_indexer(pair_keys(rows.placed.ends, names, directed))
         """Like `positions`, it is −1 for a line in a window that the grid leaves out."""
         self.inside = np.flatnonzero((self.positions >= 0) & (self.pairs >= 0))
-        self._by_pair = _Lookup(self.inside, self.pairs, len(grid.ends))
-        self._by_position = _Lookup(self.inside, self.positions, len(grid))
+        self._by_pair = self._index(self.pairs, len(grid.ends))
+        self._by_position = self._index(self.positions, len(grid))
         self._cells, self._filled = pd.factorize(self.pairs * len(grid) + self.positions)
+
+    def _index(self, keys: np.ndarray, count: int) -> sparse.csr_array:
+        """A row for each key, whose entries are its lines. It saves a pass over all the lines."""
+        entries = np.ones(len(self.inside), bool), (keys[self.inside], self.inside)
+        return sparse.csr_array(entries, (count, len(keys)))
 
     def table(self, lines: np.ndarray, amounts: np.ndarray) -> sparse.csc_array:
         """Their sums by position and pair, like the grid's `by_pair`."""
@@ -41,37 +43,17 @@ class GridRows:
         return sparse.csc_array((sums[cells], (positions, pairs)), self.grid.by_pair.shape)
 
     def lines(self, where: Where, positions: Sequence[int]) -> np.ndarray:
-        """Those on its pairs at these positions. A row that lists several nodes has only one."""
+        """The lines on these pairs at these positions. A row counts once in a window."""
         pairs, windows = self.grid.pairs_in(where), np.asarray(positions, int)
-        if self._by_pair.sizes[pairs].sum() < self._by_position.sizes[windows].sum():
-            found = self._by_position.among(self._by_pair.lines(pairs), windows)
+        if len(pairs) / len(self.grid.ends) < len(windows) / len(self.grid):
+            found = self._by_pair[pairs].indices
+            found = found[np.isin(self.positions[found], windows)]
         else:
-            found = self._by_pair.among(self._by_position.lines(windows), pairs)
+            found = self._by_position[windows].indices
+            found = found[np.isin(self.pairs[found], pairs)]
         if self.rows.repeats:
             return found[~self.rows.placed.table.iloc[found].duplicated(["row", "window"])]
         return found
-
-    def periods(self, claim: Claim) -> Periods:
-        now, before = (self.lines(claim.where, each) for each in (claim.reached, claim.before))
-        return Periods(now, before, len(claim.reached), len(claim.before))
-
-
-class _Lookup:
-    """Finds the lines that have some keys, with no pass over all the lines."""
-
-    def __init__(self, lines: np.ndarray, keys: np.ndarray, count: int) -> None:
-        self._keys, self._lines = keys, lines[np.argsort(keys[lines])]
-        self.sizes = np.bincount(keys[lines], minlength=count)
-        self._starts = self.sizes.cumsum() - self.sizes
-
-    def lines(self, keys: np.ndarray) -> np.ndarray:
-        sizes = self.sizes[keys]
-        offsets = np.repeat(self._starts[keys] - (sizes.cumsum() - sizes), sizes)
-        return self._lines[offsets + np.arange(len(offsets))]
-
-    def among(self, lines: np.ndarray, keys: np.ndarray) -> np.ndarray:
-        """Those of these lines that have one of the keys."""
-        return lines[(np.bincount(keys, minlength=len(self.sizes)) > 0)[self._keys[lines]]]
 
 
 class Readings:
@@ -118,7 +100,7 @@ class Readings:
         return figures.reindex(range(count), fill_value=absent).to_numpy(float)
 
 
-def _of_each_value(measure: Measure, column: Column, rows: Rows) -> np.ndarray:
+def _of_each_value(measure: Measure, column: Column, rows: RowTable) -> np.ndarray:
     if measure.statistic == EMPTY:
         return ~column.filled
     if measure.statistic == SHARE:
@@ -137,10 +119,8 @@ def _of_each_value(measure: Measure, column: Column, rows: Rows) -> np.ndarray:
     if others and column.is_time:
         # The share of one moment would be no use.
         state, others = "holds times", []
+    hint = f" Columns of numbers: {listing(numeric)}." if numeric else ""
     raise InputError(
-        f"{quoted(column.name)} {state}, so it has no "
-        f"{OF_NUMBERS[measure.statistic]}. These would work: "
-        f"{listing([*others, Measure(EMPTY, column.name)])}."
-        + f" Columns of numbers: {listing(numeric)}."
-        * bool(numeric)
+        f"{quoted(column.name)} {state}, so it has no {OF_NUMBERS[measure.statistic]}. "
+        f"These would work: {listing([*others, Measure(EMPTY, column.name)])}.{hint}"
     )

@@ -6,26 +6,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bsc.findings.claim import Claim, paying
-from bsc.findings.grid import Grid, mean_of
-from bsc.findings.joining import SLACK, without
+from bsc.findings.claim import SLACK, Claim, Narrator, paying
+from bsc.findings.grid import mean_of
+from bsc.findings.joining import without
 from bsc.findings.lasting import is_lasting
 from bsc.findings.levels import SHORTEST
-from bsc.findings.material import Material
-from bsc.findings.shift import Shift
-from bsc.findings.ties import SIDE, Ties
+from bsc.findings.shift import LevelShift
+from bsc.findings.ties import SIDE, Ties, symmetric
 from bsc.wording import counted
 from bsc.words.amounts import factor_of
-from bsc.words.clauses import Voice
-from bsc.words.dates import Dates
-from bsc.words.places import members_words
 
 # A node that keeps at most this share of its weight has handed over.
 _LEFT_OVER = 0.4
 # The new node's weight is within this factor of the old one's.
 _AS_MUCH = 5
-# The cosine between the two nodes' contacts. What it lacks to 1 is at most this share of what the
-# next most alike node lacks.
+# The least cosine between the two nodes' contacts. And 1 − cosine is at most this share of that of
+# the next most alike node.
 _ALIKE, _CLEARLY = 0.5, 0.7
 _FEWEST_SHARED = 3
 # Bounds the time, in a stream whose nodes come and go by the hundred.
@@ -51,39 +47,38 @@ class Replaced(Claim):
     def old(self) -> str:
         return self.where.nodes[1]
 
-    def sentence(self, grid: Grid, voice: Voice, dates: Dates) -> str:
-        shared = f"they share {counted(len(self.shared), 'contact')}"
-        return voice.say(f"{dates.at(self.span(grid)[0])}, {self.headline(voice)}: {shared}")
+    def account(self, voice: Narrator) -> str:
+        return f"{self.headline(voice)}: they share {counted(len(self.shared), 'contact')}"
 
-    def headline(self, voice: Voice) -> str:
-        new, old = (members_words([each], voice.names) for each in self.where.nodes)
-        return f"{new} took over from {old}"
+    def period(self, voice: Narrator) -> str:
+        return voice.dates.at(voice.grid.time(self.during[0]))
+
+    def headline(self, voice: Narrator) -> str:
+        return f"{voice.members([self.new])} took over from {voice.members([self.old])}"
 
 
-def find(material: Material, earlier: list[Claim]) -> list[Claim]:
+def find(ties: Ties, earlier: list[Claim]) -> list[Claim]:
     """A node that stops or starts gives the date. The other is found by its contacts."""
     found: list[Replaced] = []
-    shifts = (each for each in earlier if isinstance(each, Shift) and each.nodes)
+    shifts = (each for each in earlier if isinstance(each, LevelShift) and each.nodes)
     for shift in sorted(shifts, key=lambda each: -each.saving)[:_SHIFTS_TRIED]:
         if min(shift.observed, shift.usual) <= _LEFT_OVER * max(shift.observed, shift.usual):
             untold = [node for node in shift.nodes if not any(node in each.nodes for each in found)]
-            found += paying(list(_replacements(material.ties, shift, untold)))
-    told = []
+            found += paying(_replacements(ties, shift, untold))
+    told, reach = [], max(ties.step, SLACK)
     for claim in earlier:
-        near = (
-            each
-            for each in found
-            if abs(each.during[0] - claim.during[0]) <= max(material.ties.step, SLACK)
-        )
-        told.append(without(material.grid, claim, [node for each in near for node in each.nodes]))
+        near = (each for each in found if abs(each.during[0] - claim.during[0]) <= reach)
+        told.append(without(ties.grid, claim, [node for each in near for node in each.nodes]))
     return [*filter(None, told), *found]
 
 
-def _replacements(ties: Ties, shift: Shift, nodes: list[str]) -> Iterator[Replaced]:
+def _replacements(ties: Ties, shift: LevelShift, nodes: list[str]) -> Iterator[Replaced]:
     grid, enough = ties.grid, _ENOUGH_LINKS * len(ties.grid) // ties.linked.nnz
     reach = min(2 * SIDE * ties.step, max(enough, SHORTEST))
     before, after = shift.before[-reach:], shift.during[:reach]
-    was, now = ties.contacts(before), ties.contacts(after)
+    # For every two nodes, the root of the number of windows that link them.
+    links = (ties.linked[each[0] : each[-1] + 1] for each in (before, after))
+    was, now = (symmetric(ties.ends[e.indices], e.data, len(grid.names)).sqrt() for e in links)
     # The node itself is seen on one side of the date, and the one that is sought on the other.
     own, others = (now, was) if shift.rose else (was, now)
     sizes = np.sqrt(others.power(2).sum(axis=1))
@@ -93,10 +88,8 @@ def _replacements(ties: Ties, shift: Shift, nodes: list[str]) -> Iterator[Replac
         likeness[node] = 0
         second, other = np.argsort(likeness, kind="stable")[-2:].tolist()
         # In a league or a small team everyone has the same contacts, so likeness proves nothing.
-        if (
-            likeness[other] < _ALIKE
-            or 1 - likeness[other] >= _CLEARLY * (1 - likeness[second]) - 1e-9
-        ):
+        stands_out = 1 - likeness[other] < _CLEARLY * (1 - likeness[second]) - 1e-9
+        if likeness[other] < _ALIKE or not stands_out:
             continue
         shared = np.minimum(contacts, others[[other]].toarray()[0])
         shared = np.argsort(-shared, kind="stable")[: np.count_nonzero(shared)]

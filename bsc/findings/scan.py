@@ -1,24 +1,16 @@
 """The search in the other columns: for the measures that were named, or for all that make sense."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from bsc.errors import InputError, Message
-from bsc.explanation.accounts_for import (
-    LeadingValue,
-    Periods,
-    leading_value,
-    of_mean,
-    of_sum,
-    telling_columns,
-)
-from bsc.explanation.other_columns import FEW_VALUES, MOST_COLUMNS, Column, Rows
+from bsc.explanation.accounts_for import LeadingValue, Sides, leading_value, of_mean, of_sum
+from bsc.explanation.other_columns import FEW_VALUES, Column, most_columns, RowTable
 from bsc.explanation.placed_rows import PlacedRows
-from bsc.findings.claim import Claim
+from bsc.findings.claim import OF_A_LEVEL, Claim
 from bsc.findings.measured import Measured, measured
 from bsc.findings.measures import AUTO, EMPTY, MEAN, SHARE, SUM, WEIGHT, Measure, parse_measure
 from bsc.findings.readings import GridRows, Readings
@@ -27,9 +19,8 @@ from bsc.findings.series import main_nodes
 from bsc.stream.origin import Origin
 from bsc.wording import counted, listing
 
-# These bound time and memory: the rows and cells read, the measures, and windows × series in all.
-_MOST_ROWS, _MOST_CELLS = 1_000_000, 30_000_000
-_MOST_MEASURES, _MOST_POINTS = 60, 20_000_000
+# These bound time and memory: the rows read, the measures, and windows × series in all.
+_MOST_ROWS, _MOST_MEASURES, _MOST_POINTS = 1_000_000, 60, 20_000_000
 # So many claims, the most certain, are tried for a value that accounts for them.
 _MOST_EXPLAINED = 300
 # A column tells how a row turned out if one value has this share, or the pair says little of it.
@@ -84,8 +75,8 @@ def with_columns(
     )
 
 
-def _read(found: Search, origin: Origin, needed: list[str]) -> tuple[Rows, list[str]]:
-    """With words for what was left out. A measure that was named gets all the rows."""
+def _read(found: Search, origin: Origin, needed: list[str]) -> tuple[RowTable, list[str]]:
+    """The rows, and words for what was left out. A measure that was named gets all the rows."""
     placed = PlacedRows.of(origin.events, found.grid.stream, origin.start, origin.end)
     count, left_out = len(placed.table), []
     if count > _MOST_ROWS and not needed:
@@ -93,11 +84,11 @@ def _read(found: Search, origin: Origin, needed: list[str]) -> tuple[Rows, list[
         placed = replace(placed, table=placed.table.iloc[chosen])
         left_out.append(f"all but a random {_MOST_ROWS:,} of the {count:,} rows")
     others = [name for name in origin.other_columns if name not in needed]
-    most = min(_MOST_CELLS // max(len(placed.table), 1), MOST_COLUMNS)
+    most = most_columns(len(placed.table))
     if others[most:]:
         left_out.append(f"the last {counted(len(others[most:]), 'column')}")
     names = [*dict.fromkeys(needed), *others[:most]]
-    return Rows(placed, names, origin.read), left_out
+    return RowTable(placed, names, origin.read), left_out
 
 
 def _worth_scanning(placed: GridRows, origin: Origin) -> Iterator[Measure]:
@@ -127,36 +118,35 @@ def _outcomes(column: Column) -> list[str]:
     if not is_outcome or (column.numbers is not None and len(column.values) > FEW_VALUES):
         return []
     # The commonest value's share follows from the others'.
+    common = column.filled & (column.shares * len(column.codes) >= _FEWEST_ROWS)
     others = np.argsort(-column.shares, kind="stable")[1:]
-    others = others[
-        column.filled[others] & (column.shares[others] * len(column.codes) >= _FEWEST_ROWS)
-    ]
-    return list(map(column.text, others[:_MOST_SHARES]))
+    return list(map(column.text, others[common[others]][:_MOST_SHARES]))
 
 
 def _leading_values(placed: GridRows, claims: list[Claim]) -> dict[Claim, LeadingValue]:
-    rows, found = placed.rows, {}
-    telling = telling_columns(rows)
+    found, telling = {}, [each for each in placed.rows.columns.values() if each.could_explain]
     # What the pair decides would only be another name for a finding's nodes.
     within_pairs = [each for each in telling if not each.pair_decides()]
-    changes = [each for each in claims if each.kind in ("passing", "shift", "trend")]
+    changes = [each for each in claims if each.kind in OF_A_LEVEL]
     for claim in sorted(changes, key=lambda each: -each.saving)[:_MOST_EXPLAINED]:
         columns = within_pairs if claim.nodes else telling
-        if isinstance(claim, Measured):
-            columns = [each for each in columns if each is not claim.readings.column]
-        if columns:
-            judge, periods = _judge(claim, rows), placed.periods(claim)
-            value = leading_value(judge(each, periods) for each in columns)
-            if value and value.rose == claim.rose:
-                found[claim] = value
+        if (
+            columns
+            and (value := _value_behind(claim, placed, columns))
+            and value.rose == claim.rose
+        ):
+            found[claim] = value
     return found
 
 
-def _judge(claim: Claim, rows: Rows) -> Callable[[Column, Periods], LeadingValue | None]:
+def _value_behind(claim: Claim, placed: GridRows, columns: list[Column]) -> LeadingValue | None:
+    now, before = (placed.lines(claim.where, each) for each in (claim.reached, claim.before))
+    sides = Sides(now, before, len(claim.reached), len(claim.before))
     if not isinstance(claim, Measured):
-        return partial(of_sum, rows.weights)
+        return leading_value(of_sum, placed.rows.weights, columns, sides)
+    columns = [each for each in columns if each is not claim.readings.column]
     if claim.readings.measure.statistic != SUM:
-        return partial(of_mean, claim.readings.values)
+        return leading_value(of_mean, claim.readings.values, columns, sides)
     amounts = np.nan_to_num(claim.readings.values)
     # A share of a change means little where amounts cancel each other.
-    return partial(of_sum, amounts * (amounts.min() >= 0))
+    return leading_value(of_sum, amounts, columns, sides) if amounts.min() >= 0 else None

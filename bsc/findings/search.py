@@ -1,27 +1,21 @@
 """The search for a stream's claims. It is the slow part, and depends on neither λ nor δ."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from bsc.errors import Message
 from bsc.explanation.accounts_for import LeadingValue
-from bsc.findings import groups, lagging, links, partners, passing, replaced, shift, silence, trend
-from bsc.findings.claim import Claim
+from bsc.findings import groups, links, partners, passing, replaced, shift, silence
+from bsc.findings.claim import Claim, paying
 from bsc.findings.grid import Grid
-from bsc.findings.levels import SHORTEST
-from bsc.findings.material import Material
+from bsc.findings.levels import SHORTEST, levels_of
 from bsc.findings.readings import Readings
-from bsc.findings.series import Series
+from bsc.findings.series import SeriesTable
+from bsc.findings.ties import Ties
 from bsc.stream.build import Stream
 
 FEWEST_WINDOWS = 2 * SHORTEST
 """A shorter stream has no room for a before and an after."""
-
-_FINDERS: tuple[Callable[[Material, list[Claim]], list[Claim]], ...] = (
-    *(trend.find, shift.find, replaced.find, groups.find),
-    *(lagging.find, partners.find, links.find, passing.find, silence.find),
-)
-"""Each gets the claims so far, and gives them with its own, less any that it tells better."""
 
 
 class Search(NamedTuple):
@@ -42,9 +36,14 @@ class Search(NamedTuple):
 
 
 def search(stream: Stream, rhythm: str | int) -> Search:
-    grid, claims = Grid(stream, rhythm), list[Claim]()
-    if len(grid) >= FEWEST_WINDOWS and grid.total.any():
-        material = Material(Series(grid))
-        for find in _FINDERS:
-            claims = find(material, claims)
-    return Search(grid, claims)
+    grid = Grid(stream, rhythm)
+    if len(grid) < FEWEST_WINDOWS or not grid.total.any():
+        return Search(grid, [])
+    table, ties = SeriesTable(grid), Ties(grid)
+    claims = shift.trends_and_shifts(table, levels := levels_of(table))
+    # A `find` gets the claims so far, and gives them with its own, less any that it tells better.
+    claims = groups.find(ties, replaced.find(ties, claims))
+    claims += list(shift.lagging(table, levels, claims))
+    if ties.dates:
+        claims = links.find(ties, partners.find(ties, claims))
+    return Search(grid, passing.find(table, claims) + paying(silence.find(grid)))

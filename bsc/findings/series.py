@@ -3,10 +3,13 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy import sparse
+from scipy.ndimage import maximum_filter1d, median_filter
+from scipy.special import stdtr
 
 from bsc.findings.grid import Grid
 from bsc.usual.phases import medians_by
+from bsc.usual.where import Where
 
 TOTAL = 0
 """The column of the total. Each other column is a node's."""
@@ -22,13 +25,13 @@ _FEWEST_CYCLES = 4
 _QUANTILE, _SIGMAS_AT_QUANTILE = 0.85, 1.44
 # A series that is zero more often than this varies at least as much as its rows do.
 _OFTEN_ZERO = 0.2
-# No series is taken to be steadier than this share of its level.
-LEAST_NOISE = 0.02
-_LEAST_DISPERSION = 0.1
+# With no noise at all, any change would be infinitely certain. These are shares of a series' level
+# and of one row's weight.
+LEAST_NOISE, _LEAST_DISPERSION = 0.02, 0.1
 
 
-class Series:
-    """Tables with a row for each position of the grid."""
+class SeriesTable:
+    """Each of its arrays has a row for each position of the grid, and a column for each series."""
 
     grows_with_the_total = True
     """Whether a node's figure says little once the total is at another level."""
@@ -38,31 +41,38 @@ class Series:
 
         `price` is the nats that it takes to name what they measure, if several things are tried.
         """
-        self.grid, self._power, self.price = grid, 0.5 if damped else 1, price
-        self._unit = grid.unit**self._power
-        self.nodes = main_nodes(grid)
-        """The position in `grid.names` of the node in each column after the first."""
-        pairs = grid.by_pair.power(self._power)
-        by_node = pairs @ grid.matrix.incidence if damped else grid.by_node
-        self.weights = np.column_stack([pairs.sum(axis=1), by_node[:, self.nodes].toarray()])
+        self.grid, self.price, self.nodes = grid, price, main_nodes(grid)
+        self.least_dispersion = _LEAST_DISPERSION * grid.unit
+        self._unit = grid.unit**0.5 if damped else grid.unit
+        self.weights = self._added_up(grid.by_pair.sqrt() if damped else grid.by_pair)
+        rhythm = grid.phases.profile
+        if damped and np.ptp(rhythm) >= LEAST_NOISE:
+            # Roots swing less than weights do: half as much, if every pair is always there.
+            slope = np.polyfit(np.log(rhythm), np.log(self.weights[:, TOTAL] + self._unit), 1)[0]
+            rhythm = rhythm ** np.clip(slope, 0.5, 1)
+        self._common_rhythm = np.repeat(rhythm[:, None], self.weights.shape[1], axis=1)
 
-    def node(self, column: int) -> int:
-        return int(self.nodes[column - 1])
+    def _added_up(self, by_pair: sparse.csc_array) -> np.ndarray:
+        by_node = by_pair @ self.grid.matrix.incidence[:, self.nodes]
+        return np.column_stack([by_pair.sum(axis=1), by_node.toarray()])
 
-    @property
-    def least_dispersion(self) -> float:
-        """A series with no noise at all would make any change infinitely certain."""
-        return _LEAST_DISPERSION * self.grid.unit
+    def where(self, column: int) -> Where:
+        return self.grid.where([] if column == TOTAL else [self.nodes[column - 1]])
+
+    def costs(self, dates: float, dates_of_a_node: float) -> np.ndarray:
+        """For each series, the nats that it takes to name it and one of so many dates."""
+        choices = [dates, *[dates_of_a_node * len(self.nodes)] * len(self.nodes)]
+        return np.log(choices) + self.price
 
     @cached_property
     def profile(self) -> np.ndarray:
         """The rhythm: what each series usually has at each position, as a share of its mean."""
-        phases, common = self.grid.phases, self._common()
+        phases, common = self.grid.phases, self._common_rhythm
         cycles = np.unique(phases.labels, return_counts=True)[1].min()
         if not phases.period or cycles < _FEWEST_CYCLES:
             return common
-        expected = _running_median(self.weights / common, _MEDIAN_OF) * common
-        # Leaves a thin series with the common rhythm.
+        expected = _running_median(self.weights / common) * common
+        # With this added to both sides, a series with few rows keeps the common rhythm.
         prior = self._unit + expected.mean(axis=0) / 10
         gaps = np.log((self.weights + prior) / (expected + prior))
         own = medians_by(phases.labels, gaps)
@@ -72,44 +82,30 @@ class Series:
         has_own[TOTAL] = False
         return common * np.exp(own * has_own)
 
-    def _common(self) -> np.ndarray:
-        """The `profile` of series that have no rhythm but the total's."""
-        profile = self.grid.phases.profile
-        if self._power != 1 and np.ptp(profile) >= LEAST_NOISE:
-            # Roots swing less than weights do: half as much, if every pair is always there.
-            slope = np.polyfit(np.log(profile), np.log(self.weights[:, TOTAL] + self._unit), 1)[0]
-            profile = profile ** np.clip(slope, self._power, 1)
-        return np.repeat(profile[:, None], self.weights.shape[1], axis=1)
-
     @cached_property
     def level(self) -> np.ndarray:
         """The median around each position, without the rhythm."""
-        return _running_median(self.weights / self.profile, _MEDIAN_OF)
+        return _running_median(self.weights / self.profile)
+
+    @cached_property
+    def beside(self) -> tuple[np.ndarray, np.ndarray]:
+        """What the levels just before and just after each position would give it."""
+        positions, reach, last = np.arange(len(self.grid)), _MEDIAN_OF // 2 + 1, len(self.grid) - 1
+        before = (positions - reach).clip(0)
+        after = np.where(positions + reach > last, before, positions + reach)
+        return self.level[before] * self.profile, self.level[after] * self.profile
 
     @cached_property
     def noise(self) -> np.ndarray:
         """The standard deviation of the root of each series' weight about its level."""
         # Each window is held against the level beside it, of which it is no part itself.
-        gaps = np.abs(np.sqrt(self.weights) - np.sqrt(self.beside[0] * self.profile))
-        gaps = np.minimum(
-            gaps, np.abs(np.sqrt(self.weights) - np.sqrt(self.beside[1] * self.profile)) * 1.5
-        )
-        live = (self.weights > 0) | (self.level > 0)
-        measured = quantiles(gaps, live, _QUANTILE) / _SIGMAS_AT_QUANTILE
-        present = quantiles(self.weights, self.weights > 0, 0.5)
-        often_zero = (live & (self.weights == 0)).sum(axis=0) + (live & (self.level == 0)).sum(
-            axis=0
-        ) > _OFTEN_ZERO * live.sum(axis=0)
-        least = np.where(often_zero, np.sqrt(present), np.sqrt(self._unit) / 2) / 2
-        return np.maximum(measured, np.maximum(least, LEAST_NOISE / 2 * np.sqrt(present)))
-
-    @cached_property
-    def beside(self) -> tuple[np.ndarray, np.ndarray]:
-        """The level just before each position, and just after it. At the end, both are before."""
-        positions, reach, last = np.arange(len(self.grid)), _MEDIAN_OF // 2 + 1, len(self.grid) - 1
-        before, after = positions - reach, positions + reach
-        after = np.where(after > last, before, after)
-        return self.level[before.clip(0, last)], self.level[after.clip(0, last)]
+        before, after = (np.abs(np.sqrt(self.weights) - np.sqrt(each)) for each in self.beside)
+        active, due = self.weights > 0, self.level > 0
+        measured = quantiles(np.minimum(before, after * 1.5), active | due, _QUANTILE)
+        present = np.sqrt(quantiles(self.weights, active, 0.5))
+        often_zero = (active != due).sum(axis=0) > _OFTEN_ZERO * (active | due).sum(axis=0)
+        least = np.where(often_zero, present, np.sqrt(self._unit) / 2) / 2
+        return np.max([measured / _SIGMAS_AT_QUANTILE, least, LEAST_NOISE / 2 * present], axis=0)
 
     @cached_property
     def clipped(self) -> np.ndarray:
@@ -125,9 +121,9 @@ def main_nodes(grid: Grid) -> np.ndarray:
     return np.sort(ranked[active[ranked] >= _FEWEST_ACTIVE][:_MOST_NODES])
 
 
-def _running_median(table: np.ndarray, size: int) -> np.ndarray:
+def _running_median(table: np.ndarray) -> np.ndarray:
     # SciPy has a much faster method for a single series.
-    return np.column_stack([median_filter(each, size, mode="reflect") for each in table.T])
+    return np.column_stack([median_filter(each, _MEDIAN_OF, mode="reflect") for each in table.T])
 
 
 def quantiles(table: np.ndarray, counted: np.ndarray, share: float) -> np.ndarray:
@@ -135,3 +131,17 @@ def quantiles(table: np.ndarray, counted: np.ndarray, share: float) -> np.ndarra
     ordered, counts = np.sort(np.where(counted, table, np.inf), axis=0), counted.sum(axis=0)
     found = ordered[(share * np.maximum(counts - 1, 0)).round().astype(int), np.arange(len(counts))]
     return np.where(counts > 0, found, 0)
+
+
+def peaks(scores: np.ndarray, least: float, apart: int) -> list[int]:
+    """The places that pass `least`, and have no higher score less than `apart` places away."""
+    found = np.flatnonzero((scores == maximum_filter1d(scores, 2 * apart - 1)) & (scores > least))
+    return found[np.diff(found, prepend=-apart) >= apart].tolist()
+
+
+def student_nats(gaps: np.ndarray, freedom: np.ndarray, least: float, tails: int) -> np.ndarray:
+    """−ln of the chance of each gap, in standard deviations; 0 for one of at most `least`."""
+    nats, far = np.zeros_like(gaps), gaps > least
+    chances = tails * stdtr(np.broadcast_to(freedom, gaps.shape)[far], -gaps[far])
+    nats[far] = -np.log(np.maximum(chances, np.finfo(float).tiny))
+    return nats

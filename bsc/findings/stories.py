@@ -11,7 +11,7 @@ import pandas as pd
 from bsc.engine.settings import ScoreSettings
 from bsc.errors import Message
 from bsc.explanation.incidents import EXPECTED
-from bsc.findings.claim import Claim
+from bsc.findings.claim import Claim, Narrator
 from bsc.findings.finding import COLUMNS, Finding
 from bsc.findings.grid import Grid
 from bsc.findings.measured import Measured
@@ -24,8 +24,7 @@ from bsc.times.calendar import Calendar
 from bsc.times.values import Time
 from bsc.wording import counted, first_few, joined
 from bsc.words.amounts import weight_words
-from bsc.words.clauses import Voice
-from bsc.words.dates import Dates
+from bsc.words.times import Dates
 
 _COLUMNS_NAMED = 3
 
@@ -62,23 +61,17 @@ class Story:
         elif edges < FEWEST_EDGES and not self.findings:
             cause = f"A typical window has {counted(edges, 'edge')}, which is too thin for a story."
             way = "a wider window"
+        elif self.findings:
+            return None
         else:
-            return (
-                None
-                if self.findings
-                else "No finding: nothing departs from the usual by more than chance would."
-            )
+            return "No finding: nothing departs from the usual by more than chance would."
         better = stream.suggested_window
         return f"{cause} Try {f'the window {better}' if better else way}."
 
     def judged(self, verdict: Callable[[Finding], Finding]) -> Story:
         """The same story with a status and a note on its findings, and so in a new order."""
-        findings = sorted(
-            map(verdict, self.findings), key=lambda each: (each.dismissed, each.expected)
-        )
-        return replace(
-            self, findings=[replace(each, rank=rank) for rank, each in enumerate(findings, 1)]
-        )
+        findings = sorted(map(verdict, self.findings), key=lambda f: (f.dismissed, f.expected))
+        return replace(self, findings=[replace(f, rank=n) for n, f in enumerate(findings, 1)])
 
     def __repr__(self) -> str:
         return f"<Story: {counted(len(self.findings), 'finding')}>"
@@ -91,60 +84,56 @@ def story_of(
     naming: Naming | None = None,
     label: Callable[[Time], str] | None = None,
 ) -> Story:
-    """This is quick. `label` is as in `Dates`."""
-    grid = found.grid
-    weighted = bool((grid.by_pair.data != 1).any())
-    quantity = weight_words(weighted, scoring.unit or grid.stream.unit, grid.stream.signed)
-    voice = Voice(quantity, naming or Naming())
-    dates = Dates(grid.stream, label)
+    """The story at one λ and δ, which is quick to make. `label` is as in `Dates`."""
+    grid, stream = found.grid, found.grid.stream
+    quantity = weight_words(grid.is_weighted, scoring.unit or stream.unit, stream.signed)
+    voice = Narrator(quantity, naming or Naming(), grid=grid, dates=Dates(stream, label))
     findings = []
     for rank, (claim, *others) in enumerate(kept(found, scoring.lam, scoring.delta), 1):
         (start, last), expected = claim.span(grid), _expected_label(claim, grid, calendar)
-        findings.append(
-            Finding(
-                rank=rank,
-                kind=claim.kind,
-                start=start,
-                end=None if claim.lasts(grid) else last,
-                last=last,
-                measure=claim.measure,
-                nodes=list(claim.nodes),
-                usual=claim.usual,
-                observed=claim.observed,
-                impact=claim.impact,
-                evidence=claim.evidence,
-                sentence=_sentence(found, claim, others, voice, dates),
-                headline=claim.headline(voice),
-                status=EXPECTED if expected else "",
-                note=expected or "",
-                claim=claim,
-            )
+        finding = Finding(
+            rank=rank,
+            kind=claim.kind,
+            start=start,
+            end=None if claim.lasts(grid) else last,
+            last=last,
+            measure=claim.measure,
+            nodes=list(claim.nodes),
+            usual=claim.usual,
+            observed=claim.observed,
+            impact=claim.impact,
+            evidence=claim.evidence,
+            sentence=_sentence(found, claim, others, voice),
+            headline=claim.headline(voice),
+            status=EXPECTED if expected else "",
+            note=expected or "",
+            claim=claim,
         )
+        findings.append(finding)
     told = Story(findings, grid, quantity, voice.names, found.shown, found.unscanned)
     return told.judged(lambda each: each)
 
 
-def _sentence(found: Search, claim: Claim, others: list[Claim], voice: Voice, dates: Dates) -> str:
+def _sentence(found: Search, claim: Claim, others: list[Claim], voice: Narrator) -> str:
     """With the value that accounts for it, and the `others` that tell of the same event."""
-    parts = [claim.sentence(found.grid, voice, dates)]
+    parts = [voice.say(f"{claim.period(voice)}, {claim.account(voice)}")]
     if value := found.values.get(claim):
         parts.append(value.sentence(voice.names))
-    beside = [each for each in others if isinstance(each, Measured)]
-    if beside and not claim.measure:
-        when = "at the same time"
-        if list(beside[0].during) != list(claim.during):
+    measured = [each for each in (claim, *others) if isinstance(each, Measured)]
+    if measured and not claim.measure:
+        when = "At the same time"
+        if list(measured[0].during) != list(claim.during):
             # Its figure is that of its own windows.
-            period = beside[0].found.period(found.grid, dates)
-            when = f"at about the same time, {period[0].lower()}{period[1:]}"
-        parts.append(voice.say(f"{when}, {beside[0].clause(voice, dates)}"))
+            when = f"At about the same time, {measured[0].period(voice)}"
+        parts.append(f"{when}, {measured[0].clause(voice)}.")
     subjects: dict[str, str] = {}
-    for each in [claim, *beside] if isinstance(claim, Measured) else beside:
+    for each in measured:
         subjects.setdefault(each.readings.measure.column, each.readings.measure.subject)
     if more := list(subjects.values())[1:]:
         listed = (
             joined(more) if len(more) <= _COLUMNS_NAMED else first_few(more, _COLUMNS_NAMED - 1)
         )
-        parts.append(voice.say(f"it also shows in {listed}"))
+        parts.append(f"It also shows in {listed}.")
     return " ".join(parts)
 
 

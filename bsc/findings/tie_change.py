@@ -8,7 +8,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.linalg import eigsh
 
 from bsc.codes.bernoulli import length_at_rate, nml_length
@@ -18,10 +17,12 @@ from bsc.detection.change.candidates import refine
 from bsc.detection.change.flips import common_rate, joint_length
 from bsc.detection.change.pair import Pair, make_pair, names_of_pair
 from bsc.detection.change.threshold import epsilon
+from bsc.findings.ties import symmetric
 from bsc.options import OPTIONS
 from bsc.stream.snapshot import Snapshot
 from bsc.summary.code import REFERENCE_LAMBDA
 from bsc.summary.steady import leiden
+from bsc.usual.where import Where
 
 # A node belongs to a set if its entry in the eigenvector is this share of a large one.
 _MEMBERSHIP, _LARGE = (0.2, 0.4), 0.97
@@ -31,37 +32,35 @@ FEWEST_IN_A_GROUP = 3
 
 
 class TieChange(NamedTuple):
+    ties: tuple[Snapshot, Snapshot]
     phi: float
     epsilon: float
-    one: tuple[str, ...]
-    other: tuple[str, ...]
+    where: Where
     """The two sets of nodes between which the flips lean most, those with most flips first."""
 
 
 def tie_change(before: Snapshot, after: Snapshot) -> TieChange:
-    """The graphs have no direction."""
+    """Compare two graphs that have no direction."""
     pair = make_pair(before, after, directed=False)
     graph = pair.sum_graph
-    joint = leiden(_symmetric(graph.edges, graph.counts, graph.nodes), 1.0, 0)
+    joint = leiden(symmetric(graph.edges, graph.counts, graph.nodes), 1.0, 0)
     stayed = graph.edges[graph.counts > 1]
     # In this partition, two groups that parted or met are apart.
-    apart = leiden(_symmetric(stayed, np.ones(len(stayed)), graph.nodes), 1.0, 0)
+    apart = leiden(symmetric(stayed, np.ones(len(stayed)), graph.nodes), 1.0, 0)
     # A split that is the only change also sets the common rate of gains, and so would hide itself.
     count_volume = _is_local(pair, apart)
     rate = common_rate(pair, count_volume)
     # What the sum graph alone decides is free. What looks at the flips pays for its description.
     options = [(joint, 0.0), (apart, 0.0)]
     options += [(marks, refine(joint, marks)[1]) for marks in _markings(pair, rate)]
-    lengths = np.array([flips_length(pair, labels, rate) + price for labels, price in options])
+    lengths = np.array([_flips_length(pair, labels, rate) + price for labels, price in options])
     separate = -np.logaddexp.reduce(-lengths) + math.log(len(options))
-    delta = OPTIONS["delta"].default
-    [least] = epsilon(
-        [graph.nodes], [block_count(joint)], False, REFERENCE_LAMBDA, delta, "conditional"
-    )
+    delta, k = OPTIONS["delta"].default, block_count(joint)
+    [least] = epsilon([graph.nodes], [k], False, REFERENCE_LAMBDA, delta, "conditional")
     sets = _leaning_most(pair, options[lengths.argmin()][0], apart, rate)
-    names = names_of_pair(before, after)
-    one, other = (tuple(names[each].tolist()) for each in sets)
-    return TieChange(joint_length(pair, count_volume) - separate, float(least), one, other)
+    one, other = (tuple(names_of_pair(before, after)[each].tolist()) for each in sets)
+    phi = joint_length(pair, count_volume) - separate
+    return TieChange((before, after), phi, float(least), Where(one, other))
 
 
 def _is_local(pair: Pair, labels: np.ndarray) -> bool:
@@ -72,16 +71,15 @@ def _is_local(pair: Pair, labels: np.ndarray) -> bool:
     return bool(between >= _MOSTLY * abs(net.sum()))
 
 
-def flips_length(pair: Pair, labels: np.ndarray, rate: float) -> float:
+def _flips_length(pair: Pair, labels: np.ndarray, rate: float) -> float:
     """The nats for the flips' directions, if the cells that gain most by it have their own rate."""
     _, gains, flips, savings = _cells(pair, labels, rate)
     order = np.argsort(-savings, kind="stable")
     gains, flips = np.append(0, gains[order]), np.append(0, flips[order])
     own = np.cumsum(list(map(nml_length, gains, flips)))
     rest = list(map(nml_length, gains.sum() - gains.cumsum(), flips.sum() - flips.cumsum()))
-    marks = luckiness_length(
-        np.arange(len(own)), cell_count(block_count(labels), False), REFERENCE_LAMBDA
-    )
+    cells = cell_count(block_count(labels), False)
+    marks = luckiness_length(np.arange(len(own)), cells, REFERENCE_LAMBDA)
     return float((own + rest + marks).min())
 
 
@@ -89,16 +87,14 @@ def _cells(pair: Pair, labels: np.ndarray, rate: float) -> tuple[np.ndarray, ...
     """The key of each cell that has flips, its gains and flips, and what its own rate saves."""
     keys, cells = np.unique(cell_keys(pair.flips, labels, False), return_inverse=True)
     gains, flips = np.bincount(cells, pair.gained), np.bincount(cells)
-    savings = [
-        length_at_rate(m, n, rate) - nml_length(m, n) for m, n in zip(gains, flips, strict=True)
-    ]
-    return keys, gains, flips, np.array(savings)
+    common = [length_at_rate(m, n, rate) for m, n in zip(gains, flips, strict=True)]
+    return keys, gains, flips, np.subtract(common, list(map(nml_length, gains, flips)))
 
 
 def _markings(pair: Pair, rate: float) -> list[np.ndarray]:
     """Ways to mark each node as in neither set (0), in one (1) or in the other (2)."""
     nodes = pair.sum_graph.nodes
-    leaning = _symmetric(pair.flips, pair.gained - rate, nodes)
+    leaning = symmetric(pair.flips, pair.gained - rate, nodes)
     if not leaning.data.any():
         return []
     vectors = eigsh(leaning, 2, which="BE", v0=np.sin(np.arange(nodes) + 1.0), tol=1e-3)[1].T
@@ -117,26 +113,16 @@ def _leaning_most(
     savings = np.minimum(savings, _cells(pair, labels, 0.5)[-1])
     smaller = np.minimum(*np.bincount(labels)[np.array(np.divmod(keys, block_count(labels)))])
     key = keys[np.where(smaller >= FEWEST_IN_A_GROUP, savings, -1).argmax()]
-    ends, blocks = (
-        pair.flips[cell_keys(pair.flips, labels, False) == key],
-        divmod(key, block_count(labels)),
-    )
+    ends = pair.flips[cell_keys(pair.flips, labels, False) == key]
+    blocks = divmod(key, block_count(labels))
     if blocks[0] == blocks[1]:
         # Flips within one set may be its two halves parting or meeting. The ties that stayed tell.
         parts = np.where(labels == blocks[0], 1 + apart, 0)
         keys = cell_keys(ends, parts, False)
         commonest = np.bincount(keys).argmax()
         if np.mean(keys == commonest) > _MOSTLY:
-            labels, ends, blocks = (
-                parts,
-                ends[keys == commonest],
-                divmod(commonest, block_count(parts)),
-            )
+            labels, ends = parts, ends[keys == commonest]
+            blocks = divmod(commonest, block_count(parts))
     flips = np.bincount(ends.ravel(), minlength=len(labels))
     order = np.argsort(-flips, kind="stable")[: np.count_nonzero(flips)]
     return [order[labels[order] == block] for block in blocks]
-
-
-def _symmetric(ends: np.ndarray, values: np.ndarray, nodes: int) -> sparse.csr_matrix:
-    half = sparse.csr_matrix((values, tuple(ends.T)), (nodes, nodes), float)
-    return half + half.T

@@ -1,21 +1,16 @@
 """`trend`: a series that rose or fell steadily, and so is no staircase of shifts."""
 
 from dataclasses import dataclass
-from itertools import combinations, pairwise
+from itertools import combinations
 
 import numpy as np
 
-from bsc.findings.claim import Claim
+from bsc.findings.claim import Claim, Narrator, means
 from bsc.findings.grid import Grid, mean_of
 from bsc.findings.joining import joined
 from bsc.findings.levels import Cuttable
-from bsc.findings.material import Material
-from bsc.findings.series import TOTAL
-from bsc.usual.where import Where
 from bsc.wording import rounded
 from bsc.words.amounts import factor_of
-from bsc.words.clauses import Voice
-from bsc.words.dates import Dates
 
 # In windows. A shorter slope is told as a shift, unless it is a third of a short stream.
 _SHORTEST_SLOPE, _SHORTEST_IN_ANY_STREAM = 20, 12
@@ -34,87 +29,72 @@ _OFTEN_ZERO = 0.3
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Trend(Claim):
-    """`usual` is the level at its start, and `observed` the mean along it."""
+    """`before` is the start of the slope, and `observed` the mean along all of it."""
 
     kind = "trend"
-    ending: range
-    """The last positions of the slope, which give the level that it reached."""
 
     @property
     def reached(self) -> range:
-        return self.ending
+        return range(self.during[-len(self.before)], self.during[-1] + 1)
 
-    def sentence(self, grid: Grid, voice: Voice, dates: Dates) -> str:
-        reached = mean_of(grid.series(self.where), self.ending)
-        figures = f"from {rounded(self.usual)} to {rounded(reached)} {dates.each}"
-        return voice.say(f"{self.period(grid, dates)}, {self.headline(voice)}, {figures}")
+    def account(self, voice: Narrator) -> str:
+        reached = mean_of(voice.grid.series(self.where), self.reached)
+        figures = f"from {rounded(self.usual)} to {rounded(reached)} {voice.dates.each}"
+        return f"{self.headline(voice)}, {figures}"
 
-    def headline(self, voice: Voice) -> str:
+    def headline(self, voice: Narrator) -> str:
         return f"{voice.weight_at(self.where)} {'rose' if self.rose else 'fell'} steadily"
 
 
-def find(material: Material, earlier: list[Claim]) -> list[Claim]:
+def find(grid: Grid, levels: list[Cuttable]) -> list[Trend]:
+    """Each run of steps in one direction is tried as a slope."""
     trends = []
-    for own, bounds in material.levels:
-        rises = np.diff([own.rate(*each) for each in pairwise(bounds)]) > 0
-        for cuts in np.split(np.arange(len(rises)) + 1, np.flatnonzero(np.diff(rises)) + 1):
-            if trend := _as_trend(material, own, bounds[cuts[0] - 1 : cuts[-1] + 2]):
+    for own in levels:
+        rises = np.diff(own.rates(own.bounds)) > 0
+        for steps in np.split(np.arange(len(rises)), np.flatnonzero(np.diff(rises)) + 1):
+            if trend := _as_trend(grid, own, own.bounds[steps[0] : steps[-1] + 3]):
                 trends.append(trend)
-    return [*earlier, *joined(material.grid, trends, lambda each: each.windows // 4)]
+    return joined(grid, trends, lambda each: each.windows // 4)
 
 
-def _as_trend(material: Material, own: Cuttable, bounds: list[int]) -> Trend | None:
+def _as_trend(grid: Grid, own: Cuttable, bounds: list[int]) -> Trend | None:
     """The slope over these levels, if it describes them better than their steps do."""
-    first, stop, grid = bounds[0], bounds[-1], material.grid
+    first, stop, rates = bounds[0], bounds[-1], own.rates(bounds)
     weights, exposure = own.weights[first:stop], own.exposure[first:stop]
     shortest = np.clip(len(grid) // 3, _SHORTEST_IN_ANY_STREAM, _SHORTEST_SLOPE)
     if stop - first < shortest or exposure[weights == 0].sum() > _OFTEN_ZERO * exposure.sum():
         return None
     roots, precision = np.sqrt(weights / exposure), 2 * exposure / own.dispersion
+    roots -= np.average(roots, weights=precision)
+    flat = precision @ roots**2
 
     def misfit(shapes: np.ndarray) -> np.ndarray:
-        """In nats, of the best line through each shape."""
-        centred, values = (
-            each - np.average(each, -1, precision, keepdims=True) for each in (shapes, roots)
-        )
-        return precision @ values**2 - (centred @ (precision * values)) ** 2 / (
-            centred**2 @ precision
-        )
+        """In nats, of the best line through each shape. That of no shape at all is `flat`."""
+        centred = shapes - np.average(shapes, -1, precision, keepdims=True)
+        return flat - (centred @ (precision * roots)) ** 2 / (centred**2 @ precision)
 
     places = np.unique(np.linspace(first, stop - 1, _PLACES_TRIED).astype(int))
     starts, ends = np.array(list(combinations(places, 2))).T[:, :, None]
     ramps = np.clip((np.arange(first, stop) - starts) / (ends - starts), 0, 1)
     # A slope may be straight in the weights themselves, or bend upwards as growth does.
-    low, high = own.rate(*bounds[:2]), own.rate(*bounds[-2:])
-    slopes = np.minimum(misfit(ramps), misfit(np.sqrt(low + (high - low) * ramps)))
-    rates = np.sqrt([own.rate(*each) for each in pairwise(bounds)])
-    steps = misfit(np.repeat(rates, np.diff(bounds)))
+    slopes = np.minimum(misfit(ramps), misfit(np.sqrt(rates[0] + (rates[-1] - rates[0]) * ramps)))
+    steps = misfit(np.repeat(np.sqrt(rates), np.diff(bounds)))
     during = range(int(starts[slopes.argmin(), 0]), int(ends[slopes.argmin(), 0]) + 1)
     # With little noise, no slope fits as well as many steps do, so it need only come near.
-    change = precision @ (roots - np.average(roots, weights=precision)) ** 2 - steps
-    allowed = _STEP_PRICE * (len(bounds) - 5) + _NEARLY * change * (len(bounds) > 3)
+    allowed = _STEP_PRICE * (len(bounds) - 5) + _NEARLY * (flat - steps) * (len(bounds) > 3)
     if len(during) < shortest or slopes.min() > steps + allowed:
         return None
-    where = Where() if own.column == TOTAL else grid.where([material.series.node(own.column)])
-    whole = grid.total / grid.phases.profile
     # Whole periods, so that the rhythm does not tilt the figures.
     period = grid.phases.period if 0 < 3 * grid.phases.period <= len(during) else 1
-    reach = period * max(round(_END_SHARE * len(during) / period), 1)
-    series, beginning, ending = grid.series(where), during[:reach], during[-reach:]
-    usual, observed, reached = (mean_of(series, each) for each in (beginning, during, ending))
-    rose = high > low
-    if factor_of(usual, reached) < _LEAST_FACTOR or not rose == (reached > usual) == (
-        observed > usual
-    ):
+    beginning = during[: period * max(round(_END_SHARE * len(during) / period), 1)]
+    series, evidence = grid.series(own.where), own.best_cut(first, stop)[1]
+    figures = means(series, beginning, during)
+    trend = Trend(where=own.where, evidence=evidence, cost=own.cost, **figures)
+    usual, reached, rose = trend.usual, mean_of(series, trend.reached), rates[-1] > rates[0]
+    if factor_of(usual, reached) < _LEAST_FACTOR or not rose == (reached > usual) == trend.rose:
         return None
     # A node that only drifted with everything else is no news.
-    with_the_whole = usual * mean_of(whole, ending) / (mean_of(whole, beginning) or 1)
-    if (
-        where.nodes
-        and factor_of(usual, with_the_whole) ** 2 > factor_of(usual, reached)
-        and rose == (with_the_whole > usual)
-    ):
-        return None
-    evidence = own.best_cut(first, stop)[1]
-    figures = {"usual": usual, "observed": observed, "evidence": evidence, "cost": own.cost}
-    return Trend(during=during, before=beginning, ending=ending, where=where, **figures)
+    whole = grid.total / grid.phases.profile
+    due = usual * mean_of(whole, trend.reached) / (mean_of(whole, beginning) or 1)
+    drifted = factor_of(usual, due) ** 2 > factor_of(usual, reached) and rose == (due > usual)
+    return None if trend.nodes and drifted else trend

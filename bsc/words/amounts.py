@@ -16,13 +16,12 @@ ALMOST_NONE = 0.1
 
 _SEVERAL_TIMES, _SURGE = 2, 10
 """From these ratios on, a rise is described as a multiple, and then as a surge."""
-_LONGEST_UNIT = 60
 
 
 def weight_words(weighted: bool, unit: str | None, signed: bool) -> str:
     """What the weights add up to, as it stands inside a sentence."""
     if unit and unit != "weight":
-        words = shortened(unit, _LONGEST_UNIT)
+        words = shortened(unit)
     elif weighted:
         words = "traffic" if unit else "activity"
     else:
@@ -47,6 +46,11 @@ def went_words(observed: float, usual: float) -> str:
     if ratio >= _SEVERAL_TIMES:
         return f"rose {rounded(ratio)}-fold"
     return f"{'rose' if ratio > 1 else 'fell'} by {abs(ratio - 1):.0%}"
+
+
+def from_to_words(was: int, now: int) -> str:
+    """A count that changed, as in "rose from 3 to 40"."""
+    return f"{'rose' if now > was else 'fell'} from {was:,} to {now:,}"
 
 
 def figures_words(observed: float, usual: float, then: str = USUALLY, each: str = "") -> str:

@@ -1,6 +1,6 @@
 """A sentence is a list of clauses. Each holds figures and no words, until a `Voice` says it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
@@ -9,8 +9,8 @@ from bsc.summary.naming import Naming
 from bsc.usual.where import Where
 from bsc.wording import capitalised, counted, rounded
 from bsc.words.amounts import (
-    LATELY,
     NEGATIVE_AMOUNTS,
+    LATELY,
     SLIGHT,
     USUALLY,
     factor_of,
@@ -30,8 +30,6 @@ class Subject(Enum):
     """The weight of some pairs, or of the whole graph."""
     RETURN = auto()
     """The same, back at the level that it had before a change."""
-    IN_ALL = auto()
-    """That of the clause before, added up over the windows of an incident."""
     REST = auto()
     """The weight that lies in no part."""
     TOTAL = auto()
@@ -50,8 +48,6 @@ class Subject(Enum):
     """The change of groups behind Φ, which has figures of its own."""
     SPREAD = auto()
     """No figure: no part stands out."""
-    LASTED = auto()
-    """No figure: the change went on for so long that it became the usual."""
     SMALLER = auto()
     """The number of parts that go untold."""
 
@@ -62,19 +58,18 @@ class Clause(NamedTuple):
     observed: float = 0.0
     usual: float = 0.0
     value: str = ""
-    """For a `SHARE`, what its rows have, as in "status = failure"; empty for negative amounts.
-    For `IN_ALL`, the windows, as in "2 days"."""
+    """For a `SHARE`, what its rows have, as in "status = failure"; empty for negative amounts."""
 
 
 @dataclass(frozen=True)
 class Voice:
-    """Words clauses, with a stream's unit and names."""
+    """Puts clauses into words, with a stream's unit and names."""
 
     quantity: str
     """From `weight_words`."""
     names: Naming
     grouped: Callable[[], Naming] = Naming
-    """With the groups too. This and the next take long, so they are called only for use."""
+    """Gives names and groups. This and the next are slow, so they are called only if needed."""
     regrouping: Callable[[], str] = str
     """The words behind Φ."""
     then: str = USUALLY
@@ -116,24 +111,19 @@ class Voice:
             case Subject.RETURN:
                 figures = figures_words(observed, usual, LATELY)
                 return f"{self.weight_at(where)} returned to the earlier level", figures
-            case Subject.IN_ALL:
-                return f"the {value} together", figures
             case Subject.REST | Subject.TOTAL:
                 went = f"was {as_ever}" if unchanged else went
                 return f"the {'rest' if subject is Subject.REST else 'total'} {went}", ""
             case Subject.SIGNED_TOTAL:
                 return f"with their signs, the amounts add up to {figures}", ""
             case Subject.JUMP:
-                return f"{self.quantity} {way} suddenly", figures_words(
-                    observed, usual, "just after"
-                )
+                figures = figures_words(observed, usual, "just after")
+                return f"{self.quantity} {way} suddenly", figures
             case Subject.LINKS:
                 return f"linked pairs {went}", figures
             case Subject.NEW_LINKS:
                 pairs = f"{counted(int(observed), 'pair')} of known nodes linked for the first time"
-                places = (
-                    f", most at {members_words(where.nodes, self.names)}" if where.nodes else ""
-                )
+                places = f", most at {self.members(where.nodes)}" if where.nodes else ""
                 return f"{pairs} (usually {round(usual):,}){places}", ""
             case Subject.MOVED:
                 figures = f"{observed:.0%} moved to other pairs, usually {usual:.0%}"
@@ -142,20 +132,23 @@ class Voice:
                 rows = f"{self.quantity} with {value}" if value else NEGATIVE_AMOUNTS
                 said = f"the share of {rows} {way} to {observed:.0%}, usually {usual:.0%}"
                 if where.nodes:
-                    said += f"; the change is mostly at {members_words(where.nodes, self.names)}"
+                    said += f"; the change is mostly at {self.members(where.nodes)}"
                 return said, ""
             case Subject.GROUPS:
                 words = self.regrouping()
                 return words[:1].lower() + words[1:].removesuffix("."), ""
             case Subject.SPREAD:
                 return "the change was widely spread", ""
-            case Subject.LASTED:
-                return "the change lasted, and became the usual", ""
             case Subject.SMALLER:
                 return f"it came with {counted(int(observed), 'smaller change')}", ""
 
     def weight_at(self, where: Where) -> str:
         """As in "flights at Oslo"."""
-        if not where.nodes:
-            return self.quantity
-        return f"{self.quantity} {where_words(where, self.names, self.grouped)}"
+        return self.quantity + self.at(where)
+
+    def at(self, where: Where) -> str:
+        """As in " at Oslo"; empty for the whole graph."""
+        return f" {where_words(where, self.names, self.grouped)}" if where.nodes else ""
+
+    def members(self, nodes: Sequence[str]) -> str:
+        return members_words(nodes, self.names)

@@ -6,10 +6,9 @@ import numpy as np
 
 from bsc.summary.naming import Naming
 from bsc.usual.where import BOTH, RECEIVED, SENT, Where
-from bsc.wording import node_words, set_off, shortened
+from bsc.wording import joined, node_words, pair_words, set_off, shortened
 
 NAMES_LISTED = 3
-_LONGEST_NAME = 60
 _LONGEST_LIST = 60
 """In characters. Fewer names are listed where they are long."""
 _PREPOSITIONS = {BOTH: "at", SENT: "from", RECEIVED: "to"}
@@ -23,16 +22,15 @@ def where_words(where: Where, names: Naming, grouped: Callable[[], Naming]) -> s
     if not where.partners:
         return f"{_PREPOSITIONS[where.way]} {nodes}"
     partners = members_words(where.partners, names)
-    if where.way == BOTH:
-        if len(where.partners) > 1:
-            return f"connecting {nodes} with {partners}"
-        return f"between {nodes} and {partners}"
-    return f"from {nodes} to {partners}" if where.way == SENT else f"from {partners} to {nodes}"
+    if where.way == BOTH and len(where.partners) > 1:
+        return f"connecting {nodes} with {partners}"
+    source, target = (partners, nodes) if where.way == RECEIVED else (nodes, partners)
+    return pair_words(source, target, directed=where.way != BOTH)
 
 
 def members_words(nodes: Sequence[str], names: Naming) -> str:
     """The first few by name. A last one is named too, as "and 1 more" would be no shorter."""
-    listed = [shortened(names.node(each), _LONGEST_NAME) for each in nodes[: NAMES_LISTED + 1]]
+    listed = [shortened(names.node(each)) for each in nodes[: NAMES_LISTED + 1]]
     if len(nodes) > len(listed):
         listed.pop()
     while len(listed) > 1 and sum(map(len, listed)) > _LONGEST_LIST:
@@ -40,8 +38,7 @@ def members_words(nodes: Sequence[str], names: Naming) -> str:
     if len(nodes) == 1:
         return node_words(listed[0])
     more = len(nodes) - len(listed)
-    *first, last = [*listed, f"{more:,} more"] if more else listed
-    words = f"{', '.join(first)} and {last}"
+    words = joined([*listed, f"{more:,} more"] if more else listed)
     return f"nodes {words}" if listed[0].isdigit() else words
 
 

@@ -1,10 +1,13 @@
 """One plain sentence made from an explanation's numbers."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from bsc.summary.graph import Summary
 from bsc.summary.naming import plain_name
-from bsc.wording import counted, pair_words, set_off
+from bsc.wording import counted, first_few, pair_words, set_off
+from bsc.words.amounts import from_to_words
 
 # Two fits of one structure differ by a few nodes. A move, arrival or departure is mentioned
 # only if its nodes carry this share of the evidence.
@@ -32,11 +35,11 @@ def describe(
             f"{cells['lost'].sum():,} lost, spread evenly."
         )
     evidence = nodes.set_index("node")["evidence"] / nodes["evidence"].sum()
-    stories = [
-        *_membership_stories(before, after, moved, evidence),
-        *_presence_stories(before, after, evidence),
-    ]
-    share, story = max(stories, default=(0.0, ""))
+    stories = list(_moves(before, after, moved, evidence))
+    for summary, what in ((before, "became active"), (after, "went quiet")):
+        absent = evidence[~evidence.index.isin(summary.members["node"])]
+        stories.append((float(absent.sum()), f"{counted(len(absent), 'node')} {what}"))
+    share, story = max(stories)
     links = _links(cells, after.directed)
     if share >= _LEAST_SHARE_MENTIONED and share >= _NEARLY_ALL * evidence[rewired].sum():
         return f"{links}; {story}."
@@ -48,17 +51,13 @@ def overall(before: Summary, after: Summary) -> str:
     was, now = (int(each.members["degree"].sum()) // 2 for each in (before, after))
     if max(was, now) < _STRIKING_RATIO * min(was, now):
         return ""
-    return f"Links in all {'rose' if now > was else 'fell'} from {was:,} to {now:,}. "
+    return f"Links in all {from_to_words(was, now)}. "
 
 
 def _new_contacts(nodes: pd.DataFrame) -> str:
-    who = ", ".join(nodes["name"].iloc[:_NODES_NAMED])
-    if len(nodes) > _NODES_NAMED:
-        who += f" and {len(nodes) - _NODES_NAMED:,} more"
-    return (
-        f"{counted(len(nodes), 'node')} changed contacts ({who}): "
-        f"{nodes['gained'].sum():,} gained, {nodes['lost'].sum():,} lost."
-    )
+    who = first_few(nodes["name"].tolist(), _NODES_NAMED)
+    figures = f"{nodes['gained'].sum():,} gained, {nodes['lost'].sum():,} lost"
+    return f"{counted(len(nodes), 'node')} changed contacts ({who}): {figures}."
 
 
 def _links(cells: pd.DataFrame, directed: bool) -> str:
@@ -66,10 +65,7 @@ def _links(cells: pd.DataFrame, directed: bool) -> str:
     source, target = set_off(top["source"]), set_off(top["target"])
     where = f"within {source}" if source == target else pair_words(source, target, directed)
     was, now = top["before"], top["after"]
-    if was == now:
-        clause = f"Links {where} stayed at {now:,}"
-    else:
-        clause = f"Links {where} {'rose' if now > was else 'fell'} from {was:,} to {now:,}"
+    clause = f"Links {where} " + (f"stayed at {now:,}" if was == now else from_to_words(was, now))
     # A cell can also stand out by not following a rise or fall everywhere else.
     elsewhere = (cells["gained"] - cells["lost"]).iloc[1:].sum()
     flips, other_flips = (part[["gained", "lost"]].sum().sum() for part in (cells[:1], cells[1:]))
@@ -79,38 +75,24 @@ def _links(cells: pd.DataFrame, directed: bool) -> str:
     return clause
 
 
-def _membership_stories(
+def _moves(
     before: Summary, after: Summary, moved: pd.DataFrame, evidence: pd.Series
-) -> list[tuple[float, str]]:
-    was, now = (
-        each.supernodes.set_index("supernode")["name"].map(set_off) for each in (before, after)
-    )
-    stories = []
+) -> Iterator[tuple[float, str]]:
+    """Words for the nodes that went from one supernode to another, with their share of evidence."""
+    was, now = ({n: set_off(name) for n, name in each.names.items()} for each in (before, after))
     shares = evidence.reindex(moved["node"]).to_numpy()
     routes = moved.assign(share=shares).groupby(["source", "target", "kind"])
     totals = routes.agg(count=("name", "size"), share=("share", "sum"), first=("name", "first"))
     for (source, target, kind), (count, share, first) in totals.iterrows():
         who = counted(count, "node") + (f" ({first})" if count == 1 else "")
         # The target's later name may already include the newcomers.
-        destination = was.get(target) if target != source else None
-        # Two supernodes that are named after one group would read as a move to the same place.
-        if kind != "split" and plain_name(destination or now[target]) == plain_name(was[source]):
-            kind = "within"
-        story = {
-            "split": f"{who} split off from {was[source]}",
-            "merge": f"{who} of {was[source]} merged into {destination or now[target]}",
-            "move": f"{who} left {was[source]} for {destination or now[target]}",
-            "within": f"{who} regrouped within {plain_name(was[source])}",
-        }[kind]
-        stories.append((float(share), story))
-    return stories
-
-
-def _presence_stories(
-    before: Summary, after: Summary, evidence: pd.Series
-) -> list[tuple[float, str]]:
-    stories = []
-    for summary, what in ((before, "became active"), (after, "went quiet")):
-        absent = evidence[pd.Index(summary.members["node"]).get_indexer(evidence.index) < 0]
-        stories.append((float(absent.sum()), f"{counted(len(absent), 'node')} {what}"))
-    return stories
+        old, new = was[source], (was if target in was and target != source else now)[target]
+        if kind == "split":
+            yield share, f"{who} split off from {old}"
+        elif plain_name(new) == plain_name(old):
+            # Two supernodes that are named after one group would read as a move to the same place.
+            yield share, f"{who} regrouped within {plain_name(old)}"
+        elif kind == "merge":
+            yield share, f"{who} of {old} merged into {new}"
+        else:
+            yield share, f"{who} left {old} for {new}"

@@ -7,7 +7,6 @@ from bsc.wording import counted, rounded, shortened
 from bsc.words.amounts import with_sign_caveat
 from bsc.words.times import peers_words
 
-_LONGEST_UNIT = 60
 _UNITS = {"day": DAY, "hour": 3600 * SECOND, "minute": 60 * SECOND, "second": SECOND}
 
 
@@ -17,7 +16,7 @@ def ended_words(silence: Silence, unit: str | None, signed: bool) -> str:
     if unit == "weight":
         usual = f"a weight of {rounded(size.total)}"
     elif unit:
-        usual = f"{rounded(size.total)} {shortened(unit, _LONGEST_UNIT)}"
+        usual = f"{rounded(size.total)} {shortened(unit)}"
     else:
         usual = counted(round(size.total), "link" if size.total == size.links else "row")
     length, usual = _length(silence), with_sign_caveat(usual, signed)
