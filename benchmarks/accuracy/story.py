@@ -20,7 +20,7 @@ from benchmarks.accuracy import false_alarms, public
 from benchmarks.accuracy.page import Skipped, table
 from benchmarks.accuracy.trials import FIRST_SEED, Generator, Trials, fit
 from benchmarks.machine import DATA
-from bsc.findings.shift import Shift
+from bsc.findings.shift import LevelShift
 from bsc.reading import parse_time
 from bsc.stream.build import stream_of
 from bsc.usual.matrix import PairMatrix
@@ -63,7 +63,7 @@ def dated_by_the_story(stream: bsc.Stream) -> dict[str, set[int]]:
     for each in (each for each in bsc.story(stream).findings if each.kind not in BRIEF):
         for node in each.nodes:
             dates[node].add(stream.window.index(each.start))
-            if isinstance(each.claim, Shift) and each.claim.returns:
+            if isinstance(each.claim, LevelShift) and each.claim.returns:
                 dates[node].add(stream.window.index(each.last) + 1)
     return dates
 

@@ -25,7 +25,7 @@ _TAIL = 10
 _CLIP = 9
 """A squared gap counts as at most this many variances, so one incident does not hide the next."""
 _OWN_PRIOR, _SIZE_PRIOR = 4, 2
-"""A total's variance starts from this many gaps like its class's, and a class's from all totals'."""
+"""In gaps: how far a total's variance leans on its class's, and a class's on the overall one."""
 _ROUNDS = 2
 """How often the variances are estimated, and the gaps clipped by them."""
 _LEAST_VARIANCE = 1e-4

@@ -9,8 +9,8 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from bsc.changes.evidence import MEMORY
-from bsc.changes.nodes import NODES_KEPT, node_evidence
+from bsc.changes.evidence import WINDOWS_LEARNED
+from bsc.changes.ledger import NODES_KEPT, node_evidence
 from bsc.changes.summary import Changes
 from bsc.engine.scoring import Scorer
 from bsc.engine.settings import FitSettings
@@ -84,7 +84,8 @@ class FittedStream:
         """The earlier windows from which a row's change summary learns how much totals vary."""
         earlier = (self.windows[each] for each in range(row - 1, 0, -1))
         return [
-            each.compared for each in islice((each for each in earlier if each.teaches), MEMORY)
+            each.compared
+            for each in islice((each for each in earlier if each.teaches), WINDOWS_LEARNED)
         ][::-1]
 
     def changes_at(self, row: int) -> Changes | None:

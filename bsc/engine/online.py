@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
-from bsc.changes.evidence import MEMORY
+from bsc.changes.evidence import WINDOWS_LEARNED
 from bsc.detection.signals.history import Record
 from bsc.detection.verdicts.step import Step
 from bsc.engine.cache import FitCache
@@ -64,7 +64,7 @@ class Detector:
         self._fitter = Fitter(fitting, directed, window, cache)
         self._judge = judge_for(fitting, scoring, window)
         self.pauses = Pauses(fitting.calendar_for(window), fitting.periods_for(window))
-        self._compared = deque[Compared](maxlen=MEMORY)
+        self._compared = deque[Compared](maxlen=WINDOWS_LEARNED)
 
     def update(
         self, snapshots: Iterable[Snapshot], executor: Executor | None = None, ahead: int = 0

@@ -12,7 +12,7 @@ from itertools import takewhile
 import numpy as np
 import pandas as pd
 
-from bsc.changes.nodes import COLUMNS as NODE_COLUMNS
+from bsc.changes.ledger import NODE_COLUMNS
 from bsc.changes.summary import Changes
 from bsc.codes.frontier import Frontiers
 from bsc.detection.verdicts.step import COLUMNS, SIGNAL_COLUMNS

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from bsc.changes.candidates import Partition
+from bsc.changes.candidates import Grouping
 from bsc.changes.summary import Changes, ValueShift, summarise_changes
 from bsc.codes.frontier import COLUMNS
 from bsc.detection.change.comparison import Comparison, PairCodes
@@ -64,7 +64,7 @@ class WindowFit:
         groups = None
         for each in self.comparisons[:1]:
             names = names_of_pair(each.earlier.snapshot, self.own.snapshot)
-            groups = Partition(names, each.partitions[each.codes.joint_k])
+            groups = Grouping(names, each.partitions[each.codes.joint_k])
         changes = summarise_changes(self.compared, past, directed, groups)
         return replace(changes, shift=self._shift(by))
 

@@ -38,7 +38,7 @@ _GROWS_WITH_IT = 2
 
 
 class Sides(NamedTuple):
-    """The lines of some `RowTable` during a change and in its usual, and how many windows each has."""
+    """A `RowTable`'s lines during a change and in its usual, and how many windows each has."""
 
     now: np.ndarray
     before: np.ndarray

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from bsc.changes.candidates import Partition
+from bsc.changes.candidates import Grouping
 from bsc.changes.periods import compare_periods
 from bsc.changes.summary import Changes
 from bsc.engine.fitted import FittedStream
@@ -36,7 +36,7 @@ def period_changes(
     periods = ([fit.stream.snapshots[row].whole for row in rows] for rows in (now, before))
     table = groups.table[groups.table["group"] <= _MOST_GROUPS]
     nodes = table["node"].to_numpy(object)
-    partition = Partition(nodes, groups.labels_of(nodes)) if len(nodes) else None
+    partition = Grouping(nodes, groups.labels_of(nodes)) if len(nodes) else None
     past = fit.past_of(min(*now, *before))
     directed = fit.stream.directed
     return compare_periods(next(periods), next(periods), directed, partition, past, lengths)

@@ -1,5 +1,7 @@
 """One finding of a story, as users see it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 from bsc.explanation.incidents import Judgeable

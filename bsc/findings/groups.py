@@ -134,7 +134,7 @@ def _claim(ties: Ties, date: int, change: TieChange, cost: float) -> Groups | No
     if len(during) <= 2 * ties.step or not is_lasting(leaning, during, ties.before(start)):
         return None
     series = grid.series(where)
-    # Ties also flip after a lull, or as pairs pass the bar for strong ones. So the weight must show it.
+    # Ties also flip after a lull, or as pairs become strong ones. So the weight must move too.
     observed = mean_of(series, during)
     for usual in mean_of(series, ties.before(start)), mean_of(series, range(start)):
         if (observed > usual) != (now > was) or factor_of(observed, usual) < _LEAST_FACTOR:

@@ -12,8 +12,8 @@ from bsc.findings import passing
 from bsc.findings.claim import Claim, Narrator, paying
 from bsc.findings.departures import ITS_PART, departures, rebate
 from bsc.findings.grid import mean_of
-from bsc.findings.like_with_like import ScoreGrid, ScoreTable, grid_of_sums
 from bsc.findings.levels import levels_of
+from bsc.findings.like_with_like import ScoreGrid, ScoreTable, grid_of_sums
 from bsc.findings.measures import EMPTY, SUM
 from bsc.findings.plainly import differs, sound
 from bsc.findings.readings import Readings

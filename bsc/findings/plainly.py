@@ -12,8 +12,8 @@ from scipy.special import kl_div
 
 from bsc.findings.claim import SLACK, Claim
 from bsc.findings.joining import is_explained, largest_first
-from bsc.findings.like_with_like import ScoreGrid
 from bsc.findings.levels import Cuttable
+from bsc.findings.like_with_like import ScoreGrid
 from bsc.findings.shift import BACK, BRIEF, LevelShift
 from bsc.words.amounts import factor_of
 

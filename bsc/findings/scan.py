@@ -8,7 +8,7 @@ import numpy as np
 
 from bsc.errors import InputError, Message
 from bsc.explanation.accounts_for import LeadingValue, Sides, leading_value, of_mean, of_sum
-from bsc.explanation.other_columns import FEW_VALUES, Column, most_columns, RowTable
+from bsc.explanation.other_columns import FEW_VALUES, Column, RowTable, most_columns
 from bsc.explanation.placed_rows import PlacedRows
 from bsc.findings.claim import OF_A_LEVEL, Claim
 from bsc.findings.measured import Measured, measured

@@ -9,8 +9,8 @@ from bsc.summary.naming import Naming
 from bsc.usual.where import Where
 from bsc.wording import capitalised, counted, rounded
 from bsc.words.amounts import (
-    NEGATIVE_AMOUNTS,
     LATELY,
+    NEGATIVE_AMOUNTS,
     SLIGHT,
     USUALLY,
     factor_of,

@@ -4,7 +4,7 @@ import pytest
 
 import bsc
 from benchmarks import generators
-from bsc.changes.evidence import MEMORY
+from bsc.changes.evidence import WINDOWS_LEARNED
 from tests import streams
 from tests.live.helpers import Watching, append
 
@@ -151,7 +151,7 @@ def test_a_restarted_watch_words_an_incident_as_a_batch_does(tmp_path):
     resumed.catch_up()
     told = {each.time: each.sentence for each in resumed.watcher.outbox.waiting}
     assert told[AT] == scored(rows, unit="calls").sentence(AT)
-    assert len(resumed.watcher._detector.past.compared) == MEMORY
+    assert len(resumed.watcher._detector.past.compared) == WINDOWS_LEARNED
 
 
 def test_irene_stops_the_flights_to_eight_east_coast_airports(data_dir):

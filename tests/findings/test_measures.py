@@ -240,7 +240,7 @@ def test_the_scan_leaves_out_ids_times_clocks_and_what_the_pair_decides():
 
 def test_a_bounded_scan_says_what_it_left_out(monkeypatch):
     monkeypatch.setattr(scan, "_MOST_ROWS", 10_000)
-    monkeypatch.setattr(scan, "MOST_COLUMNS", 1)
+    monkeypatch.setattr("bsc.explanation.other_columns.MOST_COLUMNS", 1)
     rows = log()
     story = bsc.story(stream(slowed(rows, struck(rows))))
     assert [each.nodes for each in story.findings] == [[NODE]]
