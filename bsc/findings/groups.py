@@ -16,7 +16,7 @@ from bsc.findings.series import peaks
 from bsc.findings.shift import LevelShift
 from bsc.findings.tie_change import FEWEST_IN_A_GROUP, TieChange, tie_change
 from bsc.findings.ties import RECURS, SIDE, Ties
-from bsc.stream.snapshot import Snapshot, make_snapshot
+from bsc.stream.snapshot import Snapshot
 from bsc.summary.naming import plain_name
 from bsc.usual.where import Where
 from bsc.wording import counted, set_off
@@ -98,7 +98,7 @@ def find(ties: Ties, earlier: list[Claim]) -> list[Claim]:
 
 def _changes(ties: Ties) -> Iterator[tuple[int, TieChange]]:
     """Of the lasting ties at each date, among the nodes that have some on both sides of it."""
-    grid, present = ties.grid, ties.counts.sign()
+    present = ties.counts.sign()
     # Pairs that can never be lasting ties are dropped first, to save time.
     present.data *= present.sum(axis=0)[present.indices] >= RECURS
     present.eliminate_zeros()
@@ -109,11 +109,7 @@ def _changes(ties: Ties) -> Iterator[tuple[int, TieChange]]:
         kept = degrees > np.sort(np.append(degrees, np.zeros(_MOST_NODES + 1)))[-_MOST_NODES - 1]
         before, after = (each[ties.among(kept, each)] for each in sides)
         if len(before) and len(after) and len(np.setxor1d(before, after, True)) >= _FEWEST_FLIPS:
-            was, now = (
-                make_snapshot(grid.time(at), grid.indices[at], grid.names, *ties.ends[own].T, False)
-                for at, own in (((date - SIDE) * ties.step, before), (date * ties.step, after))
-            )
-            yield date, tie_change(was, now)
+            yield date, tie_change(ties.graph(before, date - SIDE), ties.graph(after, date))
 
 
 def _claim(ties: Ties, date: int, change: TieChange, cost: float) -> Groups | None:

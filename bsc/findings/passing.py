@@ -216,10 +216,10 @@ def _where(
             taken[pairs] = True
     if whole and moved[taken].sum() < _ACCOUNTS_FOR * moved.sum():
         return WHOLE
-    heaviest = np.where(taken, moved, -np.inf).argmax(keepdims=True)
-    on_one_pair = len(named) == 1 and moved[heaviest[0]] >= _ON_ONE_PAIR * moved[taken].sum()
-    if on_one_pair and contrast @ grid.weight_of(heaviest) > 0:
-        source, target = grid.names[grid.ends[heaviest[0]]].tolist()
+    heaviest = np.where(taken, moved, -np.inf).argmax()
+    on_one_pair = len(named) == 1 and moved[heaviest] >= _ON_ONE_PAIR * moved[taken].sum()
+    if on_one_pair and contrast @ grid.weight_of(np.array([heaviest])) > 0:
+        source, target = grid.names[grid.ends[heaviest]].tolist()
         return Where((source,), (target,), SENT if grid.stream.directed else BOTH)
     return grid.where(named) if named else None
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -136,7 +137,7 @@ def _shifts(table: SeriesTable, own: Cuttable) -> Iterator[LevelShift]:
         if not (before and during):
             continue
         evidence = own.evidence(earlier.start, level.start, level.stop).item()
-        found = means(figures, before, during) | {"during": held}
+        found: dict[str, Any] = means(figures, before, during) | {"during": held}
         shift = LevelShift(where=own.where, evidence=evidence, cost=own.cost, **found)
         # It is no news if only the share moved, or only the weight, as that of all the others did.
         was, now = (mean_of(grid.total - figures, each) for each in (before, held))

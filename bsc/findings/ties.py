@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from bsc.findings.grid import Grid
+from bsc.stream.snapshot import Snapshot, make_snapshot
 from bsc.stream.ties import with_ties
 from bsc.usual.matrix import PairMatrix
 from bsc.usual.rhythm import periods_to_try, windows_a_day
@@ -70,6 +71,10 @@ class Ties:
         before, after = (np.bincount(each.indices, each.data, len(self.ends)) for each in sides)
         pairs = np.flatnonzero(before + after > 0)
         return pairs, before[pairs], after[pairs]
+
+    def graph(self, pairs: np.ndarray, date: int) -> Snapshot:
+        grid, at, (ones, others) = self.grid, date * self.step, self.ends[pairs].T
+        return make_snapshot(grid.time(at), grid.indices[at], grid.names, ones, others, False)
 
     def by_node(self, pairs: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
         """A value for each of these pairs, by default 1, added up at both its nodes."""

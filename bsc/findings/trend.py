@@ -32,10 +32,11 @@ class Trend(Claim):
     """`before` is the start of the slope, and `observed` the mean along all of it."""
 
     kind = "trend"
+    ending: range
 
     @property
     def reached(self) -> range:
-        return range(self.during[-len(self.before)], self.during[-1] + 1)
+        return self.ending
 
     def account(self, voice: Narrator) -> str:
         reached = mean_of(voice.grid.series(self.where), self.reached)
@@ -88,13 +89,13 @@ def _as_trend(grid: Grid, own: Cuttable, bounds: list[int]) -> Trend | None:
     period = grid.phases.period if 0 < 3 * grid.phases.period <= len(during) else 1
     beginning = during[: period * max(round(_END_SHARE * len(during) / period), 1)]
     series, evidence = grid.series(own.where), own.best_cut(first, stop)[1]
-    figures = means(series, beginning, during)
-    trend = Trend(where=own.where, evidence=evidence, cost=own.cost, **figures)
-    usual, reached, rose = trend.usual, mean_of(series, trend.reached), rates[-1] > rates[0]
+    figures, ending = means(series, beginning, during), during[-len(beginning) :]
+    trend = Trend(where=own.where, evidence=evidence, cost=own.cost, ending=ending, **figures)
+    usual, reached, rose = trend.usual, mean_of(series, ending), rates[-1] > rates[0]
     if factor_of(usual, reached) < _LEAST_FACTOR or not rose == (reached > usual) == trend.rose:
         return None
     # A node that only drifted with everything else is no news.
     whole = grid.total / grid.phases.profile
-    due = usual * mean_of(whole, trend.reached) / (mean_of(whole, beginning) or 1)
+    due = usual * mean_of(whole, ending) / (mean_of(whole, beginning) or 1)
     drifted = factor_of(usual, due) ** 2 > factor_of(usual, reached) and rose == (due > usual)
     return None if trend.nodes and drifted else trend
