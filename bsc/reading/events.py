@@ -62,7 +62,8 @@ class WatchedColumn(NamedTuple):
 class Events:
     """The readable rows in file order, self-loops and repeats included.
 
-    A row that lists several nodes or times counts as a row for each.
+    A row that lists several nodes or times counts as a row for each. Every array but `names` has
+    one value for each edge.
     """
 
     names: np.ndarray
@@ -143,16 +144,18 @@ class Events:
         return np.arange(len(self)) if self.origins is None else self.origins
 
     def take(self, chosen: np.ndarray) -> Events:
-        """The edges that a mask picks. All the names stay."""
-        optional = ("weights", "ends", "row_keys", "filtered_out", "idle", "lengths")
-        present = (name for name in optional if getattr(self, name) is not None)
-        return replace(
-            self,
-            **{n: getattr(self, n)[chosen] for n in ("sources", "targets", "times", *present)},
-            without_offset=taken(self.without_offset, chosen),
-            origins=np.flatnonzero(chosen) if self.origins is None else self.origins[chosen],
-            by=self.by and self.by._replace(codes=self.by.codes[chosen]),
-        )
+        """The edges that a mask or positions pick. All the names stay."""
+        arrays: dict[str, Any] = {n: v for n, v in vars(self).items() if isinstance(v, np.ndarray)}
+        taken = {name: values[chosen] for name, values in arrays.items() if name != "names"}
+        by = self.by and self.by._replace(codes=self.by.codes[chosen])
+        return replace(self, by=by, **(taken | {"origins": self.edge_rows[chosen]}))
+
+    def without_unused_names(self) -> Events:
+        used = np.zeros(len(self.names), bool)
+        used[self.sources] = used[self.targets] = True
+        places = (np.cumsum(used) - 1).astype(np.int32)
+        sources, targets = places[self.sources], places[self.targets]
+        return replace(self, names=self.names[used], sources=sources, targets=targets)
 
     def noting(self, note: Message) -> Events:
         """With one more warning."""
@@ -209,8 +212,3 @@ class Events:
         pairs = pd.unique(self.sources.astype(np.int64) * size + self.targets)
         sources, targets = np.divmod(pairs, max(size, 1))
         return bool(np.isin((targets * size + sources)[sources != targets], pairs).any())
-
-
-def taken(flags: np.ndarray | bool, rows: np.ndarray) -> np.ndarray | bool:
-    """Some rows' flags, where a single value stands for every row's."""
-    return flags[rows] if isinstance(flags, np.ndarray) else flags

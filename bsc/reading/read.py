@@ -12,7 +12,6 @@ from bsc.errors import InputError, Message
 from bsc.options import OPTIONS
 from bsc.reading.assembly import assemble
 from bsc.reading.cells.times import known_format
-from bsc.reading.errors import ColumnError
 from bsc.reading.events import Events
 from bsc.reading.filters import filtered
 from bsc.reading.filters.conditions import filter_words
@@ -24,7 +23,7 @@ from bsc.reading.inference.parent_rows import with_parents_owners
 from bsc.reading.inference.roles import infer_roles
 from bsc.reading.meaning import as_meant
 from bsc.reading.meaning.copies import without_repeats
-from bsc.reading.meaning.weights import are_counts, settled
+from bsc.reading.meaning.weights import settled
 from bsc.reading.options import BLANKS, NONE, SEPARATOR_NAMES, ReadOptions
 from bsc.reading.sizes import within_memory
 from bsc.reading.table import Table
@@ -36,16 +35,24 @@ _SPLIT_NAMES = SEPARATOR_NAMES | {"\\n": "\n", BLANKS: BLANKS, NONE: NONE}
 _FEW_LINES, _LINES_PER_BROKEN = 10, 3
 
 
-@within_memory()
 def read_events(data: object, options: ReadOptions | None = None) -> Events:
     """Read a path, an `Upload`, a list of either, a DataFrame, networkx graphs or matrices."""
+    return events_and_table(data, options, most_cells=0)[0]
+
+
+@within_memory()
+def events_and_table(
+    data: object, options: ReadOptions | None, most_cells: int
+) -> tuple[Events, Table | None]:
+    """The events, and the table that they were read from unless it has over `most_cells`."""
     options = checked(options)
     with naming_the_sheet(table := opened(data, options)):
         events = events_of(table, options)
-    del table
+    kept = table if len(table) * len(table.names) <= most_cells else None
     # Arrow would hold on to the table's memory while NumPy asks for more.
+    del table
     pa.default_memory_pool().release_unused()
-    return events
+    return events, kept
 
 
 def opened(data: object, options: ReadOptions) -> Table:
@@ -66,8 +73,7 @@ def read_edges(edges: object, options: ReadOptions | None = None) -> Events:
     split = options.split or table.stated.split
     roles = replace(roles, time=NONE, until=NONE, two_sided=options.two_sided, split=split)
     table = replace(table, origins=None)
-    events = filtered(assemble(_one_way(table), roles, np.zeros(1, np.int64)), table)
-    return settled(events, are_counts(events))
+    return settled(filtered(assemble(_one_way(table), roles, np.zeros(1, np.int64)), table))
 
 
 def checked(options: ReadOptions | None) -> ReadOptions:
@@ -108,7 +114,12 @@ def events_of(table: Table, options: ReadOptions, strict: bool = True) -> Events
         )
     ragged = _LINES_PER_BROKEN * len(table.broken) > len(table) > _FEW_LINES
     if ragged and not table.named and strict:
-        raise _no_table(table)
+        raise table.error(
+            f"This is not a table: {len(table.broken):,} of {counted(len(table), 'line')} do not "
+            f"hold the {len(table.names)} fields of the others, first line "
+            f"{table.lines[table.broken[0]]}.",
+            "Give a source, a target and a time on each line, or set {separator}.",
+        )
     roles, doubts, node_columns, guessed_ends = infer_roles(table, options, growing=not strict)
     times = file_times(table.files if roles.time == NONE else (), options.time_format)
     if roles.time == NONE and len(table.files) > 1:
@@ -134,14 +145,6 @@ def events_of(table: Table, options: ReadOptions, strict: bool = True) -> Events
     events = assemble(table, roles, times, strict, node_columns)
     events = replace(events, rows_removed=removed, table_rows=len(whole), guessed_ends=guessed_ends)
     return as_meant(events, whole, strict)
-
-
-def _no_table(table: Table) -> ColumnError:
-    return table.error(
-        f"This is not a table: {len(table.broken):,} of {counted(len(table), 'line')} do not hold "
-        f"the {len(table.names)} fields of the others, first line {table.lines[table.broken[0]]}.",
-        "Give a source, a target and a time on each line, or set {separator}.",
-    )
 
 
 def _one_way(table: Table) -> Table:

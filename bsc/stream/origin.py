@@ -12,8 +12,7 @@ import pyarrow as pa
 
 from bsc.reading import Events, ReadOptions
 from bsc.reading.formats.matrices import FORMAT as MATRIX
-from bsc.reading.formats.sheets import naming_the_sheet
-from bsc.reading.read import checked, events_of, opened
+from bsc.reading.read import checked, events_and_table, opened
 from bsc.reading.sizes import within_memory
 from bsc.reading.source_rows import NoRows
 from bsc.reading.table import Table
@@ -52,19 +51,12 @@ def other_columns(events: Events) -> list[str]:
     return [] if events.format == MATRIX else events.other_columns
 
 
-@within_memory()
 def read_origin(data: object, options: ReadOptions, start: object, end: object) -> Origin:
     """Like `read_events`. A small table stays open, and a large one is read again if need be."""
-    options = checked(options)
-    with naming_the_sheet(table := opened(data, options)):
-        events = events_of(table, options)
-    read: ReadColumns = partial(_cells, table)
-    if len(table) * len(table.names) > _MOST_CELLS_KEPT:
-        read = partial(read_columns, data, options, len(table))
-    # Arrow would hold on to the table's memory while NumPy asks for more.
-    del table
-    pa.default_memory_pool().release_unused()
-    return Origin(events, read, start, end)
+    events, table = events_and_table(data, options, _MOST_CELLS_KEPT)
+    if table is None:
+        return Origin(events, partial(read_columns, data, options, events.table_rows), start, end)
+    return Origin(events, partial(_cells, table), start, end)
 
 
 @within_memory()

@@ -5,11 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from bsc.errors import Message
 from bsc.reading.assembly.skips import Skips
-from bsc.reading.assembly.spans import Spans, smallest_step
+from bsc.reading.assembly.spans import smallest_step
 from bsc.reading.columns import distinct
+from bsc.reading.events import Events
 from bsc.reading.options import NONE
 from bsc.reading.table import Table
 from bsc.reading.vocabulary import ADDITIONS, REMOVALS, marks_changes
@@ -32,52 +34,33 @@ def are_additions(table: Table, until: str, skips: Skips) -> np.ndarray | None:
     return np.isin(marks, list(ADDITIONS))[codes]
 
 
-def lifetimes(
-    sources: np.ndarray,
-    targets: np.ndarray,
-    spans: Spans,
-    added: np.ndarray,
-    directed: bool | None,
-    warnings: list[Message],
-) -> Spans:
+def with_lifetimes(events: Events, added: np.ndarray) -> Events:
     """Each addition lasts until just before its pair is next removed, or else to the end."""
-    times = spans.starts
-    orders = []
-    if directed is not False:
-        orders.append((sources, targets))
-    if not directed:
-        # An undirected edge may be removed with its ends in the other order.
-        orders.append((np.minimum(sources, targets), np.maximum(sources, targets)))
-    removals = max((_next_removals(*ends, times, added) for ends in orders), key=_used)
-    starts = times[added]
-    spans = spans.take(added)
-    removal_rows = int((~added).sum())
+    times, ends = events.times, np.array([events.sources, events.targets])
+    # An undirected edge may be removed with its ends in the other order.
+    ordered, unordered = [ends], [np.sort(ends, axis=0)]
+    orders = {True: ordered, False: unordered, None: ordered + unordered}[events.directed]
+    removals = max((_next_removals(each, times, added) for each in orders), key=_used)
     cause = (
         "Each edge lasts from the row that adds it to the row that removes it "
-        f"({counted(len(starts), 'addition')}, {counted(removal_rows, 'removal')})."
+        f"({counted(added.sum(), 'addition')}, {counted((~added).sum(), 'removal')})."
     )
-    if unused := removal_rows - _used(removals):
+    if unused := (~added).sum() - _used(removals):
         cause += f" Left out {counted(unused, 'removal')} of an edge that was not there."
-    warnings.append(
-        Message(cause, "Set {until:none} to take every row as an edge.", kind="removals")
-    )
+    remedy = "Set {until:none} to take every row as an edge."
+    events = events.take(added).noting(Message(cause, remedy, kind="removals"))
     if (removals >= 0).all():
-        return replace(spans, starts=starts, ends=times[removals], open_ends=True)
-    just_before = np.maximum(times[removals] - smallest_step(times), starts)
-    return replace(spans, starts=starts, ends=np.where(removals < 0, times.max(), just_before))
+        return replace(events, ends=times[removals], open_ends=True)
+    just_before = np.maximum(times[removals] - smallest_step(times), events.times)
+    return replace(events, ends=np.where(removals < 0, times.max(), just_before))
 
 
-def _next_removals(
-    sources: np.ndarray, targets: np.ndarray, times: np.ndarray, added: np.ndarray
-) -> np.ndarray:
+def _next_removals(ends: np.ndarray, times: np.ndarray, added: np.ndarray) -> np.ndarray:
     """For each addition, the row that ends it, or -1."""
-    order = np.lexsort((times, targets, sources))
-    places = np.where(added[order], len(order), np.arange(len(order)))
-    following = np.append(order, -1)[np.minimum.accumulate(places[::-1])[::-1]]
-    same = (sources[following] == sources[order]) & (targets[following] == targets[order])
-    removals = np.empty(len(order), np.int64)
-    removals[order] = np.where(same, following, -1)
-    return removals[added]
+    order = np.argsort(times, kind="stable")
+    removals = pd.Series(order, index=order).mask(added[order])
+    following = removals.groupby(list(ends[:, order])).bfill()
+    return following.sort_index().fillna(-1).to_numpy(np.int64)[added]
 
 
 def _used(removals: np.ndarray) -> int:

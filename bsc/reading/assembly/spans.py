@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -21,7 +20,7 @@ from bsc.reading.cells.times import (
 )
 from bsc.reading.columns import distinct, matches
 from bsc.reading.errors import AmbiguousTimeFormat
-from bsc.reading.events import FLOAT_STEP, taken
+from bsc.reading.events import FLOAT_STEP, Events
 from bsc.reading.options import NONE, ReadOptions
 from bsc.reading.table import BOUNDS, Table
 from bsc.reading.vocabulary import excludes_end
@@ -38,68 +37,49 @@ _MAYBE_EXCEL = Message(
 )
 
 
-@dataclass(frozen=True)
-class Spans:
-    starts: np.ndarray
-    ends: np.ndarray | None = None
-    open_ends: bool = False
-    """Whether every interval stops just before its end."""
-    time_format: str | None = None
-    without_offset: np.ndarray | bool = True
-    offsets: WrittenOffsets | None = None
-
-    def take(self, rows: np.ndarray) -> Spans:
-        ends = None if self.ends is None else self.ends[rows]
-        local = taken(self.without_offset, rows)
-        return replace(self, starts=self.starts[rows], ends=ends, without_offset=local)
-
-
-def read_spans(table: Table, roles: ReadOptions, skips: Skips) -> Spans:
-    """Parse the time column, and the `until` column if any. Rows that fail go to `skips`."""
+def with_spans(events: Events, roles: ReadOptions, skips: Skips) -> Events:
+    """Gives each row its time, and its end if there is an `until`. Rows that fail go to `skips`."""
+    table = skips.table
     time, until = str(roles.time), str(roles.until)
-    chunks = [
-        chunk for name in (time, until) if name != NONE for chunk in table.column(name).chunks
-    ]
+    chunks = table.column(time).chunks + ([] if until == NONE else table.column(until).chunks)
     codes, values = distinct(pa.chunked_array(chunks, pa.string()))
     unbounded = no_end = matches(values, _UNBOUNDED)
     if until != NONE:
         no_end = unbounded | matches(values, _NOT_YET) | are_among(values, {*PLACEHOLDERS} - {"-1"})
     time_format = roles.time_format or _time_format(values.filter(~no_end), time, skips.shown)
     parsed, readable, local = read_times(values, time_format)
-    offsets = None
     if (absolute := readable & ~local).any():
-        sample = sampled_offsets(values, time_format, parsed)
-        offsets = WrittenOffsets(sample, table.zones.get(time))
+        offsets = sampled_offsets(values, time_format, parsed)
+        events = replace(events, offsets=WrittenOffsets(offsets, table.zones.get(time)))
+    starts, ends = codes[: len(table)], codes[len(table) :]
     mixed = absolute.any() and (readable & local).any()
-    without_offset = local[codes[: len(table)]] if mixed else not absolute.any()
-    spans = partial(Spans, time_format=time_format, without_offset=without_offset, offsets=offsets)
+    events = replace(events, without_offset=local[starts] if mixed else not absolute.any())
+    events = events.guessing(time_format=time_format)
     if not roles.time_format and time_format == NUMBER and may_be_excel(parsed[readable]):
-        skips.warnings.append(_MAYBE_EXCEL)
+        events = events.noting(_MAYBE_EXCEL)
     reason = f"is not a time in the format {time_format}"
     if until == NONE or not readable.any():
-        skips.add(~readable[codes[: len(table)]], reason, time)
-        return spans(parsed[codes[: len(table)]])
-    starts, ends = np.split(codes, 2)
+        skips.add(~readable[starts], reason, time)
+        return replace(events, times=parsed[starts])
     skips.add(~(readable | unbounded)[starts], reason, time)
     skips.add(~(readable | no_end)[ends], reason, until)
     first = np.where(unbounded, parsed[readable].min(), parsed)[starts]
     last = np.where(no_end, parsed[readable].max(), parsed)[ends]
     skips.add(last < first, "the interval ends before it starts")
     if (first == last).all():
-        return spans(first)
+        return replace(events, times=first)
     open_starts, open_ends = _open_bounds(table, until)
+    have_clock, endless = _have_clock(last[skips.readable]), no_end[ends]
     if not (open_starts.any() or open_ends.any()):
-        return spans(first, last, _have_clock(last[skips.readable()]))
-    endless = no_end[ends]
+        return replace(events, times=first, ends=last, open_ends=have_clock)
     if BOUNDS in table.names and open_ends.all() and not (open_starts | endless).any():
-        return spans(first, last, True)
+        return replace(events, times=first, ends=last, open_ends=True)
     step = smallest_step(parsed[readable])
     first = np.where(open_starts & ~unbounded[starts], np.minimum(first + step, last), first)
-    open_ends = open_ends | _have_clock(last[skips.readable()])
-    last = np.where(open_ends, np.maximum(last - step, first), last)
-    if endless.any() and (bounded := ~endless & skips.readable()).any():
-        last = np.where(endless, max(last[bounded].max(), first[skips.readable()].max()), last)
-    return spans(first, last)
+    last = np.where(open_ends | have_clock, np.maximum(last - step, first), last)
+    if endless.any() and (bounded := ~endless & skips.readable).any():
+        last = np.where(endless, max(last[bounded].max(), first[skips.readable].max()), last)
+    return replace(events, times=first, ends=last)
 
 
 def smallest_step(times: np.ndarray) -> np.generic:

@@ -90,7 +90,13 @@ _BY_ORDER = {
 NEEDS_ORDER = (
     r"^(?:[A-Za-z]+\.?,?\s+)?\d\d?(?:[-/_ ]|\. ?)\d\d?(?:[-/_ ]|\. ?)\d\d|^\d\d?:\d\d?:\d{4}"
 )
-CLOCK_ONLY = r"(?i)^\d{1,3}:\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?m\.?)?$"
+CLOCK_ONLY = (
+    r"(?i)^(?P<hour>\d{1,3}):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d{1,6})\d*)?)?"
+    r"\s*(?:(?P<half>[ap])\.?m\.?)?$"
+)
+DAY_AND_CLOCK = (
+    r"^(?P<day>\d{1,6}) (?P<hour>\d\d?)(?:[ :](?P<minute>\d\d?))?(?:[ :](?P<second>\d\d?))?$"
+)
 _WESTERN_OFFSET = r"([t ]\d\d?:\d\d)(-\d\d(?::\d\d)?)$"
 # Two-digit years from here on are 19xx, as in POSIX.
 _CENTURY_PIVOT = 69
@@ -98,7 +104,6 @@ _YEAR_DIRECTIVES = {"%Y", "%y", "%G", "%c", "%x"}
 # Python parses one value at a time, so a column that fits no pattern is given up on after these.
 _RETRIED_VALUES = 200_000
 _TRIAL_CELLS = 20
-_ONE_MONTH = np.timedelta64(1, "M")
 
 
 def parse_dates(cells: pa.Array, order: str) -> np.ndarray:
@@ -137,24 +142,24 @@ def _by_patterns(cells: pa.Array, order: str) -> tuple[np.ndarray, np.ndarray]:
     cells = pc.replace_substring_regex(_plain_lower(cells), _WESTERN_OFFSET, r"\1 \2")
     waiting = np.arange(len(cells))
     for pattern in (*_BY_ORDER[order], *_UNMISTAKABLE):
-        pattern = f"^{_WEEKDAY}{pattern}$"
-        found = flags(pc.match_substring_regex(cells, pattern))
-        if found.any():
-            fields = _Fields(pc.extract_regex(cells.filter(found), pattern))
-            instants[waiting[found]], offsets[waiting[found]] = fields.instants()
+        groups = pc.extract_regex(cells, f"^{_WEEKDAY}{pattern}$")
+        if (found := flags(groups.is_valid())).any():
+            instants[waiting[found]], offsets[waiting[found]] = _Fields(
+                groups.drop_null()
+            ).instants()
             waiting, cells = waiting[~found], cells.filter(~found)
         if not len(waiting):
             break
     return within_calendar(instants), offsets
 
 
-def parse_clocks(cells: pa.Array) -> tuple[np.ndarray, np.ndarray]:
-    """Times of day as seconds after midnight, and which cells held one."""
-    cells = _plain_lower(cells)
-    found = flags(pc.match_substring_regex(cells, CLOCK_ONLY))
-    pattern = "^" + _CLOCK.replace(r"<hour>\d\d?", r"<hour>\d+") + "$"
-    ticks, valid = _Fields(pc.extract_regex(pc.if_else(found, cells, "0:00"), pattern)).clock()
-    return ticks / SECOND if (ticks % SECOND).any() else ticks // SECOND, found & valid
+def parse_clocks(cells: pa.Array, pattern: str) -> tuple[np.ndarray, np.ndarray]:
+    """Seconds after midnight, or after the start of day 0, and which cells fit the pattern."""
+    fields = _Fields(groups := pc.extract_regex(_plain_lower(cells), pattern))
+    ticks, valid = fields.clock()
+    ticks = ticks + DAY * fields.number("day")
+    seconds = ticks / SECOND if (ticks % SECOND).any() else ticks // SECOND
+    return seconds, valid & flags(groups.is_valid())
 
 
 def parse_with_pattern(cells: pa.Array, pattern: str) -> np.ndarray:
@@ -199,7 +204,7 @@ class _Fields:
 
     def __init__(self, groups: pa.StructArray) -> None:
         self.size = len(groups)
-        self.groups = {part.name: groups.field(part.name) for part in groups.type}
+        self.groups = {part.name: groups.field(part.name).fill_null("") for part in groups.type}
 
     def text(self, name: str) -> pa.Array:
         return self.groups[name] if name in self.groups else pa.repeat("", self.size)
@@ -233,10 +238,8 @@ class _Fields:
             month = self.lookup("name", _MONTH_NUMBERS)
         else:
             month = self.number("month", 1) + 3 * (self.number("quarter", 1) - 1)
-        months = ((year - 1970) * 12 + month - 1).view("datetime64[M]")
-        first, following = (
-            m.astype("datetime64[D]").view(np.int64) for m in (months, months + _ONE_MONTH)
-        )
+        months = (year - 1970) * 12 + month - 1 + np.array([[0], [1]])
+        first, following = months.view("datetime64[M]").astype("datetime64[D]").view(np.int64)
         if "week" in self.groups:
             week, january_4 = self.number("week"), first + 3
             return january_4 - (january_4 + 3) % 7 + 7 * (week - 1), (week >= 1) & (week <= 53)

@@ -54,3 +54,8 @@ def placeholders(missing: str | None, names: pa.Array) -> Collection[str]:
 
 def are_among(names: pa.Array, marks: Collection[str]) -> np.ndarray:
     return flags(pc.is_in(names, pa.array(list(marks), pa.string())))
+
+
+def hold_something(cells: pa.Array) -> np.ndarray:
+    """Which cells are neither empty nor one of the usual placeholders."""
+    return ~are_among(cells, ("", *PLACEHOLDERS))

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from bsc.reading.columns import flags, matches
 
-_PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+PLAIN_NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _COMMA_GROUPS = r"^[-+]?[1-9]\d{0,2}(,\d\d)*(,\d{3})+(\.\d*)?$"
 _POINT_GROUPS = r"^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$"
 _DECIMAL_COMMA = r"^[-+]?\d*,\d+([eE][-+]?\d+)?$"
@@ -32,11 +32,11 @@ def parse_numbers(cells: pa.Array, decimal_comma: bool = False) -> tuple[np.ndar
     The column decides between decimal and grouping commas. `decimal_comma` decides only for a
     column that fits both, such as 1,234 throughout.
     """
-    readable = matches(cells, _PLAIN)
+    readable = matches(cells, PLAIN_NUMBER)
     if (~readable & flags(pc.not_equal(cells, ""))).any():
         lead = comma_lead(cells)
         cells = in_plain_notation(cells, lead > 0 if lead else decimal_comma)
-        readable = matches(cells, _PLAIN)
+        readable = matches(cells, PLAIN_NUMBER)
     cells = pc.if_else(readable, cells, "0")
     try:
         # Straight to integers where possible: floats would round nanosecond counts.
@@ -53,7 +53,7 @@ def comma_lead(cells: pa.Array) -> int:
     """How many more of the cells fit a decimal comma than a decimal point."""
     cells = _undecorated(cells)
     fits_comma = matches(cells, rf"{_DECIMAL_COMMA}|{_POINT_GROUPS}|^-?\d+$")
-    return int(fits_comma.sum()) - int(matches(cells, f"{_PLAIN}|{_COMMA_GROUPS}").sum())
+    return int(fits_comma.sum()) - int(matches(cells, f"{PLAIN_NUMBER}|{_COMMA_GROUPS}").sum())
 
 
 def in_plain_notation(cells: pa.Array, decimal_comma: bool) -> pa.Array:

@@ -49,7 +49,9 @@ _ALIASES = {
     **{"dayfirst": DAY_FIRST, "dmy": DAY_FIRST, "monthfirst": MONTH_FIRST, "mdy": MONTH_FIRST},
 }
 _LABEL = r"^(?P<word>[A-Za-zÀ-ÿЀ-ӿ]+)[ _.-]?(?P<number>\d{1,9})$"
-_DAY_CLOCK = r"^(\d{1,6}) (\d\d?)(?:[ :](\d\d?))?(?:[ :](\d\d?))?$"
+# A pattern may also spell out the mark of UTC, as `%H:%M:%SZ` does.
+_WITH_OFFSET = r"%:?z|(Z|UTC|GMT|\+00:?00)$|%Z"
+_CLOCKS = {CLOCK: dates.CLOCK_ONLY, DAY_CLOCK: dates.DAY_AND_CLOCK}
 _EXCEL_1970 = 25_569
 # The years 1954 to 2064 as Excel counts days. A stream seldom spans over 27 of them.
 _EXCEL_LIKELY, _EXCEL_LONGEST_SPAN = (20_000, 60_000), 10_000
@@ -87,26 +89,26 @@ def known_format(time_format: str) -> str:
     return name
 
 
-def parse_times(cells: pa.Array, time_format: str) -> tuple[np.ndarray, np.ndarray]:
-    """The times in a format that `known_format` passed, and which cells held one."""
-    return read_times(cells, time_format)[:2]
-
-
 def read_times(cells: pa.Array, time_format: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Like `parse_times`, and also tells which times are local: with no offset, and no epoch."""
+    """The times, which cells held one, and which are local: with no offset, and no epoch."""
     if time_format in (DAY_FIRST, MONTH_FIRST) and (kind := _numeric_kind(cells, "date")):
         # The order was then given for other dates, such as those of known events.
         time_format = time_format if kind == NUMBER else kind
+    absolute = time_format in _PER_SECOND or re.search(_WITH_OFFSET, time_format)
+    local = np.full(len(cells), not absolute)
+    if time_format == NUMBER:
+        return *parse_numbers(cells), local
+    if time_format == LABEL:
+        return *parse_numbers(pc.replace_substring_regex(cells, _LABEL, r"\2")), local
+    if time_format in _CLOCKS:
+        return *dates.parse_clocks(cells, _CLOCKS[time_format]), local
     if time_format in _WRITTEN_DATES:
-        instants, without_offset = dates.read_dates(cells, time_format)
-        return instants, ~np.isnat(instants), without_offset
-    absolute = time_format in _PER_SECOND or _has_offset(time_format)
-    return *_other_times(cells, time_format), np.full(len(cells), not absolute)
-
-
-def _has_offset(pattern: str) -> bool:
-    """A pattern may also spell out the mark of UTC, as `%H:%M:%SZ` does."""
-    return bool(re.search(r"%:?z|(Z|UTC|GMT|\+00:?00)$|%Z", pattern))
+        instants, local = dates.read_dates(cells, time_format)
+    elif time_format in NUMERIC_FORMATS:
+        instants = _counted_instants(*parse_numbers(cells), time_format)
+    else:
+        instants = dates.parse_with_pattern(cells, time_format)
+    return instants, ~np.isnat(instants), local
 
 
 def sampled_offsets(cells: pa.Array, time_format: str, times: np.ndarray) -> dict[int, int]:
@@ -118,33 +120,6 @@ def sampled_offsets(cells: pa.Array, time_format: str, times: np.ndarray) -> dic
     known = ~np.isnan(offsets) & ~np.isnat(times[places])
     seconds = times[places][known].view(np.int64) // SECOND
     return dict(zip(seconds.tolist(), offsets[known].astype(int).tolist(), strict=True))
-
-
-def _other_times(cells: pa.Array, time_format: str) -> tuple[np.ndarray, np.ndarray]:
-    if time_format == NUMBER:
-        return parse_numbers(cells)
-    if time_format == CLOCK:
-        return dates.parse_clocks(cells)
-    if time_format == DAY_CLOCK:
-        return _days_and_clocks(cells)
-    if time_format == LABEL:
-        numbers = pc.replace_substring_regex(cells, _LABEL, r"\2")
-        return parse_numbers(numbers)
-    if time_format == EXCEL or time_format in _PER_SECOND:
-        instants = _counted_instants(*parse_numbers(cells), time_format)
-    else:
-        instants = dates.parse_with_pattern(cells, time_format)
-    return instants, ~np.isnat(instants)
-
-
-def _days_and_clocks(cells: pa.Array) -> tuple[np.ndarray, np.ndarray]:
-    readable = matches(cells, _DAY_CLOCK)
-    cells = pc.if_else(readable, cells, "0 0")
-    seconds = np.zeros(len(cells), np.int64)
-    for group, unit in enumerate((DAY // SECOND, 3600, 60, 1), 1):
-        digits = pc.replace_substring_regex(cells, _DAY_CLOCK, rf"0\{group}")
-        seconds += unit * digits.cast(pa.int64()).to_numpy()
-    return seconds, readable
 
 
 def _counted_instants(values: np.ndarray, readable: np.ndarray, time_format: str) -> np.ndarray:
@@ -169,9 +144,8 @@ def time_kind(cells: pa.Array, name: str = "") -> str | None:
         return kind
     if _most(matches(cells, dates.CLOCK_ONLY)):
         return CLOCK
-    if not _most(matches(cells, r"\d\d")):
-        return LABEL if _most(matches(cells, _LABEL)) else None
-    if any(_most(parse_times(cells, order)[1]) for order in (MONTH_FIRST, DAY_FIRST, YEAR_FIRST)):
+    fits = (read_times(cells, order)[1] for order in (MONTH_FIRST, DAY_FIRST, YEAR_FIRST))
+    if _most(matches(cells, r"\d\d")) and any(map(_most, fits)):
         return ISO
     return LABEL if _most(matches(cells, _LABEL)) else None
 
@@ -231,13 +205,13 @@ def _are_run_together_dates(values: np.ndarray) -> bool:
     plausible = (years >= first_year) & (years <= _LAST_YEAR)
     if plausible.mean() < _PLAUSIBLE_SHARE:
         return False
-    real = plausible & parse_times(pa.array(values).cast(pa.string()), ISO)[1]
+    real = plausible & read_times(pa.array(values).cast(pa.string()), ISO)[1]
     return bool(real.mean() >= (_PLAUSIBLE_SHARE if digits in (8, 14) else 1))
 
 
 def infer_format(cells: pa.Array, name: str = "") -> str | None:
     """The format of a column's distinct values; the order of day and month is from them all."""
-    if counts_days(name) and _most(matches(cells, _DAY_CLOCK)):
+    if counts_days(name) and _most(matches(cells, dates.DAY_AND_CLOCK)):
         return DAY_CLOCK
     kind = time_kind(cells, name)
     if kind == LABEL:
@@ -279,15 +253,12 @@ def _date_order(cells: pa.Array) -> str:
 
 
 def _span(instants: np.ndarray) -> int:
-    ticks = instants[~np.isnat(instants)].view(np.int64)
-    return int(ticks.max() - ticks.min())
+    return int(np.ptp(instants[~np.isnat(instants)].view(np.int64)))
 
 
 def _in_words(instant: np.datetime64) -> str:
-    if np.isnat(instant):
-        return "no date"
     moment = pd.Timestamp(instant)
-    return f"{moment.day} {moment.month_name()} {moment.year}"
+    return "no date" if np.isnat(instant) else f"{moment.day} {moment.month_name()} {moment.year}"
 
 
 def parse_time(value: object, dated: bool | None = None, zone: str | None = None) -> Time:
@@ -302,13 +273,10 @@ def parse_time(value: object, dated: bool | None = None, zone: str | None = None
             return time_in_zone(as_element(moment), moment.tzinfo is None, zone)
     elif isinstance(value, Real) and math.isfinite(value) and not dated:
         return int(value) if isinstance(value, Integral) else float(value)
-    else:
-        cells = pa.array([str(value).strip()])
-        time_format = format_for(cells, dated)
-        if time_format:
-            times, readable, without_offset = read_times(cells, time_format)
-            if readable[0]:
-                return time_in_zone(times[0], without_offset[0], zone)
+    elif time_format := format_for(cells := pa.array([str(value).strip()]), dated):
+        [time], [readable], [without_offset] = read_times(cells, time_format)
+        if readable:
+            return time_in_zone(time, without_offset, zone)
     wanted = "plain numbers, so give a number" if dated is False else "dates, so give a date"
     hint = "Give a number or a date" if dated is None else f"The stream's times are {wanted}"
     example = "" if dated is False else " such as 2020-01-31 or 2020-01-31T14:30"
@@ -318,12 +286,8 @@ def parse_time(value: object, dated: bool | None = None, zone: str | None = None
 def last_instant(end: object, dated: bool, zone: str | None) -> Time:
     """The last moment of `end`. A year, a month or a day includes the whole of it."""
     time = parse_time(end, dated, zone)
-    periods = {
-        r"\d{4}": "1y",
-        r"\d{4}-\d\d?": "1mo",
-        r"\d{4}-\d\d?-\d\d?|\d{8}|[^:]*[/ ][^:]*": "1d",
-    }
-    for pattern, period in periods.items():
+    day = r"\d{4}-\d\d?-\d\d?|\d{8}|[^:]*[/ ][^:]*"
+    for period, pattern in {"1y": r"\d{4}", "1mo": r"\d{4}-\d\d?", "1d": day}.items():
         if dated and re.fullmatch(pattern, str(end).strip()):
             window = parse_window(period, dated, zone)
             return window.end(window.index(time)) - dt.timedelta(microseconds=1)  # type: ignore[operator]

@@ -11,7 +11,8 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from bsc.reading.columns import matches, text_column, trimmed
+from bsc.reading.cells.numbers import PLAIN_NUMBER
+from bsc.reading.columns import matches, spread, text_column, trimmed
 from bsc.reading.options import NONE, ReadOptions
 from bsc.reading.sizes import check_memory, check_size
 from bsc.reading.table import BOUNDS, Table
@@ -20,9 +21,10 @@ TIMESET = "timeset"
 _SHAPE = r"(?s)^(<?[\[(].*[\])]>?|<empty>)$"
 _BRACKET = re.compile(r"[\[(]([^\[\]()]*)[\])]")
 _PAJEK_RANGE = re.compile(r"(\d+)-(\d+|\*)")
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_NUMBER = re.compile(PLAIN_NUMBER)
 # What the Python lists below take for each character of a time set.
 _BYTES_PER_CHARACTER = 40
+_SAMPLE = 200
 
 Spell = tuple[str, str]
 Brackets = list[list[str]]
@@ -37,8 +39,13 @@ def are_timesets(cells: pa.Array) -> bool:
 
 
 def expand_timesets(table: Table, roles: ReadOptions) -> tuple[Table, ReadOptions]:
-    """One row for each instant or interval, with the weight Gephi gives it there."""
+    """One row for each instant or interval, with the weight Gephi gives it there.
+
+    A table whose times are no sets stays as it is.
+    """
     time, weight = str(roles.time), str(roles.weight)
+    if time == NONE or not are_timesets(trimmed(table.column(time, spread(len(table), _SAMPLE)))):
+        return table, roles
     check_memory(_BYTES_PER_CHARACTER * table.column(time).nbytes)
     cells = trimmed(table.column(time)).to_pylist()
     amounts = [""] * len(cells) if weight == NONE else trimmed(table.column(weight)).to_pylist()

@@ -10,6 +10,7 @@ import unicodedata
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from bsc.errors import InputError, Message
@@ -33,13 +34,13 @@ class NoRowLeft(InputError):
 def filtered(events: Events, table: Table) -> Events:
     """The edges that pass the filters in `events.guesses`, with the others counted."""
     events = _with_columns_found(events, table)
-    if not _has_filters(events):
+    if not filter_words(events.guesses):
         return events
     passing, doubts = np.ones(len(events), bool), []
     for condition in conditions_of(events.guesses):
         codes, cells = _cells(events, table, condition)
         check_comparable(condition, cells)
-        meets = _meeting(events, condition, cells)[codes]
+        meets = meeting(condition, cells, events)[codes]
         if not meets.any():
             cause = f"No row passes the filter {quoted(condition)}. {_commonest(codes, cells)}"
             raise NoRowLeft(cause, "Change {where}.")
@@ -54,7 +55,7 @@ def filtered(events: Events, table: Table) -> Events:
         )
     removed = {"filtered_out": ~passing, "nodes_left_out": passing & ~kept}
     return replace(
-        _without_unused_names(events.take(kept)),
+        events.take(kept).without_unused_names(),
         two_way_unfiltered=events.two_way,
         rows_removed=events.rows_removed | {why: int(rows.sum()) for why, rows in removed.items()},
         warnings=(*events.warnings, *doubts, *_absent_nodes(events)),
@@ -64,17 +65,13 @@ def filtered(events: Events, table: Table) -> Events:
 def with_filtered_marked(events: Events, table: Table) -> Events:
     """Like `filtered`, for a piece of a growing file: edges stay, and `filtered_out` marks them."""
     events = _with_columns_found(events, table)
-    if not (_has_filters(events) and len(events)):
+    if not (filter_words(events.guesses) and len(events)):
         return events
     out = _at_nodes_left_out(events)
     for condition in conditions_of(events.guesses):
         codes, cells = _cells(events, table, condition)
-        out |= ~_meeting(events, condition, cells)[codes]
+        out |= ~meeting(condition, cells, events)[codes]
     return replace(events, filtered_out=out)
-
-
-def _has_filters(events: Events) -> bool:
-    return bool(events.guesses.where or events.guesses.without)
 
 
 def _with_columns_found(events: Events, table: Table) -> Events:
@@ -96,13 +93,7 @@ def _with_columns_found(events: Events, table: Table) -> Events:
 def _cells(events: Events, table: Table, condition: Condition) -> tuple[np.ndarray, pa.Array]:
     """Each edge's position among the column's distinct cells, and those cells."""
     codes, cells = distinct(table.column(condition.column))
-    return codes if events.origins is None else codes[events.origins], cells
-
-
-def _meeting(events: Events, condition: Condition, cells: pa.Array) -> np.ndarray:
-    options = replace(events.guesses, timezone=events.guesses.timezone or events.own_zone)
-    holds_times = condition.column in (options.time, options.until)
-    return meeting(condition, cells, options, holds_times and events.dated)
+    return codes[events.edge_rows], cells
 
 
 def _commonest(codes: np.ndarray, cells: pa.Array) -> str:
@@ -118,16 +109,15 @@ def _absent_values(
     """Warn of values that no row has, since a misspelt one would silently keep the wrong rows."""
     if condition.orders or (condition.comparison == "=" and len(condition.values) == 1):
         return []
-    alone = (replace(condition, comparison="=", values=(each,)) for each in condition.values)
     absent = [
-        each.values[0]
-        for each in list(alone)[:_VALUES_CHECKED]
-        if not _meeting(events, each, cells).any()
+        value
+        for value in condition.values[:_VALUES_CHECKED]
+        if not meeting(replace(condition, comparison="=", values=(value,)), cells, events).any()
     ]
-    if not absent:
-        return []
-    cause = f"No row has {listing(absent)} in {quoted(condition.column)}."
-    return [Message(f"{cause} {_commonest(codes, cells)}", "Check {where}.", kind="absent_values")]
+    cause = (
+        f"No row has {listing(absent)} in {quoted(condition.column)}. {_commonest(codes, cells)}"
+    )
+    return [Message(cause, "Check {where}.", kind="absent_values")] if absent else []
 
 
 def _nodes(events: Events) -> list[str]:
@@ -136,8 +126,7 @@ def _nodes(events: Events) -> list[str]:
 
 
 def _at_nodes_left_out(events: Events) -> np.ndarray:
-    unwanted = set(_nodes(events))
-    named = np.fromiter((name in unwanted for name in events.names), bool, len(events.names))
+    named = pd.Index(events.names, dtype=object).isin(_nodes(events))
     return named[events.sources] | named[events.targets]
 
 
@@ -153,11 +142,3 @@ def _absent_nodes(events: Events) -> list[Message]:
     hint = f" Did you mean {quoted(near[0])}?" if near else ""
     cause = f"There is no node {listing(absent, _VALUES_LISTED)} to leave out.{hint}"
     return [Message(cause, "Check {without}.", kind="absent_nodes")]
-
-
-def _without_unused_names(events: Events) -> Events:
-    used = np.zeros(len(events.names), bool)
-    used[events.sources] = used[events.targets] = True
-    places = (np.cumsum(used) - 1).astype(np.int32)
-    sources, targets = places[events.sources], places[events.targets]
-    return replace(events, names=events.names[used], sources=sources, targets=targets)

@@ -15,7 +15,7 @@ from bsc.reading.cells.dates import DAY_FIRST, ISO, MONTH_FIRST
 from bsc.reading.cells.names import PLACEHOLDERS, are_among, node_names
 from bsc.reading.cells.node_lists import node_lists
 from bsc.reading.cells.numbers import parse_numbers
-from bsc.reading.cells.times import CLOCK, LABEL, NUMBER, parse_times, time_kind
+from bsc.reading.cells.times import CLOCK, LABEL, NUMBER, read_times, time_kind
 from bsc.reading.cells.timesets import TIMESET, are_timesets
 from bsc.reading.columns import distinct, matches, spread, trimmed
 from bsc.reading.table import Table
@@ -233,8 +233,8 @@ class Profile:
         if self.kind in (None, TIMESET):
             return np.full(len(self.cells), np.nan)
         formats = (MONTH_FIRST, DAY_FIRST) if self.kind == ISO else (str(self.kind),)
-        readings = (parse_times(self.cells, each) for each in formats)
-        times, readable = max(readings, key=lambda reading: reading[1].sum())
+        readings = (read_times(self.cells, each) for each in formats)
+        times, readable, _ = max(readings, key=lambda reading: reading[1].sum())
         return np.where(readable, times.view(np.int64) / SECOND if self.dated else times, np.nan)
 
     @property

@@ -9,7 +9,7 @@ import re
 from bsc.errors import Message
 from bsc.reading import vocabulary
 from bsc.reading.cells.dates import ISO
-from bsc.reading.cells.times import CLOCK, LABEL, NUMBER, parse_times
+from bsc.reading.cells.times import CLOCK, LABEL, NUMBER, read_times
 from bsc.reading.cells.timesets import TIMESET
 from bsc.reading.inference.guess import CLEAR_MARGIN, MOST_RIVALS, Guess
 from bsc.reading.inference.profiles import Profile
@@ -141,7 +141,7 @@ def _fits(column: Profile, time_format: str | None) -> bool:
     """Whether the format that the user gave reads most of this column's text."""
     if time_format is None or time_format == NUMBER or column.numeric:
         return False
-    return bool(parse_times(column.cells[:_CELLS_TRIED], time_format)[1].mean() > 1 / 2)
+    return bool(read_times(column.cells[:_CELLS_TRIED], time_format)[1].mean() > 1 / 2)
 
 
 def _date_score(column: Profile) -> float:

@@ -15,13 +15,7 @@ from bsc.reading.meaning.copies import id_columns, without_copies
 from bsc.reading.meaning.counters import as_differences, find_counters, watched_for_counters
 from bsc.reading.meaning.local_dates import with_zone_doubt
 from bsc.reading.meaning.spellings import Spellings, with_one_spelling
-from bsc.reading.meaning.weights import (
-    are_counts,
-    find_currency,
-    in_one_currency,
-    settled,
-    with_spread,
-)
+from bsc.reading.meaning.weights import find_currency, in_one_currency, settled, with_spread
 from bsc.reading.options import NONE
 from bsc.reading.row_keys import WHOLE_ROWS
 from bsc.reading.table import Table
@@ -44,15 +38,13 @@ def as_meant(events: Events, table: Table, whole: bool) -> Events:
     events = find_counters(events, table)
     if events.weights is not None and events.guesses.counters:
         events = as_differences(events, table, events.counter_label, [])[0]
-    events = (
-        filtered(with_zone_doubt(events, table), table)
-        if whole
-        else with_filtered_marked(events, table)
-    )
+    if whole:
+        events = filtered(with_zone_doubt(events, table), table)
+    else:
+        events = with_filtered_marked(events, table)
     # After the filters, which may choose a currency.
     passing = events if events.filtered_out is None else events.take(~events.filtered_out)
-    events = in_one_currency(events, table, find_currency(passing, table))
-    return with_spread(settled(events, are_counts(events)))
+    return with_spread(settled(in_one_currency(events, table, find_currency(passing, table))))
 
 
 @dataclass(frozen=True)

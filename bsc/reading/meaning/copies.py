@@ -12,7 +12,7 @@ from bsc.reading.cells.numbers import parse_numbers
 from bsc.reading.columns import distinct, matches, spread
 from bsc.reading.events import Events
 from bsc.reading.options import NONE, ReadOptions
-from bsc.reading.row_keys import WHOLE_ROWS, hashed, key_column, lack_key, mixed
+from bsc.reading.row_keys import hashed, key_column, lack_key, mixed
 from bsc.reading.table import Table
 from bsc.reading.vocabulary import words
 from bsc.wording import counted, quoted
@@ -39,9 +39,8 @@ def without_repeats(table: Table, roles: ReadOptions, file_times: np.ndarray) ->
         # A row's time is then its file's, and the same pair at another time is no repeat.
         moments = pd.factorize(file_times)[0]
         keys = mixed(keys, moments[table.file_numbers(np.arange(len(table)))])
-    keyed = np.flatnonzero(~lack_key(table, column))
-    kept = np.ones(len(table), bool)
-    kept[keyed] = ~_repeated(keys[keyed])
+    kept = lack_key(table, column)
+    kept[~kept] = ~_repeated(keys[~kept])
     removed = len(table) - int(kept.sum())
     if column is not None and removed > _MOST_LIKELY_REMOVED * len(table):
         doubt = Message(
@@ -62,11 +61,18 @@ def without_copies(events: Events, table: Table) -> Events:
     if not (ids := id_columns(events, table)):
         return _noting_repeats(events, table)
     added = _stamps(events, table) + [name for name, is_position in ids.items() if is_position]
-    for name in ids:
-        alike, edges, others = _alike(events, table, [each for each in added if each != name])
-        copies = alike[_repeated(mixed(edges, others))]
+    alike, edges = _alike(events)
+    for name in ids if len(alike) else ():
+        compared = [
+            each for each in events.short_other_columns if each == name or each not in added
+        ]
+        copies = alike[_repeated(mixed(edges, hashed(table, compared, events.edge_rows[alike])))]
         if len(copies) and len(copies := copies[~lack_key(table, name)[events.edge_rows[copies]]]):
-            return _without(events, copies, name)
+            cause = f"Left out {counted(len(copies), 'row')} that came again with the same"
+            remedy = "Set {unique:none} to count every copy."
+            events = events.noting(Adjustment(f"{cause} {quoted(name)}.", remedy, kind="copies"))
+            events = events.take(np.delete(np.arange(len(events)), copies))
+            return replace(events, rows_removed={"duplicates": len(copies)})
     return events
 
 
@@ -89,31 +95,32 @@ def _noting_repeats(events: Events, table: Table) -> Events:
     if one_in > 1:
         lots = events.sources + events.targets + events.times.view(np.int64) % _PRIME
         sample = events.take(lots % one_in == 0)
-    alike, edges, others = _alike(sample, table, [])
-    keys, files = mixed(edges, others), table.file_numbers(sample.edge_rows[alike])
+    alike, edges = _alike(sample)
+    if not len(alike):
+        return events
+    rows = sample.edge_rows[alike]
+    keys = mixed(edges, hashed(table, events.short_other_columns, rows))
+    files = table.file_numbers(rows)
     repeats, within_files = (int(_repeated(each).sum()) for each in (keys, mixed(keys, files)))
     told_apart = repeats < _repeated(edges).sum()
     if not repeats or (not told_apart and one_in == 1 and _is_chance(events, repeats)):
         return events
     overlap = repeats - within_files > within_files * len(table.files)
     amount = f"{counted(repeats, 'row')} ({100 * repeats / len(sample):.2g}%)"
-    return events.noting(
-        Message(
-            f"{'The files overlap. ' * overlap}An earlier row is repeated exactly by {amount}"
-            f"{f' of a sample of {len(sample):,}' * (one_in > 1)}. No id shows that these are "
-            "copies, so they all count.",
-            f"Set {{unique:{WHOLE_ROWS}}} to count each once.",
-            kind="overlap" if overlap else "repeats",
-        )
+    cause = (
+        f"{'The files overlap. ' * overlap}An earlier row is repeated exactly by {amount}"
+        f"{f' of a sample of {len(sample):,}' * (one_in > 1)}. No id shows that these are "
+        "copies, so they all count."
     )
+    remedy = "Set {unique:rows} to count each once."
+    return events.noting(Message(cause, remedy, kind="overlap" if overlap else "repeats"))
 
 
-def _alike(events: Events, table: Table, ignored: list[str]) -> tuple[np.ndarray, ...]:
-    """The edges that have an equal. For each, a key, and one for its row's other cells."""
+def _alike(events: Events) -> tuple[np.ndarray, np.ndarray]:
+    """The edges that have an equal, and a key for each."""
     edges = _edge_keys(events)
-    alike = np.flatnonzero(pd.Series(edges).duplicated(keep=False))
-    names = [name for name in events.short_other_columns if name not in ignored and len(alike)]
-    return alike, edges[alike], hashed(table, names, events.edge_rows[alike])
+    alike = np.flatnonzero(pd.Index(edges).duplicated(keep=False))
+    return alike, edges[alike]
 
 
 def id_columns(events: Events, table: Table) -> dict[str, bool]:
@@ -126,16 +133,15 @@ def id_columns(events: Events, table: Table) -> dict[str, bool]:
     for name, cells in zip(names, table.columns(names, rows) if names else (), strict=True):
         codes, values = distinct(cells)
         filled = matches(values, ".")[codes]
-        if len(pd.unique(mixed(edges, codes)[filled])) > _MOST_EDGES_PER_ID * len(values):
+        ambiguous = len(pd.unique(mixed(edges, codes)[filled])) > _MOST_EDGES_PER_ID * len(values)
+        if ambiguous or 2 * filled.sum() <= len(filled):
             continue
         numbers, readable = parse_numbers(values)
         counts_up = readable.all() and (np.diff(numbers) > 0).all()
         same_width = readable.all() and len(set(map(len, values.to_pylist()))) == 1
         coded = counts_up or matches(values, _DIGITS if same_width else _CODE).all()
         named = bool(_ID_WORDS.intersection(words(name)))
-        if 2 * filled.sum() > len(filled) and (
-            named or (coded and len(values) >= _FEWEST_UNNAMED_IDS)
-        ):
+        if named or (coded and len(values) >= _FEWEST_UNNAMED_IDS):
             found[name] = bool(counts_up and not named and numbers[0] <= 1)
     return found
 
@@ -158,14 +164,3 @@ def _is_chance(events: Events, repeats: int) -> bool:
 
 def _repeated(keys: np.ndarray) -> np.ndarray:
     return pd.Index(keys).duplicated()
-
-
-def _without(events: Events, copies: np.ndarray, column: str) -> Events:
-    kept = np.ones(len(events), bool)
-    kept[copies] = False
-    note = Adjustment(
-        f"Left out {counted(len(copies), 'row')} that came again with the same {quoted(column)}.",
-        f"Set {{unique:{NONE}}} to count every copy.",
-        kind="copies",
-    )
-    return replace(events.take(kept), rows_removed={"duplicates": len(copies)}).noting(note)

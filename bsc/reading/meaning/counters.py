@@ -38,9 +38,9 @@ def find_counters(events: Events, table: Table) -> Events:
     readings = _readings(tested, table, None)
     labels = events.short_other_columns[:_LABELS_TRIED] if asked or _grow(readings) else []
     for label in None, *labels:
-        readings = _readings(tested, table, label) if label else readings
-        if _keep_rising(readings):
-            if asked or _cannot_be_growth(readings, events.dated):
+        steps = _steps(_readings(tested, table, label) if label else readings)
+        if _keep_rising(steps):
+            if asked or _cannot_be_growth(steps, events.dated):
                 return replace(events, counter_label=label).guessing(counters=True)
             return events.noting(_doubt(events))
     return events
@@ -56,8 +56,8 @@ def as_differences(
     readings = _readings(events, table, label)
     if earlier:
         readings = pd.concat([pd.DataFrame(earlier, columns=_READING), readings], ignore_index=True)
-    totals, before = readings["total"], _previous(readings)
-    gains = (totals - before).mask(_are_restarts(totals, before), totals).clip(lower=0).fillna(0)
+    steps = _steps(readings)
+    gains = steps["gain"].mask(steps["restart"], steps["total"]).clip(lower=0).fillna(0)
     weights = gains.to_numpy()[len(earlier) :]
     latest = readings.dropna().sort_values("time", kind="stable").groupby(_COUNTER).tail(1)
     note = Adjustment(
@@ -83,9 +83,8 @@ def watched_for_counters(
         if len(readings) < _READINGS_WATCHED and len(pairs | {tuple(row[:2])}) <= _PAIRS_WATCHED:
             pairs.add(tuple(row[:2]))
             readings.append(row)
-    if len(readings) >= _READINGS_WATCHED and _keep_rising(
-        pd.DataFrame(readings, columns=_READING)
-    ):
+    enough = len(readings) >= _READINGS_WATCHED
+    if enough and _keep_rising(_steps(pd.DataFrame(readings, columns=_READING))):
         events = events.noting(_doubt(events))
     return events, readings
 
@@ -108,27 +107,26 @@ def _readings(events: Events, table: Table, label: str | None) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(_READING, (*ends, labels, times, events.weights), strict=True)))
 
 
-def _previous(readings: pd.DataFrame, column: str = "total") -> pd.Series:
+def _steps(readings: pd.DataFrame) -> pd.DataFrame:
+    """Adds the `wait` and `gain` since a counter's last reading, and whether it is a `restart`."""
     ordered = readings.dropna().sort_values("time", kind="stable")
-    return ordered.groupby(_COUNTER)[column].shift().reindex(readings.index)
+    before = ordered.groupby(_COUNTER)[["time", "total"]].shift().reindex(readings.index)
+    totals, gains = readings["total"], readings["total"] - before["total"]
+    # A smaller fall is a correction, unless the counter had hardly begun.
+    low = (totals < before["total"] / 2) | (totals <= gains.clip(lower=0).quantile(0.9))
+    wait = readings["time"] - before["time"]
+    return readings.assign(wait=wait, gain=gains, restart=(gains < 0) & low)
 
 
-def _are_restarts(totals: pd.Series, before: pd.Series) -> pd.Series:
-    """A smaller fall is a correction, unless the counter had hardly begun."""
-    usual_gain = (totals - before).clip(lower=0).quantile(0.9)
-    return (totals < before) & ((totals < before / 2) | (totals <= usual_gain))
-
-
-def _keep_rising(readings: pd.DataFrame) -> bool:
+def _keep_rising(steps: pd.DataFrame) -> bool:
     # Rows of one moment may be sorted by their amounts, which shows nothing.
-    later = readings["time"] > _previous(readings, "time")
-    totals, before = readings["total"], _previous(readings)
-    rises, restarts = (later & (totals > before)).sum(), _are_restarts(totals, before).sum()
+    later, gains = steps["wait"] > 0, steps["gain"]
+    rises, restarts = (later & (gains > 0)).sum(), steps["restart"].sum()
     return bool(
-        later.sum() >= max(_FEWEST_STEPS, _FEWEST_STEPS_PER_PAIR * before.isna().sum())
-        and totals.min() >= 0
-        and rises >= max(_LEAST_SHARE_RISING * before.count(), _RISES_PER_RESTART * restarts)
-        and rises >= _RISES_PER_DIP * ((totals < before).sum() - restarts)
+        later.sum() >= max(_FEWEST_STEPS, _FEWEST_STEPS_PER_PAIR * gains.isna().sum())
+        and steps["total"].min() >= 0
+        and rises >= max(_LEAST_SHARE_RISING * gains.count(), _RISES_PER_RESTART * restarts)
+        and rises >= _RISES_PER_DIP * ((gains < 0).sum() - restarts)
     )
 
 
@@ -139,11 +137,9 @@ def _grow(readings: pd.DataFrame) -> bool:
     return bool((means.groupby(level=_COUNTER).diff().dropna() > 0).mean() >= _SHARE_GROWING)
 
 
-def _cannot_be_growth(readings: pd.DataFrame, dated: bool) -> bool:
+def _cannot_be_growth(steps: pd.DataFrame, dated: bool) -> bool:
     """Rents and yearly traffic can keep rising too, but not every day, and not from nothing."""
-    totals, before = readings["total"], _previous(readings)
-    daily = dated and (readings["time"] - _previous(readings, "time")).median() <= DAY
-    starts_at_zero = totals[before.isna()].sum() <= (
-        _MOST_GAINS_AT_FIRST * (totals - before).mean() * before.isna().sum()
-    )
-    return bool(daily or starts_at_zero or _are_restarts(totals, before).any())
+    daily = dated and steps["wait"].median() <= DAY
+    first_total = steps["total"][steps["gain"].isna()].mean()
+    starts_at_zero = first_total <= _MOST_GAINS_AT_FIRST * steps["gain"].mean()
+    return bool(daily or starts_at_zero or steps["restart"].any())

@@ -90,9 +90,8 @@ def _uses(events: Events, chosen: np.ndarray, folds: np.ndarray) -> dict[str, di
         early=("early", "sum"), first=("time", "min"), last=("time", "max")
     )
     found: dict[str, dict[str, tuple]] = {}
-    for node, _, *span in spans.sort_values(
-        ["early", "first"], ascending=[False, True]
-    ).itertuples():
+    spans = spans.sort_values(["early", "first"], ascending=[False, True])
+    for node, _, *span in spans.itertuples():
         found.setdefault(folds[node], {})[events.names[node]] = tuple(span)
     return found
 
@@ -120,6 +119,5 @@ def _renamed(events: Events, aliases: dict[str, str]) -> Events:
         kind="spellings",
     )
     sources, targets = (places.astype(np.int32)[end] for end in (events.sources, events.targets))
-    return replace(events, names=names, sources=sources, targets=targets, aliases=aliases).noting(
-        note
-    )
+    events = replace(events, names=names, sources=sources, targets=targets, aliases=aliases)
+    return events.noting(note)

@@ -49,21 +49,20 @@ def is_strength(name: object) -> bool:
     return is_rate(name) or _says(name, _PLAIN_WEIGHT)
 
 
-def are_counts(events: Events) -> bool:
-    """Whether the weights are whole numbers of things, so that 0 means that nothing happened."""
-    name, weights = events.guesses.weight, events.weights
-    if weights is None or (weights < 0).any() or (weights % 1 > 0).any():
-        return False
-    is_amount = _says(name, _SIZE) or _says(name, _MONEY) or events.currency
-    return _says(name, _COUNT) or not (is_amount or is_strength(name))
+def settled(events: Events, counts: bool | None = None) -> Events:
+    """With 0 for each weight that is not known, and with the rows marked that are no edge.
 
-
-def settled(events: Events, counts: bool) -> Events:
-    """With the rows marked that are no edge, and with 0 for each weight that is not known."""
-    if events.weights is None:
+    Where weights are `counts`, 0 means that nothing happened. By default, that is guessed.
+    """
+    if (weights := events.weights) is None:
         return events
-    idle = events.weights == 0 if counts else events.idle
-    return replace(events, weights=np.nan_to_num(events.weights), idle=idle)
+    if counts is None:
+        name = events.guesses.weight
+        is_amount = _says(name, _SIZE) or _says(name, _MONEY) or events.currency
+        named = _says(name, _COUNT) or not (is_amount or is_strength(name))
+        counts = named and not ((weights < 0).any() or (weights % 1 > 0).any())
+    idle = weights == 0 if counts else events.idle
+    return replace(events, weights=np.nan_to_num(weights), idle=idle)
 
 
 def with_spread(events: Events) -> Events:
