@@ -6,7 +6,6 @@ from bsc.reading.errors import AmbiguousTimeFormat, ColumnError
 from bsc.reading.events import Events, NodeTable, SkippedRow
 from bsc.reading.options import BLANKS, NONE, ReadOptions, Upload
 from bsc.reading.read import read_edges, read_events
-from bsc.reading.side_tables import read_node_table
 
 __all__ = [
     "BLANKS",
@@ -23,5 +22,4 @@ __all__ = [
     "parse_time",
     "read_edges",
     "read_events",
-    "read_node_table",
 ]

@@ -1,7 +1,5 @@
 """Which clock the rows' times are on, and putting them on a zone's."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

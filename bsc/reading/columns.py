@@ -4,8 +4,6 @@ Inference needs a few rows of every column, and the events every row of a few. S
 a function that gives either, and a wide file is never converted whole.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 

@@ -1,7 +1,5 @@
 """What a caller hands to the reader."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 

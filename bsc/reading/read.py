@@ -1,7 +1,5 @@
 """The reader's entry points, which turn a file or a Python object into events."""
 
-from __future__ import annotations
-
 from dataclasses import asdict, replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What makes two rows the same under the option `unique`."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The rows behind the edges, with all their columns. They are loaded only when asked for."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What column names say about their role."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Sequence
 from functools import lru_cache
@@ -60,16 +58,8 @@ _TARGET = _words(
 )
 _PLAINEST = _words("source src from sender target tgt dst dest destination to receiver recipient")
 _UNORDERED_SIDES = (("1", "2"), ("a", "b"), ("u", "v"), ("i", "j"))
-_SIDES = (
-    *_UNORDERED_SIDES,
-    ("0", "1"),
-    ("x", "y"),
-    ("left", "right"),
-    ("u", "i"),
-    ("s", "d"),
-    ("s", "t"),
-    ("user", "item"),
-)
+_ORDERED_SIDES = (("0", "1"), ("x", "y"), ("left", "right"), ("s", "d"), ("s", "t"))
+_SIDES = (*_UNORDERED_SIDES, *_ORDERED_SIDES, ("u", "i"), ("user", "item"))
 _IDENTITY = _words(
     "id ids node nodes vertex name user ip addr address account code label station airport team "
     "email subreddit country person character actor"
@@ -126,6 +116,7 @@ _COMPOUND_WORD = re.compile(
     r"(node|ip|id|addr|user|name|time|date|year|port)$|^(.+)(balance|amount|duration)$"
 )
 
+DATES = _words("date datetime datum fecha дата")
 NAMES = _words("name label title fullname")
 GROUPS = _words(
     "group class team department dept community category cluster role type status party house unit"
@@ -140,6 +131,10 @@ def words(name: str) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:_LONGEST_NAME_CHARS]).casefold()
     found = re.findall(r"[^\W\d_]+|\d+", spaced)
     return tuple(part for word in found for part in _COMPOUND_WORD.sub(r"\1\3 \2\4", word).split())
+
+
+def has_word(name: str, some: Collection[str]) -> bool:
+    return any(word in some for word in words(name))
 
 
 def pair_score(first: str, second: str) -> float:
@@ -184,11 +179,6 @@ def are_parallel(first: str, second: str) -> bool:
     return sided or _are_sides(one - other, other - one) or _is_qualified(one, other)
 
 
-def are_plain_ends(first: str, second: str) -> bool:
-    """Whether the names say source and target beyond doubt, as `from` and `to` do."""
-    return (end_named(first), end_named(second)) == ("source", "target")
-
-
 def are_symmetric(first: str, second: str) -> bool:
     """Whether names merely number the two ends, as `i` and `j` or `node1` and `node2` do."""
     one, other = set(words(first)), set(words(second))
@@ -225,7 +215,7 @@ def pointers(names: Sequence[str]) -> list[tuple[str, str]]:
     return [
         (pointer, key)
         for pointer in names
-        if {"parent", "reply"}.intersection(words(pointer))
+        if has_word(pointer, {"parent", "reply"})
         for key in names
         if {"id"} | set(words(key)) < {"id", *words(pointer)}
     ]
@@ -259,9 +249,8 @@ def time_score(name: str) -> float:
     found = set(words(name))
     if found & _OTHER_TIME:
         return _OTHER_TIME_NAME
-    if found & _TIME or any(
-        word.endswith(("date", "time", "stamp")) for word in found - {"candidate"}
-    ):
+    compound = any(word.endswith(("date", "time", "stamp")) for word in found - {"candidate"})
+    if compound or found & _TIME:
         return TIME_NAME if len(found) == 1 else TIME_IN_NAME
     if found & _PERIOD:
         return PERIOD_NAME if len(found) == 1 else _PERIOD_IN_NAME
@@ -301,11 +290,6 @@ def ends_interval(start: str, end: str) -> bool:
     return bool(other & _ENDS) and (one - _STARTS == other - _ENDS or other - _ENDS <= of_time)
 
 
-def excludes_end(until: str) -> bool:
-    """Whether an interval stops just before this column's time, as with statnet's `terminus`."""
-    return words(until) == ("terminus",)
-
-
 def marks_changes(marks: Collection[str]) -> bool:
     """Whether a column's lower-case values say that rows add and remove edges."""
     found = set(marks) - {""}
@@ -314,12 +298,7 @@ def marks_changes(marks: Collection[str]) -> bool:
 
 def counts_days(name: str) -> bool:
     """Whether columns joined as `day+hour` start with a day's number."""
-    first, joined, _ = name.partition("+")
-    return bool(joined) and not {"year", "month", "week"}.intersection(words(first))
-
-
-def says_date(name: str) -> bool:
-    return bool(set(words(name)) & {"date", "datetime", "datum", "fecha", "дата"})
+    return "+" in name and not has_word(name.partition("+")[0], {"year", "month", "week"})
 
 
 def is_role_name(name: str) -> bool:

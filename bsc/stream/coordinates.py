@@ -33,7 +33,7 @@ _BULK = 0.8
 
 @within_memory()
 def read_nodes(data: File | pd.DataFrame, **columns: Any) -> NodeTable:
-    """Like `read_node_table`, with the coordinates if the table has any."""
+    """The nodes' names, groups and coordinates. `columns` may give `id`, `name` and `group`."""
     table = open_node_table(data)
     pair = next(iter(coordinate_columns(table.names)), ())
     nodes = nodes_in(table, pair, **columns)

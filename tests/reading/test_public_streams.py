@@ -3,8 +3,8 @@ import csv
 import pytest
 
 from bsc.errors import InputError
-from bsc.reading import read_node_table
 from bsc.stream.build import read_stream
+from bsc.stream.coordinates import read_nodes
 from bsc.stream.known_events import read_known_events
 from tests.reading.helpers import warned
 
@@ -60,6 +60,6 @@ def test_a_lone_snapshot_says_so(data_dir):
 
 
 def test_side_tables(data_dir):
-    assert read_node_table(data_dir / "primaryschool_metadata.txt").groups["1426"] == "5B"
+    assert read_nodes(data_dir / "primaryschool_metadata.txt").groups["1426"] == "5B"
     assert read_known_events(data_dir / "events" / "primaryschool.csv", False)[0][0] == 37800
     assert read_known_events(data_dir / "events" / "enron.csv", True)[0][0].year == 2000

@@ -3,7 +3,7 @@ import pytest
 
 from bsc.errors import InputError
 from bsc.export.files import spreadsheet_csv
-from bsc.reading import read_node_table
+from bsc.stream.coordinates import read_nodes
 from bsc.stream.known_events import placed_events, read_known_events
 from tests.reading.helpers import upload
 
@@ -18,7 +18,7 @@ from tests.reading.helpers import upload
     ],
 )
 def test_node_tables(text, names, groups):
-    table = read_node_table(upload(text))
+    table = read_nodes(upload(text))
     assert (table.names, table.groups) == (names, groups)
 
 
@@ -40,12 +40,12 @@ def test_measurements_and_near_unique_columns_are_no_groups(columns, group):
     traits = {"lat": rows / 7, "alt": rows % 150 * 9, "floor": rows % 12 * 100}
     traits |= {"city": (rows % 300).map("Town {}".format), "zone": (rows % 5).map("Z{}".format)}
     traits |= {"summer": ["A", "N"] * 200, "opened": ["2020-01-01", "2021-01-01"] * 200}
-    table = read_node_table(airports.assign(**{name: traits[name] for name in columns.split()}))
+    table = read_nodes(airports.assign(**{name: traits[name] for name in columns.split()}))
     assert table.chosen == {"id": "code", "name": "name", "group": group}
 
 
 def test_node_table_columns_can_be_chosen():
-    assert read_node_table(upload("1 3A M\n2 3A F\n"), group=3, name="none").groups == {
+    assert read_nodes(upload("1 3A M\n2 3A F\n"), group=3, name="none").groups == {
         "1": "M",
         "2": "F",
     }
@@ -56,7 +56,7 @@ def test_node_table_columns_can_be_chosen():
 )
 def test_bad_node_tables(text, message):
     with pytest.raises(InputError, match=message):
-        read_node_table(upload(text))
+        read_nodes(upload(text))
 
 
 def test_known_events_come_sorted_on_the_streams_axis():
@@ -78,10 +78,10 @@ def test_exported_groups_load_again(download):
     columns = {"node": nodes, "group": [1, 2] * 5, "group_name": groups.values()}
     if download:
         columns = {"id": nodes, "name": [f"={node}" for node in nodes], "group": groups.values()}
-    table = read_node_table(upload(spreadsheet_csv(pd.DataFrame(columns))))
+    table = read_nodes(upload(spreadsheet_csv(pd.DataFrame(columns))))
     assert table.groups == groups
     assert table.names == {node: f"={node}" for node in nodes if download}
 
 
 def test_a_node_table_matches_addresses_as_the_edge_list_does():
-    assert read_node_table(upload("id,group\nAnn <A@x.org>,Red\n")).groups["a@x.org"] == "Red"
+    assert read_nodes(upload("id,group\nAnn <A@x.org>,Red\n")).groups["a@x.org"] == "Red"

@@ -1,7 +1,8 @@
 from bsc.analysis.reading import parse_analysis
 from bsc.analysis.writing import analysis_json
 from bsc.export.files import node_table_csv
-from bsc.reading import NodeTable, Upload, read_node_table
+from bsc.reading import NodeTable, Upload
+from bsc.stream.coordinates import read_nodes
 from bsc.ui.frame.downloads import reproducing_command
 from bsc.ui.frame.shell import PAGES
 from bsc.ui.state.launch import Launch
@@ -36,7 +37,7 @@ def test_downloaded_names_load_again_whatever_they_start_with(start):
     app.session.write_down(nodes=NodeTable({}, named))
     file = node_table_csv(app.run().session.recall("presentation"))
     assert b",=" not in file
-    assert read_node_table(Upload("nodes.csv", file)).groups == named
+    assert read_nodes(Upload("nodes.csv", file)).groups == named
 
 
 def test_groups_can_be_found_in_a_period(start):

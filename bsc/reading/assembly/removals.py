@@ -1,7 +1,5 @@
 """Turns rows that add and remove edges, as DyNetx and KONECT write them, into intervals."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """When each row's edge starts, and when it ends if it lasts."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np
@@ -23,7 +21,7 @@ from bsc.reading.errors import AmbiguousTimeFormat
 from bsc.reading.events import FLOAT_STEP, Events
 from bsc.reading.options import NONE, ReadOptions
 from bsc.reading.table import BOUNDS, Table
-from bsc.reading.vocabulary import excludes_end
+from bsc.reading.vocabulary import words
 from bsc.times.own_zone import WrittenOffsets
 from bsc.wording import quoted
 
@@ -93,7 +91,8 @@ def _open_bounds(table: Table, until: str) -> tuple[np.ndarray, np.ndarray]:
     if BOUNDS in table.names:
         bounds = table.column(BOUNDS).combine_chunks()
         return matches(bounds, r"^\("), matches(bounds, r"\)$")
-    return np.zeros(len(table), bool), np.full(len(table), excludes_end(until))
+    # statnet's intervals stop just before their `terminus`.
+    return np.zeros(len(table), bool), np.full(len(table), words(until) == ("terminus",))
 
 
 def _have_clock(ends: np.ndarray) -> bool:

@@ -4,8 +4,6 @@ pandas takes one layout per column and, depending on version and precision, no y
 Real columns mix layouts (Excel drops midnight), so fields are cut out by pattern instead.
 """
 
-from __future__ import annotations
-
 import contextlib
 import re
 from datetime import UTC, datetime

@@ -4,8 +4,6 @@
 semicolons or blanks, and leave the comma in `Lee, Ann <a@x>` unquoted.
 """
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Node names as text. Only invisible or accidental differences between cells are removed."""
 
-from __future__ import annotations
-
 import unicodedata
 from collections.abc import Collection
 

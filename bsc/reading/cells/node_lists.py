@@ -1,7 +1,5 @@
 """Cells that list several nodes: arrays, mail recipients, or names with a separator."""
 
-from __future__ import annotations
-
 import contextlib
 import json
 import re

@@ -1,7 +1,5 @@
 """Which format a column of times is in, and its values in that format."""
 
-from __future__ import annotations
-
 import datetime as dt
 import math
 import re
@@ -18,7 +16,7 @@ from bsc.reading.cells.dates import DAY_FIRST, ISO, MONTH_FIRST, YEAR_FIRST
 from bsc.reading.cells.numbers import parse_numbers
 from bsc.reading.columns import matches, spread
 from bsc.reading.errors import AmbiguousTimeFormat
-from bsc.reading.vocabulary import counts_days, says_date
+from bsc.reading.vocabulary import DATES, counts_days, has_word
 from bsc.times.values import Time
 from bsc.times.windows import DAY, SECOND, as_element, as_time, parse_window
 from bsc.times.zones import in_zone, known_zone
@@ -170,7 +168,7 @@ def _kind_of_numbers(values: np.ndarray, name: str) -> str:
         for time_format, per_second in _PER_SECOND.items():
             if _EPOCH_LIKELY[0] <= middle / per_second < _EPOCH_LIKELY[1]:
                 return time_format
-    if _in_excel_range(values) and (says_date(name) or _are_day_fractions(values)):
+    if _in_excel_range(values) and (has_word(name, DATES) or _are_day_fractions(values)):
         return EXCEL
     return NUMBER
 

@@ -3,8 +3,6 @@
 Gephi writes a changing value likewise, as `<[time, value]>` or `<[start, end, value]>`.
 """
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 

@@ -3,8 +3,6 @@
 They apply once all rows have been read, so a filter changes no guess about the file.
 """
 
-from __future__ import annotations
-
 import difflib
 import unicodedata
 from dataclasses import replace

@@ -4,8 +4,6 @@ The condition's own value decides whether numbers, dates, times of day or text a
 pieces of a growing file are judged like the whole.
 """
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The text of `where` and `without`: reading it, writing it, and putting it in words."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass

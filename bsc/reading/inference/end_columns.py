@@ -4,8 +4,6 @@ Pairs whose names say so come first, and then the others by their cells (see `pa
 The first that gives a good graph (see `flaws.py`) is taken, unless a later one overrules it.
 """
 
-from __future__ import annotations
-
 import itertools
 from contextlib import suppress
 
@@ -25,7 +23,7 @@ from bsc.reading.inference.pair_scores import (
     by_name,
     variety,
 )
-from bsc.reading.inference.profiles import ENOUGH_ROWS, Pair, Profile
+from bsc.reading.inference.profiles import ENOUGH_ROWS, ColumnPair, Profile
 from bsc.reading.table import Table
 from bsc.wording import quoted
 
@@ -76,7 +74,7 @@ def find_ends(
     # A file's first rows may all come from one node.
     if flaw and are_matched(best) and (growing or flaw.severity == Severity.POSSIBLE):
         flaw = None
-    if not flaw and len(pairs) == 1 and are_named(best) and _is_supported(best, True):
+    if not flaw and len(pairs) == 1 and are_named(best) and _is_supported(best, named=True):
         return Guess({"source": best[0].name, "target": best[1].name})
     return _guess(ends, flaw)
 
@@ -100,10 +98,10 @@ def _guess(ends: list[tuple[str, str]], flaw: Flaw | None = None) -> Guess:
 
 def _likely_pairs(
     table: Table, columns: list[Profile], source: Profile | None, target: Profile | None
-) -> list[Pair]:
+) -> list[ColumnPair]:
     """The best pair, and then those that could be meant instead."""
 
-    def pairs(among: list[Profile]) -> list[Pair]:
+    def pairs(among: list[Profile]) -> list[ColumnPair]:
         both = itertools.product([source] if source else among, [target] if target else among)
         return [pair for pair in both if pair[0] is not pair[1]]
 
@@ -151,13 +149,13 @@ def _likely_pairs(
     return [best, *offered]
 
 
-def _may_surprise(pair: Pair) -> bool:
+def _may_surprise(pair: ColumnPair) -> bool:
     """Whether a flawed pair is worth offering, as ids that merely look like counts are."""
     alike = all(end.addresses for end in pair) or all(end.sizes for end in pair)
     return alike and (flaw := flaw_of(pair)) is not None and flaw.severity == Severity.POSSIBLE
 
 
-def _refuse_empty_end(table: Table, named: list[Pair]) -> None:
+def _refuse_empty_end(table: Table, named: list[ColumnPair]) -> None:
     for pair in filter(are_plain, named):
         for role, end in zip(("source", "target"), pair, strict=True):
             if not end.filled:
@@ -167,20 +165,20 @@ def _refuse_empty_end(table: Table, named: list[Pair]) -> None:
                 )
 
 
-def _is_good(pair: Pair) -> bool:
+def _is_good(pair: ColumnPair) -> bool:
     flaw = flaw_of(pair)
     return not flaw or (are_matched(pair) and flaw.severity < Severity.NOT_NAMES)
 
 
-def _good(pairs: list[Pair]) -> list[Pair]:
+def _good(pairs: list[ColumnPair]) -> list[ColumnPair]:
     """The pairs that give a good graph, in order. Of those that give the same, the first stays."""
 
-    def kept_rows(pair: Pair) -> int:
+    def kept_rows(pair: ColumnPair) -> int:
         return int((pair[0].present & pair[1].present).sum())
 
     good = list(itertools.islice(filter(_is_good, pairs), _SHORTLIST))
     most = max((kept_rows(p) for p in good if not any(end.few for end in p)), default=0)
-    distinct: list[Pair] = []
+    distinct: list[ColumnPair] = []
     for pair in good:
         # Replies are a fine graph even if most posts answer nobody.
         keeps = kept_rows(pair) >= _ENOUGH_KEPT * most or are_named(pair) or are_linked(pair)
@@ -189,7 +187,7 @@ def _good(pairs: list[Pair]) -> list[Pair]:
     return distinct
 
 
-def _same_graph(one: Pair, other: Pair) -> bool:
+def _same_graph(one: ColumnPair, other: ColumnPair) -> bool:
     """Ids and names of the same nodes give the same graph, so either will do."""
     return all(
         a.mirrors(b) and (a.present == b.present).mean() > _FILLED_ALIKE
@@ -197,14 +195,14 @@ def _same_graph(one: Pair, other: Pair) -> bool:
     )
 
 
-def _finer(best: Pair, others: list[Pair]) -> Pair | None:
+def _finer(best: ColumnPair, others: list[ColumnPair]) -> ColumnPair | None:
     """A named pair whose nodes the best one only groups, as banks do accounts."""
     qualified = any(len(vocabulary.words(end.name)) > 1 for end in best)
     ways = (way for pair in filter(are_named, others) for way in (pair, pair[::-1]))
     return next((pair for pair in ways if qualified and are_groups_of(pair, best)), None)
 
 
-def _better_linked(best: Pair, others: list[Pair]) -> Pair | None:
+def _better_linked(best: ColumnPair, others: list[ColumnPair]) -> ColumnPair | None:
     """A pair for which the cells speak so clearly that it beats the best named one."""
     for pair in (pair for pair in others if are_linked(pair) and not are_groups_of(best, pair)):
         # Two coordinates are equal now and then, which the ends of an edge are not.
@@ -219,14 +217,14 @@ def _better_linked(best: Pair, others: list[Pair]) -> Pair | None:
     return None
 
 
-def _is_supported(pair: Pair, named: bool) -> bool:
+def _is_supported(pair: ColumnPair, named: bool) -> bool:
     """Whether its names or its cells say that the two columns belong together."""
     numbers = all(end.numeric and vocabulary.node_score(end.name) <= 0 for end in pair)
     by_chance = numbers and named and not are_named(pair) and pair[0].coincides(pair[1])
     return are_matched(pair) or (pair[0].kinship(pair[1]) > 0 and not by_chance)
 
 
-def _is_rival(pair: Pair, best: Pair, scores: dict[Pair, float]) -> bool:
+def _is_rival(pair: ColumnPair, best: ColumnPair, scores: dict[ColumnPair, float]) -> bool:
     if flaw_of(pair):
         return False
     if are_named(pair) == are_named(best) and scores[pair] > scores[best] - CLEAR_MARGIN:
@@ -244,7 +242,7 @@ def _is_rival(pair: Pair, best: Pair, scores: dict[Pair, float]) -> bool:
     return not best[0].overlap(best[1])
 
 
-def _enclosing_ids(best: Pair, columns: list[Profile]) -> Pair | None:
+def _enclosing_ids(best: ColumnPair, columns: list[Profile]) -> ColumnPair | None:
     """A second pair of columns that the ids need in order to be unique, if there is one.
 
     Members may be numbered within each household. Member 1 meeting member 1 is then no self-loop if

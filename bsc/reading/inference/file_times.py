@@ -1,7 +1,5 @@
 """The time of each file, when a file is a snapshot."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 

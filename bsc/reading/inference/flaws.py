@@ -1,12 +1,10 @@
 """What makes the graph that two columns give a poor one, whatever the columns are called."""
 
-from __future__ import annotations
-
 from enum import IntEnum
 from typing import NamedTuple
 
 from bsc.reading import vocabulary
-from bsc.reading.inference.profiles import ENOUGH_ROWS, Pair, Profile
+from bsc.reading.inference.profiles import ENOUGH_ROWS, PROSE, ColumnPair, Profile
 from bsc.wording import quoted
 
 # Below this `freedom`, one column decides the other but for a few exceptions.
@@ -26,13 +24,14 @@ class Flaw(NamedTuple):
     words: str
 
 
-def flaw_of(pair: Pair) -> Flaw | None:
+def flaw_of(pair: ColumnPair) -> Flaw | None:
     """The pair's worst flaw. In a very short table, chance may give it nearly any shape."""
     source, target = pair
     long, apart = len(source.cells) >= ENOUGH_ROWS, not source.overlap(target)
     for end in pair:
-        if long and (held := _other_than_names(end, apart)):
-            return Flaw(Severity.NOT_NAMES, f"{quoted(end.name)} {held}")
+        # Long titles are names after all if both ends hold them.
+        if long and end.not_names and (apart or end.not_names != PROSE):
+            return Flaw(Severity.NOT_NAMES, f"{quoted(end.name)} {end.not_names}")
     for end in pair:
         if end.one_off:
             return Flaw(Severity.NO_STRUCTURE, f"the values of {quoted(end.name)} hardly recur")
@@ -47,7 +46,7 @@ def flaw_of(pair: Pair) -> Flaw | None:
     both = f"{quoted(source.name)} and {quoted(target.name)}"
     if source.mirrors(target):
         return Flaw(Severity.NO_STRUCTURE, f"{both} are one to one, like a name and its own id")
-    if any(end.flag for end in pair) or all(end.few for end in pair):
+    if any(map(_says_yes_or_no, pair)) or all(end.few for end in pair):
         return Flaw(Severity.POSSIBLE, f"{both} hold only a few categories")
     if source.freedom(target) < _LEAST_FREEDOM:
         return Flaw(Severity.POSSIBLE, f"{both} seem to describe one party: one decides the other")
@@ -62,10 +61,6 @@ def _only_value(column: Profile) -> str:
     return f"is {quoted(cells[0].as_py())} in {rows}"
 
 
-def _other_than_names(column: Profile, apart: bool) -> str | None:
-    """What a column holds if not names. `apart` means that the two ends share no value."""
-    if column.documents:
-        return "holds JSON documents"
-    if column.aliases:
-        return "lists the same thing under several names"
-    return "holds whole messages" if apart and column.prose else None
+def _says_yes_or_no(column: Profile) -> bool:
+    marks = {"0", "1", "true", "false"}
+    return len(column.values) == 2 and {value.lower() for value in column.values} <= marks

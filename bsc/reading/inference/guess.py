@@ -1,7 +1,5 @@
 """What each step of inference gives: some options, and the alternatives that remain possible."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import Any
 

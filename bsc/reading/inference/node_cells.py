@@ -1,13 +1,12 @@
 """How the source and target cells hold nodes: as lists, with gaps, or as two kinds of id."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from bsc.errors import Message
 from bsc.reading import vocabulary
 from bsc.reading.inference.guess import Guess
-from bsc.reading.inference.profiles import ENOUGH_ROWS, Pair
+from bsc.reading.inference.pair_scores import variety
+from bsc.reading.inference.profiles import ENOUGH_ROWS, ColumnPair
 from bsc.reading.options import BLANKS, NONE
 from bsc.wording import listing, quoted
 
@@ -31,7 +30,7 @@ _START_PARTS = 20
 _LONGER_SIDE = 1.25
 
 
-def find_split(ends: Pair) -> Guess:
+def find_split(ends: ColumnPair) -> Guess:
     """Guess what separates several nodes in a cell.
 
     The pieces must be nodes elsewhere too, which those of `Lee, Ann` are not.
@@ -44,8 +43,6 @@ def find_split(ends: Pair) -> Guess:
         every = [piece for some in pieces for piece in some]
         if not every or 2 * len(on_both_sides.intersection(lists)) > len(lists):
             continue
-        readings = {"Several nodes": {"split": split}, "One node": {"split": NONE}}
-        question = f"Does {quoted(lists[0])} list several nodes?"
         if sum(piece in nodes for piece in every) >= needed * len(every):
             cause = f"Cells such as {quoted(lists[0])} list several nodes, and each makes an edge."
             warning = Message(cause, "Set {split:none} if they are single names.", kind="lists")
@@ -54,11 +51,12 @@ def find_split(ends: Pair) -> Guess:
         if recur and split != BLANKS:
             cause = f"{quoted(lists[0])} looks like several nodes but is read as one."
             warning = Message(cause, "Set {split} to the character between them.", kind="lists")
-            return Guess({}, warning, question, dict(reversed(readings.items())))
+            readings = {"One node": {"split": NONE}, "Several nodes": {"split": split}}
+            return Guess({}, warning, f"Does {quoted(lists[0])} list several nodes?", readings)
     return Guess()
 
 
-def find_missing(ends: Pair) -> Guess:
+def find_missing(ends: ColumnPair) -> Guess:
     """Guess which word stands for a missing node.
 
     `NA` may be Namibia, so it counts as missing only if it is busy, and is either never a source or
@@ -77,17 +75,14 @@ def find_missing(ends: Pair) -> Guess:
                 (gaps if alone and (only_target or loops > _GAP_LOOP_SHARE) else hubs).add(word)
             elif word == "0" and only_target and end.overlap(other) > 1 / 2:
                 hubs.add(word)
-    warning = Message(
-        f"The busy node {listing(sorted(hubs - gaps))} may be a placeholder for a missing value.",
-        "If so, list it in {missing}.",
-        kind="placeholders",
-    )
-    return Guess(
-        {"missing": ",".join(sorted(gaps))} if gaps else {}, warning if hubs - gaps else None
-    )
+    options = {"missing": ",".join(sorted(gaps))} if gaps else {}
+    if not (hubs := hubs - gaps):
+        return Guess(options)
+    cause = f"The busy node {listing(sorted(hubs))} may be a placeholder for a missing value."
+    return Guess(options, Message(cause, "If so, list it in {missing}.", kind="placeholders"))
 
 
-def find_sides(ends: Pair, named: bool, sampled: bool, growing: bool) -> Guess:
+def find_sides(ends: ColumnPair, named: bool, sampled: bool, growing: bool) -> Guess:
     """Guess whether source 7 and target 7 are two nodes, as user 7 and film 7 are.
 
     If the table is `sampled` or `growing`, the unseen rows may share ids even if these do not.
@@ -100,38 +95,29 @@ def find_sides(ends: Pair, named: bool, sampled: bool, growing: bool) -> Guess:
     names = (source.name, target.name) if named else ("", "")
     if vocabulary.are_two_kinds(*names):
         return _two_sided(ends, sure=True)
-    if (
-        not (numbered and interleaved)
-        or len(source.cells) < _NUMBERED_ROWS
-        or source.avoids(target)
-    ):
+    if not (interleaved and _count_apart(ends)) or source.avoids(target):
         return Guess()
     # Ids that mean the same node in both columns are equal seldom, or else far too often.
     chance, loops = source.chance_loops(target), int(source.equals(target).sum())
-    if loops > _CHANCE_FACTOR * chance + _CHANCE_LOOPS or not _count_apart(ends):
-        return Guess()
     one_kind = vocabulary.pair_score(*names) >= vocabulary.CLEAR_PAIR
-    dense = all(2 * len(end.values) > end.ids.max() for end in ends)
-    if one_kind and not loops:
+    if loops > _CHANCE_FACTOR * chance + _CHANCE_LOOPS or (one_kind and not loops):
         return Guess()
+    dense = all(2 * len(end.values) > end.ids.max() for end in ends)
     by_chance = loops >= max(_CHANCE_LOOPS, chance / _CHANCE_FACTOR)
     return _two_sided(ends, sure=dense and by_chance and not one_kind)
 
 
-def _count_apart(ends: Pair) -> bool:
+def _count_apart(ends: ColumnPair) -> bool:
     """Whether both sides count from about 1, and one goes much further than the other."""
+    if len(ends[0].cells) < _NUMBERED_ROWS or variety(ends) < ENOUGH_ROWS / 2:
+        return False
     low, high = sorted(np.quantile(end.ids, _TOP_QUANTILE) for end in ends)
     from_one = all(0 <= end.ids.min() <= max(1, end.ids.max() / _START_PARTS) for end in ends)
-    return (
-        from_one
-        and high > _LONGER_SIDE * low
-        and min(len(end.values) for end in ends) >= ENOUGH_ROWS / 2
-    )
+    return from_one and high > _LONGER_SIDE * low
 
 
-def _two_sided(ends: Pair, sure: bool) -> Guess:
-    columns = listing([end.name for end in ends]).replace("', '", "' and '")
-    readings = {"Two kinds of node": {"two_sided": True}, "One kind": {"two_sided": False}}
+def _two_sided(ends: ColumnPair, sure: bool) -> Guess:
+    columns = " and ".join(quoted(end.name) for end in ends)
     if sure:
         left, right = vocabulary.side_names(ends[0].name, ends[1].name)
         cause = (
@@ -145,5 +131,5 @@ def _two_sided(ends: Pair, sure: bool) -> Guess:
         "different things, such as users and films."
     )
     warning = Message(cause, "If so, set {two_sided:true}.", kind="sides")
-    question = "Are sources and targets different kinds of node?"
-    return Guess({}, warning, question, dict(reversed(readings.items())))
+    readings = {"One kind": {"two_sided": False}, "Two kinds of node": {"two_sided": True}}
+    return Guess({}, warning, "Are sources and targets different kinds of node?", readings)

@@ -1,7 +1,5 @@
 """How likely two columns are to be the source and the target. Only differences in score count."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from itertools import combinations
@@ -10,7 +8,7 @@ import numpy as np
 
 from bsc.reading import vocabulary
 from bsc.reading.cells.times import LABEL
-from bsc.reading.inference.profiles import SOME_ROWS, Pair, Profile
+from bsc.reading.inference.profiles import SOME_ROWS, ColumnPair, Profile
 from bsc.reading.table import are_real_names
 
 NARROW = 4
@@ -34,40 +32,41 @@ _SIZE_WEIGHT = 0.01  # only breaks ties, in favour of more nodes
 _POSITION_PENALTY, _PENALISED_POSITIONS = 0.15, 4  # for each column before the pair
 
 
-def are_named(pair: Pair) -> bool:
+def are_named(pair: ColumnPair) -> bool:
     names = pair[0].name, pair[1].name
     return are_real_names(names) and vocabulary.pair_score(*names) >= vocabulary.CLEAR_PAIR
 
 
-def are_plain(pair: Pair) -> bool:
-    return vocabulary.are_plain_ends(pair[0].name, pair[1].name)
+def are_plain(pair: ColumnPair) -> bool:
+    """Whether the names say source and target beyond doubt, as `from` and `to` do."""
+    return [vocabulary.end_named(end.name) for end in pair] == ["source", "target"]
 
 
-def are_matched(pair: Pair) -> bool:
+def are_matched(pair: ColumnPair) -> bool:
     """Whether the names mirror each other, as `src_ip` and `dst_ip` do."""
     names = pair[0].name, pair[1].name
     return are_real_names(names) and (vocabulary.are_parallel(*names) or are_plain(pair))
 
 
-def are_linked(pair: Pair) -> bool:
+def are_linked(pair: ColumnPair) -> bool:
     """Whether the two hold one set of nodes. Any two columns of small numbers share values."""
     measures = all(end.numeric and vocabulary.node_score(end.name) < 0 for end in pair)
     return pair[0].kinship(pair[1]) > _SHARED_NODES and not (measures or pair[0].coincides(pair[1]))
 
 
-def variety(pair: Pair) -> int:
+def variety(pair: ColumnPair) -> int:
     """The number of distinct values in the column that has fewer."""
     return min(len(end.values) for end in pair)
 
 
-def by_name(named: list[Pair]) -> dict[Pair, float]:
+def by_name(named: list[ColumnPair]) -> dict[ColumnPair, float]:
     """The scores of pairs whose names suggest a source and a target, the best first."""
     return _best_first({pair: _name_score(pair) for pair in named if _may_be_ends(*pair)})
 
 
 def by_content(
-    pairs: list[Pair], free: list[Profile], named: bool, hinted: Sequence[Profile]
-) -> dict[Pair, float]:
+    pairs: list[ColumnPair], free: list[Profile], named: bool, hinted: Sequence[Profile]
+) -> dict[ColumnPair, float]:
     """The scores of pairs by their cells, the best first. Of two orders, the likelier stays.
 
     `free` are all the columns that have no role yet. `hinted` is the best named pair, of which one
@@ -82,13 +81,12 @@ def by_content(
         if _could_be_ends(pair, named) and (pair[::-1] not in every or pair == _in_order(pair)):
             score = _content_score(pair, free, named)
             score += (_CLEAR + _SLIGHT) * any(end in hinted for end in pair)
-            scores[pair] = score - _STRONG * len(passing.intersection(pair)) * (
-                not are_linked(pair)
-            )
+            brief = 0 if are_linked(pair) else len(passing.intersection(pair))
+            scores[pair] = score - _STRONG * brief
     return _best_first(scores)
 
 
-def _best_first(scores: dict[Pair, float]) -> dict[Pair, float]:
+def _best_first(scores: dict[ColumnPair, float]) -> dict[ColumnPair, float]:
     return dict(sorted(scores.items(), key=lambda item: -item[1]))
 
 
@@ -111,7 +109,7 @@ def _may_be_ends(source: Profile, target: Profile) -> bool:
     return plain or not (source.repeats(target) or measures)
 
 
-def _is_measure(column: Profile, pair: Pair) -> bool:
+def _is_measure(column: Profile, pair: ColumnPair) -> bool:
     if column.measured or not column.bell or vocabulary.node_score(column.name) > 0:
         return column.measured
     # A line's stops are busiest in its middle too, but trips go both ways and never stay put.
@@ -140,19 +138,19 @@ def _is_duration(column: Profile, dates: list[Profile]) -> bool:
     return False
 
 
-def _could_be_ends(pair: Pair, named: bool) -> bool:
+def _could_be_ends(pair: ColumnPair, named: bool) -> bool:
     """A measurement is no node unless the other column refers to it."""
     measures = named and len(pair[0].cells) >= SOME_ROWS and any(_is_measure(e, pair) for e in pair)
     return not pair[0].repeats(pair[1]) and (not measures or are_linked(pair))
 
 
-def _in_order(pair: Pair) -> Pair:
+def _in_order(pair: ColumnPair) -> ColumnPair:
     """As in the file, unless the names say that the target comes first."""
     first, second = sorted(pair, key=lambda column: column.position)
     return (second, first) if vocabulary.are_reversed(first.name, second.name) else (first, second)
 
 
-def _name_score(pair: Pair) -> float:
+def _name_score(pair: ColumnPair) -> float:
     score = vocabulary.pair_score(pair[0].name, pair[1].name) + _shared_values_score(pair) / 2
     if not (pair[0].overlap(pair[1]) or are_matched(pair)):
         score -= _CLEAR + _STRONG * any(end.few for end in pair)
@@ -161,20 +159,19 @@ def _name_score(pair: Pair) -> float:
     return score
 
 
-def _shared_values_score(pair: Pair) -> float:
+def _shared_values_score(pair: ColumnPair) -> float:
     values = min(variety(pair), _ENOUGH_VARIETY) or 1
     kinship = pair[0].kinship(pair[1])
     return _OVERLAP_WEIGHT * math.sqrt(kinship) + _VARIETY_WEIGHT * math.log10(values)
 
 
-def _content_score(pair: Pair, free: list[Profile], named: bool) -> float:
+def _content_score(pair: ColumnPair, free: list[Profile], named: bool) -> float:
     source, target = pair
     wide = len(free) > NARROW
     is_log = wide and not are_linked(pair)
     score = _shared_values_score(pair) + _SLIGHT * source.avoids(target)
-    score += _SIZE_WEIGHT * math.log1p(
-        len(source.values) + len(target.values) - source.shared(target)
-    )
+    nodes = len(source.values) + len(target.values) - source.shared(target)
+    score += _SIZE_WEIGHT * math.log1p(nodes)
     score += _FAINT * (source.kind == target.kind)
     # An edge list has its ends side by side and early. A log has them anywhere.
     if abs(source.position - target.position) == 1:
@@ -205,9 +202,6 @@ def _end_penalty(end: Profile, overlap: float, is_log: bool) -> float:
     penalty += (_SLIGHT if overlap > _SHARED_NODES else _STRONG) * (1 - end.filled)
     if is_log:
         penalty += _CLEAR * (end.few or end.constant or end.unique)
-        penalty += (
-            _STRONG
-            * (end.sizes or (end.scattered and not overlap))
-            * (vocabulary.node_score(end.name) <= 0)
-        )
+        like_sizes = end.sizes or (end.scattered and not overlap)
+        penalty += _STRONG * (like_sizes and vocabulary.node_score(end.name) <= 0)
     return penalty

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from bsc.reading.cells.dates import DAY_FIRST, ISO, MONTH_FIRST
-from bsc.reading.cells.names import PLACEHOLDERS, are_among, node_names
+from bsc.reading.cells.names import PLACEHOLDERS, hold_something, node_names
 from bsc.reading.cells.node_lists import node_lists
 from bsc.reading.cells.numbers import parse_numbers
 from bsc.reading.cells.times import CLOCK, LABEL, NUMBER, read_times, time_kind
@@ -63,30 +63,37 @@ _FEWEST_CHANCE_LOOPS, _AVOIDED_SHARE = 2, 0.25
 _FORM_CELLS = 200
 # A sentence has eight words or more, or mentions someone, as `hi @ann` and `hi <@U5>` do.
 _SENTENCE = r"(\S+\s+){7}\S|\s<?@\w|^<?@\w+>?\s+\w"
+PROSE = "holds whole messages"
 # An IP or mail address, a host name, a URL or a path.
 _ADDRESS = r"(?i)^(\d+(\.\d+){3}|[\da-f:]*::[\da-f:]+|[\w.+@-]+\.[a-z]{2,})(:\d+)?$|(^|\s|:/)/\w"
 _IDENTIFIED = r'"((?i:id|id_str|address|email|username|screen_name|login)|name)"\s*:'
 
 
 class Profile:
-    """The traits of one column, from a sample of its `rows`. Each is worked out when first used."""
+    """The traits of one column, from a sample of its `rows`. Slow ones wait until first used."""
 
     def __init__(
         self, name: str, position: int, cells: pa.Array, rows: np.ndarray, files: np.ndarray
     ) -> None:
         self.name, self.position, self.cells = name, position, cells
         self.rows, self.files = rows, files
+        codes, self._distinct = distinct(pa.chunked_array([cells]))
+        self.codes = codes.astype(np.int64)
+        # The share of cells that are not empty, and the cells that hold no placeholder either.
+        self.filled: float = pc.mean(pc.not_equal(cells, "")).as_py() or 0.0
+        self.present = hold_something(self._distinct)[codes]
+        numbers, self.is_number = (each[codes] for each in parse_numbers(self._distinct))
+        self.numbers = numbers[self.is_number]
+        # Without any -1 that stands for nobody.
+        self.ids = numbers[self.is_number & self.present]
+        self.numeric = len(self.numbers) > self.filled * len(cells) / 2
+        self._forms = self._distinct.filter(hold_something(self._distinct))[:_FORM_CELLS]
         self._shared: dict[int, int] = {}
-
-    @cached_property
-    def present(self) -> np.ndarray:
-        """Which cells are neither empty nor a placeholder such as `-`."""
-        return ~are_among(self._distinct[1], ("", *PLACEHOLDERS))[self.codes]
 
     @cached_property
     def values(self) -> frozenset[str]:
         """The nodes that the column would give."""
-        names = node_lists(self._distinct[1]).names.to_pylist()
+        names = node_lists(self._distinct).names.to_pylist()
         return frozenset(names).difference(("", *PLACEHOLDERS))
 
     @cached_property
@@ -105,26 +112,13 @@ class Profile:
         return {max(found, key=len) for found in words if found}
 
     @cached_property
-    def _distinct(self) -> tuple[np.ndarray, pa.Array]:
-        return distinct(pa.chunked_array([self.cells]))
-
-    @cached_property
     def _names(self) -> pa.Array:
         """Each cell as a node's name, so that `7.0` is `7`."""
-        return node_names(self._distinct[1]).take(self.codes)
+        return node_names(self._distinct).take(self.codes)
 
     @cached_property
     def texts(self) -> np.ndarray:
         return self._names.to_numpy(zero_copy_only=False)
-
-    @cached_property
-    def codes(self) -> np.ndarray:
-        return self._distinct[0].astype(np.int64)
-
-    @cached_property
-    def filled(self) -> float:
-        """The share of cells that are not empty."""
-        return pc.mean(pc.not_equal(self.cells, "")).as_py() or 0.0
 
     @property
     def constant(self) -> bool:
@@ -147,38 +141,22 @@ class Profile:
             return self.unique and len(self.values) > _NEARLY_ALL * self.present.sum()
         return len(self.values) >= self.present.sum()
 
-    @property
-    def flag(self) -> bool:
-        """Whether the column only says yes or no."""
-        yes_or_no = {"0", "1", "true", "false"}
-        return len(self.values) == 2 and {value.lower() for value in self.values} <= yes_or_no
-
     @cached_property
-    def _forms(self) -> pa.Array:
-        return self.cells.filter(self.present).unique()[:_FORM_CELLS]
-
-    @cached_property
-    def prose(self) -> bool:
-        """Whether the cells are sentences."""
-        names = node_lists(self._forms).names
-        return matches(names, _SENTENCE).sum() > _LEAST_PROSE * len(names)
+    def not_names(self) -> str | None:
+        """What the cells hold if that is plainly not names, in words."""
+        # Lists of objects with ids do name nodes.
+        listed = matches(self._forms, r'^\[\s*\{\s*"') & ~matches(self._forms, _IDENTIFIED)
+        if 2 * (listed | matches(self._forms, r'^\{\s*"[^"]*"\s*:')).sum() > len(self._forms):
+            return "holds JSON documents"
+        # The items always come together, as an id and an address do.
+        names, counts, _ = node_lists(self._forms)
+        if len(names.unique()) >= 2 * len(counts) > 0 and not self.unique and (counts > 1).all():
+            return "lists the same thing under several names"
+        return PROSE if matches(names, _SENTENCE).sum() > _LEAST_PROSE * len(names) else None
 
     @cached_property
     def addresses(self) -> bool:
         return 2 * matches(self._forms, _ADDRESS).sum() > len(self._forms)
-
-    @cached_property
-    def documents(self) -> bool:
-        """Whether the cells are JSON objects. Lists of objects with ids do not count."""
-        listed = matches(self._forms, r'^\[\s*\{\s*"') & ~matches(self._forms, _IDENTIFIED)
-        return 2 * (listed | matches(self._forms, r'^\{\s*"[^"]*"\s*:')).sum() > len(self._forms)
-
-    @cached_property
-    def aliases(self) -> bool:
-        """Whether the cells list items that always come together, such as an id and an address."""
-        names, counts, _ = node_lists(self._forms)
-        own_items = len(names.unique()) >= 2 * len(counts) > 0
-        return own_items and not self.unique and bool((counts > 1).all())
 
     @cached_property
     def kind(self) -> str | None:
@@ -209,25 +187,6 @@ class Profile:
         return self.kind != ISO or bool(matches(self.cells, r"\d:\d\d|^\d{10}").any())
 
     @cached_property
-    def _parsed(self) -> tuple[np.ndarray, np.ndarray]:
-        values, readable = parse_numbers(self._distinct[1])
-        return values[self.codes], readable[self.codes]
-
-    @cached_property
-    def numbers(self) -> np.ndarray:
-        values, readable = self._parsed
-        return values[readable]
-
-    @property
-    def non_numbers(self) -> np.ndarray:
-        return self.texts[~self._parsed[1] & (self.texts != "")]
-
-    @cached_property
-    def ids(self) -> np.ndarray:
-        """The numbers, without any -1 that stands for nobody."""
-        return self._parsed[0][self._parsed[1] & self.present]
-
-    @cached_property
     def magnitudes(self) -> np.ndarray:
         """Each row's number, or its time in seconds; NaN where it has neither."""
         if self.kind in (None, TIMESET):
@@ -236,10 +195,6 @@ class Profile:
         readings = (read_times(self.cells, each) for each in formats)
         times, readable, _ = max(readings, key=lambda reading: reading[1].sum())
         return np.where(readable, times.view(np.int64) / SECOND if self.dated else times, np.nan)
-
-    @property
-    def numeric(self) -> bool:
-        return len(self.numbers) > self.filled * len(self.cells) / 2
 
     @cached_property
     def measured(self) -> bool:
@@ -298,7 +253,7 @@ class Profile:
     @cached_property
     def counter(self) -> bool:
         """Whether the column numbers the rows, from 0 or 1."""
-        numbers, readable = self.numbers, self._parsed[1]
+        numbers, readable = self.numbers, self.is_number
         if not self.numeric or len(numbers) < _FEWEST_COUNTED_ROWS or numbers[0] not in (0, 1):
             return False
         same_file = np.diff(self.files[readable]) == 0
@@ -313,8 +268,7 @@ class Profile:
     @cached_property
     def tells_files_apart(self) -> bool:
         """Whether each file has its own range of values, as is true of times but not weights."""
-        numbers, files = self.numbers, self.files[self._parsed[1]]
-        parts = np.split(numbers, np.flatnonzero(np.diff(files)) + 1)
+        parts = np.split(self.numbers, np.flatnonzero(np.diff(self.files[self.is_number])) + 1)
         if len(parts) < 2 or len(self.values) < 2:
             return False
         lows, highs = np.array(sorted((part.min(), part.max()) for part in parts)).T
@@ -420,7 +374,7 @@ class Profile:
         return bool(alike) and self.determines(other) and other.determines(self)
 
 
-Pair = tuple[Profile, Profile]
+ColumnPair = tuple[Profile, Profile]
 
 
 def is_function(keys: np.ndarray, values: np.ndarray) -> bool:

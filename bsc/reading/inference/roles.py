@@ -1,7 +1,5 @@
 """Which columns are the source, the target, the time and the weight, and how to read them."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import Any, NamedTuple
 

@@ -1,11 +1,8 @@
 """What each way to read a table gives, so that the user can choose among them."""
 
-from __future__ import annotations
-
-import numpy as np
 import pyarrow as pa
 
-from bsc.reading.cells.names import PLACEHOLDERS, are_among
+from bsc.reading.cells.names import PLACEHOLDERS, hold_something
 from bsc.reading.cells.node_lists import node_lists
 from bsc.reading.options import ROLES, ReadOptions
 from bsc.reading.table import Table
@@ -38,7 +35,7 @@ def sample_edges(sample: Table, roles: ReadOptions) -> tuple[str, ...]:
 def sample_size(sample: Table, roles: ReadOptions, is_whole: bool) -> str:
     """How many nodes and rows a source and a target give, in words."""
     cells = [sample.column(str(name)).combine_chunks() for name in (roles.source, roles.target)]
-    kept = ~np.any([are_among(each, ("", *PLACEHOLDERS)) for each in cells], axis=0)
+    kept = hold_something(cells[0]) & hold_something(cells[1])
     nodes = node_lists(pa.concat_arrays([each.filter(kept) for each in cells]).unique()).names
     rows = counted(len(sample), "row" if is_whole else "sampled row")
     return f"{counted(len(nodes.unique()), 'node')}; keeps {kept.sum():,} of {rows}"

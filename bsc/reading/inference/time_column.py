@@ -1,7 +1,5 @@
 """Which column, or columns together, hold the time."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import re
@@ -83,9 +81,8 @@ def find_time(table: Table, free: list[Profile], time_format: str | None) -> Gue
 
 def _goes_with(time: Profile, other: Profile, table: Table) -> bool:
     """Whether `other` is no alternative: it ends the interval, is a weight, or names a folder."""
-    if table.named and (other.name in table.partitions or vocabulary.weight_score(other.name)):
-        return True
-    if table.named and vocabulary.bounds_interval(time.name, other.name):
+    named = vocabulary.weight_score(other.name) or vocabulary.bounds_interval(time.name, other.name)
+    if table.named and (named or other.name in table.partitions):
         return True
     return could_bound(time, other, table.named) or could_bound(other, time, table.named)
 
@@ -119,13 +116,14 @@ def _score(column: Profile, table: Table, choices: int, time_format: str | None)
     fits, named_as_time = _fits(column, time_format), name >= vocabulary.TIME_IN_NAME
     if column.kind is None and not fits:
         return _UNREADABLE_TIME if named_as_time else 0
+    as_date = _DATES + _WITH_CLOCK_BONUS * column.has_clock
     if column.kind == CLOCK and (column.written_time or fits):
         content = _CLOCK_ALONE
     elif column.written_time or fits:
-        content = _date_score(column) + (0 if table.named else _UNNAMED_DATES_BONUS)
+        content = as_date + (0 if table.named else _UNNAMED_DATES_BONUS)
     elif name > 0:
         rises = named_as_time and column.rising and not column.counter
-        content = _date_score(column) if column.dated else _RISING_BONUS if rises else 0
+        content = as_date if column.dated else _RISING_BONUS if rises else 0
         if _may_be_duration(column):
             content -= _DURATION_PENALTY
     elif name < 0 or column.kind == LABEL:
@@ -142,10 +140,6 @@ def _fits(column: Profile, time_format: str | None) -> bool:
     if time_format is None or time_format == NUMBER or column.numeric:
         return False
     return bool(read_times(column.cells[:_CELLS_TRIED], time_format)[1].mean() > 1 / 2)
-
-
-def _date_score(column: Profile) -> float:
-    return _DATES + _WITH_CLOCK_BONUS if column.has_clock else _DATES
 
 
 def _bare_number_score(column: Profile, table: Table, choices: int) -> float:

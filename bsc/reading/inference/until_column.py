@@ -1,7 +1,5 @@
 """Which column, if any, says when an edge stops."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 
@@ -31,32 +29,26 @@ def find_until(table: Table, time: Profile | None, free: list[Profile], time_is_
     """Guess the column that ends each edge. Without a header, `time` may turn out to be it."""
     if time is None or time.kind == TIMESET:
         return Guess({"until": NONE})
-    if table.named:
-        for column in free:
-            if vocabulary.bounds_interval(time.name, column.name) and column.kind:
-                return Guess({"until": column.name})
+    for column in free:
+        if vocabulary.bounds_interval(time.name, column.name) and column.kind:
+            return Guess({"until": column.name})
     spans = [(time, column) for column in free]
     spans += [(column, time) for column in free if not (table.named or time_is_set)]
     spans = [span for span in spans if could_bound(*span, table.named)]
     if not spans:
         return Guess({"until": NONE})
     start, end = max(spans, key=lambda span: np.mean(span[0].gaps_to(span[1])))
-    readings = {
-        f"Until {quoted(end.name)}": {"time": start.name, "until": end.name},
-        f"Only at {quoted(start.name)}": {"time": start.name, "until": NONE},
-    }
-    lasting, brief = readings.values()
-    question = "Does each edge last until an end time?"
+    lasting, brief = ({"time": start.name, "until": until} for until in (end.name, NONE))
+    first, last = quoted(start.name), quoted(end.name)
     if start.dated and np.median(start.gaps_to(end)) < _LASTING_SECONDS:
-        cause = (
-            f"Each row counts at {quoted(start.name)} only, but {quoted(end.name)} may be its end."
-        )
+        cause = f"Each row counts at {first} only, but {last} may be its end."
         return Guess(brief, Message(cause, "If so, set {until} to that column.", kind="until"))
     if table.named:
         return Guess(lasting)
-    cause = f"Each edge was taken to last from {quoted(start.name)} until {quoted(end.name)}."
+    cause = f"Each edge was taken to last from {first} until {last}."
     warning = Message(cause, "Set {time} and {until} if this is wrong.", kind="until")
-    return Guess(lasting, warning, question, readings)
+    readings = {f"Until {last}": lasting, f"Only at {first}": brief}
+    return Guess(lasting, warning, "Does each edge last until an end time?", readings)
 
 
 def could_bound(start: Profile, end: Profile, named: bool) -> bool:
@@ -77,15 +69,13 @@ def find_changes(table: Table, roles: dict[str, str], free: list[Profile]) -> Gu
     """Guess the column that says whether a row adds or removes its edge."""
     for column in free if roles["time"] != NONE else ():
         marks = {mark.lower() for mark in column.cells.unique()[:_CHECKED_MARKS].to_pylist()} - {""}
-        if not vocabulary.marks_changes(marks):
-            continue
-        if marks.isdisjoint(vocabulary.REMOVALS):
-            if marks == {"+"} and not table.named:
-                return Guess({"until": column.name})
+        if marks == {"+"} and not table.named:
+            return Guess({"until": column.name})
+        if not (vocabulary.marks_changes(marks) and marks & vocabulary.REMOVALS):
             continue
         signs = marks <= {"+", "-", "1", "+1", "-1"}
         few = marks == {"1", "-1"} and (column.numbers < 0).sum() < ENOUGH_ROWS
-        if few or (table.named and vocabulary.weight_score(column.name)):
+        if few or vocabulary.weight_score(column.name):
             continue
         # A signed network has the same marks, but in no such order.
         if _alternate(table, roles, column.name, strictly=signs):

@@ -1,7 +1,5 @@
 """Which column holds the weight, or might."""
 
-from __future__ import annotations
-
 from itertools import combinations
 
 import numpy as np
@@ -10,7 +8,7 @@ from bsc.errors import Adjustment, Message
 from bsc.reading import vocabulary
 from bsc.reading.cells.timesets import TIMESET
 from bsc.reading.inference.guess import MOST_RIVALS, Guess
-from bsc.reading.inference.profiles import ENOUGH_ROWS, Pair, Profile, is_function
+from bsc.reading.inference.profiles import ENOUGH_ROWS, ColumnPair, Profile, is_function
 from bsc.reading.options import NONE
 from bsc.reading.table import Table
 from bsc.wording import listing, quoted
@@ -22,7 +20,7 @@ _FEWEST_ROWS_A_PERIOD, _SKEW = 10, 1.1
 _FACTOR_COLUMNS, _ROUNDING = 10, 0.02
 
 
-def find_weight(table: Table, free: list[Profile], ends: Pair, time: Profile | None) -> Guess:
+def find_weight(table: Table, free: list[Profile], ends: ColumnPair, time: Profile | None) -> Guess:
     """Guess the weight among the `free` columns. A mere amount is offered, but not taken."""
     if not table.named:
         rest = [column for column in free if not (column.counter and column.position == 0)]
@@ -61,7 +59,7 @@ def passed_over(columns: list[Profile], weight: str) -> Guess:
     if not named:
         return Guess()
     column = max(named, key=lambda each: vocabulary.weight_score(each.name))
-    words = column.non_numbers
+    words = column.texts[~column.is_number & (column.texts != "")]
     held = f"cells such as {quoted(words[0])} are not numbers" if len(words) else "it is empty"
     instead = "Each row counts as 1" if weight == NONE else f"{quoted(weight)} is used instead"
     cause = f"{quoted(column.name)} is not taken as the weight, because {held}. {instead}."
@@ -69,7 +67,7 @@ def passed_over(columns: list[Profile], weight: str) -> Guess:
     return Guess({}, Message(cause, remedy, kind="weight_unread"))
 
 
-def _is_tally(column: Profile, ends: Pair, time: Profile) -> bool:
+def _is_tally(column: Profile, ends: ColumnPair, time: Profile) -> bool:
     """Whether the rows are already added up, one for each pair and period, with this as the count.
 
     Such a count is a positive whole number, and changes from one period to the next.
@@ -87,7 +85,7 @@ def _is_tally(column: Profile, ends: Pair, time: Profile) -> bool:
     return once_each and in_periods and not (is_trait or column.rising)
 
 
-def _is_amount(column: Profile, ends: Pair, alone: bool) -> bool:
+def _is_amount(column: Profile, ends: ColumnPair, alone: bool) -> bool:
     """Whether its name or its numbers suggest an amount, and it is no trait of a node."""
     if column.rising or len(column.values) < 2:
         return False

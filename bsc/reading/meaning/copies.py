@@ -1,7 +1,5 @@
 """Rows that were exported twice."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +12,7 @@ from bsc.reading.events import Events
 from bsc.reading.options import NONE, ReadOptions
 from bsc.reading.row_keys import hashed, key_column, lack_key, mixed
 from bsc.reading.table import Table
-from bsc.reading.vocabulary import words
+from bsc.reading.vocabulary import has_word
 from bsc.wording import counted, quoted
 
 # Removing more than this share of the rows suggests a column that holds no ids.
@@ -140,7 +138,7 @@ def id_columns(events: Events, table: Table) -> dict[str, bool]:
         counts_up = readable.all() and (np.diff(numbers) > 0).all()
         same_width = readable.all() and len(set(map(len, values.to_pylist()))) == 1
         coded = counts_up or matches(values, _DIGITS if same_width else _CODE).all()
-        named = bool(_ID_WORDS.intersection(words(name)))
+        named = has_word(name, _ID_WORDS)
         if named or (coded and len(values) >= _FEWEST_UNNAMED_IDS):
             found[name] = bool(counts_up and not named and numbers[0] <= 1)
     return found

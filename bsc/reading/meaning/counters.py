@@ -1,7 +1,5 @@
 """Weights that are running totals, such as a router's counters, and the traffic between them."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

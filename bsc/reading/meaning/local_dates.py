@@ -1,7 +1,5 @@
 """Times in UTC beside columns of local dates or hours, which give the local zone away."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Names that differ only in case, blanks or the width of their letters are one node."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """What kind of number a weight is: a count, an amount, a sum of money, or a strength."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 
