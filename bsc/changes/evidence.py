@@ -67,7 +67,7 @@ class Yardstick:
         # A short past leaves much unknown, but each window halves that.
         unknown = np.full(self._count, 0.5 ** len(past))
         self._variance = _FIRST_VARIANCE * unknown
-        """For each total, of its gap between fourth roots."""
+        """For each total, the variance of its gap between fourth roots."""
         self._absence, self._doubt = unknown, 0 * unknown
         """The chance that each is zero, and how far that rests on its gap, for want of a record."""
         self._entry = self.arrival = 0.0
@@ -96,7 +96,7 @@ class Yardstick:
     def evidence(
         self, observed: np.ndarray, expected: np.ndarray, at: np.ndarray | slice = slice(None)
     ) -> np.ndarray:
-        """Of the totals at these places. A silence goes by how rare silences have been."""
+        """For the totals at these places. A zero is judged by how rare zeros have been."""
         roots, centres = _root(observed / self._unit), _root(expected / self._unit)
         new, absence = self.new[at], self._absence[at]
         arrived = new & (observed > _ARRIVAL_FACTOR * expected)

@@ -25,7 +25,7 @@ def compare_periods(
     past: Sequence[Compared] = (),
     lengths: Sequence[int] = (),
 ) -> Changes:
-    """Its weights are per window, so the periods may differ in length.
+    """The summary's weights are per window, so the periods may differ in length.
 
     `lengths` count the two periods' windows, if some of them are empty and so have no snapshot.
 
@@ -38,7 +38,7 @@ def compare_periods(
     filled = np.repeat(np.divide(counts, lengths or counts), counts)
 
     def mean(rows: np.ndarray) -> Snapshot:
-        """With its share of the period's empty windows."""
+        """The mean window of these rows, with their share of the period's empty windows."""
         active = pool.mean(rows)
         return replace(active, weights=active.weights * filled[rows[0]])
 

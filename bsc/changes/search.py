@@ -188,7 +188,7 @@ class PartSearch:
         return (removed + np.bincount(touchers, on_nodes, len(live))) / 2
 
     def _node_evidence(self, at: np.ndarray, shift: np.ndarray | float) -> np.ndarray:
-        """Of these nodes, if `shift` more were expected of each."""
+        """The evidence for these nodes, if `shift` more were expected of each."""
         observed, usual = (each[at] for each in self._free_nodes)
         expected = expected_of(observed - shift, usual, self._ratio) + shift
         return self._evidence(NODES, observed, expected * (expected > _ROUNDING * usual), at)

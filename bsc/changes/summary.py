@@ -22,7 +22,7 @@ from bsc.wording import counted
 ALL_PARTS, LEADING_PART = 0.1, 1e6
 """The λ up to which every part is kept, and that from which only the leading one is."""
 _FAR = 0.2
-"""Of the usual total: a change that anyone would notice."""
+"""Anyone would notice a change of this share of the usual total."""
 TRIFLE = 0.1
 """A part with a smaller share of the weight by which the whole moved does not account for it."""
 
@@ -80,7 +80,7 @@ class Changes:
     """The total weight."""
     usual: float
     ratio: float
-    """Of a typical node to its usual, which the parts hardly move."""
+    """A typical node's weight over its usual. The parts hardly move it."""
     parts: tuple[Part, ...]
     """Strongest first."""
     all_parts: tuple[Part, ...] = field(repr=False)
@@ -89,7 +89,7 @@ class Changes:
     shift: ValueShift | None = None
 
     def at_lambda(self, lam: float) -> Changes:
-        """With the parts that save more than λ asks: a share of what the leading one saves."""
+        """Keeps the parts that save enough for λ, as a share of what the leading one saves."""
         share = math.log(lam / ALL_PARTS) / math.log(LEADING_PART / ALL_PARTS)
         leading, others = self.all_parts[:1], self.all_parts[1:]
         kept = (each for each in others if each.evidence > share * leading[0].evidence)
@@ -119,8 +119,7 @@ class Changes:
     @property
     def members(self) -> list[str]:
         """The nodes of the parts, strongest part first."""
-        nodes = (node for part in self.parts for node in (*part.nodes, *part.partners))
-        return list(dict.fromkeys(nodes))
+        return list(dict.fromkeys(node for p in self.parts for node in (*p.nodes, *p.partners)))
 
     @property
     def culprits(self) -> list[str]:

@@ -28,7 +28,7 @@ _SECOND_PART, _MOST_NAMES = 1 / 3, 6
 
 
 def window_clauses(step: Step, activity: Activity, changes: Changes) -> list[Clause]:
-    """For any window but the first."""
+    """The clauses for any window but the first."""
     clauses = _of_the_weights(step, activity, changes)
     clauses = [_as_return(each, activity, changes.window) for each in clauses]
     if clauses[0].subject is Subject.RETURN and not clauses[0].where.nodes:

@@ -51,7 +51,7 @@ class LeadingValue:
     column: str
     value: str
     share: float
-    """Of the rise or fall. It is 1 too where the other values moved the opposite way."""
+    """Its share of the rise or fall. It is 1 too where the other values moved the opposite way."""
     usual_share: float
     rose: bool
     nodes: tuple[str, ...] = ()
@@ -140,7 +140,7 @@ def incident_value(
 
 
 def of_sum(weights: np.ndarray, column: Column, sides: Sides) -> LeadingValue | None:
-    """For a change in the sum of `weights`: one for each line, and none of them negative."""
+    """The value behind a change in the sum of the lines' `weights`, which are never negative."""
     now, before, windows_now, windows_before = sides
     usual = _totals(column, before, weights) / windows_before
     gaps = _totals(column, now, weights) / windows_now - usual
@@ -169,7 +169,7 @@ def of_sum(weights: np.ndarray, column: Column, sides: Sides) -> LeadingValue | 
 
 
 def of_mean(scores: np.ndarray, column: Column, sides: Sides) -> LeadingValue | None:
-    """For a change in the mean of `scores`. Each value is held against its own usual."""
+    """The value behind a change in the mean of `scores`, each held against its own usual."""
     now, before = (each[np.isfinite(scores[each])] for each in (sides.now, sides.before))
     if min(len(now), len(before)) < _FEWEST_ROWS:
         return None

@@ -22,7 +22,7 @@ class Peak(NamedTuple):
 
 
 def notable_nodes(evidence: pd.DataFrame, most: int) -> list[Peak]:
-    """From a fit's `node_evidence`, strongest first.
+    """The `most` notable nodes in a fit's `node_evidence`, strongest first.
 
     Two rankings take turns. Evidence alone finds a small, steady node that stopped. Evidence with
     the size of the change finds a newcomer that is suddenly busy, though newcomers are common.

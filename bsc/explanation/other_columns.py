@@ -84,9 +84,9 @@ class Column:
         self.codes: np.ndarray = merged.indices.to_numpy()[codes[places]]
         """Each line's position in `values`."""
         self.shares = np.bincount(self.codes, minlength=len(self.values)) / max(len(places), 1)
-        """Of the lines, for each value."""
+        """Each value's share of the lines."""
         self.filled = flags(pc.not_equal(self.values, ""))
-        """For each value."""
+        """For each value, whether it is not empty."""
 
     def text(self, code: int) -> str:
         return str(self.values[int(code)].as_py())

@@ -84,13 +84,13 @@ class Telling:
         return self.voice.headline(self.clauses[0])
 
     def sentence(self) -> str:
-        """Of this window alone."""
+        """The sentence for this window alone."""
         return self._with_caveat(self.voice.sentence(self.clauses))
 
     def of_incident(
         self, windows: Sequence[Compared], besides: "Telling | None", lasted: bool
     ) -> str:
-        """Of the incident with these windows, which this one leads.
+        """The sentence for the incident with these windows, which this one leads.
 
         `besides` is one of them in which something else happened. If the change `lasted`, it went
         on after them.
@@ -132,7 +132,7 @@ def _differ(one: Clause, other: Clause) -> bool:
 
 
 def _moving_alike(lead: Level, levels: list[Level]) -> list[Level]:
-    """From the first level that moved the way that `lead` did, to the last."""
+    """The levels from the first that moved the way that `lead` did, to the last."""
     same_way = [at for at, e in enumerate(levels) if (e.now > e.usual) == (lead.now > lead.usual)]
     alike = [at for at in same_way if factor_of(levels[at].now, levels[at].usual) >= SLIGHT]
     return levels[alike[0] : alike[-1] + 1] if alike else []

@@ -60,7 +60,7 @@ class Verdict(NamedTuple):
         return self.kind == INCIDENT or (self.kind == PASSING and not (self.nodes or self.measure))
 
 
-class Subject(NamedTuple):
+class FindingKey(NamedTuple):
     """A finding, as far as a verdict concerns it."""
 
     start: Time
@@ -69,6 +69,10 @@ class Subject(NamedTuple):
     nodes: tuple[str, ...]
     kind: str
     measure: str = ""
+
+
+Topic = Incident | FindingKey
+"""What a verdict can be about."""
 
 
 def periods_marked(status: str, verdicts: Iterable[Verdict]) -> tuple[Period, ...]:
@@ -93,20 +97,18 @@ class VerdictsOnStream:
         """What to say if some count in dates and the stream in plain numbers, or the reverse."""
         if not (misfits := len(self.all) - len(self._spans)):
             return ""
-        given, own = (
-            ("plain numbers", "dates") if self._stream.dated else ("dates", "plain numbers")
-        )
-        return (
-            f"{counted(misfits, 'verdict')} cannot be used: the analysis has {given} as times, "
-            f"and this stream has {own}."
-        )
+        given, own = "dates", "plain numbers"
+        if self._stream.dated:
+            given, own = own, given
+        cause = f"the analysis has {given} as times, and this stream has {own}"
+        return f"{counted(misfits, 'verdict')} cannot be used: {cause}."
 
-    def on(self, subject: Incident | Subject) -> list[Verdict]:
+    def on(self, subject: Topic) -> list[Verdict]:
         """The verdicts that belong to this incident or finding."""
         if not self._spans:
             return []
         whole = self._span(subject.start, subject.end)
-        lasting = isinstance(subject, Subject) and subject.kind == LASTING
+        lasting = isinstance(subject, FindingKey) and subject.kind == LASTING
         near = self._span(subject.start, subject.start if lasting else subject.end, _ONSET_REACH)
         found = []
         for each, first, stop in self._spans:
@@ -119,7 +121,7 @@ class VerdictsOnStream:
         return found
 
     def applied_to(self, incident: Incident) -> Incident:
-        """With its status and note. For a whole period, only the calendar says `expected`."""
+        """The incident with its status and note. Only the fit makes a whole period `expected`."""
         if not (verdicts := self.on(incident)):
             return incident
         direct = [e for e in verdicts if e.status != EXPECTED or not e.covers_its_period]
@@ -136,10 +138,8 @@ class VerdictsOnStream:
         taken = {row for each in incidents for row in each.rows}
         expected = {place: self.on(each) for place, each in enumerate(incidents) if each.expected}
         for verdict, *span in self._spans:
-            if (verdict.status, verdict.kind) != (EXPECTED, INCIDENT):
-                continue
             inside = [place for place, verdicts in expected.items() if verdict in verdicts]
-            if not inside:
+            if not inside or (verdict.status, verdict.kind) != (EXPECTED, INCIDENT):
                 continue
             for place, step in (inside[0], -1), (inside[-1], 1):
                 rows = widened[place].rows
@@ -161,11 +161,7 @@ class VerdictsOnStream:
         return bool(span[0] <= start and stop <= span[1])
 
     def changed(
-        self,
-        subject: Incident | Subject,
-        status: str,
-        note: str,
-        others: Sequence[Incident | Subject],
+        self, subject: Topic, status: str, note: str, others: Sequence[Topic]
     ) -> tuple[Verdict, ...]:
         """All verdicts, with a new one for this subject. Neither status nor note removes it.
 
@@ -191,7 +187,7 @@ class VerdictsOnStream:
         kept += [each._replace(note=note) for each in edited if each.status or note]
         return tuple(sorted(kept, key=lambda each: (each.period.dated, each.period.span())))
 
-    def _divided(self, verdict: Verdict, subjects: Sequence[Incident | Subject]) -> list[Verdict]:
+    def _divided(self, verdict: Verdict, subjects: Sequence[Topic]) -> list[Verdict]:
         """A verdict for each of those that share one. Incidents divide all its time among them."""
         if len(subjects) == 1:
             return [verdict]
@@ -207,9 +203,9 @@ class VerdictsOnStream:
         shares[in_order[-1]] = shares[in_order[-1]]._replace(start=start, end=verdict.end)
         return shares
 
-    def _verdict(self, subject: Incident | Subject, status: str, note: str) -> Verdict:
+    def _verdict(self, subject: Topic, status: str, note: str) -> Verdict:
         times = self._times_of(subject.start, subject.end)
-        if isinstance(subject, Subject):
+        if isinstance(subject, FindingKey):
             return Verdict(*times, status, note, subject.nodes, subject.kind, subject.measure)
         return Verdict(*times, status, note, _nodes_of(subject)[:MOST_NODES])
 
@@ -236,7 +232,7 @@ class VerdictsOnStream:
         return self._written(start), self._written(end)
 
     def _written(self, time: Time) -> str:
-        """With an offset if the data's times are absolute, so as to outlive a change of zone."""
+        """A time as text. An absolute one gets its offset, so it outlives a change of zone."""
         if isinstance(time, float):
             return np.format_float_positional(time, trim="-")
         if not isinstance(time, pd.Timestamp):
@@ -257,9 +253,9 @@ def leading_status(verdicts: Iterable[Verdict]) -> str:
     return next((each for each in (CONFIRMED, DISMISSED, EXPECTED) if each in given), "")
 
 
-def _shares_nodes(verdict: Verdict, subject: Incident | Subject) -> bool:
+def _shares_nodes(verdict: Verdict, subject: Topic) -> bool:
     """Whether a verdict at the subject's time is also about its nodes and its measure."""
-    if verdict.measure != (subject.measure if isinstance(subject, Subject) else ""):
+    if verdict.measure != (subject.measure if isinstance(subject, FindingKey) else ""):
         return False
     own = set(verdict.nodes)
     if isinstance(subject, Incident):

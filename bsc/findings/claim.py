@@ -50,7 +50,7 @@ class Claim:
     cost: float
     """The nats that it saves, and those that it takes to name its date and its nodes."""
     measure: str = ""
-    """As the option spells it; empty for the weight."""
+    """What it is about, as in "mean:latency"; empty for the weight."""
     concerned: float | None = None
     """Stands in for `moved`, if the claim matters more than its own figures say."""
 

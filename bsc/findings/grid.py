@@ -42,10 +42,8 @@ class Grid:
         self.names, self.ends = self.matrix.names, self.matrix.ends
         filled = np.array([each.index for each in inside])
         totals = pd.Series([each.total for each in inside], filled)
-        indices = filled
-        if filled[-1] - filled[0] < (_MOST_EMPTY + 1) * len(filled):
-            indices = np.arange(filled[0], filled[-1] + 1)
-
+        is_sparse = filled[-1] - filled[0] >= (_MOST_EMPTY + 1) * len(filled)
+        indices = filled if is_sparse else np.arange(filled[0], filled[-1] + 1)
         total = totals.reindex(indices, fill_value=0).to_numpy()
         phases = phases_of(total, indices, self.window, rhythm)
         self.silences = self._silences(phases.period, rhythm)
@@ -108,7 +106,8 @@ class Grid:
         """The pairs that touch any of these nodes."""
         starts, pairs = self._pairs_of.indptr, self._pairs_of.indices
         touching = [pairs[starts[node] : starts[node + 1]] for node in nodes]
-        return np.sort(pd.unique(np.concatenate([pairs[:0], *touching])))
+        joined = np.concatenate([pairs[:0], *touching])
+        return np.sort(pd.unique(joined) if len(nodes) > 1 else joined)
 
     def weight_of(self, pairs: np.ndarray) -> np.ndarray:
         """Their weight together, at each position."""
@@ -124,7 +123,7 @@ class Grid:
         return pairs[where.holds(self.names[nodes], ends.reshape(-1, 2))]
 
     def series(self, where: Where) -> np.ndarray:
-        """Its weight at each position."""
+        """The weight of these pairs at each position."""
         return self.weight_of(self.pairs_in(where)) if where.nodes else self.total
 
     def peers(self, position: int, ordinary: np.ndarray) -> np.ndarray:

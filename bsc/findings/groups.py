@@ -36,7 +36,7 @@ _MOST_OF_A_GROUP = 2 / 3
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Groups(Claim):
+class Regrouping(Claim):
     """`where` holds the two sets of nodes whose ties changed most. `evidence` is Φ."""
 
     kind = "groups"
@@ -97,7 +97,7 @@ def find(ties: Ties, earlier: list[Claim]) -> list[Claim]:
 
 
 def _changes(ties: Ties) -> Iterator[tuple[int, TieChange]]:
-    """Of the lasting ties at each date, among the nodes that have some on both sides of it."""
+    """How the lasting ties change at each date, among nodes that have some on both sides of it."""
     present = ties.counts.sign()
     # Pairs that can never be lasting ties are dropped first, to save time.
     present.data *= present.sum(axis=0)[present.indices] >= RECURS
@@ -112,7 +112,7 @@ def _changes(ties: Ties) -> Iterator[tuple[int, TieChange]]:
             yield date, tie_change(ties.graph(before, date - SIDE), ties.graph(after, date))
 
 
-def _claim(ties: Ties, date: int, change: TieChange, cost: float) -> Groups | None:
+def _claim(ties: Ties, date: int, change: TieChange, cost: float) -> Regrouping | None:
     grid, where, cut, reach = ties.grid, change.where, date * ties.step, SIDE * ties.step
     if min(len(where.nodes), len(where.partners)) < FEWEST_IN_A_GROUP:
         return None
@@ -135,7 +135,7 @@ def _claim(ties: Ties, date: int, change: TieChange, cost: float) -> Groups | No
     for usual in mean_of(series, ties.before(start)), mean_of(series, range(start)):
         if (observed > usual) != (now > was) or factor_of(observed, usual) < _LEAST_FACTOR:
             return None
-    return Groups(
+    return Regrouping(
         where=where,
         evidence=change.phi,
         cost=cost,
@@ -147,7 +147,7 @@ def _claim(ties: Ties, date: int, change: TieChange, cost: float) -> Groups | No
     )
 
 
-def _besides(grid: Grid, groups: Groups, other: Claim) -> Claim | None:
+def _besides(grid: Grid, groups: Regrouping, other: Claim) -> Claim | None:
     """Another claim, less the nodes whose weight only moved with the ties that they lost or won."""
     if not isinstance(other, LevelShift) or other.returns or not {*other.nodes} & {*groups.nodes}:
         return other

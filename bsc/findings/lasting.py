@@ -42,5 +42,5 @@ def _separation(high: np.ndarray, low: np.ndarray) -> float:
 
 
 def _to_tell_apart(one: np.ndarray | int, other: np.ndarray | int) -> np.ndarray:
-    """The nats that it takes to say which are which, of so many things of two sorts."""
+    """`entropy_length` for arrays: the nats to say which of two sorts each thing is."""
     return entr(one) + entr(other) - entr(one + other)

@@ -74,7 +74,7 @@ class Cuttable:
         return weights / exposures
 
     def evidence(self, first: Positions, cut: Positions, stop: Positions) -> np.ndarray:
-        """For cutting the range from `first` to `stop` in two."""
+        """The nats saved by cutting the range from `first` to `stop` in two."""
         at_first, at_cut, at_stop = (self._sums[:, np.atleast_1d(at)] for at in (first, cut, stop))
         (one, its, active), (other, others, also) = at_cut - at_first, at_stop - at_cut
         # However much the weights vary, a start or a stop shows in which windows have any.

@@ -22,11 +22,11 @@ from bsc.usual.phases import phases_of
 FEW = 0.5
 """Added to scores and to what is due, so that a handful of rows sets no level."""
 
-# Numbers are counted from this quantile if it is negative, and cut down at the opposite one.
+# Values below this quantile, if it is negative, score 0. Those above the opposite one are capped.
 _OUTLYING = 0.01
 # No value is cut down to less than this many times its pair's usual.
 _LEAST_CAP = 4
-# So many rows say as much about a pair's noise as the other pairs do.
+# A pair's own noise counts as much as that of all pairs once it has this many rows.
 _ROWS_OF_NOISE = 20
 # A column with no noise at all would make any change infinitely certain.
 _LEAST_DISPERSION = 1e-3
@@ -137,7 +137,7 @@ def _quantile(values: np.ndarray, share: float) -> float:
 
 
 def _due(scores: np.ndarray, pairs: np.ndarray, groups: list[np.ndarray]) -> np.ndarray:
-    """For a row of each pair: the mean, times a factor for the pair in each of the `groups`.
+    """The usual score on each pair: the mean, times a factor for each of its `groups`.
 
     A factor is drawn towards 1 by as much as chance explains the differences among its fellows. So
     a pair with few rows takes after its nodes, unless pairs are known to differ widely.

@@ -123,7 +123,7 @@ def _in_scores(readings: Readings, rhythm: str | int, price: float) -> Iterator[
 
 
 def _where(grid: ScoreGrid, claim: Claim) -> Where:
-    """Without nodes that moved only through the others; the whole graph if the rest moved too."""
+    """The claim's nodes that moved by themselves, or the whole graph if the rest moved too."""
     if not claim.nodes:
         return _source(grid, claim)
     if claim.where.partners:
@@ -155,8 +155,8 @@ def _source(grid: ScoreGrid, claim: Claim) -> Where:
 
 
 def _core(grid: ScoreGrid, claim: Claim) -> Claim:
-    """A storm without the faint days before and after it, which would water down its figure."""
-    if claim.kind != "passing":
+    """A passing event without the faint windows at its ends, which would water down its figure."""
+    if not isinstance(claim, passing.Passing):
         return claim
     series = grid.series(claim.where)
     moves = (series[claim.during] - mean_of(series, claim.before)) * (1 if claim.rose else -1)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bsc.findings.claim import MARGIN, Claim, Narrator, means
-from bsc.findings.groups import Groups
+from bsc.findings.groups import Regrouping
 from bsc.findings.lasting import is_lasting
 from bsc.findings.replaced import Replaced
 from bsc.findings.series import peaks, quantiles
@@ -60,7 +60,7 @@ def find(ties: Ties, earlier: list[Claim]) -> list[Claim]:
         for column in np.flatnonzero(evidence.max(axis=0) > cost + MARGIN)
         for at in peaks(evidence[:, column], cost + MARGIN, SIDE)
     ]
-    regrouped = [each for each in earlier if isinstance(each, Groups | Replaced)]
+    regrouped = [each for each in earlier if isinstance(each, Regrouping | Replaced)]
     by_date: dict[int, list[tuple[float, int]]] = {}
     for nats, date, node in sorted(moves, reverse=True):
         meanwhile = (each for each in regrouped if each.during[0] in ties.near(date))

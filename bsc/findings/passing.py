@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from statistics import mode
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import find_objects, label
@@ -147,9 +148,9 @@ def _events(
             nodes = [table.nodes[at - 1] for at in columns[:_MOST_NODES]]
             calm = ordinary.copy()
             calm[run] &= ~within[run, column]
-            nats = float(highest[column])
-            if not (event := _event(table.grid, during, calm, nodes, column == TOTAL, nats, cost)):
+            if not (figures := _figures(table.grid, during, calm, nodes, column == TOTAL)):
                 continue
+            event = Passing(during=during, evidence=float(highest[column]), cost=cost, **figures)
             # A node that is more certain than the total, and is most of its move, tells it better.
             if all(2 * event.moved > each.moved for each in rivals):
                 events = [*(each for each in events if each not in rivals), event]
@@ -159,16 +160,10 @@ def _events(
     return events
 
 
-def _event(
-    grid: Grid,
-    during: range,
-    calm: np.ndarray,
-    nodes: list[int],
-    whole: bool,
-    nats: float,
-    cost: float,
-) -> Passing | None:
-    """Against its `calm` peers. `nodes` departed too, and `whole` says whether the total did."""
+def _figures(
+    grid: Grid, during: range, calm: np.ndarray, nodes: list[int], whole: bool
+) -> dict[str, Any] | None:
+    """An event against its `calm` peers. It struck these `nodes`, and perhaps the `whole` graph."""
     if not calm.any():
         return None
     peers, shares = [grid.peers(each, calm) for each in during], np.zeros(len(grid))
@@ -178,23 +173,14 @@ def _event(
         return None
     series, before = grid.series(where), np.flatnonzero(shares).tolist()
     usual, now = float(shares @ series), mean_of(series, during)
-    if factor_of(now, usual) < SLIGHT:
-        return None
-    return Passing(
-        during=during,
-        before=before,
-        where=where,
-        usual=usual,
-        observed=now,
-        evidence=nats,
-        cost=cost,
-    )
+    figures = {"where": where, "before": before, "usual": usual, "observed": now}
+    return figures if factor_of(now, usual) >= SLIGHT else None
 
 
 def _where(
     grid: Grid, during: range, shares: np.ndarray, nodes: list[int], whole: bool
 ) -> Where | None:
-    """The fewest nodes that account for an event. `shares` are each position's of its usual."""
+    """The fewest nodes that account for an event. The `shares` of positions make its usual."""
     contrast = -shares
     contrast[during] = 1 / len(during)
     moved = contrast @ grid.by_pair

@@ -70,7 +70,7 @@ class Readings:
         return lines if self.measure.is_share else lines[np.isfinite(self.values[lines])]
 
     def figure(self, where: Where, positions: Sequence[int]) -> tuple[float, int]:
-        """For one of these windows, with the number of rows behind it."""
+        """The measure for one of these windows, and the number of rows behind it."""
         values = pd.Series(self.values[self.placed.lines(where, positions)]).dropna()
         return float(self.measure.of(values, len(positions))), len(values)
 
@@ -80,7 +80,7 @@ class Readings:
         return self.series(WHOLE)
 
     def series(self, where: Where) -> np.ndarray:
-        """Its figure at each position."""
+        """The measure on these pairs, at each position."""
         lines = self.known(self.placed.lines(where, range(len(self.placed.grid))))
         return self.by_group(self.placed.positions[lines], lines, len(self.placed.grid), 1)
 

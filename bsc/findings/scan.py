@@ -21,9 +21,9 @@ from bsc.wording import counted, listing
 
 # These bound time and memory: the rows read, the measures, and windows × series in all.
 _MOST_ROWS, _MOST_MEASURES, _MOST_POINTS = 1_000_000, 60, 20_000_000
-# So many claims, the most certain, are tried for a value that accounts for them.
+# Only this many of the most certain claims are searched for a value that accounts for them.
 _MOST_EXPLAINED = 300
-# A column tells how a row turned out if one value has this share, or the pair says little of it.
+# A column is an outcome, like a status, if one value has this share or its `tie_to_pair` is low.
 _USUAL_OUTCOME, _HARDLY_TIED = 0.75, 0.1
 _MOST_SHARES = 5
 _FEWEST_ROWS = 5
@@ -92,7 +92,7 @@ def _read(found: Search, origin: Origin, needed: list[str]) -> tuple[RowTable, l
 
 
 def _worth_scanning(placed: GridRows, origin: Origin) -> Iterator[Measure]:
-    """In the order of the columns. Of those that are empty in just the same rows, the first."""
+    """The measures to try. Columns that are empty in the same rows get one `empty` measure."""
     patterns: set[bytes] = set()
     for name in filter(placed.rows.columns.__contains__, origin.other_columns):
         column = placed.rows.columns[name]

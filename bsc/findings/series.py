@@ -127,7 +127,7 @@ def _running_median(table: np.ndarray) -> np.ndarray:
 
 
 def quantiles(table: np.ndarray, counted: np.ndarray, share: float) -> np.ndarray:
-    """Of each column's `counted` entries; 0 where there is none."""
+    """A quantile of each column's `counted` entries; 0 where there is none."""
     ordered, counts = np.sort(np.where(counted, table, np.inf), axis=0), counted.sum(axis=0)
     found = ordered[(share * np.maximum(counts - 1, 0)).round().astype(int), np.arange(len(counts))]
     return np.where(counts > 0, found, 0)

@@ -115,7 +115,7 @@ def story_of(
 
 
 def _sentence(found: Search, claim: Claim, others: list[Claim], voice: Narrator) -> str:
-    """With the value that accounts for it, and the `others` that tell of the same event."""
+    """A claim in words, with the value that accounts for it and the `others` on the same event."""
     parts = [voice.say(f"{claim.period(voice)}, {claim.account(voice)}")]
     if value := found.values.get(claim):
         parts.append(value.sentence(voice.names))

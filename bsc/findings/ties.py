@@ -44,7 +44,7 @@ class Ties:
         self.linked = linked.sign().tocsr()
         """1 where a pair is linked, with a row for each position. So a burst counts once."""
         self.step = _step_of(grid)
-        """In positions."""
+        """The number of positions in a step."""
         # A pair counts at most once a day, unless a step is shorter than that.
         day = max(min(round(windows_a_day(grid.window) or 1), self.step // SIDE), 1)
         by_day = (_pooling(len(grid), 1, day) @ self.linked).sign()

@@ -70,7 +70,7 @@ def _as_trend(grid: Grid, own: Cuttable, bounds: list[int]) -> Trend | None:
     flat = precision @ roots**2
 
     def misfit(shapes: np.ndarray) -> np.ndarray:
-        """In nats, of the best line through each shape. That of no shape at all is `flat`."""
+        """The nats that the best fit of each shape leaves unexplained. A constant leaves `flat`."""
         centred = shapes - np.average(shapes, -1, precision, keepdims=True)
         return flat - (centred @ (precision * roots)) ** 2 / (centred**2 @ precision)
 
