@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from bsc.detection.verdicts.step import Step
     from bsc.engine.monitor import Monitor
     from bsc.errors import InputError
-    from bsc.explanation.change import Explanation
     from bsc.explanation.incidents import Incident
+    from bsc.explanation.regrouping import Explanation
     from bsc.notebook.results import Fit, Result, fit
     from bsc.notebook.stories import Finding, Story, story
     from bsc.stream.build import Stream, read_stream
@@ -37,7 +37,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Explanation": "bsc.explanation.change",
+    "Explanation": "bsc.explanation.regrouping",
     "Finding": "bsc.notebook.stories",
     "Fit": "bsc.notebook.results",
     "Incident": "bsc.explanation.incidents",

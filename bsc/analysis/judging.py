@@ -7,7 +7,7 @@ from bsc.explanation.verdicts import (
     LASTING,
     MOST_NODES,
     PASSING,
-    Subject,
+    FindingKey,
     VerdictsOnStream,
     joined_notes,
     leading_status,
@@ -16,13 +16,13 @@ from bsc.findings.finding import Finding
 from bsc.findings.stories import Story
 
 
-def subject_of(finding: Finding) -> Subject:
+def subject_of(finding: Finding) -> FindingKey:
     """An event that keeps coming back counts as lasting, since much else lies between its ends."""
     during = finding.claim.during
     is_event = finding.kind in ("passing", "silence") and during[-1] - during[0] < len(during)
     nodes = tuple(finding.nodes[:MOST_NODES])
     kind = PASSING if is_event else LASTING
-    return Subject(finding.start, finding.last, nodes, kind, finding.measure)
+    return FindingKey(finding.start, finding.last, nodes, kind, finding.measure)
 
 
 def judged(story: Story, verdicts: VerdictsOnStream) -> Story:

@@ -20,9 +20,9 @@ from bsc.engine.fitted import FittedStream
 from bsc.engine.scoring import judge_for
 from bsc.engine.settings import ScoreSettings
 from bsc.errors import InputError
-from bsc.explanation.change import Explanation, explain
 from bsc.explanation.holiday_offer import FEWEST_EXPLAINED, HolidayOffer, holiday_offer
 from bsc.explanation.incidents import Incident, incident_of, list_silences
+from bsc.explanation.regrouping import Explanation, explain
 from bsc.explanation.telling import Telling
 from bsc.explanation.verdicts import VerdictsOnStream
 from bsc.reading import parse_time

@@ -29,7 +29,7 @@ from bsc.figures.panels.incidents import when_words
 from bsc.figures.panels.row_counts import nodes_words
 from bsc.figures.presentation import Presentation
 from bsc.findings.finding import Finding
-from bsc.findings.groups import Groups
+from bsc.findings.groups import Regrouping
 from bsc.findings.readings import Readings
 from bsc.findings.stories import Story
 from bsc.reading import NodeTable, parse_time
@@ -210,7 +210,7 @@ class Report:
 
     def _picture(self, finding: Finding) -> str:
         naming = self.shown.naming
-        if isinstance(finding.claim, Groups):
+        if isinstance(finding.claim, Regrouping):
             return self._regrouping(finding.claim)
         if figure := map_figure(finding, self.story.grid, naming, self.coordinates):
             words = f"A map: {finding.headline}"
@@ -219,7 +219,7 @@ class Report:
             return figure_html(figure, _PICTURE_HEIGHT, f"The nodes: {finding.headline}")
         return ""
 
-    def _regrouping(self, claim: Groups) -> str:
+    def _regrouping(self, claim: Regrouping) -> str:
         result, naming = self.shown.result, self.story.naming
         seed, engine = result.fit.settings.seed, result.fit.settings.engine
         ties = fit(close_up.ties_stream(claim), seed=seed, engine=engine, cache=self.cache)

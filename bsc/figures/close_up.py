@@ -10,7 +10,7 @@ from bsc.figures.panels.findings import MOST_NAMED
 from bsc.figures.presentation import Presentation
 from bsc.findings.finding import Finding
 from bsc.findings.grid import Grid
-from bsc.findings.groups import Groups
+from bsc.findings.groups import Regrouping
 from bsc.findings.links import Links
 from bsc.findings.measured import Measured
 from bsc.findings.partners import Partners
@@ -57,7 +57,7 @@ def nodes_heading(finding: Finding, grid: Grid, quantity: str) -> tuple[str, str
     return whose if finding.nodes else "The nodes that moved most", note
 
 
-def ties_stream(claim: Groups) -> Stream:
+def ties_stream(claim: Regrouping) -> Stream:
     """The lasting ties before and after a change of groups, as a stream of two windows."""
     return stream_of([replace(e, time=n, index=n) for n, e in enumerate(claim.ties)], False)
 

@@ -8,9 +8,9 @@ from typing import Any, Self
 import numpy as np
 
 from bsc.engine.result import Result
-from bsc.explanation.change import Explanation
 from bsc.explanation.group_weights import GroupWeights
 from bsc.explanation.incidents import Incident
+from bsc.explanation.regrouping import Explanation
 from bsc.explanation.telling import Telling
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.drawing import palette

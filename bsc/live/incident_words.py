@@ -5,7 +5,7 @@ from functools import partial
 from bsc.codes.frontier import Frontiers
 from bsc.engine.online import Scored
 from bsc.engine.settings import FitSettings, ScoreSettings
-from bsc.explanation.change import explain
+from bsc.explanation.regrouping import explain
 from bsc.explanation.telling import Telling
 from bsc.live.first_rows import FeedReading
 from bsc.stream.build import unit_of

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from bsc.explanation.change import Explanation
+from bsc.explanation.regrouping import Explanation
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal, number
 from bsc.figures.drawing.markup import key_html

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from bsc.explanation.change import Explanation
+from bsc.explanation.regrouping import Explanation
 from bsc.figures.drawing.markup import heading_html, table_html
 from bsc.wording import first_few
 

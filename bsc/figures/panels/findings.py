@@ -10,7 +10,7 @@ from bsc.figures.drawing import palette
 from bsc.figures.panels.incidents import DISMISSED, EXPECTED
 from bsc.findings.finding import Finding
 from bsc.findings.grid import Grid
-from bsc.findings.groups import Groups
+from bsc.findings.groups import Regrouping
 from bsc.findings.links import Links
 from bsc.findings.measured import Measured
 from bsc.findings.partners import Partners
@@ -84,9 +84,9 @@ def roles_table(finding: Finding, naming: Naming) -> pd.DataFrame:
     """The nodes of a change in who deals with whom, of which its sentence names only a few."""
     roles: dict[str, Sequence[str]] = {}
     match claim := finding.claim:
-        case Groups() if claim.where.nodes != claim.where.partners:
+        case Regrouping() if claim.where.nodes != claim.where.partners:
             roles = {"One group": claim.where.nodes, "The other": claim.where.partners}
-        case Groups() | Links():
+        case Regrouping() | Links():
             roles = {"Members": claim.nodes}
         case Replaced():
             roles = {"Shared contacts": claim.shared}

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 import streamlit as st
 
 from bsc.detection.signals.tracker import SIGNALS
-from bsc.explanation.change import Explanation
 from bsc.explanation.incidents import Incident
+from bsc.explanation.regrouping import Explanation
 from bsc.figures.charts.change import before_and_after, change_key, heat_figure
 from bsc.figures.charts.members import MOST_A_SIDE, inside
 from bsc.figures.charts.signal_strips import signals_figure

@@ -11,7 +11,7 @@ from bsc.figures.maps.finding_map import map_figure
 from bsc.figures.panels.findings import nodes_table, roles_table
 from bsc.figures.presentation import Presentation
 from bsc.findings.finding import Finding
-from bsc.findings.groups import Groups
+from bsc.findings.groups import Regrouping
 from bsc.ui.state.first_launch import share_compiling
 from bsc.ui.state.memory import MEMORY, Progress
 from bsc.ui.story_view import StoryView
@@ -37,7 +37,7 @@ def close_up(view: StoryView, finding: Finding) -> DeltaGenerator:
     series = figure_of(series_figure, finding, grid, view.time, naming)
     words = parts.series_words(finding, grid, view.story.quantity)
     text.caption(words)
-    has_picture = bool(picture) or isinstance(finding.claim, Groups)
+    has_picture = bool(picture) or isinstance(finding.claim, Regrouping)
     show(series, "finding_series", words, _SERIES_BELOW if has_picture else _HEIGHT)
     return place
 
@@ -67,7 +67,7 @@ def finding_map(view: StoryView, finding: Finding) -> None:
 
 def summaries(view: StoryView, finding: Finding) -> None:
     """For a change of groups, the summary graphs of the lasting ties before and after, at λ."""
-    if not isinstance(claim := finding.claim, Groups):
+    if not isinstance(claim := finding.claim, Regrouping):
         return
     session, stream = view.session, parts.ties_stream(claim)
     options = {name: session.method[name] for name in ("seed", "engine")}

@@ -6,8 +6,8 @@ import streamlit as st
 
 from bsc.analysis.contents import MAX_NOTE, MAX_VERDICTS
 from bsc.analysis.judging import subject_of
-from bsc.explanation.incidents import EXPECTED, Incident
-from bsc.explanation.verdicts import STATUSES, Subject, joined_notes, leading_status
+from bsc.explanation.incidents import EXPECTED
+from bsc.explanation.verdicts import STATUSES, Topic, joined_notes, leading_status
 from bsc.findings.finding import Finding
 from bsc.ui.state.session import Session
 from bsc.ui.story_view import StoryView
@@ -47,8 +47,8 @@ def finding_verdict_form(view: StoryView, finding: Finding) -> None:
 
 def _form(
     session: Session,
-    subject: Incident | Subject,
-    others: Sequence[Incident | Subject],
+    subject: Topic,
+    others: Sequence[Topic],
     name: str,
     stay: Callable[[], None],
 ) -> str:
