@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bsc.codes.tables import factorise
+from bsc.codes.tables import slot_of
 from bsc.jit import kernel
 
 
@@ -24,16 +24,13 @@ def pair_count(nodes: int, directed: bool) -> int:
 
 
 @kernel
-def cell_key(row: int, column: int, k: int, directed: bool) -> int:
-    """A number for the cell between two of k blocks."""
-    return row * k + column if directed else min(row, column) * k + max(row, column)
-
-
 def cell_keys(edges: np.ndarray, labels: np.ndarray, directed: bool) -> np.ndarray:
-    """Each edge's `cell_key`."""
-    ends = labels.astype(np.int64)[edges]
-    rows, columns = (ends if directed else np.sort(ends, axis=1)).T
-    return rows * block_count(labels) + columns
+    """A number for each edge's cell: row × k + column, with the lesser first if undirected."""
+    blocks = labels.astype(np.int64)
+    rows, columns = blocks[edges[:, 0]], blocks[edges[:, 1]]
+    if not directed:
+        rows, columns = np.minimum(rows, columns), np.maximum(rows, columns)
+    return rows * (blocks.max() + 1) + columns
 
 
 @kernel
@@ -42,11 +39,13 @@ def tally(keys: np.ndarray, weights: np.ndarray, cells: int) -> tuple[np.ndarray
 
     A fine partition has far more `cells` than edges, so only the occupied ones get a place.
     """
-    numbers, count = factorise(keys, cells)
-    occupied = np.zeros(count, np.int64)
-    totals, counts = np.zeros(count), np.zeros(count)
+    rows = 2
+    while rows < 2 * min(cells, len(keys)):
+        rows *= 2
+    table, totals = np.zeros((rows, 2), np.int64), np.zeros(rows)
     for item in range(len(keys)):
-        occupied[numbers[item]] = keys[item]
-        totals[numbers[item]] += weights[item]
-        counts[numbers[item]] += 1
-    return occupied, totals, counts
+        slot = slot_of(table, keys[item])
+        table[slot, 0], table[slot, 1] = keys[item], table[slot, 1] + 1
+        totals[slot] += weights[item]
+    occupied = np.flatnonzero(table[:, 1])
+    return table[:, 0][occupied], totals[occupied], table[:, 1][occupied].astype(np.float64)

@@ -27,9 +27,7 @@ def partition_complexity(n: float, k: int) -> float:
 @kernel
 def partition_length(sizes: np.ndarray) -> float:
     """L_NML(z) = −Σ n_b·ln(n_b/N) + ln C_Z(N, k) nats, for k block sizes. Some may be zero."""
-    n = fit = 0.0
-    for block in range(len(sizes)):
-        n += sizes[block]
-    for block in range(len(sizes)):
-        fit += sizes[block] * math.log(sizes[block] / n) if sizes[block] else 0.0
+    n, fit = float(sizes.sum()), 0.0
+    for size in sizes:
+        fit += size * math.log(size / n) if size else 0.0
     return float(partition_complexity(n, len(sizes)) - fit)

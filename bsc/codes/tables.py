@@ -1,4 +1,4 @@
-"""Sorting and hashing for kernels, since numba's own take seconds to compile."""
+"""Sorting and hashing for kernels, since numba's own are slow to compile and to run."""
 
 import numpy as np
 
@@ -12,10 +12,7 @@ _MIXER = 0x1E3779B97F4A7C15
 def order_by(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The order of ascending `first`, with ties broken by `second`. A merge sort."""
     count = len(first)
-    order, merged = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    for place in range(count):
-        order[place] = place
-    width = 1
+    order, merged, width = np.arange(count), np.zeros(count, np.int64), 1
     while width < count:
         for start in range(0, count, 2 * width):
             middle, end = min(start + width, count), min(start + 2 * width, count)
@@ -40,19 +37,3 @@ def slot_of(table: np.ndarray, key: int) -> int:
     while table[slot, 1] != 0 and table[slot, 0] != key:
         slot = (slot + 1) & (len(table) - 1)
     return slot
-
-
-@kernel
-def factorise(keys: np.ndarray, most: int) -> tuple[np.ndarray, int]:
-    """Each key's number in order of first appearance, and how many of at `most` there are."""
-    rows = 2
-    while rows < 2 * min(most, len(keys)):
-        rows *= 2
-    table, numbers, count = np.zeros((rows, 2), np.int64), np.zeros(len(keys), np.int64), 0
-    for place in range(len(keys)):
-        slot = slot_of(table, keys[place])
-        if table[slot, 1] == 0:
-            count += 1
-            table[slot, 0], table[slot, 1] = keys[place], count
-        numbers[place] = table[slot, 1] - 1
-    return numbers, count

@@ -119,7 +119,7 @@ class Fitter:
         own = plan.own
         if isinstance(plan.start, SavedFit):
             earlier = {fit.snapshot.index: fit for fit in self._recent}
-            window = plan.start.whole(earlier, self.tracking.tracker.snapshot_at)
+            window = plan.start.whole(earlier, self.tracking.tracker.snapshots.__getitem__)
             self.tracking.take_up([window])
         else:
             comparisons = [each.result() for each in plan.comparisons]

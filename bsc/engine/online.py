@@ -88,7 +88,7 @@ class Detector:
         tracking = self._fitter.tracking
         return Past(
             lagged=self._fitter.recent,
-            kept=tracking.tracker.snapshots,
+            kept=sorted(tracking.tracker.snapshots.values(), key=lambda each: each.index),
             records=list(tracking.tracker.records),
             verdicts=self._judge.saved(),
             default_verdicts=tracking.judge.saved(),

@@ -6,7 +6,7 @@ import numpy as np
 
 from bsc.blocks.graph import Graph
 from bsc.codes.bernoulli import counting_length, nml_length
-from bsc.codes.cells import cell_count, cell_key, pair_count, tally
+from bsc.codes.cells import cell_count, cell_keys, pair_count, tally
 from bsc.codes.frontier import DATA, MARKED, add_option, room_for
 from bsc.codes.integer import integer_length
 from bsc.codes.partition import partition_length
@@ -102,9 +102,13 @@ def fill_summary_frontier(
     """How many rows are filled, and the last partition's cells with their order."""
     filled, nodes = 0, partitions.shape[1]
     for row in range(len(partitions)):
-        sizes, model = _sizes_and_length(partitions, row, paid_for)
+        labels, sizes = partitions[row], np.bincount(partitions[row])
         k, cells = len(sizes), cell_count(len(sizes), directed)
-        keys, present = _cells(edges, counts, partitions, row, k, directed, as_printed)
+        model = 0.0
+        for paid in paid_for:
+            # L_N(k) + L_NML(z): the number of blocks, then who is in which.
+            model += integer_length(k) + partition_length(np.bincount(labels, paid))
+        keys, present = _cells(cell_keys(edges, labels, directed), counts, k, directed, as_printed)
         possible, ranks = np.zeros(len(keys)), np.zeros(len(keys))
         # As printed, a cell, even an empty one, is a superedge where NML beats its counting code.
         marked, data, left = 0, 0.0, 0.0
@@ -133,41 +137,15 @@ def fill_summary_frontier(
 
 
 @kernel
-def _sizes_and_length(
-    partitions: np.ndarray, row: int, paid_for: np.ndarray
-) -> tuple[np.ndarray, float]:
-    """The blocks' sizes, and L_N(k) + L_NML(z): the number of blocks, then who is in which."""
-    k, length = 0, 0.0
-    for node in range(partitions.shape[1]):
-        k = max(k, partitions[row, node] + 1)
-    sizes = np.zeros(k, np.int64)
-    for node in range(partitions.shape[1]):
-        sizes[partitions[row, node]] += 1
-    for copy in range(len(paid_for)):
-        paid = np.zeros(k)
-        for node in range(partitions.shape[1]):
-            paid[partitions[row, node]] += paid_for[copy, node]
-        length += integer_length(k) + partition_length(paid)
-    return sizes, length
-
-
-@kernel
 def _cells(
-    edges: np.ndarray,
-    counts: np.ndarray,
-    partitions: np.ndarray,
-    row: int,
-    k: int,
-    directed: bool,
-    empty_too: bool,
+    keys: np.ndarray, counts: np.ndarray, k: int, directed: bool, empty_too: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The cells' keys, and the edges in each."""
-    items = len(counts) + (k * k if empty_too else 0)
-    keys, weights = np.zeros(items, np.int64), np.zeros(items, np.int64)
-    for edge in range(len(counts)):
-        one, other = partitions[row, edges[edge, 0]], partitions[row, edges[edge, 1]]
-        keys[edge], weights[edge] = cell_key(one, other, k, directed), counts[edge]
-    for key in range(items - len(counts)):
-        keys[len(counts) + key] = key if directed or key // k <= key % k else 0
-    occupied, present, _ = tally(keys, weights, k * k)
-    return occupied, present
+    """The cells' keys and the edges in each, from each edge's key and count."""
+    if not empty_too:
+        occupied, present, _ = tally(keys, counts, k * k)
+        return occupied, present
+    every, present = np.arange(k * k), np.zeros(k * k)
+    for edge in range(len(keys)):
+        present[keys[edge]] += counts[edge]
+    cells = np.flatnonzero(directed | (every // k <= every % k))
+    return cells, present[cells]

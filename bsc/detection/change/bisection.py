@@ -69,35 +69,21 @@ def _spectral_sides(
     flips: np.ndarray, gained: np.ndarray, layer: int, blocks: np.ndarray, k: int
 ) -> np.ndarray:
     """Cut every block at once by the slowest mode of a lazy random walk on gains or losses."""
-    nodes, edges, count = len(blocks), np.zeros((len(flips), 2), np.int32), 0
-    weight, value = np.zeros(nodes), np.zeros(nodes)
-    for e in range(len(flips)):
-        if gained[e] == layer:
-            for end in range(2):
-                edges[count, end] = flips[e, end]
-                weight[flips[e, end]] += 1
-            count += 1
-    mass, sides = np.zeros(k), np.zeros(nodes, np.int64)
-    for u in range(nodes):
-        weight[u], value[u] = weight[u] + 1, math.sin(1.0 + u * u)
-        mass[blocks[u]] += weight[u]
-    spread = np.zeros(nodes)
+    nodes, edges = len(blocks), flips[gained == layer]
+    weight, value = np.ones(nodes), np.sin(1.0 + np.arange(nodes) ** 2)
+    for u in edges.ravel():
+        weight[u] += 1
+    mass = np.bincount(blocks, weight)
     for _ in range(_POWER_STEPS):
-        means = np.zeros(k)
-        for e in range(count):
+        spread, sums = np.zeros(nodes), np.zeros(k)
+        for e in range(len(edges)):
             spread[edges[e, 0]] += value[edges[e, 1]]
             spread[edges[e, 1]] += value[edges[e, 0]]
+        value = value / 4 + spread / weight
         for u in range(nodes):
-            value[u], spread[u] = value[u] / 4 + spread[u] / weight[u], 0
-        for u in range(nodes):
-            means[blocks[u]] += weight[u] * value[u]
-        for b in range(k):
-            means[b] /= mass[b]
-        for u in range(nodes):
-            value[u] -= means[blocks[u]]
-    for u in range(nodes):
-        sides[u] = value[u] > 0
-    return sides
+            sums[blocks[u]] += weight[u] * value[u]
+        value -= (sums / mass)[blocks]
+    return (value > 0).astype(np.int64)
 
 
 @kernel
@@ -139,10 +125,7 @@ def side_lengths(
 
     Nodes are coded in turn, each expected on the side that it has more sum-graph links to so far.
     """
-    density, sizes = np.zeros(k), np.zeros(k)
-    agreement = np.zeros(len(blocks))
-    for u in range(len(blocks)):
-        sizes[blocks[u]] += 1
+    density, sizes, agreement = np.zeros(k), np.bincount(blocks), np.zeros(len(blocks))
     for e in range(len(links)):
         u, v, b = links[e, 0], links[e, 1], blocks[links[e, 0]]
         density[b] += 2 * counts[e] / (sizes[b] * (sizes[b] - 1))
@@ -154,17 +137,9 @@ def side_lengths(
             surplus = agreement[u] - density[b] * (seen[b, side] - seen[b, 1 - side])
             odds = math.log((seen[b, side] + 0.5) / (seen[b, 1 - side] + 0.5))
             for p in range(len(_PULLS)):
-                lengths[b, p] += _log_add_exp(0.0, -odds - _PULLS[p] * surplus)
+                lengths[b, p] += np.logaddexp(0.0, -odds - _PULLS[p] * surplus)
         seen[b, side] += 1
-    mixed = np.zeros(k)
-    for b in range(k):
-        total = -np.inf
-        for p in range(len(_PULLS)):
-            total = _log_add_exp(total, -lengths[b, p])
-        mixed[b] = math.log(len(_PULLS)) - total
-    return mixed
-
-
-@kernel
-def _log_add_exp(a: float, b: float) -> float:
-    return max(a, b) + math.log1p(math.exp(-abs(a - b)))
+    mixed = np.full(k, -np.inf)
+    for p in range(len(_PULLS)):
+        mixed = np.logaddexp(mixed, -lengths[:, p])
+    return math.log(len(_PULLS)) - mixed

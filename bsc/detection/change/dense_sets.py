@@ -72,23 +72,15 @@ def grow_dense_sets(
     support = _triangle_support(starts, ends, ratios)
     found, scores = np.zeros((_SEEDS, len(blocks)), np.bool_), np.zeros(_SEEDS)
     for seed in range(_SEEDS):
-        link, most, first, in_earlier_set = 0, 0.0, 0, False
-        for each in range(len(support)):
-            if support[each] > most:
-                link, most = each, support[each]
-        if most == 0:
+        link = support.argmax()
+        if support[link] == 0:
             break
         support[link] = 0
-        while starts[first + 1] <= link:
-            first += 1
-        for earlier in range(seed):
-            in_earlier_set |= found[earlier, first] & found[earlier, ends[link]]
-        if not in_earlier_set:
-            inside, score = _grow(starts, ends, weights, blocks, pair_costs, first, ends[link])
+        first, second = int(np.searchsorted(starts, link, side="right")) - 1, ends[link]
+        if not (found[:, first] & found[:, second]).any():
+            inside, score = _grow(starts, ends, weights, blocks, pair_costs, first, second)
             if score > 0:
-                scores[seed] = score
-                for node in range(len(blocks)):
-                    found[seed, node] = inside[node]
+                found[seed], scores[seed] = inside, score
     return found, scores
 
 

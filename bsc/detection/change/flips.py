@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from bsc.codes.bernoulli import entropy_length, length_at_rate, nml_length
-from bsc.codes.cells import cell_key, tally
+from bsc.codes.cells import cell_keys, tally
 from bsc.codes.frontier import add_option, room_for
 from bsc.codes.tables import order_by
 from bsc.detection.change.candidates import Candidate
 from bsc.detection.change.pair import Pair
-from bsc.jit import Edges, Floats, FloatTable, Integers, IntegerTable, compiled, kernel
+from bsc.jit import Edges, Floats, FloatTable, Integers, IntegerTable, compiled
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,10 +87,13 @@ def fill_flip_frontiers(
 
     Returns how many rows are filled, and the last candidate's cells with their order.
     """
-    filled, flip_keys = 0, np.zeros(len(gained), np.int64)
+    filled = 0
     for row in range(len(prices)):
         cells, price = cell_counts[row], prices[row]
-        _fill_keys(flip_keys, partitions, other_keys, row, ends, directed)
+        if row < len(partitions):
+            flip_keys = cell_keys(ends, partitions[row], directed)
+        else:
+            flip_keys = other_keys[row - len(partitions)]
         keys, gains, flips = tally(flip_keys, gained, cells)
         own, losses = np.zeros(len(keys)), np.zeros(len(keys))
         savers, gains_left, flips_left, coded = 0, 0.0, float(len(gained)), 0.0
@@ -112,24 +115,3 @@ def fill_flip_frontiers(
                 coded += own[order[j]]
                 gains_left, flips_left = gains_left - gains[order[j]], flips_left - flips[order[j]]
     return filled, (keys, gains, flips, losses, order)
-
-
-@kernel
-def _fill_keys(
-    keys: np.ndarray,
-    partitions: np.ndarray,
-    other_keys: np.ndarray,
-    row: int,
-    ends: np.ndarray,
-    directed: bool,
-) -> None:
-    if row >= len(partitions):
-        for flip in range(len(keys)):
-            keys[flip] = other_keys[row - len(partitions), flip]
-        return
-    k = 0
-    for node in range(partitions.shape[1]):
-        k = max(k, partitions[row, node] + 1)
-    for flip in range(len(keys)):
-        one, other = partitions[row, ends[flip, 0]], partitions[row, ends[flip, 1]]
-        keys[flip] = cell_key(one, other, k, directed)

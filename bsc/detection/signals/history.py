@@ -21,17 +21,14 @@ _MEAN_DEVIATION_TO_SIGMA = 1.25
 """The standard deviation of a normal distribution, in mean absolute deviations."""
 _PRIOR_WEIGHT = 2
 """A prior spread counts as this many windows, so the stream's own soon outweighs it."""
-_COLUMNS = [(reference, gap) for reference in (LAST, USUAL) for gap in GAPS]
-_ABOUT_ZERO = np.array([gap.about_zero for _, gap in _COLUMNS])
-_PRIORS = np.array([gap.prior_spread for _, gap in _COLUMNS])
+_ABOUT_ZERO = np.array([gap.about_zero for gap in GAPS])
+_PRIORS = np.array([gap.prior_spread for gap in GAPS])
 _CLIP, _CLIP_ROUNDS = 3, 2
 """A gap counts as at most this many spreads, so that one fault does not hide the next."""
 _LIGHTEST = 1e-150
 """Keeps ratios finite where every weight is zero."""
 
 _Values = TypeVar("_Values", float, np.ndarray)
-Gaps = Mapping[str, Mapping[str, float]]
-"""By reference, and then by the gap's name."""
 
 
 class Record(NamedTuple):
@@ -43,8 +40,8 @@ class Record(NamedTuple):
     new_links: int = 0
     rhythm: Sequence[int] = ()
     """The periods in force, shortest first."""
-    gaps: Gaps = {}  # noqa: RUF012  (never changed)
-    """The first window has none."""
+    gaps: Mapping[str, Mapping[str, float]] = {}
+    """By reference, and then by the gap's name. The first window has none."""
     far: Sequence[str] = ()
     """The gaps by which it lay far from the usual."""
     standing: Standing = Standing()
@@ -75,52 +72,52 @@ class Record(NamedTuple):
         )
 
 
-def spread_of(deviation: _Values, count: int, prior: _Values) -> _Values:
+def spread_of(deviation: _Values, count: _Values, prior: _Values) -> _Values:
     """The standard deviation of `count` values with this mean gap from their centre."""
     spread = _MEAN_DEVIATION_TO_SIGMA * deviation
     return ((count * spread**2 + _PRIOR_WEIGHT * prior**2) / (count + _PRIOR_WEIGHT)) ** 0.5
 
 
-class History:
-    """The latest `length` records."""
+class RecentRecords:
+    """The latest `length` records. The last `HISTORY` of them say what is typical."""
 
     def __init__(self, length: int) -> None:
         self.records: deque[Record] = deque(maxlen=length)
-        self._rows: deque[np.ndarray] = deque(maxlen=HISTORY)
+        self._gaps = np.full((HISTORY, 2, len(GAPS)), np.nan)
+        """By window, reference and gap. NaN where one teaches nothing or was not saved."""
 
     def add(self, record: Record) -> None:
         self.records.append(record)
-        teaches = record.gaps and not (record.standing.excluded or record.is_explained)
-        gaps = [record.gaps[by][gap.name] for by, gap in _COLUMNS] if teaches else []
-        self._rows.append(np.array(gaps))
+        gaps = {} if record.standing.excluded or record.is_explained else record.gaps
+        row = [[gaps.get(by, {}).get(gap.name, np.nan) for gap in GAPS] for by in (LAST, USUAL)]
+        self._gaps = np.concatenate([self._gaps[1:], [row]])
 
-    @property
-    def unit(self) -> float:
-        """A typical link's weight."""
-        return max(median(each.total / each.links for each in self.latest), _LIGHTEST)
+    def typical_weights(self) -> tuple[float, float]:
+        """That of a link, and that of a window."""
+        latest = list(islice(reversed(self.records), HISTORY))
+        unit = median([each.total / each.links for each in latest])
+        return max(unit, _LIGHTEST), max(median([each.total for each in latest]), _LIGHTEST)
 
-    @property
-    def typical_total(self) -> float:
-        return max(median(each.total for each in self.latest), _LIGHTEST)
-
-    @property
-    def latest(self) -> list[Record]:
-        """The last `HISTORY` records, the latest first."""
-        return list(islice(reversed(self.records), HISTORY))
-
-    def typical_gaps(self) -> dict[tuple[str, str], tuple[float, float]]:
+    def typical_gaps(self) -> dict[str, dict[str, tuple[float, float]]]:
         """The centre and spread of each gap, by its reference and name."""
-        rows = [row for row in self._rows if len(row)]
+        past, counts = np.sort(self._gaps, axis=0), (~np.isnan(self._gaps)).sum(axis=0)
+        centres = np.where(_ABOUT_ZERO, 0, _medians(past, counts))
+        deviations = np.abs(past - centres)
+        # The rounds start from the median, which a few enormous gaps cannot raise.
+        spreads = spread_of(_medians(np.sort(deviations, axis=0), counts), counts, _PRIORS)
+        deviations[np.isnan(past)] = 0
+        for _ in range(_CLIP_ROUNDS):
+            clipped = np.minimum(deviations, _CLIP * spreads)
+            spreads = spread_of(clipped.sum(axis=0) / np.maximum(counts, 1), counts, _PRIORS)
         # With no past, a gap whose centre is unknown scores 0.
-        centres, spreads = np.zeros(len(_COLUMNS)), np.where(_ABOUT_ZERO, _PRIORS, np.inf)
-        if count := len(rows):
-            past = np.sort(rows, axis=0)
-            centres = np.where(_ABOUT_ZERO, 0, (past[(count - 1) // 2] + past[count // 2]) / 2)
-            deviations = np.abs(past - centres)
-            # The rounds start from the median, which a few enormous gaps cannot raise.
-            spreads = spread_of(np.median(deviations, axis=0), count, _PRIORS)
-            for _ in range(_CLIP_ROUNDS):
-                clipped = np.minimum(deviations, _CLIP * spreads)
-                spreads = spread_of(clipped.sum(axis=0) / count, count, _PRIORS)
-        figures = zip(_COLUMNS, centres.tolist(), spreads.tolist(), strict=True)
-        return {(by, gap.name): (centre, spread) for (by, gap), centre, spread in figures}
+        spreads = np.where(counts, spreads, np.where(_ABOUT_ZERO, _PRIORS, np.inf))
+        figures = np.dstack([np.where(counts, centres, 0), spreads]).tolist()
+        return {
+            by: {gap.name: tuple(each) for gap, each in zip(GAPS, row, strict=True)}
+            for by, row in zip((LAST, USUAL), figures, strict=True)
+        }
+
+
+def _medians(ordered: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Of the first `counts` rows, in each column. `np.nanmedian` takes ten times as long."""
+    return np.take_along_axis(ordered, np.array([counts - 1, counts]) // 2, axis=0).sum(axis=0) / 2

@@ -2,7 +2,8 @@
 
 A gap is a distance between a window and a reference. The tracker measures each against two
 references, and standardises it by its own past. A signal is the highest of its gaps' scores.
-To add a signal, add it here and give `Step` a field of its name.
+A new signal needs only its entry here. It becomes a field of `Step`, a column and a chart, and in a
+saved state that lacks it, it starts with no past.
 """
 
 import math
@@ -49,13 +50,10 @@ _VOLUME_SPREAD = 1 / 3
 
 
 def _size_gap(name: str, ratio: Callable[[Contrast], float], pro_rata: bool = False) -> Gap:
-    return Gap(
-        name,
-        lambda c: abs(math.log(ratio(c))) * c.steadiness,
-        True,
-        _VOLUME_SPREAD,
-        pro_rata=pro_rata,
-    )
+    def measure(each: Contrast) -> float:
+        return abs(math.log(ratio(each))) * each.steadiness
+
+    return Gap(name, measure, about_zero=True, prior_spread=_VOLUME_SPREAD, pro_rata=pro_rata)
 
 
 VOLUME = Signal(
@@ -63,7 +61,7 @@ VOLUME = Signal(
     "Volume",
     (
         _size_gap("total", lambda each: each.total_ratio, pro_rata=True),
-        _size_gap("links", lambda each: each.links / each.usual_links),
+        _size_gap("links", lambda each: each.links.now / each.links.usual),
         _size_gap("heaviness", lambda each: each.heaviness_ratio),
     ),
 )
@@ -75,7 +73,7 @@ _NEVER_ALIKE, _NEVER_APART = 0.001, 0.02
 def _mix(each: Contrast) -> float:
     odds = (1 - each.cosine + _NEVER_ALIKE) / (each.cosine + _NEVER_APART)
     # Thin windows differ by chance, so the same cosine says more where there are more links.
-    return math.log(odds) + math.log(each.links + each.usual_links) / 2
+    return math.log(odds) + math.log(each.links.now + each.links.usual) / 2
 
 
 _SHARE_SPREAD = 0.05
@@ -100,13 +98,13 @@ MIX = Signal("mix", "Mix", (PAIRS, VALUES, SIGNS))
 
 
 def _node(each: Contrast) -> float:
-    root, usual_root = each.node_roots
-    return math.log1p((root - usual_root) ** 2 / each.unit)
+    root, usual_root = map(math.sqrt, each.furthest_node)
+    return math.log1p((root - usual_root) ** 2 / each.background.unit)
 
 
 def _node_ceiling(each: Contrast, scores: Mapping[str, float]) -> float:
     """What happened to every node alike is a matter of volume."""
-    root, usual_root = each.node_roots
+    root, usual_root = map(math.sqrt, each.furthest_node)
     if not (root and usual_root):
         return math.inf
     own, whole = 2 * math.log(root / usual_root), math.log(each.total_ratio)
@@ -125,7 +123,8 @@ _LEAST_SHARE = 0.001
 
 
 def _new_links(each: Contrast) -> float:
-    share = (each.novelty.new + _PRIOR_NEW) / (each.novelty.known + _PRIOR_LINKS)
+    past = each.background
+    share = (past.new_links + _PRIOR_NEW) / (past.known_links + _PRIOR_LINKS)
     return math.log(share + _LEAST_SHARE)
 
 
@@ -133,7 +132,7 @@ NEW_LINKS = Signal(
     "new_links",
     "New links",
     # A link or two is no surprise, even where there are usually none.
-    (Gap("new_links", _new_links, ceiling=lambda each, _: math.sqrt(each.novelty.new)),),
+    (Gap("new_links", _new_links, ceiling=lambda each, _: math.sqrt(each.background.new_links)),),
 )
 
 KINDS = {signal.name: signal for signal in (VOLUME, MIX, NODE, GROUPS, NEW_LINKS)}

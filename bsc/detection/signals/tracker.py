@@ -3,18 +3,17 @@
 docs/signals.md describes the method, and docs/usual.md the choice of a window's peers.
 """
 
-from __future__ import annotations
-
 import math
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
+from typing import TypeAlias
 
 import numpy as np
 
-from bsc.detection.signals.contrast import Novelty, Scale, contrast_with
-from bsc.detection.signals.history import HISTORY, LAST, USUAL, History, Record
+from bsc.detection.signals.contrast import Background, Contrast
+from bsc.detection.signals.history import HISTORY, LAST, USUAL, RecentRecords, Record
 from bsc.detection.signals.kinds import (
     KINDS,
     NOTABLE,
@@ -25,9 +24,10 @@ from bsc.detection.signals.kinds import (
     surprise_of,
 )
 from bsc.detection.signals.link_memory import LINK_MEMORY, LinkMemory
-from bsc.detection.signals.reference import Against, Reference, reference
+from bsc.detection.signals.reference import Reference
 from bsc.stream.snapshot import Snapshot
 from bsc.times.calendar import Calendar
+from bsc.times.values import Time
 from bsc.usual.peers import LASTING, RECENT, WARM_UP, Mover, PastWindows, Peers, Standing
 from bsc.usual.recurring import RecurringDays
 from bsc.usual.rhythm import Series, look_back, periods_to_try
@@ -45,6 +45,9 @@ _BACK = 0.3
 """With no more surprise than this against the usual alone, a window is plainly ordinary."""
 _TOTAL_STILL_OFF = math.log(1.25)
 """After a change of groups, a total that differs from the usual by a quarter is news in itself."""
+
+_Against: TypeAlias = Callable[[Peers], Reference]
+"""Scores the present window against any peers."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +101,7 @@ class SignalTracker:
         self._finds_rhythm = rhythm in ("auto", "month")
         self.past = PastWindows(calendar, self._periods, self._finds_rhythm)
         longest = max(self._periods, default=0)
-        self._history = History(max(HISTORY, look_back(longest) + 1, self.past.reach + 1))
+        self._history = RecentRecords(max(HISTORY, look_back(longest) + 1, self.past.reach + 1))
         self._series = Series(self._periods)
         self._keyed: dict[int, Keyed] = {}
         self._link_memory = LinkMemory()
@@ -109,23 +112,16 @@ class SignalTracker:
         self._recurring = RecurringDays(rhythm == "month") if self.past.day else None
 
     @property
-    def records(self) -> Sequence[Record]:
+    def records(self) -> list[Record]:
         """The numbers kept of recent windows, in time order. `recall` takes them back."""
-        older = (record for window, record in sorted(self._stood_out.items()))
-        return [
-            *(each for each in older if each.window < self._history.records[0].window),
-            *self._history.records,
-        ]
-
-    @property
-    def snapshots(self) -> list[Snapshot]:
-        """The snapshots that later windows can be compared with, in time order."""
-        held = self._recurring_days | self.past.kept
+        held = self._stood_out | {each.window: each for each in self._history.records}
         return [held[window] for window in sorted(held)]
 
-    def snapshot_at(self, window: int) -> Snapshot:
-        """The one of `snapshots` with this window number."""
-        return self.past.kept.get(window) or self._recurring_days[window]
+    @property
+    def snapshots(self) -> dict[int, Snapshot]:
+        """The snapshots that later windows can be compared with, by their numbers."""
+        recurring = self._recurring.snapshots if self._recurring else ()
+        return {each.index: each for each in recurring} | self.past.kept
 
     def recall(self, snapshots: Sequence[Snapshot], records: Iterable[Record]) -> None:
         """Resume from saved `snapshots` and `records`, as if `update` had just seen them."""
@@ -133,8 +129,8 @@ class SignalTracker:
         for record in by_window.values():
             self._add_record(record)
         for snapshot in snapshots:
-            if (own := by_window.get(snapshot.index)) and _may_recur(own):
-                self._hold(snapshot.whole, own)
+            if snapshot.index in by_window:
+                self._hold_if_recurring(snapshot.whole, by_window[snapshot.index])
         for snapshot in snapshots[-max(self.past.reach + 1, LINK_MEMORY) :]:
             self.past.keep(snapshot.whole)
             self._not_in_link_memory.append(snapshot.index)
@@ -145,9 +141,8 @@ class SignalTracker:
         `is_flagged` is asked once, since a flagged window is kept out of the usual.
         """
         while self._not_in_link_memory:
-            self._link_memory.add(
-                self._with_keys(self.past.kept[self._not_in_link_memory.popleft()])
-            )
+            recalled = self.past.kept[self._not_in_link_memory.popleft()]
+            self._link_memory.add(self._with_keys(recalled))
         now = self._with_keys(snapshot.whole)
         new, known_links = self._link_memory.add(now)
         expected = self._calendar.label(snapshot.index) is not None
@@ -160,34 +155,34 @@ class SignalTracker:
             expected=expected,
         )
         if self.past.kept:
-            activity, against = self._measure(
-                now, record, new, Novelty(record.new_links, known_links)
-            )
-            activity = self._with_standing(activity, is_flagged(activity), against)
+            activity, against = self._measure(now, record, new, known_links)
+            activity = self._with_standing(activity, snapshot.time, is_flagged(activity), against)
         else:
             # Until a working day shows otherwise, a weekend is taken to differ.
-            standing = record.standing._replace(
-                weekend=bool(self.past.week) and self._calendar.is_weekend(snapshot.time)
-            )
+            weekend = bool(self.past.week) and self._calendar.is_weekend(snapshot.time)
+            standing = record.standing._replace(weekend=weekend)
             activity = Activity(record._replace(standing=standing), usual_total=record.total)
             is_flagged(activity)
         self._add_record(activity.record)
         self.past.keep(now.snapshot)
-        if _may_recur(activity.record):
-            self._hold(now.snapshot, activity.record)
+        self._hold_if_recurring(now.snapshot, activity.record)
         if len(self._keyed) > 2 * len(self.past.kept):
             self._keyed = {at: each for at, each in self._keyed.items() if at in self.past.kept}
         return activity
 
-    @property
-    def _recurring_days(self) -> dict[int, Snapshot]:
-        return {each.index: each for each in self._recurring.snapshots} if self._recurring else {}
+    def _hold_if_recurring(self, snapshot: Snapshot, record: Record) -> None:
+        """Keep a window that may be a peer for the same day of later months and fortnights.
 
-    def _hold(self, snapshot: Snapshot, record: Record) -> None:
-        if self._recurring:
+        It must have stood out, and only briefly, or else have come as the earlier ones did.
+        """
+        run = record.standing.run
+        stood_out = (run or "total" in record.far) and run < LASTING
+        if self._recurring and not record.expected and (not run if record.recurring else stood_out):
             self._recurring.add(snapshot, record.standing.mover)
             records = self._stood_out | {record.window: record}
-            self._stood_out = {window: records[window] for window in self._recurring_days}
+            self._stood_out = {
+                each.index: records[each.index] for each in self._recurring.snapshots
+            }
 
     def _add_record(self, record: Record) -> None:
         mix = record.gaps[LAST][PAIRS.name] if record.gaps else math.nan
@@ -203,24 +198,24 @@ class SignalTracker:
             self._keyed[snapshot.index] = Keyed(snapshot)
         return self._keyed[snapshot.index]
 
+    def _bulk_ratio(self, now: Keyed, peers: Sequence[Snapshot]) -> float:
+        return bulk_ratio(now, list(map(self._with_keys, peers)))
+
     def _measure(
-        self, now: Keyed, record: Record, new: np.ndarray, novelty: Novelty
-    ) -> tuple[Activity, Against]:
+        self, now: Keyed, record: Record, new: np.ndarray, known_links: int
+    ) -> tuple[Activity, _Against]:
         history, past, window = self._history, self.past, record.window
-        before, unit, typical = history.records[-1], history.unit, history.typical_gaps()
+        before, typical = history.records[-1], history.typical_gaps()
+        background = Background(*history.typical_weights(), record.new_links, known_links)
 
-        scale = Scale(unit, history.typical_total)
-
-        def against(peers: Peers, kind: str = USUAL) -> Reference:
-            contrast = contrast_with(
-                list(map(self._with_keys, peers.snapshots)), now, scale, novelty
-            )
-            return reference(peers, contrast, lambda gap: typical[kind, gap])
+        def against(peers: Peers, kind: str = USUAL, present: Keyed = now) -> Reference:
+            contrast = Contrast(present, list(map(self._with_keys, peers.snapshots)), background)
+            return Reference(peers, contrast, typical[kind])
 
         last = against(Peers([past.kept[before.window]]), LAST)
         rhythm = self._periods
         if self._finds_rhythm and rhythm:
-            figures = record.total / now.snapshot.covered, last.gaps[PAIRS.name], unit
+            figures = record.total / now.snapshot.covered, last.gaps[PAIRS.name], background.unit
             rhythm = self._series.rhythm(past.tick(window), *figures, before.rhythm)
         usual, weekend, first_time_off = self._usual_for(now, rhythm, against)
 
@@ -240,12 +235,8 @@ class SignalTracker:
         from_usual = usual.signals
         if first_time_off:
             # What is left once the usual is scaled to this window's bulk, such as one node's flood.
-            peers = list(map(self._with_keys, usual.peers.snapshots))
-            scaled = Keyed(
-                replace(now.snapshot, covered=bulk_ratio(now, peers) * now.snapshot.covered)
-            )
-            contrast = contrast_with(peers, scaled, scale, novelty)
-            left = reference(usual.peers, contrast, lambda gap: typical[USUAL, gap])
+            share = self._bulk_ratio(now, usual.peers.snapshots) * now.snapshot.covered
+            left = against(usual.peers, USUAL, Keyed(replace(now.snapshot, covered=share)))
             signals = after_regrouping = from_usual = lesser(left.signals, usual.signals)
         recurring = min(usual.peers.period, 0)
         mover = usual.contrast.mover if off_usual(usual.signals) >= NOTABLE else Mover()
@@ -269,6 +260,8 @@ class SignalTracker:
             recurring=recurring,
             first_time_off=first_time_off,
         )
+        was_far_off = before.standing.run and before.far
+        recovers = was_far_off and not recurring and surprise_of(from_usual) <= _BACK
         activity = Activity(
             record,
             last=last.peers.snapshots[0],
@@ -283,18 +276,15 @@ class SignalTracker:
             clock_shift=past.tick(window) - window,
             phi_period=past.week if ends_weekend else usual.peers.period,
             phi_is_moot=first_time_off or before.first_time_off or now.snapshot.covered < 1,
-            recovery=last.contrast.mover
-            if before.standing.run
-            and before.far
-            and not recurring
-            and surprise_of(from_usual) <= _BACK
-            else None,
-            usual_total=usual.contrast.window.total.usual,
+            recovery=last.contrast.mover if recovers else None,
+            usual_total=usual.contrast.total.usual,
             distance=usual.contrast.distance,
         )
         return activity, against
 
-    def _with_standing(self, activity: Activity, flagged: bool, against: Against) -> Activity:
+    def _with_standing(
+        self, activity: Activity, time: Time, flagged: bool, against: _Against
+    ) -> Activity:
         """A departure starts at a flagged window, and goes on until the stream is back to usual."""
         record, before = activity.record, self._history.records[-1].standing
         so_far = 0 if before.lasted else before.run
@@ -306,38 +296,28 @@ class SignalTracker:
             return activity
         former = self.past.former(record.window, max(activity.period, 0))
         undoes = is_off and self.past.has_changed and former.snapshots
-        standing = record.standing._replace(
-            returned=bool(undoes and against(former).surprise <= _STILL_OFF)
-        )
-        if self.past.is_in_first_week(record.window) and self._calendar.is_weekend(
-            self._calendar.window.start(record.window)
-        ):
+        returned = bool(undoes and against(former).surprise <= _STILL_OFF)
+        standing = record.standing._replace(returned=returned)
+        if self.past.is_in_first_week(record.window) and self._calendar.is_weekend(time):
             # It may be the weekend that makes it differ, which the next one will show.
             standing = standing._replace(weekend=True)
         if departs and not standing.returned:
             lasted = so_far + 1 >= max(LASTING, activity.period) and not standing.excluded
             standing = standing._replace(run=so_far + 1, lasted=lasted)
-        return replace(
-            activity, record=record._replace(standing=standing), former=tuple(former.snapshots)
-        )
+        record = record._replace(standing=standing)
+        return replace(activity, record=record, former=tuple(former.snapshots))
 
     def _usual_for(
-        self, now: Keyed, rhythm: Sequence[int], against: Against
+        self, now: Keyed, rhythm: Sequence[int], against: _Against
     ) -> tuple[Reference, bool, bool]:
         """The nearest of the possible usuals, and whether this is a weekend or a first time off."""
         past, snapshot = self.past, now.snapshot
         window = snapshot.index
         found = past.peers(window, rhythm)
-        others, in_first_week = (
-            list(past.by_rhythm(window, rhythm, found)),
-            past.is_in_first_week(window),
-        )
-
-        def ratio_to(peers: Sequence[Snapshot]) -> float:
-            return bulk_ratio(now, list(map(self._with_keys, peers)))
-
+        others = list(past.by_rhythm(window, rhythm, found))
+        in_first_week = past.is_in_first_week(window)
         by_calendar = list(past.by_calendar(window, found)) if past.week else []
-        ratio = ratio_to(found.snapshots) if by_calendar or in_first_week else 1
+        ratio = self._bulk_ratio(now, found.snapshots) if by_calendar or in_first_week else 1
         others += by_calendar if ratio != 1 else []
         usual = min(map(against, [found, *others]), key=lambda each: each.surprise)
         compared = Compared(snapshot, tuple(found.snapshots))
@@ -348,7 +328,7 @@ class SignalTracker:
         if weekend and not first_time_off and usual.peers.period != past.week:
             # Until a working day shows otherwise, a weekend is taken to differ.
             working = past.on_working_days(window)
-            weekend = not working or ratio_to(working) != 1
+            weekend = not working or self._bulk_ratio(now, working) != 1
         for recurrence in self._recurring.at(snapshot.time) if self._recurring else ():
             other = against(Peers(recurrence.snapshots, recurrence.period))
             if recurrence.due or other.surprise < usual.surprise:
@@ -362,14 +342,3 @@ def _mean_scores(last: Reference, usual: Reference, before: Record) -> dict[str,
     lower = lesser(usual.scores, last.scores)
     from_last = last.scores | {name: lower[name] for name in before.far}
     return {name: (score + from_last[name]) / 2 for name, score in usual.scores.items()}
-
-
-def _may_recur(record: Record) -> bool:
-    """Whether to keep this window as a peer for the same day of later months and fortnights.
-
-    It must have stood out, and only briefly, or else have come as the earlier ones did.
-    """
-    run = record.standing.run
-    if record.recurring:
-        return not (record.expected or run)
-    return not record.expected and bool(run or "total" in record.far) and run < LASTING

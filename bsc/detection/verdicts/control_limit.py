@@ -35,7 +35,7 @@ class Prior(NamedTuple):
     """How far a score may lie above the routine level and still be ordinary."""
 
 
-class History:
+class ScoreHistory:
     """A score's recent values, from which its control limit is learned.
 
     The limit rests on the last `HISTORY` values, each less its routine part. Older ones are kept as

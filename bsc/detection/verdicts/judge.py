@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from bsc.detection.change.threshold import LagScore, mix_lags
 from bsc.detection.signals.kinds import GROUPS, lesser, surprise_of
 from bsc.detection.signals.tracker import FAR, SIGNALS, Activity
-from bsc.detection.verdicts.control_limit import History, Prior
+from bsc.detection.verdicts.control_limit import Prior, ScoreHistory
 from bsc.detection.verdicts.runs import Run, extended, passed
 from bsc.times.calendar import Calendar
 from bsc.usual.peers import RECENT, WARM_UP
@@ -78,8 +78,8 @@ class Judge:
         self, delta: float, adaptive: bool, calendar: Calendar, longest_period: int = 0
     ) -> None:
         self.delta, self._adaptive, self._calendar = delta, adaptive, calendar
-        self._phis = History(_PHI_PRIOR, longest_period)
-        self._surprises = History(_SURPRISE_PRIOR, longest_period)
+        self._phis = ScoreHistory(_PHI_PRIOR, longest_period)
+        self._surprises = ScoreHistory(_SURPRISE_PRIOR, longest_period)
         self._last_alarm: int | None = None
         self.run: Run | None = None
         """The latest incident, as far as it has come."""
@@ -137,10 +137,8 @@ class Judge:
         for history, name in (self._phis, "phis"), (self._surprises, "surprises"):
             for window, entry in saved[name]:
                 history.add(window, *entry)
-        self._last_alarm, self.run = (
-            saved["last_alarm"],
-            saved["run"] and Run.from_json(saved["run"]),
-        )
+        self._last_alarm = saved["last_alarm"]
+        self.run = saved["run"] and Run.from_json(saved["run"])
         self._stale_for, self._scored = saved["settling"], saved["scored"]
         self._high_levels, self._was_unusual = saved["high_levels"], saved["was_unusual"]
 
@@ -149,9 +147,8 @@ class Judge:
         calendar, window = self._calendar, activity.record.window
         if not calendar:
             return None
-        return calendar.label(window) or (
-            calendar.long_weekend(window) if activity.is_lull else None
-        )
+        label = calendar.label(window)
+        return label or (calendar.long_weekend(window) if activity.is_lull else None)
 
     def _judge_phi(
         self, phi: _Phi, change: Change, activity: Activity, tick: int, unusual: bool

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, make_dataclass
+from typing import Any
 
 from bsc.detection.signals.tracker import SIGNALS
 from bsc.times.values import Time, plain_time
@@ -13,10 +14,14 @@ COLUMNS = (
 )
 SIGNAL_COLUMNS = ("surprise", "surprise_threshold", "unusual", "cause", *SIGNALS, "incident")
 
+_SignalScores: Any = make_dataclass(
+    "_SignalScores", [(name, float, math.nan) for name in SIGNALS], frozen=True, kw_only=True
+)
+
 
 @dataclass(frozen=True, eq=False)
-class Step:
-    """One window's scores and verdicts; docs/api.md describes the fields.
+class Step(_SignalScores):
+    """One window's scores and verdicts, with a field for each signal; see docs/api.md.
 
     A score that is missing, as in the first window, is NaN. Two steps that lack the same scores can
     still be equal.
@@ -37,11 +42,6 @@ class Step:
     surprise_threshold: float = math.nan
     unusual: bool = False
     cause: str | None = None
-    volume: float = math.nan
-    mix: float = math.nan
-    node: float = math.nan
-    groups: float = math.nan
-    new_links: float = math.nan
     incident: int | None = None
 
     @property

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from bsc.detection.signals.history import LAST, USUAL, History, Record, spread_of
+from bsc.detection.signals.history import LAST, USUAL, RecentRecords, Record, spread_of
 from bsc.detection.signals.kinds import GAPS
 from bsc.detection.signals.link_memory import LINK_MEMORY, LinkMemory
 from bsc.usual.totals import Keyed
@@ -26,7 +26,7 @@ def test_a_link_is_new_if_its_nodes_were_seen_of_late_and_it_was_not():
 
 
 def history_of(mixes):
-    history = History(100)
+    history = RecentRecords(100)
     history.add(Record(0, 1, 1.0))
     for window, mix in enumerate(mixes, 1):
         gaps = {gap.name: mix for gap in GAPS}
@@ -39,9 +39,9 @@ def test_typical_values_are_medians_that_leave_out_the_first_window(windows):
     mixes = np.random.default_rng(windows).integers(1, 5, windows).astype(float)
     history = history_of(mixes)
     typical, deviation = history.typical_gaps(), np.abs(mixes - np.median(mixes)).mean()
-    assert history.unit == np.median([1, *range(1, windows + 1)])
-    assert typical[LAST, "total"][0] == 0
-    assert typical[USUAL, "mix"] == pytest.approx(
+    assert history.typical_weights()[0] == np.median([1, *range(1, windows + 1)])
+    assert typical[LAST]["total"][0] == 0
+    assert typical[USUAL]["mix"] == pytest.approx(
         (np.median(mixes), spread_of(deviation, windows, 1))
     )
 
@@ -49,4 +49,4 @@ def test_typical_values_are_medians_that_leave_out_the_first_window(windows):
 def test_a_few_extreme_gaps_hardly_widen_the_spread():
     calm = np.random.default_rng(0).normal(0, 1, 60)
     plain, faulty = (history_of(each).typical_gaps() for each in (calm, [*calm, 50, 50, 50]))
-    assert faulty[LAST, "mix"][1] < 1.3 * plain[LAST, "mix"][1]
+    assert faulty[LAST]["mix"][1] < 1.3 * plain[LAST]["mix"][1]
