@@ -6,11 +6,10 @@ those on the Pareto frontier of marks against length can be.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 
-from bsc.codes.luckiness import log_luckiness, luckiness_complexity
+from bsc.codes.luckiness import log_luckiness, luckiness_complexity, luckiness_length
 from bsc.jit import kernel
 
 OPTION = np.dtype(
@@ -95,13 +94,7 @@ class Frontiers:
 
 
 def best_k(table: np.ndarray, lam: float, summary_copies: int = 1) -> int:
-    """The k of one frontier's cheapest option, at a λ that is asked for again and again."""
+    """The k of one frontier's cheapest option."""
     _, marked, cells, model, data = table.T
-    complexities = [_complexity(each, lam) for each in cells.tolist()]
-    marks = summary_copies * (complexities - log_luckiness(marked, cells, lam))
+    marks = summary_copies * luckiness_length(marked, cells, lam)
     return int(table[np.argmin(model + data + marks), K])
-
-
-@lru_cache(maxsize=1024)
-def _complexity(cells: float, lam: float) -> float:
-    return float(luckiness_complexity(cells, lam))

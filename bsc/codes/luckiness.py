@@ -1,5 +1,7 @@
 """The luckiness code, which says which j of M cells are marked. A large λ makes marks dear."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betaln, xlog1py, xlogy
@@ -29,13 +31,19 @@ def log_luckiness(marked: ArrayLike, cells: ArrayLike, lam: float) -> np.ndarray
 def luckiness_complexity(cells: ArrayLike, lam: float) -> np.ndarray:
     """ln C_Y = ln Σ_j binom(M, j)·exp(w(j)) in nats, at a cost that does not grow with M."""
     cells = np.asarray(cells, dtype=float)
-    column = cells.reshape(-1, 1)
-    small = column[:, 0] <= _EXACT_UP_TO
-    total = np.empty(len(column))
-    total[small] = _exact_sum(column[small], lam)
-    if not small.all():
-        total[~small] = _integrated_sum(column[~small], lam)
-    return np.log(total).reshape(cells.shape)
+    wanted, known = cells.ravel().tolist(), _known_complexities(lam)
+    new = np.array(list(set(wanted).difference(known)))
+    small = new <= _EXACT_UP_TO
+    for part, total in (new[small], _exact_sum), (new[~small], _integrated_sum):
+        if len(part):
+            known.update(zip(part.tolist(), np.log(total(part[:, None], lam)), strict=True))
+    return np.array([known[each] for each in wanted]).reshape(cells.shape)
+
+
+@lru_cache(maxsize=16)
+def _known_complexities(lam: float) -> dict[float, float]:
+    """By the number of cells. The same few numbers come up in every window."""
+    return {}
 
 
 def luckiness_length(marked: ArrayLike, cells: ArrayLike, lam: float) -> np.ndarray:

@@ -10,9 +10,8 @@ from bsc.engine.fitted import FittedStream
 from bsc.engine.fitting import Fitter
 from bsc.engine.result import Result
 from bsc.engine.settings import FitSettings, Numbers, Periods, fit_settings, score_settings
-from bsc.engine.tracking import Tracking
 from bsc.engine.window_fit import WindowFit
-from bsc.engine.workers import checked_workers, open_executor
+from bsc.engine.workers import checked_workers, open_workers
 from bsc.errors import InputError, explains_unknown_keywords
 from bsc.stream.build import Stream
 from bsc.stream.expected_periods import expected_periods
@@ -52,14 +51,10 @@ class Fit(FittedStream):
         )
         return self.result_type(self, settings)
 
-    def with_rhythm(self, rhythm: str | int) -> "Fit":
-        """The same fit under another `rhythm`: "auto", "none", "month" or a number of windows."""
-        return self.with_signals_for(replace(self.settings, rhythm=rhythm))
-
     def with_signals_for(self, settings: FitSettings) -> "Fit":
         """The same fit under the rhythm and calendar in `settings`. The groups stay as found."""
-        tracking = Tracking(settings, self.stream.directed, self.stream.window)
-        windows = [tracking.finish(each.own, each.comparisons) for each in self.windows]
+        fitter = Fitter(settings, self.stream.directed, self.stream.window)
+        windows = [fitter.with_signals(each.own, each.comparisons) for each in self.windows]
         return type(self)(self.stream, settings, windows)
 
     def __repr__(self) -> str:
@@ -166,16 +161,15 @@ def fit_onward(
     if scheduler is not None:
         need = replace(need, working=0)
 
-    def waiting() -> None:
+    def report() -> None:
         if progress:
             progress(len(windows), len(stream.snapshots))
 
     with (
-        set_aside(need, checked_workers(workers), waiting) as allowed,
-        open_executor(allowed, scheduler, settings.engine) as (executor, ahead),
+        set_aside(need, checked_workers(workers), report) as allowed,
+        open_workers(allowed, scheduler, settings.engine) as running,
     ):
-        for window in fitter.fit(stream.snapshots[len(done) :], executor, ahead):
+        for window in fitter.fit(stream.snapshots[len(done) :], running):
             windows.append(window)
-            if progress:
-                progress(len(windows), len(stream.snapshots))
+            report()
     return Fit(stream, settings, windows)

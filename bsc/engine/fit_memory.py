@@ -67,7 +67,14 @@ def set_aside(need: Need, workers: int, waiting: Callable[[], object]) -> Iterat
     if need.on(workers) <= _NEGLIGIBLE_BYTES:
         yield workers
         return
-    while not (allowed := _promise(need, workers)):
+    while True:
+        with _lock:
+            free = max(free_memory() - sum(_promised), _NEGLIGIBLE_BYTES)
+            if allowed := sum(need.on(count) <= free for count in range(1, workers + 1)):
+                _promised.append(need.on(allowed))
+                break
+            if not _promised:
+                raise _refusal(need, free)
         waiting()
         time.sleep(_POLL_SECONDS)
     try:
@@ -75,18 +82,6 @@ def set_aside(need: Need, workers: int, waiting: Callable[[], object]) -> Iterat
     finally:
         with _lock:
             _promised.remove(need.on(allowed))
-
-
-def _promise(need: Need, workers: int) -> int:
-    """The workers that memory is now set aside for, or 0 if other fits must finish first."""
-    with _lock:
-        free = max(free_memory() - sum(_promised), _NEGLIGIBLE_BYTES)
-        allowed = next((count for count in range(workers, 0, -1) if need.on(count) <= free), 0)
-        if allowed:
-            _promised.append(need.on(allowed))
-        elif not _promised:
-            raise _refusal(need, free)
-        return allowed
 
 
 def _refusal(need: Need, free: float) -> InputError:

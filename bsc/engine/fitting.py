@@ -1,159 +1,130 @@
 """Fitting one window after another. Batch and online fits both come through here."""
 
 from bisect import bisect_right
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import Executor, Future, wait
 from dataclasses import dataclass, field
-from typing import Any
+from functools import partial
 
 from bsc.detection.change.comparison import Comparison
-from bsc.engine.cache import WINDOW, FitCache
-from bsc.engine.cache_keys import WindowKeys
+from bsc.detection.signals.tracker import Activity, SignalTracker
+from bsc.engine.cache import FitCache
 from bsc.engine.graph_fits import GraphFitter
-from bsc.engine.settings import FitSettings
-from bsc.engine.tracking import Tracking
-from bsc.engine.window_fit import SavedFit, WindowFit, encode
-from bsc.engine.workers import InlineExecutor, task_runner
+from bsc.engine.saved_fit import SavedFit, WindowKeys, encode
+from bsc.engine.scoring import Scorer, judge_for
+from bsc.engine.settings import FitSettings, score_settings
+from bsc.engine.window_fit import WindowFit
+from bsc.engine.workers import THIS_THREAD, Workers
 from bsc.stream.snapshot import Snapshot
 from bsc.summary.code import SnapshotFit
 from bsc.times.windows import Window
 
 
-@dataclass(eq=False)
-class _Plan:
+@dataclass
+class _Job:
     """A window on its way: first its own graph is fitted, and then its pairs, which need that."""
 
     key: str | None
-    start: Future[SnapshotFit] | SavedFit
-    comparisons: list[Future[Comparison]] = field(default_factory=list)
-
-    @property
-    def own(self) -> SnapshotFit:
-        return self.start.own if isinstance(self.start, SavedFit) else self.start.result()
-
-    @property
-    def unfinished(self) -> list[Future[Any]]:
-        futures = self.start, *self.comparisons
-        return [each for each in futures if isinstance(each, Future) and not each.done()]
+    saved: SavedFit | None
+    own: SnapshotFit
+    lagged: list[tuple[SnapshotFit, float]] = field(default_factory=list)
+    """The earlier windows to compare it with, each with the share of the lags that lead there."""
 
 
 class Fitter:
     """Fits windows in time order, holding only those that a lag or a signal can still reach."""
 
     def __init__(
-        self,
-        settings: FitSettings,
-        directed: bool,
-        window: Window,
-        cache: FitCache | None = None,
+        self, settings: FitSettings, directed: bool, window: Window, cache: FitCache | None = None
     ) -> None:
-        self.settings = settings
-        self.directed = directed
-        self.tracking = Tracking(settings, directed, window)
-        self._cache = cache
+        self._settings, self._directed, self._cache = settings, directed, cache
         self._keys = WindowKeys(settings, directed, window) if cache else None
-        self._recent: list[SnapshotFit] = []
-
-    @property
-    def recent(self) -> list[Snapshot]:
-        return [fit.snapshot for fit in self._recent]
-
-    def take_up(self, windows: Sequence[WindowFit]) -> None:
-        """Continue after these windows."""
-        self._keys = None
-        self._recent = self._within_reach([window.own for window in windows])
-        self.tracking.take_up(windows)
-
-    def recall(self, snapshots: Iterable[Snapshot]) -> None:
-        """Take up windows that were already scored, so that later ones can be compared to them."""
-        self._keys = None
-        for own in map(self._graphs(InlineExecutor()).own_fit, snapshots):
-            self._recent = self._within_reach([*self._recent, own])
+        self._defaults = score_settings(settings.method)
+        self.tracker = SignalTracker(settings.rhythm, settings.calendar_for(window))
+        self.judge = judge_for(settings, self._defaults, window)
+        """It keeps flagged windows out of the usual. Its λ and δ are the defaults, so that a fit
+        depends on neither slider."""
+        self.recent: list[SnapshotFit] = []
+        """The windows that a lag can still reach."""
 
     def fit(
-        self, snapshots: Iterable[Snapshot], executor: Executor | None = None, ahead: int = 0
+        self, snapshots: Iterable[Snapshot], workers: Workers = THIS_THREAD
     ) -> Iterator[WindowFit]:
-        """Yield each window's fit, with work on up to twice `ahead` later windows under way."""
-        executor = executor or InlineExecutor()
+        """Yield each window's fit, while the workers go on with later ones."""
+        graphs = GraphFitter(self._settings, self._directed, self._cache, workers.call)
         # Keys run ahead of the fits, so they are out of step if this is abandoned.
         keys, self._keys = self._keys, None
-        started = _buffered(self._started(snapshots, keys, executor), ahead)
-        saving: deque[Future[None]] = deque()
-        for plan in _buffered(self._paired(started, executor), ahead):
-            window = self._finish(plan)
-            if plan.key and not isinstance(plan.start, SavedFit):
-                saving.append(executor.submit(self._save, plan.key, window))
-            while saving and saving[0].done():
-                saving.popleft().result()
+        keyed = ((keys.next(each) if keys else None, each) for each in snapshots)
+        jobs = self._with_lags(workers.map(partial(self._start, graphs), keyed))
+        for job, comparisons in workers.map(partial(_compare, graphs), jobs):
+            if job.saved:
+                window = WindowFit(job.own, comparisons, job.saved.activity(self.tracker.snapshots))
+                self._take_up([window])
+            else:
+                window = self.with_signals(job.own, comparisons)
+                if self._cache and job.key:
+                    self._cache.write(job.key, encode(window))
+            self.recent = self._within_reach([*self.recent, job.own])
             yield window
-        for each in saving:
-            each.result()
         self._keys = keys
 
-    def _graphs(self, executor: Executor) -> GraphFitter:
-        return GraphFitter(self.settings, self.directed, self._cache, task_runner(executor))
+    def with_signals(self, own: SnapshotFit, comparisons: list[Comparison]) -> WindowFit:
+        """The next window's whole fit, given its graphs'."""
 
-    def _started(
-        self, snapshots: Iterable[Snapshot], keys: WindowKeys | None, executor: Executor
-    ) -> Iterator[_Plan]:
-        own_fit = self._graphs(executor).own_fit
-        for snapshot in snapshots:
-            key = keys.next(snapshot) if keys else None
-            if self._cache and key and (saved := self._cache.read(key, WINDOW)):
-                yield _Plan(key, SavedFit(saved, snapshot))
-                continue
-            yield _Plan(key, executor.submit(own_fit, snapshot))
+        def is_flagged(activity: Activity) -> bool:
+            return self._last_is_flagged([WindowFit(own, comparisons, activity)])
 
-    def _paired(self, plans: Iterable[_Plan], executor: Executor) -> Iterator[_Plan]:
-        earlier, compare = self._recent, self._graphs(executor).comparison
-        for plan in plans:
-            own = plan.own
-            if not isinstance(plan.start, SavedFit):
-                lagged = self._lagged(earlier, own.snapshot.index)
-                plan.comparisons = [executor.submit(compare, *each, own) for each in lagged]
-            earlier = self._within_reach([*earlier, own])
-            yield plan
+        return WindowFit(own, comparisons, self.tracker.update(own.snapshot, is_flagged))
 
-    def _finish(self, plan: _Plan) -> WindowFit:
-        own = plan.own
-        if isinstance(plan.start, SavedFit):
-            earlier = {fit.snapshot.index: fit for fit in self._recent}
-            window = plan.start.whole(earlier, self.tracking.tracker.snapshots.__getitem__)
-            self.tracking.take_up([window])
-        else:
-            comparisons = [each.result() for each in plan.comparisons]
-            window = self.tracking.finish(own, comparisons)
-        self._recent = self._within_reach([*self._recent, own])
-        return window
+    def take_up(self, windows: Sequence[WindowFit]) -> None:
+        """Continue after windows that are finished already."""
+        self._keys, self.recent = None, self._within_reach([window.own for window in windows])
+        self._take_up(windows)
 
-    def _save(self, key: str, window: WindowFit) -> None:
-        if self._cache:
-            self._cache.write(key, WINDOW, encode(window))
+    def recall(self, snapshots: Iterable[Snapshot]) -> None:
+        """Fit the graphs of windows that were scored already, for later ones to be compared to."""
+        graphs = GraphFitter(self._settings, self._directed, self._cache, THIS_THREAD.call)
+        self._keys, self.recent = None, list(map(graphs.own_fit, snapshots))
 
-    def _lagged(self, earlier: list[SnapshotFit], index: int) -> list[tuple[SnapshotFit, float]]:
+    def _take_up(self, windows: Sequence[WindowFit]) -> None:
+        snapshots = [window.own.snapshot for window in windows]
+        self.tracker.recall(snapshots, (window.activity.record for window in windows))
+        self._last_is_flagged(windows)
+
+    def _last_is_flagged(self, windows: Sequence[WindowFit]) -> bool:
+        scorer = Scorer(windows, self._directed, self._settings.method)
+        changes = scorer.changes(self._defaults.lam, self._defaults.delta)
+        for window, change in zip(windows, changes, strict=True):
+            verdict, _ = self.judge.judge(window.activity, change)
+        return "incident" in verdict
+
+    def _start(self, graphs: GraphFitter, keyed: tuple[str | None, Snapshot]) -> _Job:
+        key, snapshot = keyed
+        content = self._cache.read(key) if self._cache and key else None
+        saved = SavedFit(content, snapshot) if content else None
+        return _Job(key, saved, saved.own if saved else graphs.own_fit(snapshot))
+
+    def _with_lags(self, jobs: Iterable[_Job]) -> Iterator[_Job]:
         """Each lag leads to the latest non-empty window at or before t − lag, if there is one."""
-        reach = (_count_up_to(earlier, index - lag) for lag in self.settings.lag)
-        lags = Counter(earlier[count - 1] for count in reach if count)
-        return [(fit, count / lags.total()) for fit, count in lags.items()]
+        earlier = self.recent
+        for job in jobs:
+            index = job.own.snapshot.index
+            reach = (_count_up_to(earlier, index - lag) for lag in self._settings.lag)
+            lags = Counter(earlier[count - 1] for count in reach if count)
+            job.lagged = [(fit, count / lags.total()) for fit, count in lags.items()]
+            earlier = self._within_reach([*earlier, job.own])
+            yield job
 
     def _within_reach(self, fits: list[SnapshotFit]) -> list[SnapshotFit]:
-        horizon = fits[-1].snapshot.index + 1 - max(self.settings.lag)
+        horizon = fits[-1].snapshot.index + 1 - max(self._settings.lag)
         return fits[max(_count_up_to(fits, horizon) - 1, 0) :]
+
+
+def _compare(graphs: GraphFitter, job: _Job) -> tuple[_Job, list[Comparison]]:
+    fitted = (graphs.pair_fit(earlier, job.own) for earlier, _ in job.lagged)
+    pairs = job.saved.pairs if job.saved else fitted
+    return job, [Comparison(*lag, *pair) for lag, pair in zip(job.lagged, pairs, strict=True)]
 
 
 def _count_up_to(fits: list[SnapshotFit], index: int) -> int:
     return bisect_right(fits, index, key=lambda fit: fit.snapshot.index)
-
-
-def _buffered(plans: Iterable[_Plan], ahead: int) -> Iterator[_Plan]:
-    """The same plans, each drawn `ahead` places before it is yielded."""
-    waiting: deque[_Plan] = deque()
-    for plan in plans:
-        waiting.append(plan)
-        if len(waiting) > ahead:
-            # Waking once for several windows is cheaper than taking a core from a worker for each.
-            if waiting[0].unfinished:
-                wait(waiting[ahead // 2].unfinished)
-            yield waiting.popleft()
-    yield from waiting

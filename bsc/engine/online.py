@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +13,7 @@ from bsc.engine.fitting import Fitter
 from bsc.engine.scoring import Detail, Scorer, judge_for
 from bsc.engine.settings import FitSettings, ScoreSettings
 from bsc.engine.window_fit import WindowFit
+from bsc.engine.workers import THIS_THREAD, Workers
 from bsc.stream.snapshot import Snapshot
 from bsc.times.windows import Window
 from bsc.usual.silence import Pauses, Silence, Size
@@ -67,12 +67,12 @@ class Detector:
         self._compared = deque[Compared](maxlen=WINDOWS_LEARNED)
 
     def update(
-        self, snapshots: Iterable[Snapshot], executor: Executor | None = None, ahead: int = 0
+        self, snapshots: Iterable[Snapshot], workers: Workers = THIS_THREAD
     ) -> Iterator[Scored]:
         """A step for each snapshot. Any that comes again, as after a restart, is passed over."""
         done = self._fitter.recent[-1:]
-        fresh = (each for each in snapshots if not done or each.index > done[0].index)
-        for window in self._fitter.fit(fresh, executor, ahead):
+        fresh = (each for each in snapshots if not done or each.index > done[0].snapshot.index)
+        for window in self._fitter.fit(fresh, workers):
             scorer = Scorer([window], self.directed, self._method)
             [step], [detail] = scorer.score(self._lam, self._judge)
             past = tuple(self._compared)
@@ -85,21 +85,21 @@ class Detector:
     @property
     def past(self) -> Past:
         """What to save so that `recall` can resume from here."""
-        tracking = self._fitter.tracking
+        fitter = self._fitter
         return Past(
-            lagged=self._fitter.recent,
-            kept=sorted(tracking.tracker.snapshots.values(), key=lambda each: each.index),
-            records=list(tracking.tracker.records),
+            lagged=[each.snapshot for each in fitter.recent],
+            kept=sorted(fitter.tracker.snapshots.values(), key=lambda each: each.index),
+            records=fitter.tracker.records,
             verdicts=self._judge.saved(),
-            default_verdicts=tracking.judge.saved(),
+            default_verdicts=fitter.judge.saved(),
             compared=tuple(self._compared),
         )
 
     def recall(self, past: Past) -> None:
         """Resume from a saved `past`. Call it before the first `update`."""
         self._fitter.recall(past.lagged)
-        self._fitter.tracking.tracker.recall(past.kept, past.records)
-        self._fitter.tracking.judge.recall(past.default_verdicts)
+        self._fitter.tracker.recall(past.kept, past.records)
+        self._fitter.judge.recall(past.default_verdicts)
         self._judge.recall(past.verdicts)
         self._compared.extend(past.compared)
         sizes = {each.index: Size(len(each.edges), each.total) for each in past.kept}

@@ -1,7 +1,8 @@
 """From kept fits to rows of scores, for any λ and δ."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -21,11 +22,10 @@ class Detail:
     """The figures behind a `Step` that are not among its columns."""
 
     data_length: float
-    joint_nodes: int | None = None
-    joint_k: int | None = None
-    comparison: int | None = None
+    joint_k: int | None
+    comparison: int | None
     """Which of the window's comparisons gave most of Φ."""
-    run: Run | None = None
+    run: Run | None
     """If the window is flagged, its incident as far as it had come."""
 
 
@@ -41,53 +41,60 @@ class Scorer:
 
     def __init__(self, windows: Sequence[WindowFit], directed: bool, method: str) -> None:
         self._windows, self._directed, self._method = windows, directed, method
-        comparisons = [each for window in windows for each in window.comparisons]
-        self._nodes = [each.nodes for each in comparisons]
-        self._joint_k = [each.codes.joint_k for each in comparisons]
-        self._joint_lengths = np.array([each.codes.joint_length for each in comparisons])
-        self._own = Frontiers([window.own.frontier for window in windows])
-        tables = [each.codes.frontier for each in comparisons]
+        self._comparisons = [each for window in windows for each in window.comparisons]
+        tables = [each.codes.frontier for each in self._comparisons]
         self._pairs = Frontiers(tables, 2) if method == "paper" else Frontiers(tables, by_k=True)
-        if method == "paper":
-            self._earlier = Frontiers([each.earlier.frontier for each in comparisons])
 
     def score(self, lam: float, judge: Judge) -> tuple[list[Step], list[Detail]]:
         """Each window's step and detail at this λ. The `judge` learns from them, in order."""
         chosen, marks = self._own.choose(lam)
-        lengths = chosen["model"] + marks
-        phis, joint_ks = self._change_scores(lam, lengths)
-        floors = epsilon(self._nodes, joint_ks, self._directed, lam, judge.delta, self._method)
-        steps, details, first = [], [], 0
-        summaries = chosen[["k", "marked", "data"]].tolist()
-        for window, (k, marked, data), length in zip(
-            self._windows, summaries, lengths.tolist(), strict=True
+        summaries, lengths = chosen[["k", "marked", "data"]].tolist(), chosen["model"] + marks
+        steps, details = [], []
+        for window, change, (k, marked, data), length in zip(
+            self._windows, self.changes(lam, judge.delta), summaries, lengths.tolist(), strict=True
         ):
             snapshot = window.own.snapshot
-            row = (snapshot.time, len(snapshot.names), len(snapshot.edges), k, marked, length)
-            change, joint_nodes, joint_k = None, None, None
-            if window.comparisons:
-                lag_scores = [
-                    LagScore(each.earlier.snapshot.index, each.share, phis[position])
-                    for position, each in enumerate(window.comparisons, first)
-                ]
-                turnover = window.comparisons[0].codes.turnover
-                change = Change(lag_scores, float(floors[first]), turnover)
-                joint_nodes, joint_k = self._nodes[first], joint_ks[first]
-                first += len(lag_scores)
+            row = snapshot.time, len(snapshot.names), len(snapshot.edges), k, marked, length
             verdict, strongest = judge.judge(window.activity, change)
             steps.append(Step(*row, **verdict))
             run = judge.run if steps[-1].flagged else None
-            details.append(Detail(data, joint_nodes, joint_k, strongest, run))
+            details.append(Detail(data, change.joint_k if change else None, strongest, run))
         return steps, details
 
-    def _change_scores(self, lam: float, own: np.ndarray) -> tuple[list[float], list[int]]:
+    def changes(self, lam: float, delta: float) -> Iterator[Change | None]:
+        """What each window's comparisons give, if it has any."""
+        phis, joint_ks = self._change_scores(lam)
+        nodes = [each.nodes for each in self._comparisons]
+        floors = epsilon(nodes, joint_ks, self._directed, lam, delta, self._method).tolist()
+        scores = zip(self._comparisons, phis, strict=True)
+        lags = [LagScore(each.earlier.snapshot.index, each.share, phi) for each, phi in scores]
+        first = 0
+        for window in self._windows:
+            if count := len(window.comparisons):
+                turnover = window.comparisons[0].codes.turnover
+                yield Change(lags[first : first + count], floors[first], turnover, joint_ks[first])
+            else:
+                yield None
+            first += count
+
+    @cached_property
+    def _own(self) -> Frontiers:
+        return Frontiers([window.own.frontier for window in self._windows])
+
+    @cached_property
+    def _earlier(self) -> Frontiers:
+        return Frontiers([each.earlier.frontier for each in self._comparisons])
+
+    def _change_scores(self, lam: float) -> tuple[list[float], list[int]]:
         """Φ and k⊕ of every comparison."""
         chosen, marks = self._pairs.choose(lam)
         if self._method == "paper":
-            earlier, earlier_marks = self._earlier.choose(lam)
-            later = np.repeat(own, [len(window.comparisons) for window in self._windows])
-            phi = chosen["model"] + marks - later - (earlier["model"] + earlier_marks)
+            (own, own_marks), (old, old_marks) = self._own.choose(lam), self._earlier.choose(lam)
+            counts = [len(window.comparisons) for window in self._windows]
+            later = np.repeat(own["model"] + own_marks, counts)
+            phi = chosen["model"] + marks - later - (old["model"] + old_marks)
             return phi.tolist(), chosen["k"].tolist()
         costs = chosen["model"] + chosen["data"] + marks
         separate = -np.logaddexp.reduceat(-costs, self._pairs.first_of_table)
-        return (self._joint_lengths - separate).tolist(), self._joint_k
+        joint = np.array([each.codes.joint_length for each in self._comparisons])
+        return (joint - separate).tolist(), [each.codes.joint_k for each in self._comparisons]

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any, TypeAlias, cast
 
-import numpy as np
 import pandas as pd
 
 from bsc.blocks import engine_problem
@@ -72,10 +71,6 @@ class FitSettings:
         """The block counts to try on a graph. Only its own size matters, never later windows."""
         wanted = self.k or _K_LADDER[: bisect_right(_K_LADDER, math.isqrt(nodes) + 2)]
         return sorted({min(k, nodes) for k in wanted})
-
-    def by_k(self, labels: np.ndarray) -> dict[int, np.ndarray]:
-        """A graph's partitions, from a row of labels for each of its block counts."""
-        return dict(zip(self.ks_for(labels.shape[1]), labels, strict=True))
 
 
 def fit_settings(

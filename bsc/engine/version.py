@@ -6,12 +6,8 @@ from pathlib import Path
 from bsc.blocks import engine_version
 from bsc.jit import source_digest
 
-_SOURCES = (
-    *("blocks", "codes", "jit.py", "detection/change", "detection/signals", "summary/code.py"),
-    *("usual", "detection/verdicts"),
-    *(f"engine/{name}.py" for name in ("fitting", "graph_fits", "scoring", "settings")),
-    *(f"engine/{name}.py" for name in ("tasks", "tracking", "window_fit")),
-)
+_PACKAGE = Path(__file__).parents[1]
+_SOURCES = ("blocks", "codes", "detection", "engine", "summary", "usual")
 
 
 def fit_version(engine: str) -> str:
@@ -21,6 +17,5 @@ def fit_version(engine: str) -> str:
 
 @cache
 def _digest() -> str:
-    paths = [Path(__file__).parents[1] / name for name in _SOURCES]
-    files = [file for path in paths for file in (path.rglob("*.py") if path.is_dir() else [path])]
+    files = [file for name in _SOURCES for file in (_PACKAGE / name).rglob("*.py")]
     return source_digest(sorted(files, key=Path.as_posix))

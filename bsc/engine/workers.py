@@ -1,13 +1,15 @@
 """Where a fit runs: on this thread, or on a pool whose threads may hand tasks to a cluster."""
 
 import operator
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeVar
 
-from bsc.engine.cluster import open_cluster
+from bsc.engine.cluster import Cluster, connected
 from bsc.engine.fit_memory import memory_errors_explained
 from bsc.errors import InputError
 from bsc.reading.machine import usable_cores
@@ -15,27 +17,37 @@ from bsc.reading.machine import usable_cores
 # More threads than any machine has cores is a mistake in the option.
 MAX_WORKERS = 1024
 # Windows differ in cost, so several are queued for each worker to keep it busy.
-_WINDOWS_AHEAD_PER_WORKER = 4
+_AHEAD_PER_WORKER = 4
+
+_Item, _Outcome = TypeVar("_Item"), TypeVar("_Outcome")
 
 
-class InlineExecutor(Executor):
-    """Runs each call at once in the caller's thread, so that one worker means one core."""
+@dataclass(frozen=True)
+class Workers:
+    """With no `pool`, all work is done in the caller's thread, so one worker means one core."""
 
-    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        future: Future[Any] = Future()
-        future.set_result(fn(*args, **kwargs))
-        return future
+    pool: Executor | None = None
+    ahead: int = 0
+    call: Callable[..., Any] = operator.call
+    """How a worker runs a task: by itself, or on a cluster."""
+
+    def map(self, work: Callable[[_Item], _Outcome], items: Iterable[_Item]) -> Iterator[_Outcome]:
+        """Each item's outcome, in order, with up to `ahead` later ones under way."""
+        if not self.pool:
+            yield from map(work, items)
+            return
+        waiting: deque[Future[_Outcome]] = deque()
+        for item in items:
+            waiting.append(self.pool.submit(work, item))
+            if len(waiting) > self.ahead:
+                # Waking once for several items is cheaper than taking a worker's core for each.
+                if not waiting[0].done():
+                    wait([waiting[self.ahead // 2]])
+                yield waiting.popleft().result()
+        yield from (each.result() for each in waiting)
 
 
-class _Pool(ThreadPoolExecutor):
-    def __init__(self, threads: int, call: Callable[..., Any]) -> None:
-        super().__init__(threads, thread_name_prefix="bsc-fit")
-        self.call = call
-
-
-def task_runner(executor: Executor) -> Callable[..., Any]:
-    """How an executor's threads run a task: by themselves, or on its cluster."""
-    return executor.call if isinstance(executor, _Pool) else operator.call
+THIS_THREAD = Workers()
 
 
 def checked_workers(workers: int | None) -> int:
@@ -48,36 +60,22 @@ def checked_workers(workers: int | None) -> int:
 
 
 @contextmanager
-def open_executor(
-    workers: int | None, scheduler: str | None, engine: str
-) -> Iterator[tuple[Executor, int]]:
-    """An executor, and how many windows to keep under way so that it is never idle."""
-    with (
-        memory_errors_explained(),
-        _executor(checked_workers(workers), scheduler, engine) as opened,
-    ):
-        yield opened
-
-
-@contextmanager
-def _executor(workers: int, scheduler: str | None, engine: str) -> Iterator[tuple[Executor, int]]:
-    if scheduler is not None:
-        with open_cluster(scheduler, engine) as cluster:
+def open_workers(count: int | None, scheduler: str | None, engine: str) -> Iterator[Workers]:
+    """So many threads, or with a `scheduler` as many as keep its cluster busy."""
+    count, workers = checked_workers(count), THIS_THREAD
+    with memory_errors_explained(), ExitStack() as on_leaving:
+        if scheduler is not None:
+            cluster = Cluster(on_leaving.enter_context(connected(scheduler)), engine)
             # Each thread waits for one remote task, and Dask needs some in hand to keep busy.
-            threads = _WINDOWS_AHEAD_PER_WORKER * cluster.threads
-            pool = _Pool(min(threads, MAX_WORKERS), cluster.call)
-            try:
-                yield pool, threads
-            finally:
-                # A thread that is still using the client when that closes could wait for ever.
-                cluster.abandoned = True
-                pool.shutdown(cancel_futures=True)
-    elif workers == 1:
-        yield InlineExecutor(), 0
-    else:
-        pool = _Pool(workers, operator.call)
-        try:
-            yield pool, _WINDOWS_AHEAD_PER_WORKER * workers
-        finally:
+            threads = _AHEAD_PER_WORKER * cluster.threads
+            pool = ThreadPoolExecutor(min(threads, MAX_WORKERS), "bsc-fit")
+            # A thread that is still using the client when that closes could wait for ever.
+            on_leaving.callback(pool.shutdown, cancel_futures=True)
+            on_leaving.callback(cluster.abandoned.set)
+            workers = Workers(pool, threads, cluster.call)
+        elif count > 1:
+            pool = ThreadPoolExecutor(count, "bsc-fit")
             # An abandoned fit must not make its caller wait, nor go on using the cores.
-            pool.shutdown(wait=False, cancel_futures=True)
+            on_leaving.callback(pool.shutdown, wait=False, cancel_futures=True)
+            workers = Workers(pool, _AHEAD_PER_WORKER * count)
+        yield workers

@@ -1,6 +1,7 @@
 import errno
 import os
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,13 +10,14 @@ import pytest
 import bsc
 from bsc.blocks.kernels.schedule import find_partitions
 from bsc.detection.signals.tracker import SignalTracker
-from bsc.engine import cache_keys, tasks
-from bsc.engine.cache import PARTITIONS, WINDOW, FitCache, cache_folder
+from bsc.engine import graph_fits, saved_fit
+from bsc.engine.cache import FitCache, cache_folder
 from tests import streams
 from tests.usual.traffic import OAK, daily, oak_times
 
 EDGES = streams.reshuffled(steps=4, at=2)
 KEY = "0" * 64
+PARTITIONS, WINDOW = "labels", "window"
 LABELS = np.array([[0, 0, 0, 0], [0, 1, 1, 0]], dtype=np.uint8).tobytes()
 
 
@@ -23,8 +25,8 @@ LABELS = np.array([[0, 0, 0, 0], [0, 1, 1, 0]], dtype=np.uint8).tobytes()
 def searches(monkeypatch, tmp_path):
     """Starts from an empty cache, and lists every search that really runs."""
     monkeypatch.setenv("BSC_CACHE_DIR", str(tmp_path))
-    calls, real = [], tasks.search
-    monkeypatch.setattr(tasks, "search", lambda *task: calls.append(task) or real(*task))
+    calls, real = [], graph_fits.search
+    monkeypatch.setattr(graph_fits, "search", lambda *task: calls.append(task) or real(*task))
     return calls
 
 
@@ -38,8 +40,8 @@ def fitted(monkeypatch, searches):
     return windows
 
 
-def entries(version):
-    return [path for path in cache_folder().iterdir() if path.read_bytes()[4:5] == bytes([version])]
+def entries(kind):
+    return list(cache_folder().glob(f"*.{kind}.bscp"))
 
 
 def assert_same(one, other):
@@ -78,17 +80,17 @@ def test_settings_and_engine_version_are_part_of_the_key(searches, monkeypatch):
 
 @pytest.mark.parametrize(
     "damage",
-    [lambda b: b"", lambda b: b[:-9], lambda b: b[:-1] + b"\x63", lambda b: b"BSCP\x09" + b[5:]],
+    [lambda b: b"", lambda b: b[:-9], lambda b: b[:-1] + b"\x63", lambda b: b"BSCP\x04" + b],
 )
-@pytest.mark.parametrize("versions", [(PARTITIONS,), (WINDOW,), (PARTITIONS, WINDOW)])
-def test_a_damaged_entry_is_refitted(searches, fitted, damage, versions):
+@pytest.mark.parametrize("kinds", [(PARTITIONS,), (WINDOW,), (PARTITIONS, WINDOW)])
+def test_a_damaged_entry_is_refitted(searches, fitted, damage, kinds):
     expected = table(EDGES[:1])
-    for entry in [path for version in versions for path in entries(version)]:
+    for entry in [path for kind in kinds for path in entries(kind)]:
         entry.write_bytes(damage(entry.read_bytes()))
     for _ in range(2):
         pd.testing.assert_frame_equal(table(EDGES[:1]), expected, check_exact=True)
-    assert len(searches) == len(versions)
-    assert len(fitted) == 1 + (WINDOW in versions)
+    assert len(searches) == len(kinds)
+    assert len(fitted) == 1 + (WINDOW in kinds)
 
 
 @pytest.mark.parametrize(
@@ -109,7 +111,7 @@ def test_a_second_fit_is_read_whole_and_is_the_same(fitted, options):
 def test_only_windows_without_an_entry_are_fitted_and_signals_carry_on(fitted, workers):
     stream = bsc.read_stream(streams.weekly(days=80, nodes=16), weight="weight")
     first = bsc.fit(stream, k=2, workers=1)
-    keys = cache_keys.WindowKeys(first.settings, stream.directed, stream.window)
+    keys = saved_fit.WindowKeys(first.settings, stream.directed, stream.window)
     lost = [0, 3, 4, 70, 79]
     for row, key in enumerate(map(keys.next, stream.snapshots)):
         if row in lost:
@@ -145,7 +147,7 @@ def test_a_full_disk_leaves_no_draft(searches, monkeypatch):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     table(EDGES[:1], cache=False)
-    monkeypatch.setattr(os, "replace", refuse)
+    monkeypatch.setattr(Path, "replace", refuse)
     assert len(table(EDGES)) == 4
     assert list(cache_folder().iterdir()) == []
 
@@ -171,19 +173,19 @@ def test_it_is_private_to_the_user(searches):
 
 def test_size_is_bounded_and_recently_used_entries_stay(tmp_path):
     store = FitCache(tmp_path, max_bytes=20 * 4096)
-    store.write(KEY, PARTITIONS, LABELS)
+    store.write(KEY, LABELS)
     for number in range(1, 100):
-        store.write(f"{number:064x}", PARTITIONS, LABELS)
+        store.write(f"{number:064x}", LABELS)
         os.utime(tmp_path / f"{number:064x}.bscp", (number, number))
-        assert store.read(KEY, PARTITIONS) is not None
+        assert store.read(KEY) is not None
         assert store.size()[1] <= 20 * 4096
-    assert store.read(f"{1:064x}", PARTITIONS) is None
+    assert store.read(f"{1:064x}") is None
 
 
 def test_clearing_spares_other_files(tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     store = FitCache(tmp_path)
-    store.write(KEY, PARTITIONS, LABELS)
+    store.write(KEY, LABELS)
     store.clear()
     assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
 
@@ -193,8 +195,8 @@ def test_concurrent_writers_never_expose_a_partial_entry(tmp_path):
 
     def write_then_read(_):
         store = FitCache(tmp_path)
-        store.write(KEY, PARTITIONS, large)
-        return store.read(KEY, PARTITIONS) == large
+        store.write(KEY, large)
+        return store.read(KEY) == large
 
     with ThreadPoolExecutor(6) as pool:
         assert all(pool.map(write_then_read, range(60)))
@@ -203,6 +205,7 @@ def test_concurrent_writers_never_expose_a_partial_entry(tmp_path):
 def test_an_entry_holds_no_name_and_still_gives_the_node_that_moved(fitted):
     stream = bsc.read_stream(daily(oak_times({12: 30}), 15, 0), window="1d")
     first = bsc.fit(stream, k=1)
+    assert entries(WINDOW)
     assert not any(OAK.encode() in entry.read_bytes() for entry in entries(WINDOW))
     fitted.clear()
     again = bsc.fit(stream, k=1)

@@ -34,7 +34,7 @@ def test_a_cluster_gives_identical_results_even_when_a_worker_dies():
     with local_cluster(2) as local:
         address = local.scheduler_address
         pd.testing.assert_frame_equal(table(scheduler=address), expected, check_exact=True)
-        assert local.scheduler.n_tasks == 30 + 29
+        assert local.scheduler.n_tasks == 30 + 2 * 29
         victim = local.workers[0].process.process
 
         def kill_a_worker(done, total):

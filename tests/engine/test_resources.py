@@ -117,7 +117,7 @@ def test_the_estimate_is_near_the_measured_peak():
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_running_out_all_the_same_is_explained(monkeypatch, workers):
-    monkeypatch.setattr(graph_fits, "fit_graph", Mock(side_effect=MemoryError))
+    monkeypatch.setattr(graph_fits, "search", Mock(side_effect=MemoryError))
     with pytest.raises(bsc.InputError, match=r"ran out of memory.*shorter window"):
         bsc.fit(STREAM, workers=workers, cache=False)
 

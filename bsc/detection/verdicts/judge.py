@@ -55,6 +55,8 @@ class Change(NamedTuple):
     epsilon: float
     turnover: float
     """The share of the flips that belong to nodes active in only one of the two snapshots."""
+    joint_k: int = 0
+    """k⊕ at the shortest lag."""
 
 
 class _Phi(NamedTuple):

@@ -1,5 +1,6 @@
 """Each signal answers to its own kind of change, and routine raises none."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -88,7 +89,12 @@ def test_the_rhythm_can_be_set_or_switched_off():
     rows = streams.weekly()
     assert scored(rows, rhythm="none").fit.periods == ()
     assert scored(rows, rhythm=5).fit.rhythm_words == "every 5 windows"
-    assert scored(rows).fit.with_rhythm(7).score().signals.equals(scored(rows, rhythm=7).signals)
+    fit = scored(rows).fit
+    assert (
+        fit.with_signals_for(replace(fit.settings, rhythm=7))
+        .score()
+        .signals.equals(scored(rows, rhythm=7).signals)
+    )
 
 
 @pytest.mark.parametrize("rhythm", ["weekly", 0, -7, 2.5, 10**9, True])
