@@ -161,7 +161,7 @@ def signals() -> None:
     heading("stream", "fit", "of which signals", "added to the fit", "a new λ and δ")
     for name, (stream, k) in varied_streams().items():
         fit, whole = timed(partial(bsc.fit, stream, k=k, workers=1, cache=False))
-        part = timed(partial(fit.with_rhythm, "auto"))[1]
+        part = timed(partial(fit.with_signals_for, fit.settings))[1]
         scoring = f"{1000 * timed(fit.score)[1]:.0f} ms"
         row(name, f"{whole:.1f} s", f"{part:.2f} s", f"{part / (whole - part):.0%}", scoring)
 

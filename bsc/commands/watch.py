@@ -18,7 +18,7 @@ from bsc.commands.flags import given
 from bsc.commands.inputs import Inputs
 from bsc.commands.tables import mention_compiling
 from bsc.engine.cache import open_cache
-from bsc.engine.workers import open_executor
+from bsc.engine.workers import open_workers
 from bsc.errors import InputError, Message
 from bsc.explanation.incidents import DISMISSED
 from bsc.explanation.verdicts import periods_marked
@@ -64,10 +64,10 @@ def watch(arguments: Namespace) -> None:
         elif waiting := len(watcher.outbox.waiting):
             held = f"The state holds {counted(waiting, 'undelivered notification')}."
             warn(Message(held, "Give {notify} to go on delivering."))
-        running = open_executor(arguments.workers, arguments.scheduler, watcher.settings.engine)
-        executor, ahead = stack.enter_context(running)
+        running = open_workers(arguments.workers, arguments.scheduler, watcher.settings.engine)
+        workers = stack.enter_context(running)
         while not watcher.feed.ended:
-            for step in watcher.poll(executor, ahead):
+            for step in watcher.poll(workers):
                 # One write, so that a kill cannot leave half a line.
                 sys.stdout.write(json.dumps(step.to_dict(arguments.signals)) + "\n")
                 sys.stdout.flush()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from bsc.changes.evidence import WINDOWS_LEARNED
-from bsc.detection.signals.history import Record
+from bsc.detection.signals.history import WindowRecord
 from bsc.detection.verdicts.step import Step
 from bsc.engine.cache import FitCache
 from bsc.engine.fitting import Fitter
@@ -28,7 +28,7 @@ class Past:
     """The snapshots that a lag can still reach."""
     kept: Sequence[Snapshot]
     """The snapshots that a signal can still reach."""
-    records: Sequence[Record]
+    records: Sequence[WindowRecord]
     verdicts: dict[str, Any]
     default_verdicts: dict[str, Any]
     """The same at the default λ and δ, which decide what is kept out of the usual."""

@@ -14,7 +14,7 @@ import numpy as np
 from msgspec import msgpack
 
 from bsc.detection.change.comparison import PairCodes
-from bsc.detection.signals.history import Record
+from bsc.detection.signals.history import WindowRecord
 from bsc.detection.signals.tracker import Activity
 from bsc.engine.settings import FitSettings
 from bsc.engine.version import fit_version
@@ -70,7 +70,7 @@ class SavedFit:
         """Its signals, linked to the `earlier` windows that they name by number."""
         saved = self._fields
         fields = saved | {
-            "record": Record.from_json(saved["record"]),
+            "record": WindowRecord.from_json(saved["record"]),
             "last": earlier.get(saved["last"]),
             "peers": tuple(earlier[each] for each in saved["peers"]),
             "former": tuple(earlier[each] for each in saved["former"]),

@@ -19,7 +19,8 @@ MAX_WORKERS = 1024
 # Windows differ in cost, so several are queued for each worker to keep it busy.
 _AHEAD_PER_WORKER = 4
 
-_Item, _Outcome = TypeVar("_Item"), TypeVar("_Outcome")
+_Item = TypeVar("_Item")
+_Outcome = TypeVar("_Outcome")
 
 
 @dataclass(frozen=True)

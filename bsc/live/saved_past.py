@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bsc.detection.signals.history import Record
+from bsc.detection.signals.history import WindowRecord
 from bsc.engine.online import Past
 from bsc.live.saved_reading import canonical
 from bsc.stream.snapshot import Snapshot
@@ -37,7 +37,7 @@ class PastWriter:
         return {
             "older": listed(sorted(older, key=lambda each: each.index), _packed),
             "kept": listed(past.kept, _packed),
-            "records": listed(past.records, Record._asdict),
+            "records": listed(past.records, WindowRecord._asdict),
             "compared": canonical([[each.index for each in windows] for windows in compared]),
             "recent": canonical([_plain(each) for each in past.lagged]),
             "verdicts": canonical(past.verdicts),
@@ -53,7 +53,7 @@ def read(content: dict[str, Any], window: Window) -> Past:
     return Past(
         [_snapshot(each, window) for each in content["recent"]],
         kept,
-        list(map(Record.from_json, content["records"])),
+        list(map(WindowRecord.from_json, content["records"])),
         content["verdicts"],
         content["default_verdicts"],
         [Compared(at[now], tuple(at[e] for e in peers)) for now, *peers in content["compared"]],

@@ -1,7 +1,6 @@
 """Score each window of a feed as it closes, and keep the state that lets this resume."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor
 from dataclasses import asdict, replace
 from functools import partial
 from itertools import pairwise
@@ -11,6 +10,7 @@ from typing import Any
 from bsc.detection.verdicts.step import Step
 from bsc.engine.cache import FitCache
 from bsc.engine.online import Detector, Past
+from bsc.engine.workers import THIS_THREAD, Workers
 from bsc.live import saved_reading, state
 from bsc.live.announcer import Announced, Announcer
 from bsc.live.feed import Feed
@@ -74,7 +74,7 @@ class Watcher:
                 self.feed.steady_nodes = _steady_nodes(saved.past)
             self._save_place()
 
-    def poll(self, executor: Executor | None = None, ahead: int = 0) -> Iterator[Step]:
+    def poll(self, workers: Workers = THIS_THREAD) -> Iterator[Step]:
         """Yield a step for each newly closed window.
 
         The state is saved when the caller asks for the next step, so after a kill the last step
@@ -97,7 +97,7 @@ class Watcher:
         # Which stream these rows are of is not known until the newest file is reached.
         if not (feed.behind and feed.steady_nodes):
             self._announcer.lost([each for each in reading.losses.recent if not each.doubt])
-        for scored in self._detector.update(closed, executor, ahead):
+        for scored in self._detector.update(closed, workers):
             yield scored.step
             sentence = partial(sentence_for, scored, reading, self.settings, self._scoring)
             self._announcer.scored(scored, sentence)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import bsc
-from bsc.engine import tasks
+from bsc.engine import graph_fits
 from bsc.engine.batch import fit_onward
 from bsc.live.first_rows import Cutting
 from bsc.live.growing_stream import GrowingStream
@@ -19,8 +19,8 @@ def test_only_new_windows_are_fitted(path, monkeypatch):
     append(path, HEADER + "".join(WINDOWS[:5]))
     watching = Watching(path)
     watching.catch_up()
-    searches, real = [], tasks.search
-    monkeypatch.setattr(tasks, "search", lambda *task: searches.append(task) or real(*task))
+    searches, real = [], graph_fits.search
+    monkeypatch.setattr(graph_fits, "search", lambda *task: searches.append(task) or real(*task))
     append(path, WINDOWS[5])
     assert len(watching.catch_up()) == 4
     assert len(searches) == 2

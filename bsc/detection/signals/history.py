@@ -31,7 +31,7 @@ _LIGHTEST = 1e-150
 _Values = TypeVar("_Values", float, np.ndarray)
 
 
-class Record(NamedTuple):
+class WindowRecord(NamedTuple):
     """The numbers that later windows need of an earlier one."""
 
     window: int
@@ -82,11 +82,11 @@ class RecentRecords:
     """The latest `length` records. The last `HISTORY` of them say what is typical."""
 
     def __init__(self, length: int) -> None:
-        self.records: deque[Record] = deque(maxlen=length)
+        self.records: deque[WindowRecord] = deque(maxlen=length)
         self._gaps = np.full((HISTORY, 2, len(GAPS)), np.nan)
         """By window, reference and gap. NaN where one teaches nothing or was not saved."""
 
-    def add(self, record: Record) -> None:
+    def add(self, record: WindowRecord) -> None:
         self.records.append(record)
         gaps = {} if record.standing.excluded or record.is_explained else record.gaps
         row = [[gaps.get(by, {}).get(gap.name, np.nan) for gap in GAPS] for by in (LAST, USUAL)]

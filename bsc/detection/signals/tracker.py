@@ -13,7 +13,7 @@ from typing import TypeAlias
 import numpy as np
 
 from bsc.detection.signals.contrast import Background, Contrast
-from bsc.detection.signals.history import HISTORY, LAST, USUAL, RecentRecords, Record
+from bsc.detection.signals.history import HISTORY, LAST, USUAL, RecentRecords, WindowRecord
 from bsc.detection.signals.kinds import (
     KINDS,
     NOTABLE,
@@ -54,7 +54,7 @@ _Against: TypeAlias = Callable[[Peers], Reference]
 class Activity:
     """How a window's traffic stands against the stream's past. It does not depend on λ or δ."""
 
-    record: Record
+    record: WindowRecord
     last: Snapshot | None = None
     peers: tuple[Snapshot, ...] = ()
     """The snapshots that make what is usual, the latest first."""
@@ -107,12 +107,12 @@ class SignalTracker:
         self._link_memory = LinkMemory()
         self._not_in_link_memory: deque[int] = deque(maxlen=LINK_MEMORY)
         """Recalled windows. Their links are read only when `update` needs them."""
-        self._stood_out: dict[int, Record] = {}
+        self._stood_out: dict[int, WindowRecord] = {}
         """The records of the recurring days, which may be older than all others."""
         self._recurring = RecurringDays(rhythm == "month") if self.past.day else None
 
     @property
-    def records(self) -> list[Record]:
+    def records(self) -> list[WindowRecord]:
         """The numbers kept of recent windows, in time order. `recall` takes them back."""
         held = self._stood_out | {each.window: each for each in self._history.records}
         return [held[window] for window in sorted(held)]
@@ -123,7 +123,7 @@ class SignalTracker:
         recurring = self._recurring.snapshots if self._recurring else ()
         return {each.index: each for each in recurring} | self.past.kept
 
-    def recall(self, snapshots: Sequence[Snapshot], records: Iterable[Record]) -> None:
+    def recall(self, snapshots: Sequence[Snapshot], records: Iterable[WindowRecord]) -> None:
         """Resume from saved `snapshots` and `records`, as if `update` had just seen them."""
         by_window = {record.window: record for record in records}
         for record in by_window.values():
@@ -146,7 +146,7 @@ class SignalTracker:
         now = self._with_keys(snapshot.whole)
         new, known_links = self._link_memory.add(now)
         expected = self._calendar.label(snapshot.index) is not None
-        record = Record(
+        record = WindowRecord(
             window=snapshot.index,
             links=len(now.pairs),
             total=now.snapshot.total,
@@ -170,7 +170,7 @@ class SignalTracker:
             self._keyed = {at: each for at, each in self._keyed.items() if at in self.past.kept}
         return activity
 
-    def _hold_if_recurring(self, snapshot: Snapshot, record: Record) -> None:
+    def _hold_if_recurring(self, snapshot: Snapshot, record: WindowRecord) -> None:
         """Keep a window that may be a peer for the same day of later months and fortnights.
 
         It must have stood out, and only briefly, or else have come as the earlier ones did.
@@ -184,7 +184,7 @@ class SignalTracker:
                 each.index: records[each.index] for each in self._recurring.snapshots
             }
 
-    def _add_record(self, record: Record) -> None:
+    def _add_record(self, record: WindowRecord) -> None:
         mix = record.gaps[LAST][PAIRS.name] if record.gaps else math.nan
         tick = self.past.tick(record.window)
         # The hour that the clocks skip in spring is no empty window, so this one stands for it.
@@ -202,7 +202,7 @@ class SignalTracker:
         return bulk_ratio(now, list(map(self._with_keys, peers)))
 
     def _measure(
-        self, now: Keyed, record: Record, new: np.ndarray, known_links: int
+        self, now: Keyed, record: WindowRecord, new: np.ndarray, known_links: int
     ) -> tuple[Activity, _Against]:
         history, past, window = self._history, self.past, record.window
         before, typical = history.records[-1], history.typical_gaps()
@@ -336,7 +336,7 @@ class SignalTracker:
         return usual, weekend, first_time_off
 
 
-def _mean_scores(last: Reference, usual: Reference, before: Record) -> dict[str, float]:
+def _mean_scores(last: Reference, usual: Reference, before: WindowRecord) -> dict[str, float]:
     """Each gap's mean score over the two references."""
     # Where the last window was itself far off, coming back to the usual is no surprise.
     lower = lesser(usual.scores, last.scores)

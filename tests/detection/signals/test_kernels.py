@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from bsc.detection.signals.history import LAST, USUAL, RecentRecords, Record, spread_of
+from bsc.detection.signals.history import LAST, USUAL, RecentRecords, WindowRecord, spread_of
 from bsc.detection.signals.kinds import GAPS
 from bsc.detection.signals.link_memory import LINK_MEMORY, LinkMemory
 from bsc.usual.totals import Keyed
@@ -27,10 +27,10 @@ def test_a_link_is_new_if_its_nodes_were_seen_of_late_and_it_was_not():
 
 def history_of(mixes):
     history = RecentRecords(100)
-    history.add(Record(0, 1, 1.0))
+    history.add(WindowRecord(0, 1, 1.0))
     for window, mix in enumerate(mixes, 1):
         gaps = {gap.name: mix for gap in GAPS}
-        history.add(Record(window, 2, 2.0 * window, gaps={LAST: gaps, USUAL: gaps}))
+        history.add(WindowRecord(window, 2, 2.0 * window, gaps={LAST: gaps, USUAL: gaps}))
     return history
 
 
