@@ -27,6 +27,7 @@ st.html(f"<p class=echo>{st.select_slider('λ', range(22), key='lam')}</p>")
 """
 SLIDERS = {"lam": "λ", "delta": "δ", "snapshot": "time"}
 FIRST_CHART = ".st-key-timeline [data-drawn]"
+ANY_CHART = ".bsc-figure[data-drawn]"
 STORY_CHART = ".st-key-story [data-drawn]"
 # Runs in the page. From a slider's release to the frame after each chart, or the empty app's
 # text, has been redrawn. A move that changes no chart still changes the address. The watch runs
@@ -73,30 +74,34 @@ def empty_app(folder: Path):
     return lambda port: [*run, "--server.headless=true", f"--server.port={port}"]
 
 
-def launch(browser: Browser, command, awaited: str, **variables: str) -> float:
-    """Seconds from starting the server to `awaited` in a new tab with an empty cache."""
-    page, start = browser.new_page(), time.perf_counter()
+def launch(browser: Browser, command, *awaited: str, **variables: str) -> list[float]:
+    """Seconds from starting the server to each of `awaited`, in a new tab with an empty cache."""
+    page, start, seconds = browser.new_page(), time.perf_counter(), []
     with serve(command, **variables) as url:
         page.goto(url)
-        page.wait_for_selector(awaited, timeout=FIT_PATIENCE_MS)
-        seconds = time.perf_counter() - start
+        for selector in awaited:
+            page.wait_for_selector(selector, timeout=FIT_PATIENCE_MS)
+            seconds.append(time.perf_counter() - start)
         page.close()
     return seconds
 
 
 def launches(browser: Browser, folder: Path) -> None:
     fresh = {"NUMBA_CACHE_DIR": str(folder / "numba"), "BSC_CACHE_DIR": str(folder / "first")}
-    first = launch(browser, bsc_dashboard(), FIRST_CHART, **fresh)
+    story, timeline = launch(browser, bsc_dashboard(), ANY_CHART, FIRST_CHART, **fresh)
     pairs = [
-        (
-            launch(browser, empty_app(folder), ".echo"),
-            launch(browser, bsc_dashboard(), FIRST_CHART, **fresh),
-        )
+        launch(browser, empty_app(folder), ".echo")
+        + launch(browser, bsc_dashboard(), FIRST_CHART, **fresh)
         for _ in range(LAUNCHES)
     ]
     empty, usual = map(median, zip(*pairs, strict=True))
-    print("| launch to the first demo chart | seconds | × the empty app |\n|---|---|---|")
-    for what, seconds in (("empty app", empty), ("BSC", usual), ("BSC, first ever", first)):
+    print("| launch | seconds | × the empty app |\n|---|---|---|")
+    for what, seconds in (
+        ("empty app", empty),
+        ("BSC, to the timeline", usual),
+        ("BSC, first ever, to the story's chart", story),
+        ("BSC, first ever, to the timeline", timeline),
+    ):
         print(f"| {what} | {seconds:.1f} | {seconds / empty:.1f} |", flush=True)
 
 

@@ -24,7 +24,7 @@ else:
     text.title(form.source.title, "This file is not open yet. Choose below how to read it.")
 
 if not form.source.demo:
-    text.heading("How it is read", "guessed from the content; change whatever is wrong")
+    text.heading("How it is read", "“Auto” is a guess from the content; change whatever is wrong")
     form.controls()
 form.preview()
 if form.opened:

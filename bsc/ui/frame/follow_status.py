@@ -1,12 +1,11 @@
 """The parts of a page that watch a followed file."""
 
-from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
 from bsc.times.values import plain_time
-from bsc.ui.state.followed_file import FollowedFile, choose_waiting, waiting_for
+from bsc.ui.state.followed_file import FollowedFile, choose_waiting
 from bsc.ui.state.session import Attempt, Session
 from bsc.ui.widgets import text
 from bsc.ui.widgets.controls import described, mirror, mirror_in_menu, side_by_side
@@ -20,16 +19,14 @@ _NOTICES_SHOWN = 8
 
 def status(session: Session, live: FollowedFile) -> None:
     """A line of counts that keeps itself up to date, and redraws the page when a window closes."""
-    page_is_drawn, needed = False, live.lateness_needed
+    page_is_drawn, needed, waiting = False, live.lateness_needed, live.waiting
 
     @st.fragment(run_every=POLL_SECONDS)
     def line() -> None:
-        if page_is_drawn and live.waiting != waiting_for(live.path) and not session.failure:
-            session.reopen()
-            st.rerun()
         # Polling in the page's own run could restart it for ever on a fast stream.
         if page_is_drawn and (
-            live.poll() is not session.loaded.stream or live.lateness_needed != needed
+            live.poll() is not session.loaded.stream
+            or (live.lateness_needed, live.waiting) != (needed, waiting)
         ):
             st.rerun()
         rows, late, unreadable = live.counts
@@ -55,10 +52,9 @@ def status(session: Session, live: FollowedFile) -> None:
         with st.container():
             line()
         # Outside the line, which is redrawn every second, so that typing is not disturbed.
-        lateness = live.waiting.lateness
-        label = f"Waits {lateness} for late rows" if lateness else "Late rows"
+        label = f"Waits {waiting.lateness} for late rows" if waiting.lateness else "Late rows"
         with st.popover(label, type="tertiary", key="live_waiting"):
-            _waiting_fields(session, live, session.reopen)
+            _waiting_fields(session, live)
             text.caption("These apply to everyone who has this dashboard open.")
     if needed:
         _offer(session, live, needed)
@@ -95,7 +91,7 @@ def waiting_room(session: Session, attempt: Attempt, live: FollowedFile) -> None
     with st.container(horizontal=True, vertical_alignment="bottom"):
         tied = mirror("first_window", str(attempt.options.get("window", "")), choose)
         st.text_input(placeholder="such as 1min or 1h", width=220, **described("window"), **tied)
-        _waiting_fields(session, live, partial(session.open, attempt.source, attempt.options))
+        _waiting_fields(session, live)
         st.button("Look at a demo meanwhile", on_click=setattr, args=(session, "attempt", None))
 
 
@@ -108,20 +104,18 @@ def _offer(session: Session, live: FollowedFile, needed: str) -> None:
     with side_by_side(wrap=False):
         lead = "Late rows were left out, which can cause false incidents."
         text.notice("warning", f"A wait of {needed} would have kept them. {effect}", lead)
-        accept = partial(_change, session, live, session.reopen, "lateness", needed)
+        accept = partial(_change, session, live, "lateness", needed)
         st.button(f"Wait {needed} for late rows", key="keep_late_rows", on_click=accept)
 
 
-def _waiting_fields(session: Session, live: FollowedFile, reopen: Callable[[], None]) -> None:
+def _waiting_fields(session: Session, live: FollowedFile) -> None:
     for name, default in ("lateness", "auto"), ("grace", "none"):
         value, hint = getattr(live.waiting, name) or "", f"{default}; or such as 5min"
-        tied = mirror_in_menu(f"live_{name}", value, partial(_change, session, live, reopen, name))
+        tied = mirror_in_menu(f"live_{name}", value, partial(_change, session, live, name))
         st.text_input(placeholder=hint, width=220, **described(name), **tied)
 
 
-def _change(
-    session: Session, live: FollowedFile, reopen: Callable[[], None], name: str, typed: str
-) -> None:
+def _change(session: Session, live: FollowedFile, name: str, typed: str) -> None:
     with session.reporting():
         choose_waiting(live.path, **{name: typed.strip() or None})
-        reopen()
+        live.poll()

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any
@@ -35,39 +35,20 @@ _chosen_waiting: dict[Path, Waiting] = {}
 class FollowedFile:
     """A followed file whose errors are kept to be shown, along with all that it has read."""
 
-    def __init__(
-        self, path: Path, options: ReadOptions, cutting: Cutting, waiting: Waiting
-    ) -> None:
-        self.path, self.waiting = path, waiting
+    def __init__(self, path: Path, options: ReadOptions, cutting: Cutting) -> None:
+        self.path, self.waiting = path, waiting_for(path)
         self.stream: Stream | None = None
         self.error: InputError | None = None
-        self._options, self._cutting = options, replace(cutting, lateness=waiting.lateness)
-        passed = _rotated_before_first_reading(path)
-        self._growing = GrowingStream(path, options, self._cutting, waiting.clock(), passed)
-        self._lock = threading.Lock()
-
-    def with_waiting(self, waiting: Waiting) -> "FollowedFile":
-        """A fresh reading if that may win late rows back and loses nothing; else this one."""
-        if waiting == self.waiting:
-            return self
-        self.poll()
-        _, late, _ = self.counts
-        if late and self.can_read_again and waiting.keeps_more_than(self.waiting):
-            fresh = FollowedFile(self.path, self._options, self._cutting, waiting)
-            if fresh.poll():
-                return fresh
-        with self._lock:
-            self._growing.feed.wait_differently(waiting.lateness, waiting.clock())
-            self.waiting = waiting
-        return self
+        self._options, self._cutting, self._lock = options, cutting, threading.Lock()
+        self._growing = self._from_the_start()
 
     def poll(self) -> Stream | None:
         """Read any new rows. Gives the stream, or `None` until a window has closed."""
         with self._lock:
             try:
-                if (grown := self._growing.poll()) and len(grown) > len(self.stream or ()):
-                    duration = as_duration(self._cutting.window, grown.window)
-                    self.stream = replace(grown, duration=None if grown.dated else duration)
+                self._take(self._growing.poll())
+                if waiting_for(self.path) != self.waiting:
+                    self._wait_differently()
             except InputError as error:
                 self.error = error.with_traceback(None)
             else:
@@ -75,6 +56,27 @@ class FollowedFile:
                 if self._growing.feed.reading:
                     self.error = None
             return self.stream
+
+    def _from_the_start(self) -> GrowingStream:
+        cutting = replace(self._cutting, lateness=self.waiting.lateness)
+        passed = _rotated_before_first_reading(self.path)
+        return GrowingStream(self.path, self._options, cutting, self.waiting.clock(), passed)
+
+    def _take(self, stream: Stream | None) -> None:
+        if stream and stream.snapshots is not (self.stream and self.stream.snapshots):
+            duration = None if stream.dated else as_duration(self._cutting.window, stream.window)
+            self.stream = replace(stream, duration=duration)
+
+    def _wait_differently(self) -> None:
+        """The file is read again if that may win late rows back and loses nothing."""
+        earlier, self.waiting = self.waiting, waiting_for(self.path)
+        self._growing.feed.wait_differently(self.waiting.lateness, self.waiting.clock())
+        _, late, _ = self.counts
+        if late and self.can_read_again and self.waiting.keeps_more_than(earlier):
+            fresh = self._from_the_start()
+            if stream := fresh.poll():
+                self._growing = fresh
+                self._take(stream)
 
     @property
     def notices(self) -> list[str]:
@@ -110,9 +112,8 @@ class FollowedFile:
             feed = self._growing.feed
             if not feed.reading or (current := feed.reading.windower.current) is None:
                 return None
-            return (
-                feed.reading.windower.window.end(current) if feed.is_overdue(current + 1) else None
-            )
+            end = feed.reading.windower.window.end(current)
+            return end if feed.is_overdue(current + 1) else None
 
     @property
     def head(self) -> Events:
@@ -175,23 +176,13 @@ def waiting_for(path: Path) -> Waiting:
 
 
 def choose_waiting(path: Path, **changes: str | None) -> None:
-    """Takes effect at the next `follow`. Raises `InputError` for a bad duration."""
+    """Takes effect at the next `poll`. Raises `InputError` for a bad duration."""
     _chosen_waiting[path] = replace(waiting_for(path), **changes)
 
 
+_shared = lru_cache(maxsize=_READINGS_KEPT)(FollowedFile)
+
+
 def follow(path: Path, options: ReadOptions, **cutting: Any) -> FollowedFile:
-    shared = _shared_reading(path, options, Cutting(**cutting))
-    with shared.lock:
-        shared.file = shared.file.with_waiting(waiting_for(path))
-        return shared.file
-
-
-@dataclass
-class _SharedReading:
-    file: FollowedFile
-    lock: threading.Lock
-
-
-@lru_cache(maxsize=_READINGS_KEPT)
-def _shared_reading(path: Path, options: ReadOptions, cutting: Cutting) -> _SharedReading:
-    return _SharedReading(FollowedFile(path, options, cutting, waiting_for(path)), threading.Lock())
+    """The one reading that all visitors with these options share."""
+    return _shared(path, options, Cutting(**cutting))

@@ -37,7 +37,7 @@ _COLUMNS = {
     "hits": st.column_config.NumberColumn("Hits", help="Known events that got an alarm."),
     "misses": st.column_config.NumberColumn("Misses", help="Known events that got no alarm."),
     "false_alarms": st.column_config.NumberColumn(
-        "False alarms", help="Alarms with no known event nearby."
+        "False alarms", help="Alarms with no known event nearby, even if they are real."
     ),
 }
 

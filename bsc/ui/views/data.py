@@ -162,27 +162,19 @@ def _ids(table: NodeTable) -> set[str]:
     return {*table.names, *table.groups, *table.coordinates}
 
 
-def _described(session: Session, table: NodeTable) -> int:
-    """How many of the stream's nodes it has a name, a group or coordinates for."""
-    return len(_ids(table).intersection(session.loaded.events.names))
-
-
 def _is_of_other_nodes(session: Session, table: NodeTable) -> bool:
-    return bool(_ids(table)) and not _described(session, table)
+    return bool(_ids(table)) and _ids(table).isdisjoint(session.loaded.events.names)
 
 
 def _coverage(session: Session) -> None:
-    nodes, total = session.work.nodes, len(session.loaded.events.names)
-    remove = partial(
-        session.overwrite, "The names and groups were removed.", nodes=NodeTable({}, {})
-    )
-    located = len(nodes.coordinates.keys() & set(session.loaded.events.names))
-    on_the_map = f" The Story's map has coordinates for {located:,}." if located else ""
+    nodes, present = session.work.nodes, set(session.loaded.events.names)
+    known, groups = len(_ids(nodes) & present), counted(len(set(nodes.groups.values())), "group")
+    words = f"The names and groups in use describe {known:,} of the stream's "
+    words += f"{counted(len(present), 'node')}, in {groups}."
+    if located := len(nodes.coordinates.keys() & present):
+        words += f" The Story's map has coordinates for {located:,}."
     with side_by_side():
-        text.notice(
-            "info" if (known := _described(session, nodes)) else "warning",
-            f"The names and groups in use describe {known:,} of the stream's "
-            f"{counted(total, 'node')}, in {counted(len(set(nodes.groups.values())), 'group')}."
-            + on_the_map,
-        )
+        text.notice("info" if known else "warning", words)
+        lost, nothing = "The names and groups were removed.", NodeTable({}, {})
+        remove = partial(session.overwrite, lost, nodes=nothing)
         st.button("Remove the names and groups", on_click=remove)

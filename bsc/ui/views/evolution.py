@@ -49,7 +49,7 @@ def diagram(view: View, lineage: Lineage, followed: str | None) -> None:
     height = f"max({_PIXELS_A_NAME * most + 90}px, clamp(400px, 100vh - 440px, 640px))"
     figure = alluvial_figure(lineage, view.shown, followed)
     show(figure, "alluvial", "Nodes flowing between groups over time", height)
-    note = "A ribbon holds only the nodes that are active at both of its ends."
+    note = "A ribbon holds only the nodes that are active at both ends. Only the widest are drawn."
     if lineage.lopsided:
         note += " Heights follow the square root of size, so that small groups show."
     text.caption(note)

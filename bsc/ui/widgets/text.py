@@ -6,16 +6,30 @@ widgets' labels only ever hold the product's own words.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable
 from html import escape
+from typing import ParamSpec
 
-import pandas as pd
 import streamlit as st
 
 from bsc.errors import InputError, worded
 from bsc.figures.drawing import markup
 from bsc.options import Option
 from bsc.ui.widgets.value_words import VALUE_WORDS
+
+Arguments = ParamSpec("Arguments")
+
+
+def _on_the_page(as_html: Callable[Arguments, str]) -> Callable[Arguments, object]:
+    return lambda *given, **named: st.html(as_html(*given, **named))
+
+
+title = _on_the_page(markup.title_html)
+heading = _on_the_page(markup.heading_html)
+caption = _on_the_page(markup.caption_html)
+verdict = _on_the_page(markup.verdict_html)
+tiles = _on_the_page(markup.tiles_html)
+table = _on_the_page(markup.table_html)
 
 
 def as_control(option: Option, value: object) -> str:
@@ -30,36 +44,6 @@ def notice(kind: str, message: str | InputError, lead: str = "") -> None:
     role = "alert" if kind == "error" else "status"
     body = f"<b>{escape(lead)}</b> {_with_code(worded(message, as_control))}"
     st.html(f'<div class="bsc-notice bsc-{kind}" role="{role}">{body}</div>')
-
-
-def title(name: str, note: str = "") -> None:
-    """A page's title, with a note beside it."""
-    st.html(markup.title_html(name, note))
-
-
-def heading(name: str, note: str = "") -> None:
-    """A section's heading, with a note beside it."""
-    st.html(markup.heading_html(name, note))
-
-
-def caption(words: str) -> None:
-    """A line of small, quiet text."""
-    st.html(markup.caption_html(words))
-
-
-def verdict(badge: str, words: str, look: str = "") -> None:
-    """A sentence behind a few bold words. `look` is `alarming`, `unusual` or nothing."""
-    st.html(markup.verdict_html(badge, words, look))
-
-
-def tiles(figures: Iterable[markup.Tile]) -> None:
-    """A row of headline figures."""
-    st.html(markup.tiles_html(figures))
-
-
-def table(rows: pd.DataFrame, if_empty: str = "") -> None:
-    """A short table, or the words `if_empty`."""
-    st.html(markup.table_html(rows, if_empty))
 
 
 def pulse(words: str, stalled: bool) -> None:
