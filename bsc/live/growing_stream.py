@@ -1,6 +1,7 @@
 """A growing file as a stream that gets longer, for the dashboard."""
 
 from collections import deque
+from dataclasses import replace
 from pathlib import Path
 
 from bsc.errors import InputError
@@ -12,7 +13,7 @@ from bsc.live.sources import FileSource
 from bsc.live.wall_clock import WallClock
 from bsc.reading import ReadOptions
 from bsc.reading.filters.conditions import filter_words
-from bsc.stream.build import Stream, stream_of, unit_of
+from bsc.stream.build import Stream, as_duration, stream_of, unit_of
 from bsc.stream.snapshot import Snapshot
 
 # A file may be followed for months, so only the latest warnings are kept.
@@ -37,6 +38,7 @@ class GrowingStream:
         source = FileSource(path)
         source.bookmark = Bookmark(passed=passed)
         self.feed = Feed(source, options, cutting, self.notices.append, clock)
+        self._window = cutting.window
         self._snapshots: list[Snapshot] = []
         self._stream: Stream | None = None
 
@@ -54,7 +56,7 @@ class GrowingStream:
     def _current(self) -> Stream | None:
         if self.feed.reading and len(self._snapshots) > len(self._stream or ()):
             windower, options = self.feed.reading.windower, self.feed.reading.layout.options
-            self._stream = stream_of(
+            stream = stream_of(
                 self._snapshots,
                 windower.directed,
                 windower.window,
@@ -64,4 +66,6 @@ class GrowingStream:
                 by=None if options.by is None else str(options.by),
                 filters=filter_words(options),
             )
+            duration = None if stream.dated else as_duration(self._window, stream.window)
+            self._stream = replace(stream, duration=duration)
         return self._stream

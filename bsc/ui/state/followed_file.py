@@ -19,7 +19,7 @@ from bsc.live.waiting import Waiting
 from bsc.reading import Events, ReadOptions, Upload
 from bsc.reading.incremental import Layout
 from bsc.reading.source_rows import read_cells
-from bsc.stream.build import Stream, as_duration
+from bsc.stream.build import Stream
 from bsc.times.values import Time
 from bsc.ui.state.launch import read_launch
 
@@ -46,7 +46,7 @@ class FollowedFile:
         """Read any new rows. Gives the stream, or `None` until a window has closed."""
         with self._lock:
             try:
-                self._take(self._growing.poll())
+                self.stream = self._growing.poll()
                 if waiting_for(self.path) != self.waiting:
                     self._wait_differently()
             except InputError as error:
@@ -62,11 +62,6 @@ class FollowedFile:
         passed = _rotated_before_first_reading(self.path)
         return GrowingStream(self.path, self._options, cutting, self.waiting.clock(), passed)
 
-    def _take(self, stream: Stream | None) -> None:
-        if stream and stream.snapshots is not (self.stream and self.stream.snapshots):
-            duration = None if stream.dated else as_duration(self._cutting.window, stream.window)
-            self.stream = replace(stream, duration=duration)
-
     def _wait_differently(self) -> None:
         """The file is read again if that may win late rows back and loses nothing."""
         earlier, self.waiting = self.waiting, waiting_for(self.path)
@@ -75,8 +70,7 @@ class FollowedFile:
         if late and self.can_read_again and self.waiting.keeps_more_than(earlier):
             fresh = self._from_the_start()
             if stream := fresh.poll():
-                self._growing = fresh
-                self._take(stream)
+                self._growing, self.stream = fresh, stream
 
     @property
     def notices(self) -> list[str]:

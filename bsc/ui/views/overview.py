@@ -17,7 +17,7 @@ from bsc.summary.graph import Summary
 from bsc.ui.view import View
 from bsc.ui.widgets import text
 from bsc.ui.widgets.components import show
-from bsc.ui.widgets.controls import figure_of, mirror, open_section, preference, side_by_side
+from bsc.ui.widgets.controls import figure_of, mirror, open_section, side_by_side
 from bsc.wording import counted, first_few
 
 # Together these fill a window from 720 pixels of height upward; style.css knows what else is in it.
@@ -28,7 +28,7 @@ _CHANGES, _SUPERNODES, _GROUPS = "What changed", "Supernodes", "Groups"
 _MEMBERS_NAMED = 4
 # Beside the graph. The table below lists them all.
 _MEMBERS_BESIDE = 300
-_CLICKED = "clicked_supernode"
+_CLICKED, _FOCUS = "clicked_supernode", "focused_supernode"
 _SHOW_SCORE = "show_score"
 
 
@@ -129,7 +129,11 @@ def beside_the_graph(view: View) -> None:
 
 def _click(view: View, number: int) -> None:
     st.session_state[_CLICKED] = view.fit_key, number
-    view.session.prefer("supernode", view.shown.summary(view.position).names.get(number))
+    _focus(view, number)
+
+
+def _focus(view: View, number: int | None) -> None:
+    view.session.prefer(_FOCUS, number)
 
 
 def _clicked_members(summary: Summary, number: int) -> None:
@@ -154,20 +158,15 @@ def member_tables(view: View) -> None:
         st.dataframe(_supernode_table(summary), hide_index=True, height=300)
     with right:
         text.heading("Members", "click a supernode in the graph, or choose one")
-        tied = preference("supernode", summary.names.values())
-        chosen = st.selectbox(
-            "Supernode",
-            index=None,
-            placeholder="All supernodes",
-            label_visibility="collapsed",
-            **tied,
-        )
-        members = summary.members
-        homes = members["supernode"].map(summary.names)
-        table = pd.DataFrame(
-            {"Node": members["name"], "Supernode": homes, "Edges": members["degree"]}
-        )
-        st.dataframe(table[homes == chosen] if chosen else table, hide_index=True, height=254)
+        # Kept by its number, as a supernode's name can change from one snapshot to the next.
+        session, names, members = view.session, summary.names, summary.members
+        numbers, focus = {name: n for n, name in names.items()}, session.switches.get(_FOCUS, -1)
+        tied = mirror("supernode", names.get(focus), lambda name: _focus(view, numbers.get(name)))
+        look = {"placeholder": "All supernodes", "label_visibility": "collapsed"}
+        st.selectbox("Supernode", list(numbers), index=None, **look | tied)
+        members = members[members["supernode"] == focus] if focus in names else members
+        table = {"Node": members["name"], "Supernode": members["supernode"].map(names)}
+        st.dataframe(table | {"Edges": members["degree"]}, hide_index=True, height=254)
 
 
 def _supernode_table(summary: Summary) -> pd.DataFrame:
