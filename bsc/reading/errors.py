@@ -16,8 +16,12 @@ def reporting(failures: tuple[type[Exception], ...], cause: str, remedy: str) ->
         yield
     except (InputError, MemoryError):
         raise
-    except failures as error:
-        raise InputError(f"{cause} ({quoted(error, 100)}).", remedy) from error
+    except BaseException as error:
+        # A panic in a Rust library arrives as a BaseException whose class cannot be imported.
+        if not isinstance(error, failures) and type(error).__name__ != "PanicException":
+            raise
+        reason = quoted(str(error).partition("\n")[0], 200)
+        raise InputError(f"{cause} ({reason}).", remedy) from error
 
 
 class ColumnError(InputError):

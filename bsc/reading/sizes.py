@@ -1,7 +1,5 @@
 """Refuses data that passes a limit or would not fit in memory, before it is allocated."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterator
 

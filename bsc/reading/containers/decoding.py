@@ -1,7 +1,5 @@
 """Converts bytes in any encoding to UTF-8 with `\\n` line ends."""
 
-from __future__ import annotations
-
 import codecs
 import re
 
@@ -90,9 +88,8 @@ def _transcode(data: bytes, encoding: str) -> bytes:
     try:
         return data.decode(codec_name(encoding), errors="replace").encode(errors="replace")
     except (LookupError, UnicodeError) as error:
-        raise InputError(
-            f"Cannot read the text as {quoted(encoding)}.", "Set {encoding}."
-        ) from error
+        cause = f"Cannot read the text as {quoted(encoding)}."
+        raise InputError(cause, "Set {encoding}.") from error
 
 
 def _is_utf8(data: bytes) -> bool:

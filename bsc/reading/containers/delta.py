@@ -4,8 +4,6 @@ A log may name any path or URL. So the package sees only a private copy of the l
 that it lists are looked up among those that BSC was given.
 """
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Mapping
@@ -17,9 +15,9 @@ from urllib.parse import quote, unquote
 import pyarrow as pa
 
 from bsc.errors import InputError
-from bsc.reading.containers.partitions import NULL
+from bsc.reading.containers.names import NULL
+from bsc.reading.errors import reporting
 from bsc.reading.sizes import check_size
-from bsc.wording import quoted
 
 REMEDY = "Export the table as plain Parquet or CSV."
 _SIDECAR = r"\w[\w.-]*\.parquet"
@@ -36,25 +34,19 @@ def current_paths(log: Mapping[str, bytes]) -> dict[str, str]:
             "Reading a Delta table needs the package deltalake.",
             "In the checkout, run: pip install '.[delta]'",
         ) from None
-    try:
-        with TemporaryDirectory(prefix="bsc-") as folder:
-            Path(folder, "_delta_log", "_sidecars").mkdir(parents=True)
-            for name in filter(_COPIED.fullmatch, log):
-                if ".checkpoint" in name:
-                    _check_sidecars(name, log[name])
-                Path(folder, "_delta_log", name).write_bytes(log[name])
-            table = DeltaTable(folder)
-            settings = table.metadata().configuration
-            files = pa.table(table.get_add_actions(flatten=False)).to_pylist()
-    except MemoryError:
-        raise
-    except Exception as error:  # The package raises some of its errors as plain `Exception`.
-        if any(name.startswith("_staged_commits/") for name in log):
-            raise InputError(
-                "The Delta table can be read only through its catalog.", REMEDY
-            ) from error
-        reason = quoted(str(error).partition("\n")[0], 200)
-        raise InputError(f"The Delta table's log cannot be read ({reason}).", REMEDY) from error
+    cause = "The Delta table's log cannot be read"
+    if any(name.startswith("_staged_commits/") for name in log):
+        cause = "The Delta table can be read only through its catalog"
+    # The package raises some of its errors as plain `Exception`.
+    with reporting((Exception,), cause, REMEDY), TemporaryDirectory(prefix="bsc-") as folder:
+        Path(folder, "_delta_log", "_sidecars").mkdir(parents=True)
+        for name in filter(_COPIED.fullmatch, log):
+            if ".checkpoint" in name:
+                _check_sidecars(name, log[name])
+            Path(folder, "_delta_log", name).write_bytes(log[name])
+        table = DeltaTable(folder)
+        settings = table.metadata().configuration
+        files = pa.table(table.get_add_actions(flatten=False)).to_pylist()
     if any(file.get("deletion_vector") for file in files):
         raise InputError("The Delta table has deletion vectors, which are not read.", REMEDY)
     if settings.get("delta.columnMapping.mode", "none") != "none":

@@ -1,7 +1,5 @@
 """Unpacks paths, uploads and archives into plain files in memory."""
 
-from __future__ import annotations
-
 import bz2
 import glob
 import gzip
@@ -19,8 +17,7 @@ from typing import IO, Any
 
 from bsc import limits
 from bsc.errors import InputError
-from bsc.reading.containers.data_names import UNFINISHED_OUTPUT, may_hold_data
-from bsc.reading.containers.partitions import PARTITION
+from bsc.reading.containers.names import PARTITION, UNFINISHED_OUTPUT, may_hold_data
 from bsc.reading.containers.sqlite_copy import DATABASE_MARK, keeps_log, with_logs_applied
 from bsc.reading.containers.table_logs import current_files, logs_above
 from bsc.reading.errors import reporting
@@ -61,9 +58,8 @@ def open_files(files: Iterable[File]) -> list[Upload]:
     unpacker.count(len(uploads), sum(len(file.data) for file in uploads))
     found = [plain for file in uploads for plain in unpacker.unpack(file.name, bytes(file.data))]
     try:
-        found += [
-            plain for name, path in _named(paths + logs) for plain in unpacker.load(name, path)
-        ]
+        for name, path in _named(paths + logs):
+            found += unpacker.load(name, path)
     except OSError as error:
         cause = f"Cannot open {quoted(error.filename or paths[0], 300)}: {error.strerror}."
         raise InputError(cause, "Check the path.") from error

@@ -3,16 +3,13 @@
 SQLite writes beside a database to read its log, so it is given a private copy of both.
 """
 
-from __future__ import annotations
-
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from bsc.errors import InputError
+from bsc.reading.errors import reporting
 from bsc.reading.options import Upload
-from bsc.wording import quoted
 
 DATABASE_MARK = b"SQLite format 3\0"
 JOURNAL_MODE = slice(18, 20)
@@ -35,17 +32,16 @@ def with_logs_applied(files: list[Upload]) -> list[Upload]:
 
 def _merged(database: bytes, log: bytes) -> bytes:
     """A database that holds the log's committed rows, and keeps no log any more."""
-    try:
-        with TemporaryDirectory(prefix="bsc-") as folder:
-            copy = Path(folder, "copy")
-            copy.write_bytes(database)
-            Path(folder, "copy-wal").write_bytes(log)
-            with closing(sqlite3.connect(copy)) as connection:
-                connection.execute("PRAGMA journal_mode = DELETE")
-            return copy.read_bytes()
-    except sqlite3.Error as error:
-        cause = f"The SQLite database or its -wal file is damaged ({quoted(error, 100)})."
-        raise InputError(cause, "Copy both again, or export the table as CSV.") from error
-    except OSError as error:
-        cause = f"Cannot make a temporary copy of the database: {error.strerror}."
-        raise InputError(cause, "Set TMPDIR to a folder with room for it.") from error
+    cause = "The SQLite database or its -wal file is damaged"
+    with (
+        reporting(
+            (OSError,), "Cannot copy the database", "Set TMPDIR to a folder with room for it."
+        ),
+        reporting((sqlite3.Error,), cause, "Copy both again, or export the table as CSV."),
+        TemporaryDirectory(prefix="bsc-") as folder,
+    ):
+        (copy := Path(folder, "copy")).write_bytes(database)
+        Path(folder, "copy-wal").write_bytes(log)
+        with closing(sqlite3.connect(copy)) as connection:
+            connection.execute("PRAGMA journal_mode = DELETE")
+        return copy.read_bytes()

@@ -1,7 +1,5 @@
 """Tables that keep replaced or unfinished files, so that only a log says which are current."""
 
-from __future__ import annotations
-
 import json
 import os
 import re
@@ -9,10 +7,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from posixpath import basename
 from urllib.parse import unquote
 
 from bsc.errors import InputError
 from bsc.reading.containers import delta
+from bsc.reading.errors import reporting
 from bsc.reading.options import Upload
 from bsc.wording import quoted
 
@@ -76,12 +76,10 @@ def _refuse_unread(names: Iterable[str]) -> None:
 def _committed(log: Mapping[str, bytes], paths: Iterable[str]) -> dict[str, str]:
     """The files that a Spark streaming job finished. Each batch lists them under a version line."""
     batches = (data for name, data in log.items() if re.fullmatch(r"\d+(\.compact)?", name))
-    try:
+    cause = "The table's _spark_metadata is damaged"
+    with reporting((ValueError, LookupError, TypeError), cause, delta.REMEDY):
         uris = [json.loads(line)["path"] for data in batches for line in data.splitlines()[1:]]
         # The log has the paths of the machine that wrote it, but a file's own name is unique.
-        names = {unquote(uri).rpartition("/")[2] for uri in uris}
-    except (ValueError, LookupError, TypeError) as error:
-        raise InputError("The table's _spark_metadata is damaged.", delta.REMEDY) from error
-    found = {path: path.rpartition("/")[2] for path in paths}
-    missing = names.difference(found.values())
-    return {path: path for path in (*missing, *(p for p in found if found[p] in names))}
+        names = {basename(unquote(uri)) for uri in uris}
+    found = [path for path in paths if basename(path) in names]
+    return {path: path for path in (*names.difference(map(basename, found)), *found)}

@@ -3,8 +3,6 @@
 A format is a module with `recognises` and `read`, and an entry in one of the two lists.
 """
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from collections.abc import Iterable
@@ -14,7 +12,7 @@ from typing import Protocol
 from bsc.errors import InputError
 from bsc.reading.containers.decoding import decode
 from bsc.reading.containers.files import File, open_files
-from bsc.reading.containers.partitions import with_partitions
+from bsc.reading.containers.names import with_partitions
 from bsc.reading.containers.table_logs import ListedFile
 from bsc.reading.formats import (
     arrays,
@@ -50,6 +48,7 @@ BINARY_FORMATS: tuple[Format, ...] = (parquet, workbook, arrays, sqlite, mail)
 """Given a file's own bytes."""
 TEXT_FORMATS: tuple[Format, ...] = (gexf, graphml, json_edges, edge_dicts, mail, key_values)
 """Given UTF-8 with `\\n` line ends. Other text is taken to be delimited."""
+is_json = json_edges.recognises
 
 
 def read_files(files: Iterable[File], options: ReadOptions) -> Table:
@@ -95,10 +94,6 @@ def read_table(data: bytes, options: ReadOptions) -> Table:
     table = _text_table(text, options)
     stated = replace(table.stated, encoding=encoding)
     return replace(table, stated=stated, warnings=(*doubts, *table.warnings))
-
-
-def is_json(text: bytes) -> bool:
-    return json_edges.recognises(text)
 
 
 def _text_table(text: bytes, options: ReadOptions) -> Table:

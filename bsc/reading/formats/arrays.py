@@ -1,7 +1,5 @@
 """NumPy's .npy and .npz files, and SciPy's sparse matrices."""
 
-from __future__ import annotations
-
 import io
 import tokenize
 from typing import Any

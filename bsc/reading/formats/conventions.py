@@ -1,11 +1,8 @@
 """What the opening comments of SNAP, KONECT and Matrix Market files declare."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 
-from bsc.errors import Message
 from bsc.reading.inference.profiles import profiles
 from bsc.reading.options import NONE
 from bsc.reading.table import Table
@@ -13,10 +10,6 @@ from bsc.reading.table import Table
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b\s*(\w*)")
 _MATRIX_MARKET = re.compile(r"%%MatrixMarket\s+matrix\s+coordinate\s+\w+\s+(\S+)", re.I)
 _DIRECTION = re.compile(r"^[#%].*?\b(un)?directed\b(?!\s*[:=]\s*(?:false|no|0))", re.I)
-_TWO_SIDES = Message(
-    "The file is bipartite and numbers its sides separately, so names start with left or right.",
-    kind="sides",
-)
 
 
 def apply_conventions(table: Table, preamble: list[str]) -> Table:
@@ -26,7 +19,8 @@ def apply_conventions(table: Table, preamble: list[str]) -> Table:
     if konect := _KONECT.match(first):
         table = replace(table, directed=konect[1] == "asym", bipartite=konect[1] == "bip")
         if table.bipartite:
-            table = replace(table, warnings=(*table.warnings, _TWO_SIDES))
+            cause = "The file is bipartite and numbers its sides separately"
+            table = table.warned(f"{cause}, so names start with left or right.", kind="sides")
         return table if table.named else _in_konect_order(table, konect[2])
     if market := _MATRIX_MARKET.match(first):
         directed = None if market[1].lower() == "general" else False

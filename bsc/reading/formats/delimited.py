@@ -1,7 +1,5 @@
 """Reads delimited text as a table that remembers each row's line."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

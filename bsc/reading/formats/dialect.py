@@ -1,7 +1,5 @@
 """How a delimited text is laid out, from its first lines."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 from itertools import islice

@@ -1,7 +1,5 @@
 """Edge lists as `networkx.write_edgelist` writes them: `a b {'time': 1}`."""
 
-from __future__ import annotations
-
 import ast
 import datetime as dt
 import re

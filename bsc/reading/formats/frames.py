@@ -1,7 +1,5 @@
 """Typed tables (DataFrames and Arrow) as text."""
 
-from __future__ import annotations
-
 import datetime as dt
 import json
 import math

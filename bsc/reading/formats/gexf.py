@@ -1,7 +1,5 @@
 """GEXF 1.1 to 1.3: spells, timestamps, changing values and slices."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 from collections.abc import Iterator

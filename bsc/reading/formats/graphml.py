@@ -1,7 +1,5 @@
 """GraphML: a time attribute on the edges, or a graph for each step."""
 
-from __future__ import annotations
-
 from xml.etree.ElementTree import Element
 
 from bsc.reading.formats.xml_graphs import (

@@ -1,7 +1,5 @@
 """Where a grid of cells has its header, below any title."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """Several files as one table."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """JSON Lines, and the edges in a JSON document, however it nests them."""
 
-from __future__ import annotations
-
 import io
 import json
 import re

@@ -1,12 +1,8 @@
 """Logs with a line of `key=value` fields for each event, after any syslog prefix."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 
-from bsc.errors import Message
 from bsc.reading.formats.records import numbered_lines, table_of_records
 from bsc.reading.options import ReadOptions
 from bsc.reading.table import Table
@@ -43,7 +39,7 @@ def read(text: bytes, options: ReadOptions) -> Table:
     years: list[int] = []
     table = table_of_records(_records(text, years), "key=value lines")
     cause = f"The log's dates have no year, so they were taken to start in {_FIRST_YEAR}."
-    return replace(table, warnings=(Message(cause, kind="no_year"),) if years else ())
+    return table.warned(cause, kind="no_year") if years else table
 
 
 def _is_record(line: str) -> bool:

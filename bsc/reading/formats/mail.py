@@ -1,7 +1,5 @@
 """Mail as mbox or single messages: an edge from the sender to each recipient."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field

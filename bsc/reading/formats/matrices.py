@@ -1,7 +1,5 @@
 """Adjacency matrices: arrays, sparse matrices and square tables."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any

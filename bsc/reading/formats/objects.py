@@ -1,7 +1,5 @@
 """Python objects as tables: frames, networkx graphs, matrices and lists of edges."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -61,18 +59,16 @@ def snapshot_table(edges: Any) -> Table:
 
 
 def _graph_table(graph: Any) -> Table:
+    directed = graph.is_directed()
+
     def records() -> Iterable[dict[object, object]]:
         for source, target, values in graph.edges(data=True):
             yield {**values, "source": cell_text(source), "target": cell_text(target)}
-            if not graph.is_directed() and source != target:
+            if not directed and source != target:
                 yield {**values, "source": cell_text(target), "target": cell_text(source)}
 
-    return replace(
-        table_of_records(enumerate(records(), 1), "networkx graph", ("source", "target")),
-        stated=LITERAL_NAMES,
-        directed=graph.is_directed(),
-        symmetric=not graph.is_directed(),
-    )
+    table = table_of_records(enumerate(records(), 1), "networkx graph", ("source", "target"))
+    return replace(table, stated=LITERAL_NAMES, directed=directed, symmetric=not directed)
 
 
 def _mapping_table(data: Mapping[Any, Any]) -> Table:

@@ -1,7 +1,5 @@
 """Parquet, a column at a time and only when it is needed."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any

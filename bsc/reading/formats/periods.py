@@ -1,7 +1,5 @@
 """Tables with a column for each period, such as `Source, Target, 2010, 2011`."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from bsc.errors import Message
 from bsc.reading.cells.dates import ISO
 from bsc.reading.cells.numbers import parse_numbers
 from bsc.reading.cells.times import time_kind
@@ -50,18 +47,16 @@ def with_periods_as_rows(table: Table, options: ReadOptions) -> Table:
     order = np.argsort(np.concatenate(rows), kind="stable")
     if not len(order):
         return table
-    note = Message(
-        f"The columns from {quoted(min(periods, key=table.names.index))} on are periods. Each cell "
-        "that is not zero or empty is an edge, with that weight.",
-        kind="period_columns",
-    )
     long = table.without(periods).take(np.concatenate(rows)[order])
-    long = long.with_column(
-        PERIOD, text_column(list(periods.values())).take(np.concatenate(steps)[order])
-    )
+    times = text_column(list(periods.values()))
+    long = long.with_column(PERIOD, times.take(np.concatenate(steps)[order]))
     long = long.with_column(VALUE, pa.chunked_array([pa.concat_arrays(values).take(order)]))
     stated = replace(table.stated, time=PERIOD, until=NONE, weight=VALUE)
-    return replace(long, stated=stated, stepwise=True, warnings=(*table.warnings, note))
+    return replace(long, stated=stated, stepwise=True).warned(
+        f"The columns from {quoted(next(iter(periods)))} on are periods. Each cell that is not "
+        "zero or empty is an edge, with that weight.",
+        kind="period_columns",
+    )
 
 
 def periods_named(names: Sequence[str]) -> dict[str, str]:

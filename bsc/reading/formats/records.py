@@ -1,7 +1,5 @@
 """Dicts and sequences as the rows of a table, and JSON Lines as such records."""
 
-from __future__ import annotations
-
 import io
 import json
 from collections.abc import Iterable, Iterator, Sequence

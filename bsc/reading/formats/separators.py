@@ -1,7 +1,5 @@
 """Which character separates the fields of a line, as opposed to occurring inside cells."""
 
-from __future__ import annotations
-
 import csv
 import re
 from collections import Counter

@@ -1,7 +1,5 @@
 """One separator for files that are read together, where each alone would fit several."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from statistics import mode

@@ -4,13 +4,10 @@ calamine fills the whole rectangle that a sheet spans and copies a shared text i
 cells. Where it runs out of memory it aborts the process.
 """
 
-from __future__ import annotations
-
 import io
 import re
 import zipfile
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
 
 from bsc import limits
 from bsc.errors import InputError
@@ -30,13 +27,14 @@ Merge = tuple[tuple[int, int], tuple[int, int]]
 """The row and column, from 0, of the first and the last of some merged cells."""
 
 
-def check_extent(data: bytes) -> None:
+def examined(data: bytes) -> dict[int, list[Merge]] | None:
+    """Refuses a workbook that is too large. Returns the merges in each sheet of an ods file."""
     if not data.startswith(b"PK"):
-        return
+        return None
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_memory(PARSING_COPIES * max(entry.file_size for entry in archive.infolist()))
         if ods := "content.xml" in archive.namelist():
-            cells, text = _ods_extent(archive.read("content.xml"))
+            cells, text, merges = _ods_extent(archive.read("content.xml"))
         else:
             cells, text = _xlsx_extent(archive)
     if cells > limits.MAX_SHEET_CELLS:
@@ -46,6 +44,7 @@ def check_extent(data: bytes) -> None:
         )
     check_unpacked(text)
     check_memory(cells * (_ODS_CELL_BYTES if ods else _XLSX_CELL_BYTES) + PARSING_COPIES * text)
+    return merges if ods else None
 
 
 def _xlsx_extent(archive: zipfile.ZipFile) -> tuple[int, int]:
@@ -68,49 +67,30 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
-def ods_merges(data: bytes) -> dict[int, list[Merge]] | None:
-    """By the sheet's place in the workbook, or `None` if this is not an ods file."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if "content.xml" not in archive.namelist():
-            return None
-        xml = archive.read("content.xml")
-    merges: dict[int, list[Merge]] = {}
-    if _ROWS_SPANNED.search(xml):
-        for tag, sheet, rows, columns in _ods_cells(xml):
+def _ods_extent(xml: bytes) -> tuple[int, int, dict[int, list[Merge]]]:
+    """The cells spanned, the bytes of text in them, and the merges by the sheet's place."""
+    sizes: dict[int, tuple[int, int]] = {}
+    merges = defaultdict(list)
+    sheet, text, opened = -1, 0, 0
+    # One tag may stand for many rows or columns.
+    rows = columns = range(0)
+    for tag in _ODS_TAG.finditer(xml):
+        closing, name, filled = tag[1], tag[2], False
+        count = int(repeated[1]) if (repeated := _REPEATED.search(tag[0])) else 1
+        if closing:
+            filled = name.endswith(b"cell") and tag.start() > opened
+            text += (tag.start() - opened) * len(rows) * len(columns) if filled else 0
+        elif name == b"table":
+            sheet, rows = sheet + 1, range(0)
+        elif name == b"table-row":
+            rows, columns = range(rows.stop, rows.stop + count), range(0)
+        else:
+            columns = range(columns.stop, columns.stop + count)
+            filled, opened = b"value" in tag[0] or b"formula" in tag[0], tag.end()
             if spanned := _ROWS_SPANNED.search(tag[0]):
                 last = rows.start + int(spanned[1]) - 1
-                merges.setdefault(sheet, []).append(
-                    ((rows.start, columns.start), (last, columns.start))
-                )
-    return merges
-
-
-def _ods_extent(xml: bytes) -> tuple[int, int]:
-    """Empty cells count only if something follows them."""
-    sizes: dict[int, tuple[int, int]] = {}
-    text = opened = 0
-    for tag, sheet, rows, columns in _ods_cells(xml):
-        if tag[1]:
-            filled = tag.start() > opened
-            text += (tag.start() - opened) * len(rows) * len(columns)
-        else:
-            filled, opened = b"value" in tag[0] or b"formula" in tag[0], tag.end()
+                merges[sheet].append(((rows.start, columns.start), (last, columns.start)))
+        # Empty cells count only if something follows them.
         if filled:
             sizes[sheet] = rows.stop, max(sizes.get(sheet, (0, 0))[1], columns.stop)
-    return sum(height * width for height, width in sizes.values()), text
-
-
-def _ods_cells(xml: bytes) -> Iterator[tuple[re.Match[bytes], int, range, range]]:
-    """Each tag that opens or closes a cell, its sheet, and the rows and columns it stands for."""
-    sheet, rows, columns = -1, range(0), range(0)
-    for tag in _ODS_TAG.finditer(xml):
-        closing, name = tag[1], tag[2]
-        repeated = _REPEATED.search(tag[0])
-        count = int(repeated[1]) if repeated else 1
-        if name.endswith(b"cell"):
-            columns = columns if closing else range(columns.stop, columns.stop + count)
-            yield tag, sheet, rows, columns
-        elif name == b"table-row" and not closing:
-            rows, columns = range(rows.stop, rows.stop + count), range(0)
-        elif not closing:
-            sheet, rows = sheet + 1, range(0)
+    return sum(height * width for height, width in sizes.values()), text, merges

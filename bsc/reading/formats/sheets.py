@@ -1,7 +1,5 @@
 """Which sheet of a workbook, or table of a database, holds the edges."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 

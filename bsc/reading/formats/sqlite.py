@@ -1,7 +1,5 @@
 """A table of an SQLite database. A copy in memory is opened, so the file is never written."""
 
-from __future__ import annotations
-
 import hashlib
 import re
 import sqlite3
@@ -67,7 +65,8 @@ def read(data: bytes, options: ReadOptions) -> Table:
         raise InputError(
             f"The SQLite database {state} ({quoted(error, 100)}). Export it again, or as CSV."
         ) from error
-    return replace(table, sheets=tuple(names), warnings=(*warnings, *missing))
+    stated = ReadOptions(sheet=name)
+    return replace(table, stated=stated, sheets=tuple(names), warnings=(*warnings, *missing))
 
 
 def _load(database: sqlite3.Connection, data: bytes) -> None:
@@ -78,7 +77,7 @@ def _load(database: sqlite3.Connection, data: bytes) -> None:
     # A stored value is no longer than its file, but a computed one could have any length.
     longest = min(max(limits.MAX_LINE_BYTES, len(data)), database.getlimit(_LENGTH_LIMIT))
     database.setlimit(_LENGTH_LIMIT, longest)
-    database.text_factory = _text
+    database.text_factory = lambda value: value.decode(errors="backslashreplace")
     database.execute("PRAGMA trusted_schema = OFF")
     database.execute("PRAGMA query_only = ON")
     # An application's own collation must exist, though nothing here is sorted or compared by it.
@@ -88,10 +87,6 @@ def _load(database: sqlite3.Connection, data: bytes) -> None:
     for name in {"".join(found).upper() for found in _COLLATION.findall(schema)}:
         if name not in ("BINARY", "NOCASE", "RTRIM"):
             database.create_collation(name, lambda one, other: 0)
-
-
-def _text(value: bytes) -> str:
-    return value.decode(errors="backslashreplace")
 
 
 def _cell(value: object) -> str:
@@ -149,11 +144,4 @@ def _table(
             parts.append(stored([text_column(cells) for cells in zip(*batch, strict=True)]))
             sizes.append(len(batch))
             batch, waiting = [], 0
-    lines = np.arange(1, sum(sizes) + 1)
-    return Table(
-        column_names(columns),
-        stacked(parts, sizes),
-        lines,
-        "SQLite",
-        stated=ReadOptions(sheet=name),
-    )
+    return Table(column_names(columns), stacked(parts, sizes), np.arange(sum(sizes)) + 1, "SQLite")

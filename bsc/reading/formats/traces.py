@@ -1,7 +1,5 @@
 """The spans of an OpenTelemetry trace export, each as a row."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any

@@ -1,7 +1,5 @@
 """Formats that are recognised only to be refused, with their name and what to do instead."""
 
-from __future__ import annotations
-
 import re
 
 from bsc.errors import InputError

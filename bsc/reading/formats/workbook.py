@@ -1,7 +1,5 @@
 """Excel and OpenDocument workbooks."""
 
-from __future__ import annotations
-
 import io
 import zipfile
 from collections.abc import Iterable
@@ -15,9 +13,10 @@ from bsc.errors import Adjustment, InputError
 from bsc.reading.cells.numbers import parse_numbers
 from bsc.reading.columns import PADDING, stored, text_column, trimmed
 from bsc.reading.containers.files import DAMAGE, is_workbook
+from bsc.reading.errors import reporting
 from bsc.reading.formats.frames import cell_text
 from bsc.reading.formats.header import extent, find_header
-from bsc.reading.formats.sheet_extent import Merge, check_extent, ods_merges
+from bsc.reading.formats.sheet_extent import Merge, examined
 from bsc.reading.formats.sheets import best_sheet, chosen_sheets
 from bsc.reading.meaning.weights import is_strength
 from bsc.reading.options import ReadOptions
@@ -29,8 +28,8 @@ from bsc.wording import quoted
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SAMPLE_ROWS = 300
 
-Rows = dict[int, list[str]]
-Shared = dict[tuple[int, int], int]
+_Grid = dict[int, list[str]]
+_Shared = dict[tuple[int, int], int]
 """By row number and column, how many rows a merged cell was filled into."""
 
 
@@ -42,57 +41,35 @@ def recognises(data: bytes) -> bool:
 
 
 def read(data: bytes, options: ReadOptions) -> Table:
-    names, hidden, sheets = _sheets(data, options.sheet)
-    if not sheets:
-        raise InputError("The workbook has no sheet. Save it again.")
-    tables = {name: _sheet_table(name, *cells, options) for name, cells in sheets.items()}
-    shapes = {name: (each.names, len(each)) for name, each in tables.items()}
-    best, warnings = best_sheet(shapes, hidden)
-    return replace(tables[best], sheets=tuple(names), warnings=(*warnings, *tables[best].warnings))
-
-
-def _sheets(
-    data: bytes, wanted: str | None
-) -> tuple[list[str], set[str], dict[str, tuple[Rows, Shared]]]:
-    """All the sheets' names, the hidden ones, and the rows of those that may hold the edges."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    try:
-        check_extent(data)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    cause, tables = "The workbook is damaged or locked", {}
+    with reporting((CalamineError, *DAMAGE), cause, "Save it again, or as CSV."):
+        in_ods, book = examined(data), CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
         hidden = {e.name for e in book.sheets_metadata if e.visible != SheetVisibleEnum.Visible}
-        in_ods, sheets = None if data.startswith(_OLD_EXCEL) else ods_merges(data), {}
-        for name in chosen_sheets(names, wanted, hidden):
+        for name in chosen_sheets(names, options.sheet, hidden):
             # calamine raises an error if it is asked for an ods file's merged cells.
             sheet = book.get_sheet_by_name(name, load_merged_cells=in_ods is None)
             merges = sheet.merged_cell_ranges if in_ods is None else in_ods.get(names.index(name))
             grid = sheet.to_python(skip_empty_area=False)
             del sheet
-            rows = _filled_rows(grid)
-            sheets[name] = rows, _fill_down(rows, merges or [])
-        return names, hidden, sheets
-    except InputError:
-        raise
-    except BaseException as error:
-        # A panic in calamine arrives as a BaseException whose class cannot be imported.
-        panic = type(error).__name__ == "PanicException"
-        if not (panic or isinstance(error, (CalamineError, *DAMAGE))):
-            raise
-        raise InputError(
-            f"The workbook is damaged or locked ({quoted(error, 100)}). Save it again, or as CSV."
-        ) from error
+            tables[name] = _sheet_table(name, _filled_rows(grid), merges or [], options)
+    if not tables:
+        raise InputError("The workbook has no sheet. Save it again.")
+    best, warnings = best_sheet({name: (t.names, len(t)) for name, t in tables.items()}, hidden)
+    return replace(tables[best], sheets=tuple(names), warnings=(*warnings, *tables[best].warnings))
 
 
-def _filled_rows(grid: Iterable[list[Any]]) -> Rows:
+def _filled_rows(grid: Iterable[list[Any]]) -> _Grid:
     numbered = ((number, row) for number, row in enumerate(grid, 1) if row.count("") < len(row))
     texts = {number: [cell_text(cell).strip(PADDING) for cell in row] for number, row in numbered}
     return {number: row for number, row in texts.items() if any(row)}
 
 
-def _fill_down(rows: Rows, merges: Iterable[Merge]) -> Shared:
+def _fill_down(rows: _Grid, merges: Iterable[Merge]) -> _Shared:
     """A merged cell's value holds for each of its rows. Across columns, it is only a wide cell."""
-    end, shared = max(rows, default=0), Shared()
+    end, shared = max(rows, default=0), _Shared()
     for (top, column), (bottom, _) in merges:
         for value in rows.get(top + 1, [])[column : column + 1]:
             # A row with nothing of its own only makes the one above it taller.
@@ -102,7 +79,7 @@ def _fill_down(rows: Rows, merges: Iterable[Merge]) -> Shared:
     return shared
 
 
-def _with_amounts_divided(table: Table, shared: Shared, options: ReadOptions) -> Table:
+def _with_amounts_divided(table: Table, shared: _Shared, options: ReadOptions) -> Table:
     """An amount merged over several rows is their total, while a strength holds for each."""
     named = [name for name in table.names if weight_score(name)]
     with suppress(InputError):
@@ -122,8 +99,8 @@ def _with_amounts_divided(table: Table, shared: Shared, options: ReadOptions) ->
     return table
 
 
-def _sheet_table(sheet: str, numbered: Rows, shared: Shared, options: ReadOptions) -> Table:
-    header = options.header
+def _sheet_table(sheet: str, numbered: _Grid, merges: list[Merge], options: ReadOptions) -> Table:
+    header, shared = options.header, _fill_down(numbered, merges)
     width = max(map(extent, numbered.values()), default=0)
     numbers, first = list(numbered), (header or 0) + 1
     if header is None and numbers:

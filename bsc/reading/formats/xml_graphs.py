@@ -1,7 +1,5 @@
 """What GEXF and GraphML share: safe parsing, and edges as a table."""
 
-from __future__ import annotations
-
 import re
 import sys
 from collections.abc import Iterable, Mapping

@@ -26,7 +26,6 @@ from bsc.reading.incremental.notation import first_ids, with_steady_ids, with_st
 from bsc.reading.meaning import Meaning
 from bsc.reading.options import NONE, ReadOptions
 from bsc.reading.read import checked, events_of
-from bsc.reading.table import Table
 from bsc.times.zones import as_ticks, known_zone
 
 _VERSION = 3
@@ -84,12 +83,12 @@ class Layout:
         number, so give a file's start as line 1.
         """
         text, encoding, doubts = decode(data, None if self.only_ascii else self.options.encoding)
-        table = replace(
-            self._table(text, first_line), directed=self.directed, bipartite=self.bipartite
-        )
-        written = replace(
-            table, warnings=(*self.pending_warnings, *doubts, *table.warnings), origins=None
-        )
+        if self.dialect is None:
+            table = records.read_json_lines(text, first_line, self.names)
+        else:
+            table = delimited.split_rows(text, self.dialect, first_line)
+        said = (*self.pending_warnings, *doubts, *table.warnings)
+        written = replace(table, directed=self.directed, bipartite=self.bipartite, warnings=said)
         table = with_steady_ids(written, self.first_ids)
         table, commas = with_steady_notation(table, self.options, self.decimal_commas)
         events = assemble(table, self.options, np.zeros(1, np.int64), strict=False)
@@ -98,15 +97,9 @@ class Layout:
         last = int(as_ticks(events.times)[-1]) if events.zone and len(events) else self.last_tick
         learned = replace(self, decimal_commas=commas, last_tick=last, meaning=meaning)
         if self.only_ascii and not data.isascii():
-            learned = replace(
-                learned, options=replace(self.options, encoding=encoding), only_ascii=False
-            )
+            options = replace(self.options, encoding=encoding)
+            learned = replace(learned, options=options, only_ascii=False)
         return replace(learned, pending_warnings=()), events
-
-    def _table(self, text: bytes, first_line: int) -> Table:
-        if self.dialect is None:
-            return records.read_json_lines(text, first_line, self.names)
-        return delimited.split_rows(text, self.dialect, first_line)
 
     def to_json(self) -> dict[str, Any]:
         """The layout as plain values, for a state file."""

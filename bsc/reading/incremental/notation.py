@@ -1,7 +1,5 @@
 """Numbers and ids of a growing file, read one way throughout rather than as each piece suggests."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,7 +7,6 @@ from dataclasses import replace
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from bsc.errors import Message
 from bsc.reading.cells.numbers import comma_lead, in_plain_notation
 from bsc.reading.cells.times import NUMERIC_FORMATS
 from bsc.reading.columns import distinct, matches
@@ -40,13 +37,12 @@ def with_steady_notation(
             plain = in_plain_notation(values, known[name])
             plain = pc.replace_substring(plain, ",", _INERT_COMMA)
             table = table.with_column(name, pa.chunked_array([plain.take(codes)]))
-        elif table.stated.separator != ";" and (unclear := _with_commas(values)):
-            doubt = Message(
-                f"The comma in {quoted(unclear[0])} is taken to mark thousands, until a number "
-                "shows that it is a decimal one.",
+        elif table.stated.separator != ";" and (unclear := matches(values, r"\d,\d{3}$")).any():
+            table = table.warned(
+                f"The comma in {quoted(values[unclear.argmax()])} is taken to mark thousands, "
+                "until a number shows that it is a decimal one.",
                 kind="commas",
             )
-            table = replace(table, warnings=(*table.warnings, doubt))
     return table, known
 
 
@@ -67,7 +63,3 @@ def with_steady_ids(table: Table, first: Mapping[str, list[str]]) -> Table:
         else:
             earlier[name] = cells
     return replace(table, earlier_cells=earlier)
-
-
-def _with_commas(values: pa.Array) -> list[str]:
-    return values.filter(matches(values, r"\d,\d{3}$")).to_pylist()

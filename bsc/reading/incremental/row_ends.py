@@ -1,7 +1,5 @@
 """Where the bytes written so far can be cut without splitting a line or a row."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

@@ -1,9 +1,14 @@
-"""Which files of a folder or archive may hold data, by their names."""
-
-from __future__ import annotations
+"""What the path of a file in a folder or archive says: is it data, and which columns it adds."""
 
 import re
+from dataclasses import replace
+from urllib.parse import unquote
 
+from bsc.reading.table import Table
+
+PARTITION = re.compile(r"([^=/]+)=([^/]*)")
+"""A folder named like `date=2024-01-31`, in which Spark, Hive and Arrow keep a column."""
+NULL = "__HIVE_DEFAULT_PARTITION__"
 UNFINISHED_OUTPUT = re.compile(r"(^|/)_temporary/")
 """Where Spark and Hadoop write a part before they commit it."""
 
@@ -34,3 +39,15 @@ def may_hold_data(name: str) -> bool:
     if _HIDDEN.search(name):
         return bool(_MAILDIR_MESSAGE.search(name)) and not _DATA_EXTENSION.search(name)
     return True
+
+
+def with_partitions(table: Table, path: str) -> Table:
+    """`pyarrow.dataset` does this for Parquet on a disk, but these may be any file in memory."""
+    if not table.named:
+        return table
+    for found in filter(None, map(PARTITION.fullmatch, path.split("/")[:-1])):
+        name, value = unquote(found[1]), unquote(found[2])
+        if name not in table.names:
+            text = "" if value == NULL else value.encode(errors="replace").decode()
+            table = replace(table.with_column(name, text), partitions=(*table.partitions, name))
+    return table
