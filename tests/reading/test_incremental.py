@@ -81,3 +81,24 @@ def test_a_saved_layout_of_version_1_still_loads():
     for damaged in ({**saved, "version": 99}, {**saved, "options": 5}, {}):
         with pytest.raises(InputError, match="damaged"):
             Layout.from_json(damaged)
+
+
+@pytest.mark.parametrize("line_end", [b"\n", b"\r\n", b"\r"])
+@pytest.mark.parametrize(
+    ("piece", "held"),
+    [
+        (b'a,b,2,"two\nlines"\n', b""),
+        (b'a,b,2,"two\nlines"\na,b,3,"open\n\n# still\n', b'a,b,3,"open\n\n# still\n'),
+        (b'a,b,2,5" disk\na,b,3,5 " disk\n', b""),
+        (b'# an "open comment\n', b""),
+        (b'"a,b,2,\n"a",b,3,\n', b""),
+    ],
+)
+def test_only_a_row_that_is_still_inside_quotes_is_held_back(piece, held, line_end):
+    layout = infer_layout(b"from,to,time,note\na,b,1,\na,b,1,\n".replace(b"\n", line_end))
+    piece, held = piece.replace(b"\n", line_end), held.replace(b"\n", line_end)
+    assert piece[layout.complete(piece) :] == held
+
+
+def test_a_piece_of_only_comments_and_empty_lines_has_no_rows():
+    assert infer_layout(TITLED).read(b"# note\n\n;;\n", first_line=5).rows == 0

@@ -73,7 +73,8 @@ def _read_each(files: list[Upload], options: ReadOptions) -> tuple[list[Named], 
     for place, separator in corrected_separators(read).items():
         file = read[place][0]
         read[place] = file, _file_table(file, replace(options, separator=separator))
-    alone, logged = [], defaultdict(list)
+    alone: list[Named] = []
+    logged: dict[str, list[Named]] = defaultdict(list)
     for file, table in mail.with_replies_resolved(read):
         (logged[file.table] if isinstance(file, ListedFile) else alone).append((file.name, table))
     joined = [(folder or "the table", concatenate(parts)) for folder, parts in logged.items()]

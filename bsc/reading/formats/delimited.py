@@ -178,14 +178,16 @@ def _data_rows(data: bytes, dialect: Dialect) -> tuple[pa.Array, np.ndarray, lis
     if is_comment.any():
         is_comment &= ~matches(opening, SPREADSHEET_ERROR)
     keep = flags(pc.not_equal(pc.utf8_ltrim(rows, filler), "")) & ~is_comment
-    return rows.filter(keep), lines[:-1][keep], rows.filter(is_comment).to_pylist()
+    comments = rows.filter(is_comment).to_pylist()
+    return rows if keep.all() else rows.filter(keep), lines[:-1][keep], comments
 
 
 def _by_arrow(rows: pa.Array, dialect: Dialect, places: list[int]) -> _Cells | None:
     """`None` unless all the rows are regular."""
     body = rows.buffers()[2].to_pybytes()
     # Arrow would take a quote after a blank for part of the value.
-    if b'"' in body and any(f'{mark} "'.encode() in body for mark in (dialect.delimiter, "\n")):
+    padded = f'{dialect.delimiter} "'.encode()
+    if b'"' in body and (padded in body or flags(pc.starts_with(rows, ' "')).any()):
         return None
     names = [str(place) for place in range(len(dialect.names))]
     types = {names[place]: pa.string() for place in places}

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
 from itertools import groupby
@@ -11,15 +10,7 @@ from xml.etree.ElementTree import Element
 
 from bsc.errors import InputError
 from bsc.reading.cells.timesets import spells_in
-from bsc.reading.columns import text_column
-from bsc.reading.formats.xml_graphs import (
-    Attributes,
-    defaults_of,
-    edge_table,
-    ends_of,
-    parsed,
-    root_of,
-)
+from bsc.reading.formats.xml_graphs import Attributes, Document, root_of
 from bsc.reading.options import ReadOptions
 from bsc.reading.sizes import check_size
 from bsc.reading.table import BOUNDS, Table
@@ -56,40 +47,48 @@ def recognises(text: bytes) -> bool:
 
 
 def read(text: bytes, options: ReadOptions) -> Table:
-    root = parsed(text)
-    graph = _Graph(next(root.iter("graph"), root))
-    numbered = enumerate(root.iter("edge"), 1)
-    edges = ((number, row) for number, edge in numbered for row in graph.rows(edge))
-    labels = {node.get("id", ""): node.get("label", "") for node in root.iter("node")}
-    table = edge_table(edges, labels, "GEXF")
-    stated = replace(table.stated, time="start", until="end") if graph.timed else table.stated
-    if "weight" in table.names:
-        stated = replace(stated, weight="weight")
-        weights = [weight or "1" for weight in table.column("weight").to_pylist()]
-        table = table.with_column("weight", text_column(weights))
-    zones = {"start": graph.zone} if graph.zone else {}
-    return replace(table, stated=stated, zones=zones, stepwise=graph.is_slice)
+    document = _Gexf()
+    table = document.table(text)
+    stated = replace(table.stated, weight="weight" if "weight" in table.names else None)
+    if document.timed:
+        stated = replace(stated, time="start", until="end")
+    zones = {"start": document.zone} if document.zone else {}
+    stepwise = document.graph.get("mode") == "slice"
+    return replace(table, stated=stated, zones=zones, stepwise=stepwise)
 
 
-class _Graph:
-    """What a graph declares for all its edges."""
+class _Gexf(Document):
+    format = "GEXF"
 
-    def __init__(self, graph: Element) -> None:
-        self.direction = graph.get("defaultedgetype", "undirected")
-        self.is_slice = graph.get("mode") == "slice"
-        self.zone = _zone(graph.get("timezone", ""))
-        self.scope = self.spell(graph)
-        declared = graph.findall("attributes[@class='edge']/attribute")
-        self.titles = {a.get("id", ""): _titled(a.get("title", a.get("id", ""))) for a in declared}
-        self.defaults = defaults_of(declared, self.titles)
-        self.lifetimes = {node.get("id"): self.spells(node) for node in graph.iter("node")}
+    def __init__(self) -> None:
+        super().__init__()
+        self.graph: Attributes = {}
+        self.zone: str | None = None
+        self.scope = _ALWAYS
+        self.lifetimes: dict[str, list[_Spell]] = {}
         self.timed = False
-        """Whether any row so far has a start or an end."""
 
-    def rows(self, edge: Element) -> Iterator[Attributes]:
-        """One for each time in which the edge exists and its values stay the same."""
-        ends = ends_of(edge, edge.get("type") or self.direction)
-        values = self.defaults | {key: text for key, text in edge.items() if key == "weight"}
+    def visit(self, event: str, element: Element) -> None:
+        if event == "start":
+            if element.tag == "graph":
+                self.graph = dict(element.attrib)
+                self.zone = _zone(element.get("timezone", ""))
+                self.scope = self.spell(element)
+        elif element.tag == "attributes" and element.get("class") == "edge":
+            for attribute in element.findall("attribute"):
+                self.declare(attribute, _titled(attribute.get("title", attribute.get("id", ""))))
+        elif element.tag == "node":
+            self.labels[element.get("id", "")] = element.get("label", "")
+            self.lifetimes[element.get("id", "")] = self.spells(element)
+        elif element.tag == "edge":
+            self.add_edge(element)
+        elif element.tag == "graph" and any("weight" in record for _, record in self.records):
+            for _, record in self.records:
+                record.setdefault("weight", "1")
+
+    def add_edge(self, edge: Element) -> None:
+        direction = edge.get("type") or self.graph.get("defaultedgetype", "undirected")
+        values = {"weight": edge.attrib["weight"]} if "weight" in edge.attrib else {}
         changes: list[_Change] = []
         for item in edge.iter("attvalue"):
             key = item.get("for") or item.get("id", "")
@@ -99,25 +98,28 @@ class _Graph:
             else:
                 values[title] = value
         own = self.spells(edge)
-        if not (own or changes) and any(time_score(name) >= TIME_IN_NAME for name in values):
-            yield values | ends
-            return
-        # An edge whose only times are those of its weights lasts while it has one.
         weighed = not own and any(title == "weight" for _, title, _ in changes)
+        is_dated = (time_score(name) >= TIME_IN_NAME for name in self.defaults | values)
+        if not (own or changes) and any(is_dated):
+            self.add(edge, direction, values)
+            return
         spells = [_ALWAYS] if weighed else own or self.inherited(edge)
         for (start, end), held in _pieces(spells, changes):
+            # An edge whose only times are those of its weights lasts while it has one.
+            if weighed and "weight" not in held:
+                continue
             # What has no bound of its own has the graph's.
             first, last = start.text or self.scope.start.text, end.text or self.scope.end.text
             times = {"start": first, "end": last} if first or last else {}
+            self.timed |= bool(times)
             if start.after or not end.after:
                 times[BOUNDS] = ("(" if start.after else "[") + ("]" if end.after else ")")
-            if "weight" in held or not weighed:
-                self.timed |= bool(times)
-                yield values | held | times | ends
+            self.add(edge, direction, values | held | times)
 
     def inherited(self, edge: Element) -> list[_Spell]:
         """An edge without times of its own lasts while both its nodes do."""
-        ones, others = (self.lifetimes.get(edge.get(e)) or [_ALWAYS] for e in ("source", "target"))
+        nodes = edge.get("source", ""), edge.get("target", "")
+        ones, others = (self.lifetimes.get(node) or [_ALWAYS] for node in nodes)
         check_size(len(ones) * len(others), 1)
         both = (_Spell(max(a.start, b.start), min(a.end, b.end)) for a in ones for b in others)
         return [spell for spell in both if spell.start < spell.end]

@@ -2,14 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
-from bsc.reading.formats.xml_graphs import (
-    Attributes,
-    defaults_of,
-    edge_table,
-    ends_of,
-    parsed,
-    root_of,
-)
+from bsc.reading.formats.xml_graphs import Attributes, Document, root_of
 from bsc.reading.options import ReadOptions
 from bsc.reading.table import Table
 from bsc.wording import counted
@@ -23,36 +16,46 @@ def recognises(text: bytes) -> bool:
 
 
 def read(text: bytes, options: ReadOptions) -> Table:
-    root = parsed(text)
-    keys, graphs = root.findall("key"), root.findall("graph")
-    titles = {key.get("id", ""): key.get("attr.name", key.get("id", "")) for key in keys}
-    defaults = defaults_of(
-        (key for key in keys if key.get("for", "all") in ("edge", "all")), titles
-    )
-
-    def values(element: Element) -> Attributes:
-        keyed = ((data.get("key", ""), data.text or "") for data in element.findall("data"))
-        return {titles.get(key, key): text for key, text in keyed}
-
-    labels = {}
-    for node in root.iter("node"):
-        own = {name.lower(): value for name, value in values(node).items()}
-        labels[node.get("id", "")] = own.get("label") or own.get("name", "")
-    # Graphs may nest, and each hands its default direction down.
-    for graph in root.iter("graph"):
-        for inner in (*graph.findall("edge"), *graph.findall("*/graph")):
-            inner.attrib.setdefault("edgedefault", graph.get("edgedefault", ""))
-    edges = (
-        defaults | values(edge) | {_STEP: str(step)} | ends_of(edge, _direction(edge))
-        for step, graph in enumerate(graphs)
-        for edge in graph.iter("edge")
-    )
-    table = edge_table(enumerate(edges, 1), labels, "GraphML")
-    if hyperedges := list(root.iter("hyperedge")):
-        cause = f"Left out {counted(len(hyperedges), 'hyperedge')}."
+    document = _GraphMl()
+    table = document.table(text)
+    if document.hyperedges:
+        cause = f"Left out {counted(document.hyperedges, 'hyperedge')}."
         table = table.warned(cause, "Give each pair an edge of its own.", kind="hyperedges")
-    return table if len(graphs) > 1 else table.without([_STEP])
+    return table if document.graphs > 1 else table.without([_STEP])
 
 
-def _direction(edge: Element) -> str | None:
-    return _DIRECTIONS.get(edge.get("directed", ""), edge.get("edgedefault"))
+class _GraphMl(Document):
+    format = "GraphML"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.directions: list[str] = []
+        """The default of each graph that is open, as graphs may nest."""
+        self.graphs = self.hyperedges = 0
+
+    def visit(self, event: str, element: Element) -> None:
+        if event == "start":
+            if element.tag == "graph":
+                self.graphs += not self.directions
+                self.directions.append(element.get("edgedefault", self.direction))
+        elif element.tag == "graph":
+            self.directions.pop()
+        elif element.tag == "key":
+            title = element.get("attr.name", element.get("id", ""))
+            self.declare(element, title, element.get("for", "all") in ("edge", "all"))
+        elif element.tag == "node":
+            values = {name.lower(): value for name, value in self.values(element).items()}
+            self.labels[element.get("id", "")] = values.get("label") or values.get("name", "")
+        elif element.tag == "edge":
+            direction = _DIRECTIONS.get(element.get("directed", ""), self.direction)
+            self.add(element, direction, {**self.values(element), _STEP: str(self.graphs - 1)})
+        elif element.tag == "hyperedge":
+            self.hyperedges += 1
+
+    @property
+    def direction(self) -> str:
+        return self.directions[-1] if self.directions else ""
+
+    def values(self, element: Element) -> Attributes:
+        keyed = ((data.get("key", ""), data.text or "") for data in element.findall("data"))
+        return {self.titles.get(key, key): text for key, text in keyed}

@@ -3,7 +3,6 @@
 import csv
 import re
 from collections.abc import Callable
-from itertools import pairwise
 
 import numpy as np
 
@@ -56,15 +55,17 @@ def cells_of(row: str, delimiter: str) -> list[str]:
 
 def one_line_rows(lines: list[str], comments: str) -> dict[int, str]:
     """A sample's rows by the number of their first line, with long quoted cells cut short."""
-    rows, after = {}, 0
-    for first, end in pairwise(row_starts("\n".join([*lines, ""]).encode(), comments)[1].tolist()):
-        rows[first + 1] = row = "\n".join(lines[first:end])
-        if "\n" in row:
-            rows[first + 1], after = re.sub(_QUOTED, _cut_short, row.encode()).decode(), end
-    # If cells run over lines, the sample may end inside one.
-    unclosed = (number for number in rows if number > after > 0 and rows[number].count('"') % 2)
-    last = next(unclosed, len(lines) + 1)
-    return {number: row for number, row in rows.items() if number < last}
+    rows, after = dict(enumerate(lines, 1)), 0
+    starts = row_starts("\n".join([*lines, ""]).encode(), comments)[1]
+    for place in np.flatnonzero(np.diff(starts) > 1):
+        first, after = starts[place : place + 2].tolist()
+        row = "\n".join([lines[first], *map(rows.pop, range(first + 2, after + 1))])
+        rows[first + 1] = re.sub(_QUOTED, _cut_short, row.encode()).decode()
+    if not after:
+        return rows
+    # As cells run over lines, the sample may end inside one.
+    end = next((n for n in range(after, len(lines)) if lines[n].count('"') % 2), len(lines))
+    return {number: row for number, row in rows.items() if number <= end}
 
 
 def _cut_short(cell: re.Match[bytes]) -> bytes:
