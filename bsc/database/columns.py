@@ -5,6 +5,7 @@ import datetime as dt
 import json
 from collections.abc import Sequence
 from decimal import Decimal
+from types import NoneType
 from typing import Any
 
 import pyarrow as pa
@@ -12,17 +13,21 @@ import pyarrow as pa
 from bsc.reading.columns import text_column
 from bsc.reading.formats.frames import arrow_text, cell_text
 
+_ARROW_TYPES = {str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
+_ARROW_TYPES |= {dt.date: pa.date32(), NoneType: pa.null()}
+
 
 def typed_column(values: Sequence[Any], zone: str | None) -> pa.ChunkedArray:
     """One batch of a column. `zone` is that of times with an offset, if the database names one.
 
     Values of several types, as SQLite allows, or of a type that Arrow would round, become text.
     """
-    kinds = set(map(type, values)) - {type(None)}
-    time_type = _time_type(values, zone) if kinds == {dt.datetime} else None
-    if time_type or (len(kinds) <= 1 and kinds <= {str, int, float, bool, dt.date}):
+    kind, *others = (set(map(type, values)) - {NoneType}) or {NoneType}
+    is_time = kind is dt.datetime and not others
+    arrow_type = _time_type(values, zone) if is_time else _ARROW_TYPES.get(kind)
+    if arrow_type is not None and not others:
         with contextlib.suppress(OverflowError, pa.ArrowInvalid, UnicodeEncodeError):
-            return pa.chunked_array([pa.array(values, time_type)])
+            return pa.chunked_array([pa.array(values, arrow_type)])
     return text_column(list(map(_as_text, values)))
 
 

@@ -25,7 +25,7 @@ csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_LINE_BYTES))
 def row_starts(
     data: bytes, comments: str, is_row: Callable[[bytes], object] = bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The byte and the line, from 0, at which each row starts, and after the last line end.
+    """The byte and the line, from 0, at which each row of whole lines starts, and their end.
 
     Lines make one row if a quoted cell runs over them and `is_row` accepts them together. So a
     quote left open costs one line, not those after it, and one as in `5" disk` joins none.
@@ -34,8 +34,8 @@ def row_starts(
     starts = np.append(0, np.flatnonzero(units == ord("\n")) + 1)
     opens_row = np.ones(len(starts), bool)
     if b'"' in data:
-        quotes = np.diff(np.searchsorted(np.flatnonzero(units == ord('"')), starts))
-        for line in np.flatnonzero(quotes % 2):
+        has_odd_quotes = np.logical_xor.reduceat(units == ord('"'), starts[:-1])
+        for line in np.flatnonzero(has_odd_quotes):
             row = found[0] if opens_row[line] and (found := _ROW.match(data, starts[line])) else b""
             if b"\n" in row and not row.lstrip().startswith((*marks,)) and is_row(row):
                 opens_row[line + 1 : line + 1 + row.count(b"\n")] = False
