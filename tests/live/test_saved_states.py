@@ -3,6 +3,7 @@
 import hashlib
 import json
 import shutil
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,15 @@ from tests.live.helpers import HEADER, Watching, append
 
 def fixture(version, tmp_path):
     return Path(shutil.copy(Path(__file__).with_name(f"state_v{version}.json"), tmp_path / "state"))
+
+
+@contextmanager
+def edited(state):
+    content = json.loads(state.read_text())
+    envelope = {key: content.pop(key) for key in ("format", "version", "sha256")}
+    yield content
+    envelope["sha256"] = hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+    state.write_text(json.dumps(envelope | content))
 
 
 def ring(day, weight):
@@ -43,11 +53,8 @@ def test_a_state_of_format_1_resumes(path, tmp_path):
 
 def test_a_state_of_format_1_that_a_far_row_had_carried_off_comes_back(path, tmp_path):
     state = fixture(1, tmp_path)
-    content = json.loads(state.read_text())
-    envelope = {key: content.pop(key) for key in ("format", "version", "sha256")}
-    content["feed"]["open_index"] += 9999
-    envelope["sha256"] = hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
-    state.write_text(json.dumps(envelope | content))
+    with edited(state) as content:
+        content["feed"]["open_index"] += 9999
     days = [f"a,b,2024-05-0{day}\nb,c{day},2024-05-0{day}\n" for day in range(1, 10)]
     append(path, HEADER + "".join(days))
     assert Watching(path, state, lateness="0").catch_up()[-1]["time"] == "2024-05-08T00:00:00"
@@ -63,6 +70,16 @@ def test_a_later_state_resumes_as_if_it_had_never_stopped(path, tmp_path, versio
     assert watching.told == [("incident", "2024-05-08T00:00:00")]
     assert [each.rows for each in watching.watcher.feed.reading.windower.open.values()] == [1, 6, 6]
     assert watching.notices == []
+
+
+def test_a_state_that_was_saved_before_a_signal_existed_resumes(path, tmp_path):
+    with edited(state := fixture(5, tmp_path)) as content:
+        for record in content["records"]:
+            for gaps in record["gaps"].values():
+                del gaps["node"]
+    append(path, ALREADY_READ + "".join(ring(day, "1,500") for day in range(10, 14)))
+    assert [step.time.day for step in Watching(path, state).steps()] == [9, 10, 11]
+    assert "node" in json.loads(state.read_text())["records"][-1]["gaps"]["usual"]
 
 
 def test_every_version_has_a_fixture(tmp_path):
