@@ -39,7 +39,7 @@ _PLAINER_WORDS = {
     r"\bbool\b": "true or false",
     r"\barray\b": "a list",
     r"\bobject\b": "an object",
-    r"`": "",
+    r"`| \| null": "",
 }
 
 _Text = Annotated[str, Meta(pattern=r"\A[^\x00\ud800-\udfff]*\Z")]

@@ -65,7 +65,7 @@ DAMAGED = {
         verdicts=[VERDICT | {"status": "maybe"}]
     ),
     "kind must be .* not 'ring'": changed(verdicts=[VERDICT | {"kind": "ring"}]),
-    "nodes is wrong. Expected a list": changed(verdicts=[VERDICT | {"nodes": "a"}]),
+    "nodes is wrong. Expected a list, got text": changed(verdicts=[VERDICT | {"nodes": "a"}]),
     r"verdicts\[0].nodes\[0] is wrong. Expected text": changed(verdicts=[VERDICT | {"nodes": [7]}]),
     "nodes is wrong. Expected a list no longer than 50": changed(
         verdicts=[VERDICT | {"nodes": ["a"] * 51}]
