@@ -77,7 +77,7 @@ def _replacements(ties: Ties, shift: LevelShift, nodes: list[str]) -> Iterator[R
     reach = min(2 * SIDE * ties.step, max(enough, SHORTEST))
     before, after = shift.before[-reach:], shift.during[:reach]
     # For every two nodes, the root of the number of windows that link them.
-    links = (ties.linked[each[0] : each[-1] + 1] for each in (before, after))
+    links = (ties.by_position[each[0] : each[-1] + 1] for each in (before, after))
     was, now = (symmetric(ties.ends[e.indices], e.data, len(grid.names)).sqrt() for e in links)
     # The node itself is seen on one side of the date, and the one that is sought on the other.
     own, others = (now, was) if shift.rose else (was, now)

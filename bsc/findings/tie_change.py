@@ -30,6 +30,9 @@ _MEMBERSHIP, _LARGE = (0.2, 0.4), 0.97
 _MOSTLY = 0.7
 FEWEST_IN_A_GROUP = 3
 
+_nml_lengths = np.vectorize(nml_length, [float])
+_lengths_at_rate = np.vectorize(length_at_rate, [float])
+
 
 class TieChange(NamedTuple):
     ties: tuple[Snapshot, Snapshot]
@@ -76,8 +79,8 @@ def _flips_length(pair: Pair, labels: np.ndarray, rate: float) -> float:
     _, gains, flips, savings = _cells(pair, labels, rate)
     order = np.argsort(-savings, kind="stable")
     gains, flips = np.append(0, gains[order]), np.append(0, flips[order])
-    own = np.cumsum(list(map(nml_length, gains, flips)))
-    rest = list(map(nml_length, gains.sum() - gains.cumsum(), flips.sum() - flips.cumsum()))
+    own = _nml_lengths(gains, flips).cumsum()
+    rest = _nml_lengths(gains.sum() - gains.cumsum(), flips.sum() - flips.cumsum())
     cells = cell_count(block_count(labels), False)
     marks = luckiness_length(np.arange(len(own)), cells, REFERENCE_LAMBDA)
     return float((own + rest + marks).min())
@@ -87,8 +90,7 @@ def _cells(pair: Pair, labels: np.ndarray, rate: float) -> tuple[np.ndarray, ...
     """The key of each cell that has flips, its gains and flips, and what its own rate saves."""
     keys, cells = np.unique(cell_keys(pair.flips, labels, False), return_inverse=True)
     gains, flips = np.bincount(cells, pair.gained), np.bincount(cells)
-    common = [length_at_rate(m, n, rate) for m, n in zip(gains, flips, strict=True)]
-    return keys, gains, flips, np.subtract(common, list(map(nml_length, gains, flips)))
+    return keys, gains, flips, _lengths_at_rate(gains, flips, rate) - _nml_lengths(gains, flips)
 
 
 def _markings(pair: Pair, rate: float) -> list[np.ndarray]:

@@ -41,13 +41,15 @@ class Ties:
             matrix.weights.indptr,
         )
         linked = grid.rows_at @ sparse.csr_array(entries, (len(matrix.snapshots), len(keys)))
-        self.linked = linked.sign().tocsr()
+        self.linked = linked.sign().tocsc()
         """1 where a pair is linked, with a row for each position. So a burst counts once."""
+        self.by_position = self.linked.tocsr()
+        """The same matrix, stored so that its rows are quick to take."""
         self.step = _step_of(grid)
         """The number of positions in a step."""
         # A pair counts at most once a day, unless a step is shorter than that.
         day = max(min(round(windows_a_day(grid.window) or 1), self.step // SIDE), 1)
-        by_day = (_pooling(len(grid), 1, day) @ self.linked).sign()
+        by_day = (_pooling(len(grid), 1, day) @ self.by_position).sign()
         self.counts = (_pooling(len(grid), day, self.step) @ by_day).tocsr()
         """How often each pair is linked, with a row for each step."""
         self.dates = range(SIDE, self.counts.shape[0] - RECURS + 1)
