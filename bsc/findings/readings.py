@@ -27,14 +27,9 @@ class GridRows:
         self.pairs = keys.get_indexer(pair_keys(rows.placed.ends, names, directed))
         """Like `positions`, it is −1 for a line in a window that the grid leaves out."""
         self.inside = np.flatnonzero((self.positions >= 0) & (self.pairs >= 0))
-        self._by_pair = self._index(self.pairs, len(grid.ends))
-        self._by_position = self._index(self.positions, len(grid))
+        self._by_pair = _Lookup(self.inside, self.pairs, len(grid.ends))
+        self._by_position = _Lookup(self.inside, self.positions, len(grid))
         self._cells, self._filled = pd.factorize(self.pairs * len(grid) + self.positions)
-
-    def _index(self, keys: np.ndarray, count: int) -> sparse.csr_array:
-        """A row for each key, whose entries are its lines. It saves a pass over all the lines."""
-        entries = np.ones(len(self.inside), bool), (keys[self.inside], self.inside)
-        return sparse.csr_array(entries, (count, len(keys)))
 
     def table(self, lines: np.ndarray, amounts: np.ndarray) -> sparse.csc_array:
         """Their sums by position and pair, like the grid's `by_pair`."""
@@ -45,15 +40,31 @@ class GridRows:
     def lines(self, where: Where, positions: Sequence[int]) -> np.ndarray:
         """The lines on these pairs at these positions. A row counts once in a window."""
         pairs, windows = self.grid.pairs_in(where), np.asarray(positions, int)
-        if len(pairs) / len(self.grid.ends) < len(windows) / len(self.grid):
-            found = self._by_pair[pairs].indices
-            found = found[np.isin(self.positions[found], windows)]
+        if self._by_pair.sizes[pairs].sum() < self._by_position.sizes[windows].sum():
+            found = self._by_position.among(self._by_pair.lines(pairs), windows)
         else:
-            found = self._by_position[windows].indices
-            found = found[np.isin(self.pairs[found], pairs)]
+            found = self._by_pair.among(self._by_position.lines(windows), pairs)
         if self.rows.repeats:
             return found[~self.rows.placed.table.iloc[found].duplicated(["row", "window"])]
         return found
+
+
+class _Lookup:
+    """Finds the lines that have some keys, with no pass over all the lines."""
+
+    def __init__(self, lines: np.ndarray, keys: np.ndarray, count: int) -> None:
+        self._keys, self._lines = keys, lines[np.argsort(keys[lines])]
+        self.sizes = np.bincount(keys[lines], minlength=count)
+        self._starts = self.sizes.cumsum() - self.sizes
+
+    def lines(self, keys: np.ndarray) -> np.ndarray:
+        sizes = self.sizes[keys]
+        offsets = np.repeat(self._starts[keys] - (sizes.cumsum() - sizes), sizes)
+        return self._lines[offsets + np.arange(len(offsets))]
+
+    def among(self, lines: np.ndarray, keys: np.ndarray) -> np.ndarray:
+        """Those of these lines that have one of the keys."""
+        return lines[(np.bincount(keys, minlength=len(self.sizes)) > 0)[self._keys[lines]]]
 
 
 class Readings:
