@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from bsc.detection.verdicts.step import Step
+    from bsc.detection.flagging.step import Step
     from bsc.engine.monitor import Monitor
     from bsc.errors import InputError
     from bsc.explanation.incidents import Incident
@@ -44,7 +44,7 @@ _HOMES = {
     "InputError": "bsc.errors",
     "Monitor": "bsc.engine.monitor",
     "Result": "bsc.notebook.results",
-    "Step": "bsc.detection.verdicts.step",
+    "Step": "bsc.detection.flagging.step",
     "Story": "bsc.notebook.stories",
     "Stream": "bsc.stream.build",
     "Summary": "bsc.summary.graph",

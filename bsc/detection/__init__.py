@@ -1,1 +1,1 @@
-"""The change score Φ, signals, thresholds and verdicts."""
+"""The change score Φ, signals, thresholds and flags."""

@@ -9,7 +9,7 @@ from numbers import Real
 
 import numpy as np
 
-from bsc.detection.verdicts.step import Step
+from bsc.detection.flagging.step import Step
 from bsc.engine.online import Detector
 from bsc.engine.settings import Numbers, Periods, fit_settings, score_settings
 from bsc.errors import InputError, explains_unknown_keywords

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from bsc.changes.evidence import WINDOWS_LEARNED
+from bsc.detection.flagging.step import Step
 from bsc.detection.signals.history import WindowRecord
-from bsc.detection.verdicts.step import Step
 from bsc.engine.cache import FitCache
 from bsc.engine.fitting import Fitter
 from bsc.engine.scoring import Detail, Scorer, judge_for

@@ -15,7 +15,7 @@ import pandas as pd
 from bsc.changes.ledger import NODE_COLUMNS
 from bsc.changes.summary import Changes
 from bsc.codes.frontier import Frontiers
-from bsc.detection.verdicts.step import COLUMNS, SIGNAL_COLUMNS
+from bsc.detection.flagging.step import COLUMNS, SIGNAL_COLUMNS
 from bsc.engine.fitted import FittedStream
 from bsc.engine.scoring import judge_for
 from bsc.engine.settings import ScoreSettings

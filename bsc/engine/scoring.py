@@ -8,9 +8,9 @@ import numpy as np
 
 from bsc.codes.frontier import Frontiers
 from bsc.detection.change.threshold import LagScore, epsilon
-from bsc.detection.verdicts.judge import Change, Judge
-from bsc.detection.verdicts.runs import Run
-from bsc.detection.verdicts.step import Step
+from bsc.detection.flagging.judge import Judge, PhiScores
+from bsc.detection.flagging.runs import Run
+from bsc.detection.flagging.step import Step
 from bsc.engine.settings import FitSettings, ScoreSettings
 from bsc.engine.window_fit import WindowFit
 from bsc.times.windows import Window
@@ -61,7 +61,7 @@ class Scorer:
             details.append(Detail(data, change.joint_k if change else None, strongest, run))
         return steps, details
 
-    def changes(self, lam: float, delta: float) -> Iterator[Change | None]:
+    def changes(self, lam: float, delta: float) -> Iterator[PhiScores | None]:
         """What each window's comparisons give, if it has any."""
         phis, joint_ks = self._change_scores(lam)
         nodes = [each.nodes for each in self._comparisons]
@@ -72,7 +72,9 @@ class Scorer:
         for window in self._windows:
             if count := len(window.comparisons):
                 turnover = window.comparisons[0].codes.turnover
-                yield Change(lags[first : first + count], floors[first], turnover, joint_ks[first])
+                yield PhiScores(
+                    lags[first : first + count], floors[first], turnover, joint_ks[first]
+                )
             else:
                 yield None
             first += count

@@ -13,7 +13,7 @@ import pandas as pd
 from scipy import sparse
 from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
 
-from bsc.detection.verdicts.control_limit import MAD_TO_SIGMA
+from bsc.detection.flagging.control_limit import MAD_TO_SIGMA
 from bsc.engine.result import Result
 from bsc.errors import InputError
 from bsc.evaluation.baselines import Adjacency, Baseline, baselines_for

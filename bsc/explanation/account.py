@@ -6,8 +6,8 @@ The sentence, the tile and the choice of picture all come from these clauses, so
 import numpy as np
 
 from bsc.changes.summary import TRIFLE, Changes, Part
+from bsc.detection.flagging.step import Step
 from bsc.detection.signals.tracker import Activity
-from bsc.detection.verdicts.step import Step
 from bsc.usual.departure import Departure
 from bsc.usual.totals import Compared, Level
 from bsc.usual.where import Where

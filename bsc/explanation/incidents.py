@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Protocol
 
 from bsc.changes.summary import Changes
+from bsc.detection.flagging.runs import Run
+from bsc.detection.flagging.step import Step
 from bsc.detection.signals.tracker import Activity
-from bsc.detection.verdicts.runs import Run
-from bsc.detection.verdicts.step import Step
 from bsc.explanation.telling import Telling
 from bsc.times.values import Time
 from bsc.usual.silence import Silence

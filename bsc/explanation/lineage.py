@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bsc.detection.verdicts.step import Step
+from bsc.detection.flagging.step import Step
 from bsc.stream.build import Stream
 from bsc.stream.snapshot import Snapshot
 from bsc.summary.evolution import flows, life_events, shared_members

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from bsc.changes.summary import Changes
+from bsc.detection.flagging.step import Step
 from bsc.detection.signals.tracker import Activity
-from bsc.detection.verdicts.step import Step
 from bsc.explanation.account import window_clauses
 from bsc.summary.naming import Naming
 from bsc.times.values import Time

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable
 
-from bsc.detection.verdicts.step import COLUMNS, SIGNAL_COLUMNS, Step
+from bsc.detection.flagging.step import COLUMNS, SIGNAL_COLUMNS, Step
 
 
 def as_csv(steps: Iterable[Step], signals: bool = False) -> str:

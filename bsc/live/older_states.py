@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+from bsc.detection.flagging.judge import phi_level
 from bsc.detection.signals.history import LAST, USUAL
-from bsc.detection.verdicts.judge import phi_level
 from bsc.live.saved_past import unpacked
 from bsc.times.windows import parse_window, span_of
 from bsc.usual.rhythm import MONTHLY

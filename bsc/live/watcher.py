@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from bsc.detection.verdicts.step import Step
+from bsc.detection.flagging.step import Step
 from bsc.engine.cache import FitCache
 from bsc.engine.online import Detector, Past
 from bsc.engine.workers import THIS_THREAD, Workers

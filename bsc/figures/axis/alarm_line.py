@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bsc.detection.verdicts.step import Step
+from bsc.detection.flagging.step import Step
 
 # A line stays within this many times the highest score or floor, so as not to flatten the scores.
 _HEADROOM = 1.25

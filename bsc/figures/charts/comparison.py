@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bsc.detection.verdicts.step import Step
+from bsc.detection.flagging.step import Step
 from bsc.evaluation.compare import BSC, TITLES, WITH_SIGNALS, Evaluation
 from bsc.figures.axis.alarm_line import alarm_line, surprise_line
 from bsc.figures.axis.event_flags import with_legend

@@ -7,7 +7,7 @@ import numpy as np
 
 from bsc.codes.cells import cell_count
 from bsc.codes.luckiness import luckiness_complexity
-from bsc.detection.verdicts.step import Step
+from bsc.detection.flagging.step import Step
 from bsc.engine.result import Result
 from bsc.figures.axis.alarm_line import alarm_line
 from bsc.figures.charts.balance import lambda_axis

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from bsc.detection.verdicts.step import Step
+from bsc.detection.flagging.step import Step
 from bsc.engine.result import Result
 from bsc.explanation.incidents import Incident
 from bsc.figures.axis.alarm_line import alarm_line, groups_held, surprise_line

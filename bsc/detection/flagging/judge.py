@@ -1,4 +1,4 @@
-"""From scores to verdicts: alarms, unusual windows and the incidents that they make.
+"""From scores to flags: alarms, unusual windows and the incidents that they make.
 
 A window raises an *alarm* if Φ passes its threshold, and is *unusual* if its surprise passes the
 threshold for that. Both thresholds are learned from earlier scores; see docs/signals.md.
@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from bsc.detection.change.threshold import LagScore, mix_lags
+from bsc.detection.flagging.control_limit import Prior, ScoreHistory
+from bsc.detection.flagging.runs import Run, extended, passed
 from bsc.detection.signals.kinds import GROUPS, lesser, surprise_of
 from bsc.detection.signals.tracker import FAR, SIGNALS, Activity
-from bsc.detection.verdicts.control_limit import Prior, ScoreHistory
-from bsc.detection.verdicts.runs import Run, extended, passed
 from bsc.times.calendar import Calendar
 from bsc.usual.peers import RECENT, WARM_UP
 from bsc.usual.rhythm import CYCLES
@@ -47,7 +47,7 @@ _ALARMS_UNTIL_ROUTINE = 2
 caught up. A stream that has become more changeable would otherwise alarm in every window."""
 
 
-class Change(NamedTuple):
+class PhiScores(NamedTuple):
     """What a window's comparisons gave."""
 
     lag_scores: Sequence[LagScore]
@@ -92,7 +92,9 @@ class Judge:
         """The latest levels of Φ in a run of scores above the control limit."""
         self._was_unusual = False
 
-    def judge(self, activity: Activity, change: Change | None) -> tuple[dict[str, Any], int | None]:
+    def judge(
+        self, activity: Activity, change: PhiScores | None
+    ) -> tuple[dict[str, Any], int | None]:
         """The window's fields of a `Step`, and which of its lag scores gave most of Φ.
 
         `change` is `None` if there is no earlier window to compare with.
@@ -153,7 +155,7 @@ class Judge:
         return label or (calendar.long_weekend(window) if activity.is_lull else None)
 
     def _judge_phi(
-        self, phi: _Phi, change: Change, activity: Activity, tick: int, unusual: bool
+        self, phi: _Phi, change: PhiScores, activity: Activity, tick: int, unusual: bool
     ) -> dict[str, Any]:
         """Decide on the alarm, and then learn from this Φ."""
         threshold = self._phi_threshold(phi, change, unusual)
@@ -172,7 +174,7 @@ class Judge:
             self._high_levels = [*self._high_levels, level][-_ALARMS_UNTIL_ROUTINE:] if high else []
         return {"threshold": threshold, "alarm": alarm, "warmup": warmup}
 
-    def _phi_threshold(self, phi: _Phi, change: Change, unusual: bool) -> float:
+    def _phi_threshold(self, phi: _Phi, change: PhiScores, unusual: bool) -> float:
         """ε, or the control limit of earlier scores where that is higher."""
         if not self._adaptive:
             return change.epsilon

@@ -21,7 +21,7 @@ _SignalScores: Any = make_dataclass(
 
 @dataclass(frozen=True, eq=False)
 class Step(_SignalScores):
-    """One window's scores and verdicts, with a field for each signal; see docs/api.md.
+    """One window's scores and flags, with a field for each signal; see docs/api.md.
 
     A score that is missing, as in the first window, is NaN. Two steps that lack the same scores can
     still be equal.

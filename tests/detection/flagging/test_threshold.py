@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from bsc.detection.change.threshold import LagScore, epsilon, mix_lags
+from bsc.detection.flagging.judge import Judge, PhiScores
 from bsc.detection.signals.tracker import Activity, WindowRecord
-from bsc.detection.verdicts.judge import Change, Judge
 from bsc.times.calendar import Calendar
 from bsc.times.windows import STEPS
 
@@ -15,7 +15,7 @@ def judge_all(scores, adaptive=True, period=0, turnover=0.0):
     return [
         judge.judge(
             Activity(WindowRecord(t, 1, 1.0), period=period, phi_period=period),
-            Change([LagScore(t - 1, 1.0, phi)], 10, turnover),
+            PhiScores([LagScore(t - 1, 1.0, phi)], 10, turnover),
         )[0]
         for t, phi in enumerate(scores)
     ]
