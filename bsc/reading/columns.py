@@ -4,7 +4,7 @@ Inference needs a few rows of every column, and the events every row of a few. S
 a function that gives either, and a wide file is never converted whole.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -52,15 +52,9 @@ def rearranged(fetch: Fetch, size: int, layout: Sequence[int | str | pa.ChunkedA
 
 def stacked(parts: Sequence[Fetch], sizes: Sequence[int]) -> Fetch:
     """Runs of rows, one below the other. A run with no wanted row is not touched."""
-    starts = np.cumsum([0, *sizes])
 
     def fetch(places: Sequence[int], rows: np.ndarray | None) -> list[pa.ChunkedArray]:
-        cuts = starts if rows is None else np.searchsorted(rows, starts)
-        runs = [
-            part(places, None if rows is None else rows[low:high] - start)
-            for part, start, low, high in zip(parts, starts, cuts, cuts[1:], strict=False)
-            if low < high
-        ]
+        runs = [parts[run](places, own) for run, own in _by_run(sizes, rows)]
         return [
             pa.chunked_array([chunk for run in runs for chunk in run[place].chunks], pa.string())
             for place in range(len(places))
@@ -73,14 +67,18 @@ def take(column: pa.ChunkedArray, rows: np.ndarray | None) -> pa.ChunkedArray:
     """Rows in order, chunk by chunk: Arrow's own `take` first copies the whole column."""
     if rows is None:
         return column
-    starts = np.cumsum([0, *map(len, column.chunks)])
-    cuts = np.searchsorted(rows, starts)
-    parts = [
-        chunk.take(rows[low:high] - start)
-        for chunk, start, low, high in zip(column.chunks, starts, cuts, cuts[1:], strict=False)
-        if low < high
-    ]
-    return pa.chunked_array(parts, column.type)
+    runs = _by_run(list(map(len, column.chunks)), rows)
+    return pa.chunked_array([column.chunk(run).take(own) for run, own in runs], column.type)
+
+
+def _by_run(
+    sizes: Sequence[int], rows: np.ndarray | None
+) -> Iterator[tuple[int, np.ndarray | None]]:
+    """Each run that holds a wanted row, with those rows counted from its own start."""
+    starts = np.cumsum([0, *sizes])
+    cuts = starts if rows is None else np.searchsorted(rows, starts)
+    for run in np.flatnonzero(np.diff(cuts)).tolist():
+        yield run, None if rows is None else rows[cuts[run] : cuts[run + 1]] - starts[run]
 
 
 def spread(size: int, most: int) -> np.ndarray:

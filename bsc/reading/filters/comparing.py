@@ -48,7 +48,8 @@ def meeting(condition: Condition, cells: pa.Array, events: Events) -> np.ndarray
         if not condition.as_text
         and (ISO_DATE.fullmatch(value) or (dated and re.fullmatch(r"\d{4}", value)))
     ]
-    times = _as_dates(cells, condition.column, read_as, dated) if periods else np.empty(0)
+    if periods:
+        times = _as_dates(cells, condition.column, read_as, dated)
     if not condition.orders:
         found = _equal(cells, condition)
         for first, last in periods:

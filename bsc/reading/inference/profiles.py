@@ -82,12 +82,6 @@ class Profile:
         # The share of cells that are not empty, and the cells that hold no placeholder either.
         self.filled: float = pc.mean(pc.not_equal(cells, "")).as_py() or 0.0
         self.present = hold_something(self._distinct)[codes]
-        numbers, self.is_number = (each[codes] for each in parse_numbers(self._distinct))
-        self.numbers = numbers[self.is_number]
-        # Without any -1 that stands for nobody.
-        self.ids = numbers[self.is_number & self.present]
-        self.numeric = len(self.numbers) > self.filled * len(cells) / 2
-        self._forms = self._distinct.filter(hold_something(self._distinct))[:_FORM_CELLS]
         self._shared: dict[int, int] = {}
 
     @cached_property
@@ -142,6 +136,10 @@ class Profile:
         return len(self.values) >= self.present.sum()
 
     @cached_property
+    def _forms(self) -> pa.Array:
+        return self._distinct.filter(hold_something(self._distinct))[:_FORM_CELLS]
+
+    @cached_property
     def not_names(self) -> str | None:
         """What the cells hold if that is plainly not names, in words."""
         # Lists of objects with ids do name nodes.
@@ -185,6 +183,28 @@ class Profile:
     @cached_property
     def has_clock(self) -> bool:
         return self.kind != ISO or bool(matches(self.cells, r"\d:\d\d|^\d{10}").any())
+
+    @cached_property
+    def _parsed(self) -> tuple[np.ndarray, np.ndarray]:
+        values, readable = parse_numbers(self._distinct)
+        return values[self.codes][readable[self.codes]], readable[self.codes]
+
+    @property
+    def numbers(self) -> np.ndarray:
+        return self._parsed[0]
+
+    @property
+    def is_number(self) -> np.ndarray:
+        return self._parsed[1]
+
+    @property
+    def numeric(self) -> bool:
+        return len(self.numbers) > self.filled * len(self.cells) / 2
+
+    @cached_property
+    def ids(self) -> np.ndarray:
+        """The numbers, without any -1 that stands for nobody."""
+        return self.numbers[self.present[self.is_number]]
 
     @cached_property
     def magnitudes(self) -> np.ndarray:

@@ -7,13 +7,12 @@ import pyarrow as pa
 
 from bsc.errors import Message
 from bsc.reading.columns import stored
-from bsc.reading.doubts import Doubt, Reading
+from bsc.reading.doubts import Doubt
 from bsc.reading.inference.end_columns import find_ends
 from bsc.reading.inference.guess import Guess
 from bsc.reading.inference.node_attributes import find_node_columns
 from bsc.reading.inference.node_cells import find_missing, find_sides, find_split
 from bsc.reading.inference.profiles import Profile, profiles
-from bsc.reading.inference.samples import sample_edges, sample_size
 from bsc.reading.inference.time_column import find_time
 from bsc.reading.inference.until_column import find_changes, find_until
 from bsc.reading.inference.weight_column import find_weight, passed_over
@@ -77,7 +76,7 @@ def infer_roles(table: Table, options: ReadOptions, growing: bool = False) -> In
     cells = stored([pa.chunked_array([each.cells]) for each in columns.values()])
     sample = replace(table, fetch=cells, lines=source.rows)
     is_whole = len(sample) == len(table) - len(table.broken)
-    warned = [(each, _warning(each, sample, chosen, is_whole)) for each in guesses if each.warning]
+    warned = [(g, g.with_samples(sample, chosen, is_whole)) for g in guesses if g.warning]
     guessed_ends = next((w for _, w in warned if isinstance(w, Doubt) and w.kind == "ends"), None)
     return Inferred(chosen, [w for each, w in warned if each.doubtful], node_columns, guessed_ends)
 
@@ -101,17 +100,3 @@ def _fixed_roles(table: Table, options: ReadOptions) -> dict[str, Any]:
             if value is not None:
                 roles.setdefault(name, value)
     return roles
-
-
-def _warning(guess: Guess, sample: Table, roles: ReadOptions, is_whole: bool) -> Message:
-    """A guess's warning, with sample edges for each reading if there is a choice to offer."""
-    assert guess.warning
-    of_ends = guess.warning.kind == "ends"
-    if len(guess.readings) < 2 and not of_ends:
-        return guess.warning
-    readings = []
-    for label, options in guess.readings.items():
-        read = replace(roles, **options)
-        size = sample_size(sample, read, is_whole) if of_ends else ""
-        readings.append(Reading(label, options, sample_edges(sample, read), size))
-    return Doubt(guess.warning).asking(guess.question, readings)
