@@ -34,19 +34,22 @@ def current_paths(log: Mapping[str, bytes]) -> dict[str, str]:
             "Reading a Delta table needs the package deltalake.",
             "In the checkout, run: pip install '.[delta]'",
         ) from None
-    cause = "The Delta table's log cannot be read"
-    if any(name.startswith("_staged_commits/") for name in log):
-        cause = "The Delta table can be read only through its catalog"
     # The package raises some of its errors as plain `Exception`.
-    with reporting((Exception,), cause, REMEDY), TemporaryDirectory(prefix="bsc-") as folder:
-        Path(folder, "_delta_log", "_sidecars").mkdir(parents=True)
-        for name in filter(_COPIED.fullmatch, log):
-            if ".checkpoint" in name:
-                _check_sidecars(name, log[name])
-            Path(folder, "_delta_log", name).write_bytes(log[name])
-        table = DeltaTable(folder)
-        settings = table.metadata().configuration
-        files = pa.table(table.get_add_actions(flatten=False)).to_pylist()
+    failures_reported = reporting((Exception,), "The Delta table's log cannot be read", REMEDY)
+    try:
+        with failures_reported, TemporaryDirectory(prefix="bsc-") as folder:
+            Path(folder, "_delta_log", "_sidecars").mkdir(parents=True)
+            for name in filter(_COPIED.fullmatch, log):
+                if ".checkpoint" in name:
+                    _check_sidecars(name, log[name])
+                Path(folder, "_delta_log", name).write_bytes(log[name])
+            table = DeltaTable(folder)
+            settings = table.metadata().configuration
+            files = pa.table(table.get_add_actions(flatten=False)).to_pylist()
+    except InputError as error:
+        if not any(name.startswith("_staged_commits/") for name in log):
+            raise
+        raise InputError("The Delta table can be read only through its catalog.", REMEDY) from error
     if any(file.get("deletion_vector") for file in files):
         raise InputError("The Delta table has deletion vectors, which are not read.", REMEDY)
     if settings.get("delta.columnMapping.mode", "none") != "none":
