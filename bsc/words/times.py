@@ -113,7 +113,7 @@ class Dates:
             elif self._by_day and (start.year, start.month) == (end.year, end.month):
                 first = str(start.day)
             elif self._weekly:
-                last = last.replace("the week of", "that of")
+                last = self.name(end, week="that")
         return f"from {first} to {last}"
 
     def scattered(self, times: Sequence[Time]) -> str:
@@ -123,7 +123,7 @@ class Dates:
             return f"in {self.length(len(times))} between {first} and {last}"
         return joined([self.at(times[0]), *map(self.name, times[1:])])
 
-    def name(self, time: Time) -> str:
+    def name(self, time: Time, week: str = "the week") -> str:
         if not isinstance(time, pd.Timestamp):
             # A bare number could be taken for a figure.
             label = self._label(time)
@@ -133,4 +133,4 @@ class Dates:
         day = f"{time.day} {time:%B}" + (f" {time.year}" if self._with_year else "")
         if self._clock:
             return f"{time:{self._clock}} on {day}"
-        return f"the week of {day}" if self._weekly else day
+        return f"{week} of {day}" if self._weekly else day
