@@ -10,9 +10,7 @@ from bsc.blocks.kernels.schedule import find_partitions
 from bsc.errors import InputError
 from bsc.options import OPTIONS
 
-__all__ = ["ENGINES", "Graph", "engine_problem", "engine_version", "is_compiled", "search"]
-
-ENGINES = OPTIONS["engine"].choices
+__all__ = ["Graph", "engine_problem", "engine_version", "is_compiled", "search"]
 
 
 def search(graph: Graph, ks: Sequence[int], seed: int, engine: str = "native") -> list[np.ndarray]:
@@ -48,6 +46,6 @@ def engine_version(engine: str) -> str:
 
 def engine_problem(engine: str) -> str | None:
     """None if the engine is usable, otherwise why not and what to do about it."""
-    if engine not in ENGINES:
-        return f"There is no engine {engine!r}. Choose {' or '.join(ENGINES)}."
+    if engine not in (engines := OPTIONS["engine"].choices):
+        return f"There is no engine {engine!r}. Choose {' or '.join(engines)}."
     return None if engine == "native" else mcmc.problem()

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from types import ModuleType
 
 import numpy as np
+import pandas as pd
 
 from bsc.blocks.graph import Graph
 
@@ -18,7 +19,7 @@ _TURN = threading.Lock()
 def _load() -> ModuleType | str:
     """graph-tool, or the reason why it cannot be imported."""
     try:
-        with warnings.catch_warnings():
+        with _TURN, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # It warns about drawing libraries we never use.
             import graph_tool.inference
     except Exception as error:  # noqa: BLE001 - a mismatched binary build can raise anything
@@ -30,9 +31,7 @@ def _load() -> ModuleType | str:
 
 def problem() -> str | None:
     """None if graph-tool is usable, otherwise why not and how to get it."""
-    with _TURN:
-        loaded = _load()
-    if not isinstance(loaded, str):
+    if not isinstance(loaded := _load(), str):
         return None
     return (
         f"{loaded}. It is not on PyPI: get it with `conda install -c conda-forge graph-tool` or "
@@ -41,16 +40,13 @@ def problem() -> str | None:
 
 
 def version() -> str:
-    if problem():
-        return "absent"
-    import graph_tool
-
-    return f"1-{graph_tool.__version__.split()[0]}"
+    loaded = _load()
+    return "absent" if isinstance(loaded, str) else f"1-{loaded.__version__.split()[0]}"
 
 
 def search(graph: Graph, ks: Sequence[int], seed: int) -> list[np.ndarray]:
     """One run for each k, with the number of blocks held at k."""
-    return [_by_first_node(_exactly(k, graph, seed)) for k in ks]
+    return [pd.factorize(_exactly(k, graph, seed))[0].astype(np.int32) for k in ks]
 
 
 def minimise(graph: Graph, fewest: int, most: int, seed: int) -> np.ndarray:
@@ -74,11 +70,6 @@ def minimise(graph: Graph, fewest: int, most: int, seed: int) -> np.ndarray:
         finally:
             graph_tool.openmp_set_num_threads(threads)
         return np.unique(state.get_blocks().a, return_inverse=True)[1]
-
-
-def _by_first_node(labels: np.ndarray) -> np.ndarray:
-    first_nodes = np.unique(labels, return_index=True)[1]
-    return np.argsort(np.argsort(first_nodes)).astype(np.int32)[labels]
 
 
 def _exactly(k: int, graph: Graph, seed: int) -> np.ndarray:

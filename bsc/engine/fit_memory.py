@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
 
 from bsc.engine.settings import FitSettings
 from bsc.errors import InputError, is_out_of_memory
@@ -44,17 +43,15 @@ class Need:
 def estimate(snapshots: Sequence[Snapshot], settings: FitSettings) -> Need:
     """The memory for a fit: each snapshot is searched alone, and with an earlier one per lag."""
     kept = working = 0
-    ks_for = cache(settings.ks_for)
     for position, snapshot in enumerate(snapshots):
         earlier = [snapshots[position - lag] for lag in settings.lag if lag <= position]
-        for graphs in ([snapshot], *([snapshot, other] for other in earlier)):
-            # Two snapshots mostly share their nodes, while their edges may all differ.
-            nodes = max(len(graph.names) for graph in graphs)
-            edges = sum(len(graph.edges) for graph in graphs)
-            partitions = len(ks_for(nodes))
-            kept += partitions * (nodes + _KEPT_BYTES_PER_PARTITION)
-            per_node = _WORK_BYTES_PER_NODE + partitions * _WORK_BYTES_PER_LABEL
-            working = max(working, edges * _WORK_BYTES_PER_EDGE + nodes * per_node)
+        # Two snapshots mostly share their nodes, while their edges may all differ.
+        nodes = max(len(each.names) for each in (snapshot, *earlier))
+        edges = len(snapshot.edges) + max((len(each.edges) for each in earlier), default=0)
+        partitions = len(settings.ks_for(nodes))
+        kept += (1 + len(earlier)) * partitions * (nodes + _KEPT_BYTES_PER_PARTITION)
+        per_node = _WORK_BYTES_PER_NODE + partitions * _WORK_BYTES_PER_LABEL
+        working = max(working, edges * _WORK_BYTES_PER_EDGE + nodes * per_node)
     return Need(kept, working)
 
 

@@ -91,10 +91,8 @@ class FittedStream:
     def changes_at(self, row: int) -> Changes | None:
         """A row's change summary, before λ drops any part. The first row gives `None`."""
         if row and row not in self._changes:
-            stream = self.stream
-            self._changes[row] = self.windows[row].changes(
-                self.past_of(row), stream.directed, stream.by
-            )
+            stream, past = self.stream, self.past_of(row)
+            self._changes[row] = self.windows[row].changes(past, stream.directed, stream.by)
         return self._changes.get(row)
 
     @cached_property

@@ -18,7 +18,7 @@ from bsc.stream.build import snapshot_of
 from bsc.stream.direction import is_directed
 from bsc.stream.ties import check_ties, with_ties
 from bsc.times.values import Time, plain_time
-from bsc.times.windows import STEPS, as_element, as_time, parse_window
+from bsc.times.windows import STEPS, Window, as_element, as_time, parse_window
 from bsc.times.zones import from_wall_clock, known_zone, to_wall_clock
 from bsc.usual.silence import Silence
 
@@ -111,18 +111,18 @@ class Monitor:
         >>> step.nodes, step.edges, step.alarm
         (3, 2, False)
         """
-        start, index = self._place(time)
+        start, index, window = self._place(time)
         events = read_edges(edges, self._reading)
         step, silence = Step(start, 0, 0, 0, 0, 0.0), None
         if (events.sources != events.targets).any():
-            detector = self._detector_for(events, isinstance(start, dt.datetime))
+            detector = self._detector_for(events, window or STEPS)
             snapshot = snapshot_of(events, start, index, detector.directed)
             [scored] = detector.update([with_ties(snapshot, detector.directed, self._ties)])
             step, silence = scored.step, scored.silence
         self._last, self.silence = (start, index), silence
         return step
 
-    def _place(self, time: Time | str | None) -> tuple[Time, int]:
+    def _place(self, time: Time | str | None) -> tuple[Time, int, Window | None]:
         index = self._last[1] + 1 if self._last else 0
         if time is None and self._window is not None:
             raise InputError("A monitor with a window needs each update's time. Pass time=.")
@@ -141,14 +141,11 @@ class Monitor:
                 f"The time {plain_time(start)} does not come after {plain_time(self._last[0])}. "
                 "Give each window once, in order."
             )
-        return start, index
+        return start, index, window
 
-    def _detector_for(self, events: Events, dated: bool) -> Detector:
+    def _detector_for(self, events: Events, window: Window) -> Detector:
         if self._detector is None:
             directed = is_directed(events) if self._directed is None else bool(self._directed)
-            window = (
-                STEPS if self._window is None else parse_window(self._window, dated, self._zone)
-            )
             self._detector = Detector(self._settings, self._scoring, directed, window)
         elif self._guessed_direction and not self._detector.directed and is_directed(events):
             warnings.warn(

@@ -8,6 +8,7 @@ from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from itertools import takewhile
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -62,8 +63,7 @@ class Result:
     def at_lambda(self, lam: float) -> Result:
         """The same fit scored at another λ, with the same δ and verdicts."""
         result = type(self)(self.fit, replace(self.settings, lam=float(lam)))
-        result.verdicts = self.verdicts
-        return result
+        return result.with_verdicts(self.verdicts)
 
     def with_verdicts(self, verdicts: VerdictsOnStream) -> Result:
         """The same scores, with an analyst's statuses and notes on the incidents.
@@ -326,11 +326,9 @@ class Result:
 
     def expected_incidents(self) -> list[Incident]:
         """The expected incidents, grouped by label and otherwise in time order."""
-        by_label: dict[str, list[Incident]] = {}
-        for each in self.incidents:
-            if each.expected:
-                by_label.setdefault(each.note, []).append(each)
-        return [each for alike in by_label.values() for each in alike]
+        expected = [each for each in self.incidents if each.expected]
+        labels = [each.note for each in expected]
+        return sorted(expected, key=lambda each: labels.index(each.note))
 
     def incident_at(self, position: int) -> Incident | None:
         """The incident that a window belongs to, if it is flagged."""
@@ -373,9 +371,7 @@ class Result:
         return Naming(names, self.fit.steady_groups(names).by_node if groups is None else groups)
 
     def _frame(self, columns: tuple[str, ...]) -> pd.DataFrame:
-        return pd.DataFrame(
-            {name: [getattr(step, name) for step in self.steps] for name in columns}
-        )
+        return pd.DataFrame(map(attrgetter(*columns), self.steps), columns=list(columns))
 
     def _partition(self, position: int) -> tuple[np.ndarray, np.ndarray]:
         labels = self.fit.windows[position].own.partitions[self.steps[position].k]

@@ -59,7 +59,5 @@ def test_a_merge_gains_what_a_recount_says(case):
     terms = [x_log_x(size) for size in partition.sizes]
     for one, two in [(0, 1), (1, 3), (2, 3)]:
         merged = local_saving(network, np.where(labels == two, one, labels), prices)
-        gain = merges._gain(
-            network, partition, prices, saved, terms, np.zeros(4, int), 4 * one + two
-        )
+        gain = merges._gain(network, partition, prices, saved, terms, one, two)
         assert gain == pytest.approx(merged - local_saving(network, labels, prices))

@@ -20,33 +20,31 @@ def merge(network: Network, partition: BlockState, prices: Prices, wanted: int) 
     labels, sizes, _ = partition
     k = len(sizes)
     saved = cell_savings(network, partition, prices)
-    size_terms, linked = np.zeros(k), np.zeros(k, np.uint32)
-    gains, merged_into = np.zeros(k * k), np.zeros(k, np.uint32)
+    size_terms, merged_into = np.zeros(k), np.arange(k)
+    # The gain of a pair, the lesser block first, is infinite until it is priced.
+    gains, priced_at = np.full((k, k), -np.inf), np.zeros((k, k))
     for block in range(k):
-        merged_into[block], size_terms[block] = block, x_log_x(sizes[block])
-        for other in range(k):
-            gains[block * k + other] = np.inf if block < other else -np.inf
-    priced_at = np.zeros(k * k)
+        size_terms[block], gains[block, block + 1 :] = x_log_x(sizes[block]), np.inf
     for step in range(1, k - wanted + 1):
-        for pair in range(k * k):
-            if gains[pair] == np.inf:
-                gains[pair] = _gain(network, partition, prices, saved, size_terms, linked, pair)
-                priced_at[pair] = step
+        for one in range(k):
+            for two in range(one + 1, k):
+                if gains[one, two] == np.inf:
+                    gains[one, two] = _gain(network, partition, prices, saved, size_terms, one, two)
+                    priced_at[one, two] = step
         # A merge shifts the gains of other pairs a little: recheck only those about to win.
-        pair = int(gains.argmax())
-        while priced_at[pair] < step:
-            gains[pair] = _gain(network, partition, prices, saved, size_terms, linked, pair)
-            priced_at[pair] = step
-            pair = int(gains.argmax())
-        kept, gone = pair // k, pair % k
+        kept, gone = divmod(int(gains.argmax()), k)
+        while priced_at[kept, gone] < step:
+            gains[kept, gone] = _gain(network, partition, prices, saved, size_terms, kept, gone)
+            priced_at[kept, gone] = step
+            kept, gone = divmod(int(gains.argmax()), k)
         _join(partition, kept, gone)
         size_terms[kept] = x_log_x(sizes[kept])
         update_savings(network, partition, prices, saved, kept, k)
         update_savings(network, partition, prices, saved, gone, k)
         for other in range(k):
-            gains[min(gone, other) * k + max(gone, other)] = -np.inf
+            gains[min(gone, other), max(gone, other)] = -np.inf
             if other != kept and sizes[other] > 0:
-                gains[min(kept, other) * k + max(kept, other)] = np.inf
+                gains[min(kept, other), max(kept, other)] = np.inf
             if merged_into[other] == gone:
                 merged_into[other] = kept
     for node in range(network.nodes):
@@ -60,26 +58,20 @@ def _gain(
     prices: Prices,
     saved: np.ndarray,
     size_terms: np.ndarray,
-    linked: np.ndarray,
-    pair: int,
+    one: int,
+    two: int,
 ) -> float:
-    """The nats saved by merging two blocks. `linked` is room for a list of blocks."""
+    """The nats saved by merging two blocks."""
     sizes, links, trials, sides = partition.sizes, partition.links, network.trials, network.sides
-    one, two = pair // len(sizes), pair % len(sizes)
     size = sizes[one] + sizes[two]
     gain = x_log_x(size) - size_terms[one] - size_terms[two]
     for side in range(sides):
         gain -= saved[side, one, two]
-        # Listing first spares the processor a branch that it cannot predict.
-        count = 0
         for other in range(len(sizes)):
-            linked[count], m = other, links[side, one, other] + links[side, two, other]
-            count += (m > 0) & (other != one) & (other != two)
-        for position in range(count):
-            other = linked[position]
             m = links[side, one, other] + links[side, two, other]
-            gain += saving(m, trials * size * sizes[other], prices)
-            gain -= saved[side, one, other] + saved[side, two, other]
+            if m > 0 and other != one and other != two:
+                gain += saving(m, trials * size * sizes[other], prices)
+                gain -= saved[side, one, other] + saved[side, two, other]
     within = links[0, one, one] + links[0, one, two] + links[0, two, one] + links[0, two, two]
     gain += inner_saving(within, size, trials, sides, prices)
     return gain - saved[0, one, one] - saved[0, two, two]

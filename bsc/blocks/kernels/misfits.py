@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from bsc.blocks.kernels.length import Prices, cell_savings, saving
+from bsc.blocks.kernels.moves import rates
 from bsc.blocks.kernels.state import BlockState, Network, random_below, signed
 from bsc.jit import kernel
 
@@ -55,8 +56,15 @@ def _detach_neighbours(network: Network, partition: BlockState, hub: int, fresh:
 def _misfits(network: Network, partition: BlockState, prices: Prices, stars: bool) -> np.ndarray:
     """Roughly what each node would save as a block of its own, or as the hub of a star."""
     labels, sizes, _ = partition
-    worth, burden = _slopes(network, partition, prices)
-    misfits, tally = np.zeros(network.nodes), np.zeros(len(sizes))
+    k, saved = len(sizes), cell_savings(network, partition, prices)
+    edge_costs, pair_costs = rates(network, partition, prices, saved, True)
+    misfits, tally, burden = np.zeros(network.nodes), np.zeros(k), np.zeros(k)
+    # What one member costs each block, over lying in the background.
+    pooled = network.sides * network.trials * prices.pair
+    for block in range(k):
+        for other in range(k):
+            burden[block] += sizes[other] * (pair_costs[other, block] - pooled)
+        burden[block] -= math.log(sizes[block])
     for node in range(network.nodes):
         block = labels[node]
         misfit = 0.0 if stars else burden[block]
@@ -68,33 +76,10 @@ def _misfits(network: Network, partition: BlockState, prices: Prices, stars: boo
                 other = labels[network.neighbours[arc]]
                 edges, tally[other] = tally[other], 0
                 if stars:
-                    misfit += edges * max(prices.edge - worth[side, block, other], 0.0)
+                    misfit += edges * max(edge_costs[side * k + other, block], 0.0)
                 elif edges > 0:
                     misfit += saving(edges, network.trials * sizes[other], prices)
-                    misfit -= edges * worth[side, block, other]
+                    misfit -= edges * (prices.edge - edge_costs[side * k + other, block])
         # Luck lets later rounds try other hubs.
         misfits[node] = misfit * np.random.random() if stars else misfit
     return misfits
-
-
-@kernel
-def _slopes(
-    network: Network, partition: BlockState, prices: Prices
-) -> tuple[np.ndarray, np.ndarray]:
-    """What one edge adds to each cell's saving, and what one member costs each block."""
-    _, sizes, links = partition
-    k, sides, trials = len(sizes), network.sides, network.trials
-    saved = cell_savings(network, partition, prices)
-    worth, burden = np.zeros((sides, k, k)), np.zeros(k)
-    for side in range(sides):
-        for block in range(k):
-            for other in range(k):
-                if saved[side, block, other] != 0:
-                    n = trials * sizes[block] * (sizes[other] - (block == other))
-                    density = links[side, block, other] / (n + 0.5)
-                    pair = -math.log(1 - density)
-                    worth[side, block, other] = prices.edge + math.log(density) + pair
-                    burden[block] += trials * sizes[other] * (pair - prices.pair)
-    for block in range(k):
-        burden[block] -= math.log(sizes[block])
-    return worth, burden

@@ -69,7 +69,7 @@ def _sweep(
     labels, sizes, _ = partition
     k, sides = len(sizes), network.sides
     saved = cell_savings(network, partition, prices)
-    edge_costs, pair_costs = _rates(network, partition, prices, saved, exact)
+    edge_costs, pair_costs = rates(network, partition, prices, saved, exact)
     # What each block costs a node that has no edge, and what it costs the node at hand.
     log_sizes, base_costs, costs = np.zeros(k), np.zeros(k), np.zeros(k)
     for block in range(k):
@@ -185,7 +185,7 @@ def _bias(
 
 
 @kernel
-def _rates(
+def rates(
     network: Network, partition: BlockState, prices: Prices, saved: np.ndarray, pooled: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """What joining each block (last axis) costs a node, per edge and per node of another block."""

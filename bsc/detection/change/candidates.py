@@ -56,7 +56,9 @@ def list_candidates(
 ) -> list[Candidate]:
     """All candidates. The size of each family depends on the sum graph alone."""
     joint = joint_partitions[joint_k].astype(np.int64)
-    was, now = pair.spread(own_before, pair.before) + 1, pair.spread(own_after, pair.after) + 1
+    # Each snapshot's own labels, from 1, since 0 marks a node that it lacks.
+    was, now = np.zeros((2, len(joint)), np.int64)
+    was[pair.before], now[pair.after] = own_before.astype(int) + 1, own_after.astype(int) + 1
     markings = was, now, was * (now.max() + 1) + now
     families = (
         [by_partition(pair, labels) for labels in joint_partitions.values()],
@@ -68,9 +70,9 @@ def list_candidates(
     offered = [each for each in zip(_FAMILY_WEIGHTS, families, strict=True) if each[1]]
     total = sum(weight for weight, _ in offered)
     return [
-        Candidate(marks, keys, cells, price + math.log(total / weight * len(family)), rewired)
+        each._replace(price=each.price + math.log(total / weight * len(family)))
         for weight, family in offered
-        for marks, keys, cells, price, rewired in family
+        for each in family
     ]
 
 

@@ -24,12 +24,6 @@ class Pair:
     gained: np.ndarray
     """For each flip, whether it is the later snapshot that has the link."""
 
-    def spread(self, labels: np.ndarray, positions: np.ndarray) -> np.ndarray:
-        """One snapshot's labels over all the pair's nodes, −1 standing for absent."""
-        spread = np.full(self.sum_graph.nodes, -1, np.int64)
-        spread[positions] = labels
-        return spread
-
     def at_flips(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """A value by node, at each flip's source and at its target."""
         return values.take(self.flips[:, 0]), values.take(self.flips[:, 1])

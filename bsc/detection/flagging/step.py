@@ -1,8 +1,7 @@
 """One window's row of results."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, fields, make_dataclass
+from dataclasses import dataclass, make_dataclass
 from typing import Any
 
 from bsc.detection.signals.tracker import SIGNALS
@@ -51,20 +50,16 @@ class Step(_SignalScores):
 
     def to_dict(self, signals: bool = False) -> dict[str, object]:
         """The columns of `bsc detect`, or of `bsc detect --signals`, ready for JSON."""
-        row = self._values(COLUMNS + SIGNAL_COLUMNS if signals else COLUMNS)
-        return row | {"time": plain_time(self.time)}
+        row, names = self._values(), COLUMNS + SIGNAL_COLUMNS if signals else COLUMNS
+        return {name: row[name] for name in names} | {"time": plain_time(self.time)}
 
     # From Python 3.13 on, the generated comparison finds a NaN unequal even to itself.
     def __eq__(self, other: object) -> bool:
-        return self._key() == other._key() if isinstance(other, Step) else NotImplemented
+        return self._values() == other._values() if isinstance(other, Step) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash(self._key())
+        return hash(frozenset(self._values().items()))
 
-    def _key(self) -> tuple[object, ...]:
-        return tuple(self._values(each.name for each in fields(self)).values())
-
-    def _values(self, names: Iterable[str]) -> dict[str, object]:
-        """These fields, with `None` in place of NaN."""
-        values = {name: getattr(self, name) for name in names}
-        return {name: None if value != value else value for name, value in values.items()}
+    def _values(self) -> dict[str, object]:
+        """The fields, with `None` in place of NaN."""
+        return {name: None if value != value else value for name, value in vars(self).items()}
