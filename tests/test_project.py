@@ -45,6 +45,14 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
+def test_the_paths_that_the_pages_mention_exist():
+    paths = re.findall(
+        r"`((?:bsc|tests|benchmarks|pages|\.ci)/[\w/.]*)`", "".join(map(read, PAGES))
+    )
+    built = {"bsc/_app/"}  # Only the wheel has it.
+    assert [path for path in set(paths) - built if not (ROOT / path).exists()] == []
+
+
 def test_every_public_name_and_flag_is_documented():
     docs = "".join(map(read, MANUAL))
     [commands] = build_parser()._subparsers._group_actions
