@@ -68,7 +68,7 @@ def parts_kept(view: View) -> None:
         for row in (view.position, *leads)
         if (changes := view.result.changes_at(row)) is not None
     }
-    text.heading("Detail of what changed", "bold: the selected snapshot; thin: the top incidents")
+    text.heading("Detail of what changed", "bold: the selected snapshot")
     if not windows:
         text.caption("The first snapshot has nothing earlier to compare with. Select a later one.")
         return

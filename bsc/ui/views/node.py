@@ -91,8 +91,7 @@ def node_map(view: View, chosen: str) -> None:
 
     text.caption(
         "This is a ranking, not an alarm: even a calm stream has nodes at the top. "
-        "Blue is more than usual and orange less, and a stronger colour is stronger evidence. "
-        "Click to select a node and a window."
+        "A stronger colour is stronger evidence. Click to select a node and a window."
     )
     description = "The nodes that differed most from their usual level, over time"
     show(figure, "node_map", description, f"{height}px", pick, selected=view.stretch)
