@@ -162,8 +162,14 @@ def member_tables(view: View) -> None:
         session, names, members = view.session, summary.names, summary.members
         numbers, focus = {name: n for n, name in names.items()}, session.switches.get(_FOCUS, -1)
         tied = mirror("supernode", names.get(focus), lambda name: _focus(view, numbers.get(name)))
-        look = {"placeholder": "All supernodes", "label_visibility": "collapsed"}
-        st.selectbox("Supernode", list(numbers), index=None, **look | tied)
+        st.selectbox(
+            "Supernode",
+            list(numbers),
+            index=None,
+            placeholder="All supernodes",
+            label_visibility="collapsed",
+            **tied,
+        )
         members = members[members["supernode"] == focus] if focus in names else members
         table = {"Node": members["name"], "Supernode": members["supernode"].map(names)}
         st.dataframe(table | {"Edges": members["degree"]}, hide_index=True, height=254)
