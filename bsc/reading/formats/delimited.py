@@ -17,7 +17,7 @@ from bsc.reading.doubts import Doubt, Reading
 from bsc.reading.formats.conventions import apply_conventions
 from bsc.reading.formats.dialect import SPREADSHEET_ERROR, Dialect, head_lines, sniff
 from bsc.reading.formats.header import is_value
-from bsc.reading.formats.quotes import cells_of, row_starts
+from bsc.reading.formats.quotes import cells_of, row_starts, with_odd_quotes
 from bsc.reading.formats.separators import split_line
 from bsc.reading.options import BLANKS, NONE, ReadOptions
 from bsc.reading.sizes import check_line, check_size
@@ -188,6 +188,10 @@ def _by_arrow(rows: pa.Array, dialect: Dialect, places: list[int]) -> _Cells | N
     # Arrow would take a quote after a blank for part of the value.
     padded = f'{dialect.delimiter} "'.encode()
     if b'"' in body and (padded in body or flags(pc.starts_with(rows, ' "')).any()):
+        return None
+    # It would also accept a quote that is left open, as in a file that was cut short.
+    odd = with_odd_quotes(body, np.frombuffer(rows.buffers()[1], np.int32, len(rows)))
+    if not all(cells_of(rows[place].as_py(), dialect.delimiter) for place in odd):
         return None
     names = [str(place) for place in range(len(dialect.names))]
     types = {names[place]: pa.string() for place in places}

@@ -33,14 +33,20 @@ def row_starts(
     units, marks = np.frombuffer(data, np.uint8), [mark.encode() for mark in comments]
     starts = np.append(0, np.flatnonzero(units == ord("\n")) + 1)
     opens_row = np.ones(len(starts), bool)
-    if b'"' in data:
-        # Adding bytes is five times as quick as adding flags, and an overflow keeps odd counts odd.
-        quotes = np.add.reduceat((units == ord('"')).view(np.uint8), starts[:-1], dtype=np.uint8)
-        for line in np.flatnonzero(quotes % 2):
-            row = found[0] if opens_row[line] and (found := _ROW.match(data, starts[line])) else b""
-            if b"\n" in row and not row.lstrip().startswith((*marks,)) and is_row(row):
-                opens_row[line + 1 : line + 1 + row.count(b"\n")] = False
+    for line in with_odd_quotes(data, starts[:-1]):
+        row = found[0] if opens_row[line] and (found := _ROW.match(data, starts[line])) else b""
+        if b"\n" in row and not row.lstrip().startswith((*marks,)) and is_row(row):
+            opens_row[line + 1 : line + 1 + row.count(b"\n")] = False
     return starts[opens_row], np.flatnonzero(opens_row)
+
+
+def with_odd_quotes(data: bytes, starts: np.ndarray) -> list[int]:
+    """Which of the lines or rows that start at these bytes hold an odd number of quotes."""
+    if b'"' not in data:
+        return []
+    # Adding bytes is five times as quick as adding flags, and an overflow keeps odd counts odd.
+    is_quote = (np.frombuffer(data, np.uint8) == ord('"')).view(np.uint8)
+    return np.flatnonzero(np.add.reduceat(is_quote, starts, dtype=np.uint8) % 2).tolist()
 
 
 def cells_of(row: str, delimiter: str) -> list[str]:
@@ -79,15 +85,15 @@ def with_quotes_doubled(text: bytes) -> bytes:
     first = text.find(b'\\"') if b"\\" in text else -1
     if first < 0:
         return text
-    lines = text[text.rfind(b"\n", 0, first) + 1 : first + _JUDGED_BYTES].split(b"\n")
-    if _lines_with_stray_quotes(lines, _ESCAPED) >= _lines_with_stray_quotes(lines, _DOUBLED):
+    sample = text[max(first - _JUDGED_BYTES, 0) : first + _JUDGED_BYTES]
+    if _lines_with_stray_quotes(sample, _ESCAPED) >= _lines_with_stray_quotes(sample, _DOUBLED):
         return text
     # Two backslashes stand for one only inside quotes, so they need the slower pass over fields.
     return re.sub(_ESCAPED, _doubled, text) if b"\\\\" in text else text.replace(b'\\"', b'""')
 
 
-def _lines_with_stray_quotes(lines: list[bytes], field: bytes) -> int:
-    return sum(b'"' in re.sub(field, b"", line) for line in lines)
+def _lines_with_stray_quotes(text: bytes, field: bytes) -> int:
+    return sum(b'"' in line for line in re.sub(field, b"", text).split(b"\n"))
 
 
 def _doubled(field: re.Match[bytes]) -> bytes:

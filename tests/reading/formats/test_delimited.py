@@ -141,3 +141,17 @@ def test_a_wide_file_is_converted_only_in_the_columns_in_use(monkeypatch):
     data, before = text.encode(), pa.total_allocated_bytes()
     table = delimited.read(data, ReadOptions())
     assert (len(table), pa.total_allocated_bytes() <= before) == (3000, True)
+
+
+@pytest.mark.parametrize("note", ["plain", '"two\nlines"'])
+@pytest.mark.parametrize("cell", ['"cut sh', '"x"y"'])
+def test_a_quote_left_open_costs_its_row_and_is_reported(note, cell):
+    events = events_in(f'time,note,source,target\n1,{note},a,b\n2,5" disk,b,a\n3,,a,{cell}')
+    assert triples(events) == [("a", "b", 1), ("b", "a", 2)]
+    assert warned(events, "Skipped 1 unreadable row")
+
+
+@pytest.mark.parametrize("note", ['"say \\"hi\\", and\ngo"', '"a\n5\\" disk,\nsold"'])
+def test_a_backslash_escapes_a_quote_in_a_cell_of_several_lines(note):
+    events = events_in(f"source,target,time,note\na,b,1,{note}\nb,c,2,\n")
+    assert triples(events) == [("a", "b", 1), ("b", "c", 2)] and not events.rows_skipped
