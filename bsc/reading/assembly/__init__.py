@@ -74,7 +74,9 @@ def assemble(
     else:
         events = with_spans(events, roles if added is None else replace(roles, until=NONE), skips)
     events = _with_weights(skips.reported(events, strict), str(roles.weight), skips)
-    events = ends.as_nodes(events if skips.readable.all() else events.take(skips.readable))
+    if not skips.readable.all():
+        events = events.take(skips.readable)
+    events = ends.as_nodes(events)
     if two_way is not None:
         events = _both_ways(events, two_way[events.edge_rows])
     events = replace(events, node_table=ends.node_table(events, node_columns))

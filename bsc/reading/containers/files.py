@@ -45,6 +45,8 @@ DAMAGE = (
 )
 _WORKBOOK_PARTS = {"xl/workbook.xml", "content.xml"}
 _CHUNK = 1 << 22
+# Beyond this, a compressed file is measured before it is kept, so refusing it takes little memory.
+_KEPT_UNMEASURED = 1 << 28
 # Leaves room for a copy, which is made where line ends or the encoding change.
 _TEXT_MEMORY_FACTOR = 1.5
 
@@ -128,12 +130,21 @@ class _Unpacker:
         check_memory(_TEXT_MEMORY_FACTOR * size)
 
     def read(self, stream: IO[bytes]) -> bytes:
-        """A pipe or a compressed file, whose size is known only at its end."""
+        """A pipe, whose size is known only at its end."""
         kept = io.BytesIO()
         while chunk := stream.read(_CHUNK):
             self.count(0, kept.write(chunk))
             check_memory((_TEXT_MEMORY_FACTOR - 1) * kept.tell())
         return kept.getvalue()
+
+    def decompress(self, stream: IO[bytes]) -> bytes:
+        size = len(data := stream.read(_KEPT_UNMEASURED))
+        while chunk := stream.read(_CHUNK):
+            size += len(chunk)
+            check_unpacked(self.size + size)
+        self.count(0, size)
+        stream.seek(0)
+        return data if size == len(data) else stream.read(size)
 
     def load(self, name: str, path: Path) -> Iterator[Upload]:
         if path.is_dir():
@@ -176,7 +187,8 @@ class _Unpacker:
             if data.startswith(mark):
                 self.count(0, -len(data))
                 with opener(io.BytesIO(data)) as stream:
-                    return [Upload(re.sub(r"(?i)\.(gz|bz2|xz)$", "", name), self.read(stream))]
+                    plain = self.decompress(stream)
+                return [Upload(re.sub(r"(?i)\.(gz|bz2|xz)$", "", name), plain)]
         is_zip = data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
         if not is_zip and data[257:262] != b"ustar":
             return None

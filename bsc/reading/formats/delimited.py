@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
+from bsc import limits
 from bsc.reading.columns import PADDING, Fetch, flags, matches, stacked, stored, take, text_column
 from bsc.reading.doubts import Doubt, Reading
 from bsc.reading.formats.conventions import apply_conventions
@@ -61,6 +62,7 @@ def split_rows(text: bytes, dialect: Dialect, first_line: int = 1) -> Table:
     above = max(dialect.first_line - first_line, 0)
     start, line = sum(map(len, islice(io.BytesIO(text), above))), first_line + above
     width, spans = len(dialect.names), list(_blocks(text, start)) if dialect.names else []
+    _check_rows(text, spans, dialect)
     # Rows that stop short are filled up, so a small file may still hold too many cells to keep.
     short = len(spans) <= _SHORT and text.count(b"\n") * width <= len(text)
     kept = range(width) if width <= _NARROW or short or len(spans) == 1 else ()
@@ -109,6 +111,13 @@ def _which_separator(dialect: Dialect, lines: list[str]) -> Doubt:
     )
 
 
+def _check_rows(text: bytes, spans: list[slice], dialect: Dialect) -> None:
+    """Refuses too many rows or cells before any is kept, if the first block suggests so many."""
+    width, likely = len(dialect.names), text.count(b"\n", 0, _BLOCK_BYTES) * len(spans)
+    if likely > limits.MAX_ROWS or likely * width > limits.MAX_CELLS:
+        check_size(sum(len(_data_rows(text[span], dialect)[0]) for span in spans), width)
+
+
 def _blocks(text: bytes, start: int) -> Iterator[slice]:
     """Whole lines, cut outside quotes where a closing one is near."""
     while start < len(text):
@@ -145,7 +154,7 @@ def _parse_again(
 
 def _parse(data: bytes, dialect: Dialect, places: Sequence[int]) -> _Block:
     """The columns at `places`."""
-    rows, lines, comments = _data_rows(data if data.endswith(b"\n") else data + b"\n", dialect)
+    rows, lines, comments = _data_rows(data, dialect)
     last = range(len(dialect.names))[-2:]
     needed = sorted({*places, *last})
     columns, is_broken = _by_arrow(rows, dialect, needed) or _by_python(rows, dialect, needed)
@@ -161,7 +170,8 @@ def _parse(data: bytes, dialect: Dialect, places: Sequence[int]) -> _Block:
 
 def _data_rows(data: bytes, dialect: Dialect) -> tuple[pa.Array, np.ndarray, list[str]]:
     """A block's rows that are neither empty nor comments, their lines, and the comments."""
-    data, delimiter, width = dialect.normalised(data), dialect.delimiter, len(dialect.names)
+    data = dialect.normalised(data if data.endswith(b"\n") else data + b"\n")
+    delimiter, width = dialect.delimiter, len(dialect.names)
     starts, lines = row_starts(
         data, dialect.comments, lambda row: len(cells_of(row.decode(), delimiter)) == width
     )

@@ -1,4 +1,5 @@
 import gzip
+import tracemalloc
 
 import numpy as np
 import openpyxl
@@ -96,8 +97,8 @@ def test_a_missing_path_and_an_empty_folder_are_named(tmp_path):
         read_events(tmp_path)
 
 
-def test_a_stream_of_many_chunks_is_read_whole(monkeypatch):
-    monkeypatch.setattr(files, "_CHUNK", 100)
+def test_a_stream_too_large_to_keep_unmeasured_is_still_read_whole(monkeypatch):
+    monkeypatch.setattr(files, "_KEPT_UNMEASURED", 100)
     assert len(events_in(gzip.compress(EDGES))) == 500
 
 
@@ -145,3 +146,17 @@ def test_files_of_one_name_go_by_their_folders(tmp_path):
         (tmp_path / day).mkdir()
         (tmp_path / day / "edges.csv").write_text("u,v\na,b\n")
     assert str(read_events(list(tmp_path.glob("*/*.csv"))).last_time.date()) == "2020-01-02"
+
+
+def test_an_oversized_stream_is_refused_without_being_kept(monkeypatch):
+    monkeypatch.setattr(files, "_KEPT_UNMEASURED", 100)
+    monkeypatch.setattr(files, "_CHUNK", 1000)
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 5_000_000)
+    packed = upload(gzip.compress(b"a,b,1\n" * 1_000_000))
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match="unpacks to more"):
+            files.open_files([packed])
+        assert tracemalloc.get_traced_memory()[1] < 1_000_000
+    finally:
+        tracemalloc.stop()

@@ -1,6 +1,7 @@
 import pyarrow as pa
 import pytest
 
+from bsc import limits
 from bsc.errors import InputError
 from bsc.reading import ColumnError, ReadOptions
 from bsc.reading.formats import delimited
@@ -155,3 +156,11 @@ def test_a_quote_left_open_costs_its_row_and_is_reported(note, cell):
 def test_a_backslash_escapes_a_quote_in_a_cell_of_several_lines(note):
     events = events_in(f"source,target,time,note\na,b,1,{note}\nb,c,2,\n")
     assert triples(events) == [("a", "b", 1), ("b", "c", 2)] and not events.rows_skipped
+
+
+def test_too_many_rows_are_refused_before_any_is_parsed(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_ROWS", 20)
+    assert len(events_in("from,to,time\n" + "a,b,1\n\n# note\n" * 20)) == 20
+    monkeypatch.delattr(delimited, "_parse")
+    with pytest.raises(InputError, match="limit of 20 rows"):
+        events_in("from,to,time\n" + "a,b,1\n" * 21)
