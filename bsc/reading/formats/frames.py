@@ -56,10 +56,9 @@ def _bytes_text(value: bytes) -> str:
 def frame_table(frame: pd.DataFrame) -> Table:
     index, columns = frame.index, list(frame.items())
     is_data = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex | pd.MultiIndex)
-    for level, name in enumerate(index.names) if is_data or index.name is not None else ():
-        columns.append(
-            ("index" if name is None else name, index.get_level_values(level).to_series())
-        )
+    if is_data or index.name is not None:
+        levels = ["index" if name is None else name for name in index.names]
+        columns += index.to_frame(index=False).set_axis(levels, axis="columns").items()
     check_size(len(frame), len(columns))
     labels, series = [label for label, _ in columns], [column for _, column in columns]
     named = not all(isinstance(label, int | np.integer) for label in labels)

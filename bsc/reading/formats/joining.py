@@ -13,7 +13,7 @@ from bsc.reading.columns import rearranged, stacked
 from bsc.reading.containers.files import natural_key
 from bsc.reading.formats.header import is_value
 from bsc.reading.inference.file_times import name_pattern
-from bsc.reading.options import NONE
+from bsc.reading.options import NONE, ROLES
 from bsc.reading.sizes import check_size
 from bsc.reading.table import Table
 from bsc.reading.vocabulary import names_a_pair
@@ -106,14 +106,18 @@ def concatenate(tables: Sequence[Named], main: Table | None = None) -> Table:
     if not main.named:
         main = next((table for table in filled if table.named), main)
     names = {name.casefold(): name for table in filled if table.named for name in table.names}
+    # The columns to which the format gives a role keep their spelling.
+    stated = {getattr(main.stated, role) for role in ROLES}
+    names |= {name.casefold(): name for name in main.names if names and name in stated}
     if len(parts) == 1 or not names:
         names = {name: name for name in main.names}
     check_size(sum(map(len, parts)), len(names))
     fetches = []
     for table in filled:
         own = table.names if table.named else main.names[: len(table.names)]
-        places = {name if len(parts) == 1 else name.casefold(): p for p, name in enumerate(own)}
-        fetches.append(rearranged(table.fetch, len(table), [places.get(key, "") for key in names]))
+        places = {name.casefold(): place for place, name in enumerate(own)}
+        layout = [own.index(n) if n in own else places.get(key, "") for key, n in names.items()]
+        fetches.append(rearranged(table.fetch, len(table), layout))
     starts = np.cumsum([0, *map(len, parts)])[:-1]
     directions = {table.directed for table in filled} - {None}
     return replace(

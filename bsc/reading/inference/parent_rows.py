@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from bsc.errors import Message
 from bsc.reading import vocabulary
 from bsc.reading.columns import matches, trimmed
-from bsc.reading.inference.profiles import ENOUGH_ROWS, PROSE, Profile, profiles
+from bsc.reading.inference.profiles import ENOUGH_ROWS, Profile, profiles
 from bsc.reading.options import ReadOptions
 from bsc.reading.table import Table
 from bsc.wording import quoted
@@ -58,8 +58,7 @@ def _point_at_rows(ids: pa.ChunkedArray, found: pa.ChunkedArray) -> bool:
 
 def _could_own(column: Profile) -> bool:
     named = vocabulary.owner_score(column.name) > 0
-    unfit = column.constant or column.unique or column.measured or column.not_names == PROSE
-    return named and not unfit
+    return named and not (column.constant or column.unique or column.measured or column.not_names)
 
 
 def _linking(table: Table, owner: str, pointer: str) -> Table:

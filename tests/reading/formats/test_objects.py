@@ -93,3 +93,13 @@ def test_typed_columns():
 def test_other_objects_are_refused(data):
     with pytest.raises(InputError):
         read_stream(data)
+
+
+def test_index_levels_that_are_named_by_numbers_keep_their_order():
+    rows = pd.DataFrame([("a", "b", 5), ("b", "c", 6)], columns=[1, 2, 3])
+    assert triples(read_events(rows.set_index([1, 2, 3]))) == [("a", "b", 5), ("b", "c", 6)]
+
+
+def test_graphs_whose_edges_have_an_attribute_called_source_keep_their_ends():
+    graphs = [nx.DiGraph([(*pair, {"Source": "survey"})]) for pair in ("ab", "bc")]
+    assert triples(read_events(graphs)) == [("a", "b", 0), ("b", "c", 1)]

@@ -235,3 +235,10 @@ def test_name_columns_become_a_node_table_and_other_columns_do_not():
     assert events_in(named).node_table.names["7"] == "N7"
     other = exported("source,target,time,x_kind,y_kind", "{a},{b},{at},{app},{app}")
     assert events_in(other).node_table is None
+
+
+def test_a_document_about_the_author_does_not_own_a_reply():
+    author = '"{""bio"": ""I post about cats and about the weather in town %d""}"'
+    rows = (f"{n + 1},{n // 2 or ''},{author % (n % 7)},u{n % 7},{n}\n" for n in range(40))
+    events = events_in("id,parent_id,author,user_name,time\n" + "".join(rows))
+    assert events.guesses.source == "user_name"
