@@ -3,6 +3,7 @@
 import ast
 import doctest
 import re
+from collections import Counter
 from pathlib import Path
 
 import networkx as nx
@@ -93,3 +94,14 @@ def test_no_modules_or_sibling_folders_import_each_other():
         ends = ([tuple(name.split("."))[:depth] for name in pair] for pair in imports)
         graph = nx.DiGraph((one, other) for one, other in ends if one != other)
         assert [each for each in nx.strongly_connected_components(graph) if len(each) > 1] == []
+
+
+def test_a_class_name_has_one_meaning():
+    """The public classes in `notebook/` are subclasses of those with their names."""
+    names = Counter(
+        node.name
+        for module, path in MODULES.items()
+        for node in ast.parse(read(path)).body
+        if isinstance(node, ast.ClassDef) and not module.startswith("bsc.notebook.")
+    )
+    assert [name for name, count in names.items() if count > 1 and name[0] != "_"] == []

@@ -51,8 +51,8 @@ _Degrees = tuple[Annotated[float, Meta(ge=-90, le=90)], Annotated[float, Meta(ge
 
 
 class _Period(Struct, forbid_unknown_fields=True):
-    start: Any = ""
-    end: Any = ""
+    start: _Text | int | float = ""
+    end: _Text | int | float = ""
     label: _Note = ""
 
 
@@ -85,7 +85,7 @@ class _File(Struct):
     expected_periods: Annotated[list[_Period], Meta(max_length=MAX_PERIODS)] = []
     # Each takes time to parse, and no timeline could show as many.
     known_events: Annotated[list[_Event], Meta(max_length=20_000)] = []
-    groups: dict[_Text, list[_Text]] = {}
+    groups: dict[_Text, Any] = {}
     steady_groups: bool = False
     node_names: dict[_Text, _Text] = {}
     node_coordinates: dict[_Text, Any] = {}
@@ -140,7 +140,11 @@ def _file(data: bytes) -> _File:
 
 def _analysis(file: _File) -> Analysis:
     periods = [(each.start, each.end, _prose(each.label)) for each in file.expected_periods]
-    groups = {node: group for group, members in file.groups.items() for node in members}
+    groups = {
+        node: group
+        for group, members in file.groups.items()
+        for node in _converted(members, list[_Text], f"groups.{group}")
+    }
     coordinates = {node: _degrees(node, place) for node, place in file.node_coordinates.items()}
     return Analysis(
         title=" ".join(_prose(file.title).split()),
@@ -208,7 +212,7 @@ def _time(field: str, time: Any) -> Time:
 def _degrees(node: str, place: object) -> tuple[float, float]:
     try:
         return msgspec.convert(place, _Degrees)
-    except msgspec.ValidationError:
+    except (msgspec.ValidationError, UnicodeError):
         raise InputError(
             f"The coordinates of {quoted(node)} must be a latitude and a longitude in degrees, "
             "such as [40.64, -73.78]."

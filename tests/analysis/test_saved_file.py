@@ -73,7 +73,9 @@ DAMAGED = {
     "before it starts": changed(verdicts=[VERDICT | {"end": "2020-01-01"}]),
     "verdicts is wrong. Expected a list no longer than 1000": changed(verdicts=[VERDICT] * 1001),
     "where a time should be": changed(known_events=[{"time": None}]),
-    "groups.* is wrong. Expected text": changed(groups={"A": [1]}),
+    r"groups.A\[0] is wrong. Expected text": changed(groups={"A": [1]}),
+    "The coordinates of 'a' must be": changed(node_coordinates={"a": ["\ud800", 2]}),
+    r"periods\[0].start is wrong": changed(expected_periods=[{"start": "\ud800", "end": 1}]),
 }
 
 

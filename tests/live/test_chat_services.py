@@ -31,7 +31,7 @@ def post(receiver, monkeypatch):
     """Whatever the host, the request goes to `receiver`. Returns the request."""
 
     class StandIn(HTTPConnection):
-        def __init__(self, _host, _port, timeout):
+        def __init__(self, _host, _port, timeout, ssl_context):
             super().__init__("127.0.0.1", receiver.server_port, timeout=timeout)
 
     def send(url, notification=SURGE, stream="mail"):

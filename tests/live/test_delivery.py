@@ -1,3 +1,4 @@
+import base64
 import itertools
 import re
 import time
@@ -159,6 +160,15 @@ def test_a_url_may_hold_a_login_and_a_query_and_come_from_a_variable(receiver, m
     assert request.path == f"/hooks/{SECRET}/%C3%A9?a=%20"
     assert request.headers["Authorization"] == "Basic YW5uOnBAc3M="
     assert request.headers["Content-Type"] == "application/json"
+
+
+@pytest.mark.parametrize("ending", ["?sig=ab%2fcd%3d&x=[1]", "?a=100%&sig=a%2Bb", "/../b/./c"])
+def test_a_signed_url_and_its_login_are_sent_as_typed(receiver, ending):
+    url = receiver.url.replace("//", "//ann:p\\w€@") + ending
+    assert open_receiver(url, "edges.csv").send(*numbered(1)) is None
+    [request] = receiver.requests
+    assert request.path == f"/hooks/{SECRET}{ending}"
+    assert base64.b64decode(request.headers["Authorization"].split()[1]).decode() == "ann:p\\w€"
 
 
 @pytest.mark.parametrize(

@@ -47,19 +47,23 @@ class Mailbox:
         return "250 OK"
 
 
-@pytest.fixture(scope="module")
-def certificate(tmp_path_factory):
+def self_signed(folder, names):
     if not shutil.which("openssl"):
         pytest.skip("making a certificate needs openssl")
-    folder = tmp_path_factory.mktemp("certificate")
     command = (
         "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 "
-        "-subj /CN=test -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem"
+        f"{names} -keyout key.pem -out cert.pem"
     )
     subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.load_cert_chain(folder / "cert.pem", folder / "key.pem")
     return folder / "cert.pem", context
+
+
+@pytest.fixture(scope="module")
+def certificate(tmp_path_factory):
+    names = "-subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    return self_signed(tmp_path_factory.mktemp("certificate"), names)
 
 
 @pytest.fixture
@@ -137,6 +141,16 @@ def test_a_chat_is_trusted_by_the_same_roots(certificate, monkeypatch):
         assert open_receiver(url, "a").send(SURGE) is None
         other_name = open_receiver(url.replace("127.0.0.1", "localhost"), "a")
         assert other_name.send(SURGE).cause == "its certificate is for another host"
+
+
+def test_a_certificate_may_name_its_host_only_as_its_common_name(tmp_path, monkeypatch):
+    file, context = self_signed(tmp_path, "-subj /CN=localhost")
+    monkeypatch.setenv("SSL_CERT_FILE", str(file))
+    with Receiver(listening=False) as receiver:
+        receiver.socket = context.wrap_socket(receiver.socket, server_side=True)
+        receiver.come_up()
+        url = receiver.url.replace("http://127.0.0.1", "https://localhost")
+        assert open_receiver(url, "a").send(SURGE) is None
 
 
 def test_a_server_without_encryption_gets_nothing_unless_asked(serve, mailbox, capsys):

@@ -8,16 +8,16 @@ import json
 import logging
 import re
 import socket
+import ssl
 import threading
 from contextlib import closing, suppress
 from http import HTTPStatus
 from http.client import HTTPException, responses
-from urllib.parse import parse_qs, unquote
+from urllib.parse import SplitResult, parse_qs, quote, unquote, urlsplit
 
 from urllib3 import BaseHTTPResponse, Retry, make_headers
 from urllib3.connection import HTTPConnection, HTTPSConnection
 from urllib3.exceptions import HTTPError
-from urllib3.util import Url, parse_url
 
 from bsc import __version__
 from bsc.errors import InputError
@@ -51,23 +51,30 @@ class Webhook:
         self._service, url = service_of(url)
         self._url, self._stream, self._timeout = _parsed(url), stream, timeout
         self.caveat, self._retry_unit = self._service.caveat, retry_unit(self._service, url)
-        name = self._service.confirmation.partition("=")[0]
-        if name and name not in parse_qs(self._url.query):
-            # The query's own text is left alone, since it may be signed.
-            query = f"{self._url.query or ''}&{self._service.confirmation}".removeprefix("&")
-            self._url = self._url._replace(query=query)
-        user, _, password = unquote(self._url.auth or "", "latin-1").partition(":")
-        login = self._url.auth and f"{user}:{password}"
+        # The query's own text is left alone, since it may be signed.
+        query, name = self._url.query, self._service.confirmation.partition("=")[0]
+        if name and name not in parse_qs(query):
+            query = f"{query}&{self._service.confirmation}".removeprefix("&")
+        target = (self._url.path or "/") + (query and f"?{query}")
+        self._target = quote(target, safe="%/?:@!$&'()*+,;=[]")
+        login = None
+        if self._url.username is not None:
+            # `make_headers` encodes it as Latin-1, so this sends the bytes of its UTF-8.
+            login = unquote(f"{self._url.username}:{self._url.password or ''}")
+            login = login.encode().decode("latin-1")
         self._headers = make_headers(user_agent=f"bsc/{__version__}", basic_auth=login)
         self._headers["Content-Type"] = "application/json"
 
     def send(self, notification: Notification) -> Failure | None:
         """`None` if the receiver took it."""
         body = json.dumps(self._service.payload(notification, self._stream)).encode()
-        scheme, host = str(self._url.scheme), str(self._url.host).strip("[]")
-        kind = HTTPSConnection if scheme == "https" else HTTPConnection
-        port = self._url.port or kind.default_port
-        with closing(kind(host, port, timeout=self._timeout)) as connection:
+        scheme, host = self._url.scheme, str(self._url.hostname).encode("idna").decode()
+        connection = HTTPConnection(host, self._url.port or 80, timeout=self._timeout)
+        if scheme == "https":
+            # urllib3's own context refuses a certificate that has only a common name.
+            context, port = ssl.create_default_context(), self._url.port or 443
+            connection = HTTPSConnection(host, port, timeout=self._timeout, ssl_context=context)
+        with closing(connection):
             try:
                 connection.connect()
             except _BROKEN as error:
@@ -78,8 +85,7 @@ class Webhook:
             cutoff.daemon = True
             cutoff.start()
             try:
-                target = self._url.request_uri
-                connection.request("POST", target, body, self._headers, preload_content=False)
+                connection.request("POST", self._target, body, self._headers, preload_content=False)
                 with connection.getresponse() as reply:
                     return None if reply.status // 100 == 2 else self._failure(reply)
             except _BROKEN as error:
@@ -95,7 +101,7 @@ class Webhook:
         with suppress(*_BROKEN):
             # Slack names the fault in a word. Longer answers often repeat the URL.
             code = reply.read(_LONGEST_CODE + 1).decode("latin-1").strip()
-            if re.fullmatch(r"[a-z]+(_[a-z]+)+", code) and code not in self._url.url:
+            if re.fullmatch(r"[a-z]+(_[a-z]+)+", code) and code not in self._url.geturl():
                 cause += f", {code}"
         if status >= HTTPStatus.INTERNAL_SERVER_ERROR or status in _WORTH_REPEATING:
             return Failure(cause, retry_after=asked)
@@ -111,15 +117,13 @@ class Webhook:
         return 0
 
 
-def _parsed(url: str) -> Url:
+def _parsed(url: str) -> SplitResult:
+    """urllib3's own parser would rewrite a signed query, and misread a login with a backslash."""
     with suppress(ValueError):
-        parts = parse_url(url)
-        if (
-            parts.scheme in ("http", "https")
-            and parts.host
-            and " " not in url
-            and url.isprintable()
-        ):
+        parts = urlsplit(url)
+        # These two raise an error for a port or a host that cannot be.
+        _, host = parts.port, (parts.hostname or "").encode("idna")
+        if parts.scheme in ("http", "https") and host and url.isprintable() and " " not in url:
             return parts
     raise InputError(
         "The receiver's URL is not a whole http, https, smtp or smtps address.",
