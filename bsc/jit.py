@@ -10,6 +10,7 @@ import os
 import shutil
 import sys
 import threading
+import zlib
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache, cached_property, partial, update_wrapper
@@ -114,10 +115,12 @@ class compiled(Generic[Arguments, Returned]):
         """Where the machine code may be kept, those that hold it first.
 
         numba's own check for stale code misses an edit to a kernel in another file, and a change
-        of NUMBA_BOUNDSCHECK. So those are part of the folder's name.
+        of NUMBA_BOUNDSCHECK. So those are part of the folder's name. So is the source's path,
+        because numba uses no code that another install compiled.
         """
         checks = os.environ.get("NUMBA_BOUNDSCHECK", "0")
         name = f"{self.digest}-{sys.implementation.cache_tag}-numba-{version('numba')}-{checks}"
+        name += f"-{zlib.crc32(os.fsencode(inspect.getfile(self.function))):x}"
         folders = [place / self.function.__name__ / name for place in places()]
         return sorted(folders, key=_holds_code, reverse=True)
 

@@ -103,6 +103,15 @@ def test_it_is_compiled_once_for_all_processes_and_array_layouts(start, compiled
         start()(np.zeros((2, 2)), 1)
 
 
+def test_the_code_of_another_install_does_not_count_as_compiled(start, tmp_path, monkeypatch):
+    assert works(start())
+    (other := tmp_path / "other").mkdir()
+    (other / "caller.py").write_text(CALLER)
+    (other / "callee.py").write_text(CALLEE.format(factor=2))
+    monkeypatch.syspath_prepend(other)
+    assert not start().is_compiled()
+
+
 def test_a_change_to_a_kernel_in_another_file_is_noticed(start):
     assert works(start())
     assert not start(factor=3).is_compiled()

@@ -50,7 +50,7 @@ def _page(inputs: Inputs) -> str:
     return Report(
         first_few(files, 1),
         story,
-        Presentation.of(result, nodes, stream.in_seconds),
+        Presentation.of(result, nodes),
         stream.window_option,
         events,
         command,

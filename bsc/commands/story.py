@@ -28,7 +28,7 @@ def tell(inputs: Inputs) -> Story:
     if found.unscanned:
         warn(found.unscanned)
     naming = Naming(inputs.nodes.names, inputs.nodes.groups)
-    time = TimeAxis(stream, stream.in_seconds)
+    time = TimeAxis(stream)
     told = judged(story_of(found, inputs.scoring, calendar, naming, time.name), verdicts)
     if told.shortfall:
         say(told.shortfall)

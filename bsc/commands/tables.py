@@ -16,7 +16,6 @@ from bsc.evaluation import compare
 from bsc.explanation.noisy_node import noisy_node
 from bsc.export.files import incident_table, node_evidence_table, table_csv, table_json
 from bsc.export.scores import as_csv, as_json
-from bsc.figures.axis.time_axis import counts_seconds
 from bsc.figures.panels.incidents import short_note
 from bsc.figures.presentation import Presentation
 from bsc.options import EVALUATING, OPTIONS, RUNNING, SCORING
@@ -59,7 +58,7 @@ def detect(arguments: Namespace) -> None:
 def incidents(arguments: Namespace) -> None:
     result = score(inputs := Inputs(arguments))
     offer_remedies(result, arguments)
-    shown = Presentation.of(result, inputs.nodes, counts_seconds(inputs.stream, arguments.window))
+    shown = Presentation.of(result, inputs.nodes)
     print(_AS_TEXT[arguments.format](incident_table(shown)), end="")
 
 

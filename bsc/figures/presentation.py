@@ -47,12 +47,12 @@ class Presentation:
             vars(self)[method] = lru_cache(_REMEMBERED)(getattr(self, method))
 
     @classmethod
-    def of(cls, result: Result, nodes: NodeTable | None = None, seconds: bool = False) -> Self:
-        """With a node table's names and groups, if given. For `seconds`, see `TimeAxis`."""
+    def of(cls, result: Result, nodes: NodeTable | None = None) -> Self:
+        """With a node table's names and groups, if given."""
         fit, nodes = result.fit, nodes or NodeTable({}, {})
         names = nodes.names
         groups = groups_of(fit.stream, nodes, lambda: fit.steady_groups(names))
-        time, ring = TimeAxis(fit.stream, seconds), Ring(fit.identities.numbers)
+        time, ring = TimeAxis(fit.stream), Ring(fit.identities.numbers)
         return cls(result, time, ring, groups, names)
 
     @cached_property

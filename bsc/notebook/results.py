@@ -33,7 +33,7 @@ class Result(result.Result):
         return incident_table(self._shown()).assign(**times)
 
     def _shown(self) -> Presentation:
-        return Presentation.of(self, seconds=self.fit.stream.in_seconds)
+        return Presentation.of(self)
 
     def _repr_html_(self) -> str:
         shown, ranked = self._shown(), [*self.ranked_incidents(), *self.expected_incidents()]

@@ -109,7 +109,7 @@ class Story(stories.Story):
         if not path.parent.is_dir():
             raise InputError(f"Cannot write '{path}': its folder does not exist.")
         fitted = fit_onward(stream, context.fitting, progress=FitProgress())
-        shown = Presentation.of(Result(fitted, context.scoring), seconds=stream.in_seconds)
+        shown = Presentation.of(Result(fitted, context.scoring))
         name, places = title or "What happened", coordinates_in(stream.origin)
         page = Report(name, context.story, shown, stream.window_option, coordinates=places).html()
         try:
@@ -180,7 +180,7 @@ def story(
     settings = fit_settings(rhythm=rhythm, holidays=holidays, expected=periods)
     calendar = settings.calendar_for(stream.window)
     found = with_columns(search(stream, settings.rhythm), stream.origin, wanted, settings.rhythm)
-    time = TimeAxis(stream, stream.in_seconds)
+    time = TimeAxis(stream)
     told = stories.story_of(found, scoring, calendar, label=time.name)
     context = _Context(told, time, settings, scoring)
     findings = [Finding(**vars(each), _context=context) for each in told.findings]

@@ -43,7 +43,7 @@ def test_an_incident_calls_a_time_in_seconds_what_the_axis_calls_it():
     result = bsc.fit(bsc.read_stream(rows, window="1d"), k=1).score()
     incident = result.incidents[-1]
     assert incident.sentence.startswith("At 3196800, the worst of 2 ")
-    said = Presentation.of(result, seconds=True).incident_sentence(incident)
+    said = Presentation.of(result).incident_sentence(incident)
     assert said == incident.sentence.replace("3196800", "Day 38, 00:00")
 
 

@@ -16,7 +16,7 @@ def stream_at(times, **options):
 def test_nights_fold_to_marked_breaks_and_the_slider_keeps_pace(dated):
     seconds = 3600 * np.array(HOURS)
     times = pd.Timestamp("2024-05-01") + pd.to_timedelta(seconds, "s") if dated else seconds
-    time = TimeAxis(stream_at(times, window="1h"), seconds=not dated)
+    time = TimeAxis(stream_at(times, window="1h"))
     slots = (np.array(time.x) - time.x[0]) / (time.x[1] - time.x[0])
     assert slots.tolist() == [place for place, (_, row) in enumerate(time.stops) if row % 1 == 0]
     assert slots[-1] == 27

@@ -139,6 +139,16 @@ def test_holidays_stay_with_the_stream_that_they_were_chosen_for(launch):
     assert settled(session).method["holidays"] == "US"
 
 
+def test_an_upload_s_holidays_return_with_it():
+    first, second = Upload("first.csv", CSV.encode()), Upload("next.csv", CSV.encode() + b"\n")
+    (session := visit()).upload([first])
+    settled(session).tune(holidays="US")
+    session.upload([second])
+    assert settled(session).method["holidays"] is None
+    session.upload([first])
+    assert settled(session).method["holidays"] == "US"
+
+
 def test_the_command_line_s_analysis_is_added_once(restart, launch):
     (first := visit(launch)).write_down(verdicts=(VERDICT,))
     given = replace(launch, options={"analysis": str(FIXTURE)})

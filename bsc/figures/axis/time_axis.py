@@ -11,7 +11,7 @@ from bsc.figures.axis.ticks import ONE_LINE_DATES, round_ticks
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import clock, time_labels
 from bsc.figures.drawing.plot import Figure, Piece, axis, figure, margin, note, trace, upright
-from bsc.stream.build import Stream, as_duration
+from bsc.stream.build import Stream
 from bsc.times.values import Time, plain_time
 from bsc.times.windows import NumberWindow, parse_window
 from bsc.times.zones import zone_label
@@ -28,11 +28,6 @@ _CORNER_LETTERS = 13
 _MOST_STOPS = 3000
 # Steps within this factor of the shortest join neighbouring windows: months differ in length.
 _NEIGHBOURLY = 1.2
-
-
-def counts_seconds(stream: Stream, window: object) -> bool:
-    """Whether the times are plain numbers that a window such as `30min` takes as seconds."""
-    return not stream.dated and as_duration(window, stream.window) is not None
 
 
 def window_as_duration(stream: Stream) -> str | None:
@@ -57,8 +52,8 @@ def _zone_in_corner(zone: str) -> Piece:
 class TimeAxis:
     """Where each snapshot of a stream is drawn and what it is called, for every chart."""
 
-    def __init__(self, stream: Stream, seconds: bool = False) -> None:
-        """With `seconds`, plain numbers are shown as days and times of day."""
+    def __init__(self, stream: Stream) -> None:
+        """Plain numbers that count seconds are shown as days and times of day."""
         self.stream = stream
         self.times = [snapshot.time for snapshot in stream.snapshots]
         self._indices = np.array([snapshot.index for snapshot in stream.snapshots])
@@ -75,7 +70,7 @@ class TimeAxis:
         self._after_gap = sorted(row + 1 for row in before_gaps)
         self.x = self.at(self.times)
         self.low, self.high = self._span(self.usual[0])[0], self._span(self.usual[-1])[1]
-        self._clocked = seconds and starts[self.usual[0]] >= 0 and self.high < _YEAR
+        self._clocked = stream.in_seconds and starts[self.usual[0]] >= 0 and self.high < _YEAR
         self.labels = self.label(self.times)
 
     def at(self, times: Sequence[Time]) -> list[Any]:

@@ -24,10 +24,11 @@ from bsc.errors import InputError
 from bsc.explanation.incidents import EXPECTED
 from bsc.explanation.verdicts import VerdictsOnStream, periods_marked
 from bsc.figures.axis.time_axis import KnownEvents
-from bsc.options import CUTTING, METHOD, OPTIONS, READING
+from bsc.options import CUTTING, METHOD, OPTIONS, READING, defaults
 from bsc.reading import ColumnError, Upload, parse_time
 from bsc.stream.coordinates import read_nodes
 from bsc.stream.known_events import placed_events
+from bsc.times.periods import Period
 from bsc.times.values import Time, plain_time
 from bsc.ui.state import settings, sources
 from bsc.ui.state.followed_file import NothingYet
@@ -104,7 +105,10 @@ class Session:
     # What the link or the command line said of a file that is yet to be uploaded.
     _next_options: Options = field(default_factory=dict)
     _next_moment: str | None = None
-    _next_source: dict[str, Any] = field(default_factory=dict)
+    _next_facts: Options = field(default_factory=dict)
+    _next_expected: tuple[Period, ...] = ()
+    _facts: dict[str, Options] = field(default_factory=dict)
+    """The settings `OF_ONE_STREAM` of each source that is not open, by its identity."""
     _usual_method: Method = field(default_factory=Method)
     _loaded: Loaded | None = None
     _reload_request: str | None = None
@@ -220,7 +224,10 @@ class Session:
     def upload(self, files: list[Upload]) -> None:
         """Ask for uploaded files to be opened, with any settings that were waiting for them."""
         saved = self.waiting_analysis.given(*READING, *CUTTING) if self.waiting_analysis else {}
-        source = replace(sources.upload_source(files), **self._next_source)
+        source = sources.upload_source(files)
+        source.given = Analysis(expected=self._next_expected)
+        if self._next_facts:
+            self._facts[source.identity] = self._next_facts
         self.attempt = Attempt(source, saved | self._next_options, moment=self._next_moment)
         self._next_moment, self._next_options = None, {}
 
@@ -392,7 +399,7 @@ class Session:
         if slot not in self.sources:
             self._warn("This link is for an uploaded file. Upload it again to restore the view.")
             self._next_options, self._next_moment, self.moment = options, query.get("at"), None
-            self._next_source["facts"] = _facts_in(self.method)
+            self._next_facts = _facts_in(self.method)
             self.tune(**_facts_in(self._usual_method))
             slot = self._usual_slot
             options = usual = self._usual_options(slot)
@@ -426,9 +433,10 @@ class Session:
         given = read_analysis(options["analysis"]) if options.get("analysis") else Analysis()
         if "expected" in options:
             given = replace(given, expected=self._usual_method.for_fit.expected)
-        facts = _facts_in(self._usual_method)
-        if not source:
-            self._next_source = {"facts": facts, "given": Analysis(expected=given.expected)}
+        if source:
+            self._facts[source.identity] = _facts_in(self._usual_method)
+        else:
+            self._next_facts, self._next_expected = _facts_in(self._usual_method), given.expected
             for demo in self.sources.values():
                 demo.given = replace(demo.given, expected=given.expected)
         if source and (path := options.get("nodes")):
@@ -440,7 +448,7 @@ class Session:
         with_settings = replace(given, settings=self.launch.given(*SETTINGS))
         _method_of(with_settings)
         if source:
-            source.given, source.facts = given, facts
+            source.given = given
         elif options.get("analysis"):
             self.waiting_analysis, self._next_options = with_settings, {}
 
@@ -466,13 +474,13 @@ class Session:
         is_other = not self._loaded or self._loaded.source is not loaded.source
         waited, replaced = None, self.sources.get(loaded.source.slot)
         if loaded.source.slot == UPLOADED and replaced is not loaded.source:
-            waited, self.waiting_analysis, self._next_source = self.waiting_analysis, None, {}
+            waited, self.waiting_analysis = self.waiting_analysis, None
+            self._next_facts, self._next_expected = {}, ()
         if self._loaded and is_other:
             self.moment, self.node, self.periods, self.playing = attempt.moment, None, {}, False
             self.finding = None
-            self._loaded.source.facts = _facts_in(self.method)
-            is_same_data = replaced and replaced.identity == loaded.source.identity
-            self.tune(**(replaced if replaced and is_same_data else loaded.source).facts)
+            self._facts[self._loaded.source.identity] = _facts_in(self.method)
+            self.tune(**self._facts.get(loaded.source.identity, defaults(*OF_ONE_STREAM)))
         loaded.source.options, loaded.source.preview = loaded.options, loaded.head.preview
         if replaced and replaced is not loaded.source:
             MEMORY.forget((UPLOADED, self.browser, replaced.ticket))

@@ -19,7 +19,7 @@ from bsc.database.fetching import fetch_rows
 from bsc.database.query import DatabaseError, Query
 from bsc.demos.streams import DEMOS, Demo
 from bsc.figures.axis.time_axis import TimeAxis
-from bsc.options import CUTTING, defaults
+from bsc.options import CUTTING
 from bsc.reading import Events, NodeTable, ReadOptions, Upload, read_events
 from bsc.reading.cells.dates import ISO
 from bsc.reading.filters import filtered
@@ -33,7 +33,7 @@ from bsc.times.windows import as_element
 from bsc.ui.state.followed_file import FollowedFile, NothingYet, follow
 from bsc.ui.state.isolation import read_safely
 from bsc.ui.state.memory import MEMORY, Progress, unseen
-from bsc.ui.state.settings import OF_ONE_STREAM, Options
+from bsc.ui.state.settings import Options
 from bsc.wording import first_few
 
 LAUNCHED = "file"
@@ -76,8 +76,6 @@ class Source:
     followed: bool = False
     options: Options = field(default_factory=dict)
     """The last that worked."""
-    facts: Options = field(default_factory=lambda: defaults(*OF_ONE_STREAM))
-    """Its settings `OF_ONE_STREAM`, for when it is opened again."""
     preview: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The first rows as last seen, even by a read that failed."""
     given: Analysis = field(default_factory=Analysis)
@@ -157,7 +155,7 @@ class Loaded:
     @cached_property
     def time(self) -> TimeAxis:
         """The time axis that every chart shares."""
-        return TimeAxis(self.stream, self.stream.in_seconds)
+        return TimeAxis(self.stream)
 
     @property
     def head(self) -> Events:
