@@ -4,9 +4,7 @@ Streamlit imports this file once for its server, and then runs it as the main pa
 The other pages are in `pages/`.
 """
 
-import sys
 from functools import partial
-from threading import Thread
 
 import streamlit as st
 from starlette.middleware import Middleware
@@ -20,8 +18,8 @@ from bsc.ui.widgets.components import preload_plotly, send_now
 def overview_page() -> None:
     # At launch the imports below take seconds, which the browser can put to use.
     preload_plotly()
-    from bsc.ui import page  # First, as it waits for the imports of `prepare_first_visit`.
     from bsc.ui.frame.shell import open_frame
+    from bsc.ui.page import view_in
     from bsc.ui.story_view import story_view
     from bsc.ui.view import view_at_hand
     from bsc.ui.views import headlines, lambda_range, offers, overview, selector, story
@@ -38,7 +36,7 @@ def overview_page() -> None:
         beside_title = headlines.stream_title(frame.session)
         told = story_view(frame.session)
         story.top_findings(told)
-        view = page.view_in(frame, meanwhile=lambda: story.chart_while_fitting(told))
+        view = view_in(frame, meanwhile=lambda: story.chart_while_fitting(told))
         with beside_title:
             offers.incident_offers(view)
         headlines.headlines(view)
@@ -62,19 +60,9 @@ def overview_page() -> None:
     end_page()
 
 
-def prepare_first_visit() -> None:
-    """Import the pages and search the first demo, while the browser is loading Streamlit."""
-    from bsc.ui import page
-
-    page.search_first_demo()
-
-
 if __name__ == "__main__":
     overview_page()
 else:
-    # While a thread imports or compiles, each step of a request would wait 5 ms for its turn.
-    sys.setswitchinterval(0.0005)
-    Thread(target=prepare_first_visit, daemon=True).start()
     prevent_address_lookups()
     token = token_for_launch()
     # `streamlit run` looks for this assignment, and then imports the file before it answers anyone.

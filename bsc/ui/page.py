@@ -1,16 +1,11 @@
 """The calls that start a page."""
 
 from collections.abc import Callable
-from contextlib import suppress
 
-from bsc.errors import InputError
 from bsc.ui.frame.announcements import announce
 from bsc.ui.frame.downloads import download_menu
 from bsc.ui.frame.shell import Frame, open_frame
-from bsc.ui.state.launch import Launch, read_launch
-from bsc.ui.state.memory import unseen
 from bsc.ui.state.session import Session
-from bsc.ui.story_view import quiet_story_view
 from bsc.ui.view import View, keep_fit_going, strongest_time, view_of
 
 # So long may a fit go on for a visitor who is on a page that needs none, or has left from there.
@@ -51,13 +46,3 @@ def open_page(page: str) -> Session:
     with tools:
         download_menu(session)
     return session
-
-
-def search_first_demo() -> None:
-    """Leave its story in the shared memory, unless the command line names other data."""
-    with suppress(InputError):  # The first page says what is wrong.
-        if not read_launch().has_data:
-            session = Session(Launch())
-            session.begin({})
-            session.load_requested(unseen)
-            quiet_story_view(session)
