@@ -98,10 +98,10 @@ def stopping_on_refusal() -> Iterator[None]:
         st.stop()
 
 
-def story_view(session: Session) -> StoryView:
-    """Search the loaded stream, if that is not done yet. The default scan is not waited for."""
+def story_view(session: Session, whole: bool = False) -> StoryView:
+    """Search the loaded stream, if need be. The default scan is waited for only if `whole`."""
     with stopping_on_refusal(), progress_bar(_SEARCHING) as waiting:
-        return quiet_story_view(session, AUTO not in session.method.measures, waiting)
+        return quiet_story_view(session, whole or AUTO not in session.method.measures, waiting)
 
 
 def searched(session: Session) -> Search:

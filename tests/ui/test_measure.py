@@ -1,6 +1,7 @@
 """The Story page's findings on other columns, and its choice of what to measure."""
 
 import json
+import re
 import shlex
 from threading import Event
 
@@ -8,6 +9,7 @@ from bsc.analysis.writing import analysis_json
 from bsc.cli import main
 from bsc.findings.scan import with_columns
 from bsc.ui.frame.downloads import reproducing_command
+from bsc.ui.frame.shell import PAGES
 from bsc.ui.state.saving import analysis_of
 from bsc.ui.views import story
 from tests.findings.test_measures import NODE, log, slowed, struck
@@ -38,6 +40,11 @@ def test_the_weight_shows_while_the_scan_runs(start, monkeypatch):
     app = start(STORY, csv(1), **OPTIONS)
     assert seen == [(True, 0), (False, 1)]
     assert f"the mean of latency at {NODE} rose" in listed(app)[0][0][1]
+
+
+def test_balance_counts_the_findings_on_other_columns_too(start):
+    app = start(PAGES["Balance"], csv(1), **OPTIONS)
+    assert re.search(r"Findings\s+1\s+in the story", app.text())
 
 
 def test_a_measure_is_in_the_link_the_analysis_and_the_command(

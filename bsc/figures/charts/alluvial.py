@@ -19,7 +19,7 @@ from bsc.wording import counted
 _HALF_BAR = 0.07
 _GAPS = 0.16
 """The share of the height left between supernodes."""
-_MOST_RIBBONS = 40
+MOST_RIBBONS = 40
 """Between two columns. The widest are kept, as the rest would be hairlines."""
 _FEW_EVENTS = 20
 """With more events than this, their marks are drawn smaller, or they would overlap."""
@@ -123,7 +123,7 @@ def _ribbons(lineage: Lineage, columns: list[_Column]) -> list[Piece]:
     for x, (routes, (left, right)) in enumerate(zip(lineage.flows, pairwise(columns), strict=True)):
         across = x + _HALF_BAR + (1 - 2 * _HALF_BAR) * _ALONG
         # Stacked in the order of their other ends, they cross at neither bar.
-        widest = routes.nlargest(_MOST_RIBBONS, "nodes").to_numpy().tolist()
+        widest = routes.nlargest(MOST_RIBBONS, "nodes").to_numpy().tolist()
         starts, ends = ({n: bar.top for n, bar in column.items()} for column in (left, right))
         for source, target, nodes in sorted(
             widest, key=lambda r: (left[r[0]].top, right[r[1]].top)

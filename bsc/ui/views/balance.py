@@ -11,7 +11,7 @@ from bsc.figures.drawing.markup import Tile
 from bsc.figures.panels.lambda_advice import Balance, balance_of, range_words, recommendation
 from bsc.ui.state.memory import MEMORY, Progress
 from bsc.ui.state.settings import LAMBDAS
-from bsc.ui.story_view import searched
+from bsc.ui.story_view import story_view
 from bsc.ui.view import View
 from bsc.ui.views.lambda_range import findings_across, lambda_range
 from bsc.ui.widgets import text
@@ -41,7 +41,7 @@ def trade_off(view: View) -> None:
     """The recommended λ, and six quantities across λ. A click on any of them sets λ."""
     lam, matters, sweep = view.result.settings.lam, lambda_range(view), _sweep(view)
     lambdas = sorted({*sweep, lam})
-    found, delta = searched(view.session), view.result.settings.delta
+    found, delta = story_view(view.session, whole=True).found, view.result.settings.delta
     counts = view.session.cached(findings_across, found, lambdas, delta)
     findings = dict(zip(lambdas, counts, strict=True))
     _recommend(view, *recommendation(sweep, findings))

@@ -4,7 +4,7 @@ import pandas as pd
 
 from bsc.explanation.chapters import chapters
 from bsc.explanation.lineage import Lineage, telling_rows
-from bsc.figures.charts.alluvial import alluvial_figure
+from bsc.figures.charts.alluvial import MOST_RIBBONS, alluvial_figure
 from bsc.figures.charts.node_path import MOST_LANES, lanes_of, node_path, path_figure
 from bsc.figures.panels.incidents import span_words
 from bsc.ui.view import View
@@ -49,7 +49,9 @@ def diagram(view: View, lineage: Lineage, followed: str | None) -> None:
     height = f"max({_PIXELS_A_NAME * most + 90}px, clamp(400px, 100vh - 440px, 640px))"
     figure = alluvial_figure(lineage, view.shown, followed)
     show(figure, "alluvial", "Nodes flowing between groups over time", height)
-    note = "A ribbon holds only the nodes that are active at both ends. Only the widest are drawn."
+    note = "A ribbon holds only the nodes that are active at both ends."
+    if any(len(routes) > MOST_RIBBONS for routes in lineage.flows):
+        note += f" Only the {MOST_RIBBONS} widest between two columns are drawn."
     if lineage.lopsided:
         note += " Heights follow the square root of size, so that small groups show."
     text.caption(note)
