@@ -1,4 +1,4 @@
-"""`bsc dashboard`. It starts sooner for importing only what its flags call for."""
+"""`bsc dashboard`. To start quickly, it imports only what the given flags need."""
 
 import json
 import os

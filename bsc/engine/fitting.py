@@ -72,7 +72,7 @@ class Fitter:
         """The next window's whole fit, given its graphs'."""
 
         def is_flagged(activity: Activity) -> bool:
-            return self._last_is_flagged([WindowFit(own, comparisons, activity)])
+            return self._judge_in_turn([WindowFit(own, comparisons, activity)])
 
         return WindowFit(own, comparisons, self.tracker.update(own.snapshot, is_flagged))
 
@@ -89,9 +89,10 @@ class Fitter:
     def _take_up(self, windows: Sequence[WindowFit]) -> None:
         snapshots = [window.own.snapshot for window in windows]
         self.tracker.recall(snapshots, (window.activity.record for window in windows))
-        self._last_is_flagged(windows)
+        self._judge_in_turn(windows)
 
-    def _last_is_flagged(self, windows: Sequence[WindowFit]) -> bool:
+    def _judge_in_turn(self, windows: Sequence[WindowFit]) -> bool:
+        """Let the judge learn from these windows. Returns whether it flagged the last one."""
         scorer = Scorer(windows, self._directed, self._settings.method)
         changes = scorer.changes(self._defaults.lam, self._defaults.delta)
         for window, change in zip(windows, changes, strict=True):

@@ -97,7 +97,9 @@ def _summary_graph(shown: Presentation) -> str:
     time, groups = shown.time, shown.groups
     row = time.usual[max(len(time.usual) - 1 - time.stream.unfinished, 0)]
     figure = shown.summary_figure(row)
-    remark = f"at {time.labels[row]}" + "; no groups stand out" * (len(figure["nodes"]) == 1)
+    remark = f"at {time.labels[row]}"
+    if len(figure["nodes"]) == 1:
+        remark += "; no groups stand out"
     graph = section(heading_html("Summary graph", remark), network_html(figure, "The summary"))
     if len(groups.names) < 2:
         return graph

@@ -154,7 +154,8 @@ class Report:
         labelled = [replace(each, headline=_label(each)) for each in findings]
         figure = story_figure(labelled, None, self._time, drawn, NARROW)
         height = _CHART_HEIGHT + top_labels_height(figure)
-        note = "the last window is unfinished, so it is not drawn" * self._time.stream.unfinished
+        unfinished = self._time.stream.unfinished
+        note = "the last window is unfinished, so it is not drawn" if unfinished else ""
         return heading_html(words, note) + figure_html(figure, height, words)
 
     def _in_place_of_findings(self) -> list[str]:
@@ -253,7 +254,7 @@ class Report:
 def _other_findings(findings: list[Finding]) -> str:
     listed = [each for place, each in enumerate(findings) if place < _MOST_LISTED or each.note]
     rows = [(each.rank, each.sentence, each.note or each.status) for each in listed]
-    remark = f"{len(listed)} of {len(findings):,} are listed" * (len(listed) < len(findings))
+    remark = f"{len(listed)} of {len(findings):,} are listed" if len(listed) < len(findings) else ""
     return listing("Other findings", remark, ["No.", "What happened", "Note"], rows)
 
 

@@ -65,7 +65,7 @@ class Measured(Claim):
 
     def account(self, voice: Narrator) -> str:
         came_back = isinstance(self.found, LevelShift) and self.found.returns
-        return self.clause(voice) + CAME_BACK * came_back
+        return self.clause(voice) + (CAME_BACK if came_back else "")
 
     def clause(self, voice: Narrator) -> str:
         """What happened, with its figures, but not how it ended."""

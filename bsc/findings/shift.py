@@ -56,7 +56,7 @@ class LevelShift(Claim):
         if not self.usual and not self.lasts(grid):
             headline = f"{voice.weight_at(self.where)} appeared"
         back = CAME_BACK if self.usual else ". Then there was none again"
-        return f"{headline}: {figures}{back * self.returns}"
+        return f"{headline}: {figures}{back if self.returns else ''}"
 
     def headline(self, voice: Narrator) -> str:
         went = went_words(self.observed, self.usual)

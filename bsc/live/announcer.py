@@ -77,7 +77,7 @@ class Announcer:
                 self._post("incident", snapshot.index, sentence(), details)
 
     def lost(self, losses: list[LostRows]) -> None:
-        """Unless they only add to a loss that was announced."""
+        """Announce these losses, except those that only continue one already announced."""
         for loss in losses:
             if loss.first is None:
                 continue
@@ -96,7 +96,7 @@ class Announcer:
                     self.warn(loss.sentence)
 
     def check_for_silence(self, is_overdue: Callable[[int], bool]) -> None:
-        """For one that is still going on."""
+        """Announce a silence that is still going on."""
         current = self.reading.windower.current
         if (
             current is None
@@ -119,7 +119,7 @@ class Announcer:
             self._post("resumed", current, sentence, {})
 
     def check_for_past_silence(self) -> None:
-        """As rows resume, without waiting for their window to close."""
+        """Announce a silence that new rows have ended, before their window closes."""
         windower, current = self.reading.windower, self.reading.windower.current
         # Until the wait is over, late rows may yet fill the pause.
         if (
@@ -142,7 +142,7 @@ class Announcer:
             self._post("silence", silence.window, sentence, span)
 
     def _is_due_to_losses(self, silence: Silence) -> bool:
-        """If so, the losses are announced in its place."""
+        """Whether lost rows explain the silence. If they do, this announces the losses instead."""
         rows = self.reading.windower.usual_rows
         self.lost(losses := self.reading.losses.behind_silence(silence, rows))
         return bool(losses)

@@ -300,7 +300,7 @@ def read_stream(
     >>> len(stream)
     2
     """
-    options = dict(locals())
+    options = dict(locals())  # All the arguments by name, so that they are not listed again.
     origin = read_origin(data, reading_options(options), start, end)
     stream = build_stream(origin.events, **{name: options[name] for name in CUTTING})
     return replace(stream, origin=origin)

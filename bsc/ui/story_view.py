@@ -105,7 +105,7 @@ def story_view(session: Session, whole: bool = False) -> StoryView:
 
 
 def searched(session: Session) -> Search:
-    """The same, but only the search for the weight."""
+    """The search of the weight alone, without the other columns. A bar shows while it runs."""
     with stopping_on_refusal(), progress_bar(_SEARCHING) as waiting:
         return _search(session, waiting)
 

@@ -70,8 +70,10 @@ def heat_figure(explanation: Explanation) -> Figure:
     ticks = [literal(group, _LONGEST_NAME) for group in groups]
     return figure(
         [heat | {"showscale": False, "xgap": 2, "ygap": 2}, labels],
-        xaxis=lanes(ticks, "to" * directed, tickangle=-35, range=[-0.5, len(groups) - 0.5]),
-        yaxis=lanes(ticks, "from" * directed),
+        xaxis=lanes(
+            ticks, "to" if directed else "", tickangle=-35, range=[-0.5, len(groups) - 0.5]
+        ),
+        yaxis=lanes(ticks, "from" if directed else ""),
         hovermode="closest",
     )
 

@@ -25,7 +25,7 @@ from bsc.live.notifying.failure import PROXY_ADVICE, Failure, connection_failure
 from bsc.live.notifying.notification import Notification
 from bsc.live.notifying.services import retry_unit, service_of
 
-# It logs the URL of an answer that it cannot parse.
+# urllib3 would log the secret URL when it cannot parse an answer's headers.
 logging.getLogger("urllib3.connection").disabled = True
 
 _BROKEN = (OSError, HTTPException, HTTPError)
@@ -59,7 +59,7 @@ class Webhook:
         self._target = quote(target, safe="%/?:@!$&'()*+,;=[]")
         login = None
         if self._url.username is not None:
-            # `make_headers` encodes it as Latin-1, so this sends the bytes of its UTF-8.
+            # Receivers expect UTF-8, but `make_headers` writes each character as one byte.
             login = unquote(f"{self._url.username}:{self._url.password or ''}")
             login = login.encode().decode("latin-1")
         self._headers = make_headers(user_agent=f"bsc/{__version__}", basic_auth=login)
@@ -69,12 +69,7 @@ class Webhook:
         """`None` if the receiver took it."""
         body = json.dumps(self._service.payload(notification, self._stream)).encode()
         scheme, host = self._url.scheme, str(self._url.hostname).encode("idna").decode()
-        connection = HTTPConnection(host, self._url.port or 80, timeout=self._timeout)
-        if scheme == "https":
-            # urllib3's own context refuses a certificate that has only a common name.
-            context, port = ssl.create_default_context(), self._url.port or 443
-            connection = HTTPSConnection(host, port, timeout=self._timeout, ssl_context=context)
-        with closing(connection):
+        with closing(_connection(scheme, host, self._url.port, self._timeout)) as connection:
             try:
                 connection.connect()
             except _BROKEN as error:
@@ -117,11 +112,19 @@ class Webhook:
         return 0
 
 
+def _connection(scheme: str, host: str, port: int | None, timeout: float) -> HTTPConnection:
+    if scheme == "http":
+        return HTTPConnection(host, port or 80, timeout=timeout)
+    # urllib3's own context refuses a certificate that has only a common name.
+    context = ssl.create_default_context()
+    return HTTPSConnection(host, port or 443, timeout=timeout, ssl_context=context)
+
+
 def _parsed(url: str) -> SplitResult:
     """urllib3's own parser would rewrite a signed query, and misread a login with a backslash."""
     with suppress(ValueError):
         parts = urlsplit(url)
-        # These two raise an error for a port or a host that cannot be.
+        # An invalid port or host name raises `ValueError` here.
         _, host = parts.port, (parts.hostname or "").encode("idna")
         if parts.scheme in ("http", "https") and host and url.isprintable() and " " not in url:
             return parts
