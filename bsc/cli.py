@@ -5,11 +5,9 @@ import re
 import sys
 import time
 from collections.abc import Sequence
-from contextlib import redirect_stdout
 from pkgutil import resolve_name
-from typing import TextIO, cast
 
-from bsc.commands.console import GuardedOutput, ReaderLeft, say
+from bsc.commands.console import ReaderLeft, say
 from bsc.commands.flags import build_parser
 from bsc.commands.secret_urls import parse_without_quoting_urls, private_arguments
 from bsc.errors import InputError, as_flag, is_out_of_memory, worded
@@ -25,16 +23,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         argv = private_arguments()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
-    output = GuardedOutput(sys.stdout)
     try:
-        with redirect_stdout(cast(TextIO, output)):
-            try:
-                arguments = parse_without_quoting_urls(build_parser(), _with_offsets_joined(argv))
-                # Taken before the slow imports, so that `watch` misses no rotation during them.
-                arguments.started = time.time()
-                resolve_name(arguments.run)(arguments)
-            finally:
-                output.flush()
+        arguments = parse_without_quoting_urls(build_parser(), _with_offsets_joined(argv))
+        # Taken before the slow imports, so that `watch` misses no rotation during them.
+        arguments.started = time.time()
+        resolve_name(arguments.run)(arguments)
     except InputError as error:
         say(f"error: {worded(error, as_flag)}")
         return _BAD_INPUT

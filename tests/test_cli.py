@@ -3,16 +3,18 @@ import json
 import socket
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import bsc
 from bsc.cli import build_parser, main
-from bsc.commands.dashboard import launch_request
+from bsc.commands.dashboard import launch_of
 from bsc.commands.serving import entry_script
 from bsc.export.files import incidents_csv
 from bsc.figures.presentation import Presentation
+from bsc.ui.state.launch import Launch
 from tests import streams
 from tests.live.helpers import HEADER, TEXT, WINDOWS, append, batch_rows
 
@@ -185,8 +187,9 @@ def test_a_taken_port_is_named(capsys):
 
 
 def test_the_dashboard_is_handed_only_what_was_given(edges):
-    request = launch_request(build_parser().parse_args(["dashboard", edges, "--lambda", "9"]))
-    assert request == {"files": [edges], "follow": False, "options": {"lam": 9}}
+    flags = ["dashboard", edges, "--lambda", "9", "--where", "time>0"]
+    options = {"lam": 9, "where": ("time>0",)}
+    assert launch_of(build_parser().parse_args(flags)) == Launch((Path(edges),), options=options)
     assert (entry_script().parent / ".streamlit" / "config.toml").exists()
 
 

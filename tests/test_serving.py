@@ -10,6 +10,7 @@ import pytest
 from bsc.cli import main
 from bsc.commands import serving
 from bsc.ui.greeting import greeting
+from bsc.ui.state import launch
 from bsc.ui.token_gate import token_for_launch
 
 
@@ -19,7 +20,7 @@ def streamlit(monkeypatch, tmp_path):
     monkeypatch.setattr("streamlit.web.cli.main", started)
     monkeypatch.setattr("gc.set_threshold", Mock())
     monkeypatch.setattr("sys.setswitchinterval", Mock())
-    monkeypatch.setenv("BSC_LAUNCH", "")
+    monkeypatch.setattr(launch, "current", launch.Launch())
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.chdir(tmp_path)
     (tmp_path / "a.csv").write_text("start,end,label\n2025-01-01,2025-01-02,rest\n")

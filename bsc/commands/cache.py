@@ -3,6 +3,7 @@
 import json
 from argparse import Namespace
 
+from bsc.commands.console import write_out
 from bsc.engine.cache import FitCache, cache_folder
 from bsc.errors import InputError
 
@@ -17,4 +18,5 @@ def cache(arguments: Namespace) -> None:
     if arguments.clear:
         FitCache(folder).clear()
     entries, size = FitCache(folder).size()
-    print(json.dumps({"folder": str(folder), "entries": entries, "bytes": size}, indent=2))
+    usage = {"folder": str(folder), "entries": entries, "bytes": size}
+    write_out(json.dumps(usage, indent=2) + "\n")

@@ -7,10 +7,10 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 from bsc.errors import InputError, as_flag, worded
 from bsc.options import OPTIONS
@@ -80,36 +80,24 @@ class ReaderLeft(Exception):
     """Standard output is a pipe whose reader has gone, as `head` does."""
 
 
-class GuardedOutput:
-    """Stands in for standard output, so that its failures can be told from any other `OSError`."""
+def write_out(text: str) -> None:
+    """Send text to standard output at once, and in one write.
 
-    def __init__(self, stream: TextIO | None) -> None:
-        self._stream = stream
-
-    def write(self, text: str) -> int:
-        """Raises `ReaderLeft` if the pipe has closed, and `InputError` on any other failure."""
-        if self._stream is None:
-            raise InputError("Cannot write to standard output: it is closed.")
-        return self._guarded(self._stream.write, text)
-
-    def flush(self) -> None:
-        if self._stream is not None:
-            self._guarded(self._stream.flush)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._stream, name)
-
-    def _guarded(self, action: Callable[..., Any], *arguments: str) -> Any:
-        try:
-            return action(*arguments)
-        except OSError as error:
-            # Python would try what is left in the buffer again while exiting, and complain.
-            with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
-                os.dup2(nowhere.fileno(), self.fileno())
-            # Windows reports a closed pipe as an invalid argument.
-            if error.errno in (errno.EPIPE, errno.EINVAL):
-                raise ReaderLeft from None
-            raise InputError(f"Cannot write to standard output: {error.strerror}.") from None
+    Raises `ReaderLeft` if the pipe has closed, and `InputError` on any other failure.
+    """
+    if sys.stdout is None:
+        raise InputError("Cannot write to standard output: it is closed.")
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        # Python would try what is left in the buffer again while exiting, and complain.
+        with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())
+        # Windows reports a closed pipe as an invalid argument.
+        if error.errno in (errno.EPIPE, errno.EINVAL):
+            raise ReaderLeft from None
+        raise InputError(f"Cannot write to standard output: {error.strerror}.") from None
 
 
 def _show(text: str) -> None:

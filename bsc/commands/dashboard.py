@@ -1,6 +1,5 @@
 """`bsc dashboard`. To start quickly, it imports only what the given flags need."""
 
-import json
 import os
 from argparse import Namespace
 from pathlib import Path
@@ -14,11 +13,11 @@ from bsc.ui.state import launch
 
 
 def dashboard(arguments: Namespace) -> None:
-    os.environ[launch.VARIABLE] = json.dumps(launch_request(arguments))
-    serve(arguments, launch.read_launch().needs_token)
+    launch.current = launch_of(arguments)
+    serve(arguments, launch.current.needs_token)
 
 
-def launch_request(arguments: Namespace) -> dict[str, object]:
+def launch_of(arguments: Namespace) -> launch.Launch:
     """What the app is to open. This is the only way that a path on the server reaches it.
 
     Bad arguments are refused here, rather than in the browser.
@@ -39,12 +38,12 @@ def launch_request(arguments: Namespace) -> dict[str, object]:
         Waiting(**waiting)
     beside_the_data = given(arguments, "nodes", "analysis")
     chosen |= waiting | {name: _existing(path) for name, path in beside_the_data.items() if path}
-    files = [_existing(name) for pattern in arguments.files for name in _matching(pattern)]
-    request = {"files": files, "follow": arguments.follow, "options": chosen}
+    files = [Path(_existing(name)) for pattern in arguments.files for name in _matching(pattern)]
     if query:
         engine_for(query)
-        request |= {"database": query.database, "query": query.sql}
-    return request | ({"token": False} if arguments.no_token else {})
+    # A link gives a repeated option as a tuple, and the two must compare equal.
+    chosen |= {name: tuple(value) for name, value in chosen.items() if isinstance(value, list)}
+    return launch.Launch(tuple(files), arguments.follow, chosen, query, not arguments.no_token)
 
 
 def _matching(pattern: str) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from bsc import __version__, options
+from bsc.commands.console import write_out
 from bsc.database.query import Query
 from bsc.errors import InputError
 from bsc.options import OPTIONS, Option, as_text
@@ -161,6 +162,10 @@ _COMMANDS: dict[str, tuple[str, list[_Part]]] = {
 class _Parser(ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See `{self.prog} --help`.")
+
+    def exit(self, status: int = 0, message: str | None = None) -> NoReturn:
+        write_out("")  # The help may still be in the buffer, and sending it may fail.
+        super().exit(status, message)
 
 
 def build_parser() -> ArgumentParser:

@@ -3,7 +3,7 @@
 import json
 from argparse import Namespace
 
-from bsc.commands.console import choices
+from bsc.commands.console import choices, write_out
 from bsc.commands.inputs import Inputs
 from bsc.database.fetching import FORMAT
 from bsc.errors import as_flag, worded
@@ -15,4 +15,4 @@ def inspect(arguments: Namespace) -> None:
         findings["format"] = FORMAT
     findings["choices"] = [each for warning in findings["warnings"] for each in choices(warning)]
     findings["warnings"] = [worded(each, as_flag) for each in findings["warnings"]]
-    print(json.dumps(findings, indent=2, ensure_ascii=False))
+    write_out(json.dumps(findings, indent=2, ensure_ascii=False) + "\n")

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from bsc.analysis.judging import judged
-from bsc.commands.console import say, warn
+from bsc.commands.console import say, warn, write_out
 from bsc.commands.inputs import Inputs
 from bsc.engine.settings import fit_settings
 from bsc.export.files import story_table, table_csv, table_json
@@ -16,7 +16,7 @@ from bsc.summary.naming import Naming
 
 def story(arguments: Namespace) -> None:
     table = story_table(tell(Inputs(arguments, as_the_dashboard=True)))[: arguments.top]
-    print(table_json(table) if arguments.format == "json" else table_csv(table), end="")
+    write_out(table_json(table) if arguments.format == "json" else table_csv(table))
 
 
 def tell(inputs: Inputs) -> Story:

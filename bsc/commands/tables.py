@@ -5,7 +5,7 @@ from argparse import Namespace
 from functools import partial
 
 from bsc.blocks import is_compiled
-from bsc.commands.console import ProgressLine, say, warn
+from bsc.commands.console import ProgressLine, say, warn, write_out
 from bsc.commands.flags import given
 from bsc.commands.inputs import Inputs
 from bsc.engine.batch import fit
@@ -33,7 +33,7 @@ _SILENCES_NAMED, _PERIODS_NAMED = 5, 3
 def detect(arguments: Namespace) -> None:
     result = score(Inputs(arguments))
     as_text = as_json if arguments.format == "json" else as_csv
-    print(as_text(result.steps, arguments.signals), end="")
+    write_out(as_text(result.steps, arguments.signals))
     if arguments.rhythm in (None, "auto") and result.fit.periods:
         say(f"rhythm found: {result.fit.rhythm_words}. To choose another, give --rhythm.")
     unexpected = result.ranked_incidents()
@@ -59,12 +59,12 @@ def incidents(arguments: Namespace) -> None:
     result = score(inputs := Inputs(arguments))
     offer_remedies(result, arguments)
     shown = Presentation.of(result, inputs.nodes)
-    print(_AS_TEXT[arguments.format](incident_table(shown)), end="")
+    write_out(_AS_TEXT[arguments.format](incident_table(shown)))
 
 
 def nodes(arguments: Namespace) -> None:
     table = node_evidence_table(score(Inputs(arguments)), arguments.top)
-    print(_AS_TEXT[arguments.format](table), end="")
+    write_out(_AS_TEXT[arguments.format](table))
 
 
 def groups(arguments: Namespace) -> None:
@@ -72,7 +72,7 @@ def groups(arguments: Namespace) -> None:
     steady = partial(steady_groups, inputs.stream, inputs.fitting.seed, inputs.nodes.names)
     # An analysis gives the groups as they were named in the dashboard.
     found = steady() if arguments.nodes else groups_of(inputs.stream, inputs.nodes, steady)
-    print(_AS_TEXT[arguments.format](found.table), end="")
+    write_out(_AS_TEXT[arguments.format](found.table))
 
 
 def evaluate(arguments: Namespace) -> None:
@@ -86,7 +86,7 @@ def evaluate(arguments: Namespace) -> None:
     evaluation = compare.evaluate(result, baselines, events, **given(arguments, *EVALUATING))
     for warning in evaluation.warnings:
         warn(warning)
-    print(_AS_TEXT[arguments.format](evaluation.table), end="")
+    write_out(_AS_TEXT[arguments.format](evaluation.table))
 
 
 def score(inputs: Inputs) -> Result:

@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
-from bsc.commands.console import exiting_on, say, warn
+from bsc.commands.console import exiting_on, say, warn, write_out
 from bsc.commands.flags import given
 from bsc.commands.inputs import Inputs
 from bsc.commands.tables import mention_compiling
@@ -69,8 +69,7 @@ def watch(arguments: Namespace) -> None:
         while not watcher.feed.ended:
             for step in watcher.poll(workers):
                 # One write, so that a kill cannot leave half a line.
-                sys.stdout.write(json.dumps(step.to_dict(arguments.signals)) + "\n")
-                sys.stdout.flush()
+                write_out(json.dumps(step.to_dict(arguments.signals)) + "\n")
             if not watcher.feed.busy:
                 time.sleep(_POLL_SECONDS)
 

@@ -1,12 +1,14 @@
 """Printing the dashboard's link when the server starts, and opening it in a browser."""
 
+import asyncio
 import webbrowser
-from collections.abc import AsyncIterator, Iterator
-from contextlib import ExitStack, asynccontextmanager, contextmanager, suppress
+from collections.abc import AsyncIterator
+from contextlib import ExitStack, asynccontextmanager, suppress
+from functools import partial
 from html import escape
 from pathlib import Path
 from tempfile import NamedTemporaryFile
-from threading import Thread, Timer
+from threading import Thread
 
 import streamlit as st
 
@@ -37,7 +39,7 @@ async def greeting(_app: object, token: str | None) -> AsyncIterator[None]:
         # With nowhere to write the file, the printed link still serves.
         with suppress(OSError):
             if not st.get_option("server.headless"):
-                target = cleanup.enter_context(_redirect_file(link)) if token else link
+                target = _redirect_file(link, cleanup) if token else link
                 # Some openers return only when the browser closes.
                 Thread(target=webbrowser.open, args=(target,), daemon=True).start()
         yield
@@ -52,20 +54,11 @@ def _address() -> str:
     return f"{scheme}://{host}:{st.get_option('browser.serverPort')}{base_path().rstrip('/')}/"
 
 
-@contextmanager
-def _redirect_file(link: str) -> Iterator[str]:
+def _redirect_file(link: str, cleanup: ExitStack) -> str:
     """The URL of a private file that leads to the link. Anyone can read a browser's arguments."""
     # A confined browser, such as Ubuntu's Firefox, can read neither /tmp nor a hidden folder.
-    with NamedTemporaryFile(
-        "wb", prefix="bsc-", suffix=".html", dir=Path.home(), delete=False
-    ) as f:
-        f.write(_REDIRECT_PAGE.format(link=escape(link)).encode())
-    path = Path(f.name)
-    removal = Timer(_REDIRECT_FILE_SECONDS, path.unlink, kwargs={"missing_ok": True})
-    removal.daemon = True
-    removal.start()
-    try:
-        yield path.as_uri()
-    finally:
-        removal.cancel()
-        path.unlink(missing_ok=True)
+    with NamedTemporaryFile(prefix="bsc-", suffix=".html", dir=Path.home(), delete=False) as file:
+        file.write(_REDIRECT_PAGE.format(link=escape(link)).encode())
+    remove = cleanup.callback(partial(Path(file.name).unlink, missing_ok=True))
+    asyncio.get_running_loop().call_later(_REDIRECT_FILE_SECONDS, remove)
+    return Path(file.name).as_uri()

@@ -1,7 +1,6 @@
 """Keeps out everyone who has not opened the link that the dashboard printed."""
 
 import secrets
-from contextlib import suppress
 from hashlib import sha256
 from urllib.parse import urlencode
 
@@ -11,8 +10,7 @@ from starlette.responses import HTMLResponse, JSONResponse, RedirectResponse, Re
 from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
 
-from bsc.errors import InputError
-from bsc.ui.state.launch import read_launch
+from bsc.ui.state import launch
 
 PARAMETER = "token"
 
@@ -38,11 +36,7 @@ token, and each start prints a new one.</p>
 
 def token_for_launch() -> str | None:
     """A new secret, if this dashboard needs one."""
-    # The pages explain a request that cannot be read, and then show no data.
-    with suppress(InputError):
-        if read_launch().needs_token:
-            return secrets.token_hex(24)
-    return None
+    return secrets.token_hex(24) if launch.current.needs_token else None
 
 
 def base_path() -> str:

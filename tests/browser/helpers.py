@@ -64,7 +64,7 @@ def serve(command=server_command, port=None, **variables):
     """A fresh server's URL. It runs in an empty folder, so it cannot lean on the checkout."""
     port = port or free_port()
     url = f"http://127.0.0.1:{port}"
-    environment = os.environ | {"BSC_LAUNCH": "", "STREAMLIT_SERVER_HEADLESS": "true"} | variables
+    environment = os.environ | {"STREAMLIT_SERVER_HEADLESS": "true"} | variables
     with tempfile.TemporaryDirectory() as folder:
         printed = Path(folder, "printed.txt")
         with printed.open("wb") as output:

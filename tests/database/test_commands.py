@@ -6,11 +6,10 @@ import shlex
 import pytest
 
 from bsc.cli import build_parser, main
-from bsc.commands.dashboard import launch_request
+from bsc.commands.dashboard import launch_of
 from bsc.database.query import Query
 from bsc.export.files import command_line
 from bsc.ui.frame.downloads import reproducing_command
-from bsc.ui.state.launch import VARIABLE, read_launch
 from bsc.ui.state.saving import analysis_of
 from bsc.ui.state.session import Session
 from tests import streams
@@ -31,12 +30,11 @@ def flags(database, store):
 
 
 @pytest.fixture
-def visitor(flags, monkeypatch):
-    request = launch_request(build_parser().parse_args(["dashboard", *flags]))
-    monkeypatch.setenv(VARIABLE, json.dumps(request))
+def visitor(flags):
+    launch = launch_of(build_parser().parse_args(["dashboard", *flags]))
 
     def arrive(**link):
-        session = Session(read_launch())
+        session = Session(launch)
         session.begin(link)
         session.load_requested(no_waiting)
         return session

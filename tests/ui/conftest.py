@@ -1,10 +1,10 @@
-import json
 from unittest.mock import Mock
 
 import pytest
 from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 
+from bsc.ui.state import launch
 from tests.browser.helpers import ROOT
 from tests.ui.helpers import App
 
@@ -20,8 +20,7 @@ def start(monkeypatch, tmp_path):
         if csv is not None:
             files.append(tmp_path / "stream.csv")
             files[0].write_text(csv, encoding="utf-8")
-        launch = {"files": list(map(str, files)), "follow": follow, "options": options}
-        monkeypatch.setenv("BSC_LAUNCH", json.dumps(launch))
+        monkeypatch.setattr(launch, "current", launch.Launch(tuple(files), follow, options))
         test = AppTest.from_file(ROOT / "dashboard.py", default_timeout=180)
         test.query_params.update(query or {})
         return App(test).go(page)

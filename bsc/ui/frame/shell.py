@@ -13,7 +13,6 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from bsc.database.query import DatabaseError
-from bsc.errors import InputError
 from bsc.figures.drawing.embed import DRAW_STYLE
 from bsc.figures.drawing.markup import MARKUP_STYLE
 from bsc.reading import AmbiguousTimeFormat
@@ -72,11 +71,7 @@ def open_frame(page: str) -> Frame:
     st.set_page_config(f"{page} · BSC", _ICON, layout="wide", initial_sidebar_state=300)
     st.html(_STYLE)
     st.logo(_LOGO, icon_image=_ICON, size="large")
-    try:
-        session = current_session()
-    except InputError as error:
-        text.notice("error", error.message)
-        st.stop()
+    session = current_session()
     session.visit(page)
     bar = side_by_side(key="navigation", gap="xsmall")
     with progress_bar("Reading the data…") as waiting:

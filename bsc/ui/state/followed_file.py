@@ -21,7 +21,7 @@ from bsc.reading.incremental import Layout
 from bsc.reading.source_rows import read_cells
 from bsc.stream.build import Stream
 from bsc.times.values import Time
-from bsc.ui.state.launch import read_launch
+from bsc.ui.state import launch
 
 # Enough rows for a preview and a filter's values, and quick to read again.
 _HEAD_BYTES = 2**16
@@ -166,7 +166,7 @@ class NothingYet(InputError):
 
 def waiting_for(path: Path) -> Waiting:
     """How long to wait for late rows: a visitor's choice, or else the command line's."""
-    return _chosen_waiting.get(path) or Waiting(**read_launch().given("lateness", "grace"))
+    return _chosen_waiting.get(path) or Waiting(**launch.current.given("lateness", "grace"))
 
 
 def choose_waiting(path: Path, **changes: str | None) -> None:

@@ -30,9 +30,9 @@ from bsc.stream.coordinates import read_nodes
 from bsc.stream.known_events import placed_events
 from bsc.times.periods import Period
 from bsc.times.values import Time, plain_time
-from bsc.ui.state import settings, sources
+from bsc.ui.state import launch, settings, sources
 from bsc.ui.state.followed_file import NothingYet
-from bsc.ui.state.launch import Launch, read_launch
+from bsc.ui.state.launch import Launch
 from bsc.ui.state.memory import MEMORY, Progress
 from bsc.ui.state.notebooks import LostWork, Notebook, notebook_of
 from bsc.ui.state.settings import OF_ONE_STREAM, ChosenPeriods, Method, Options
@@ -553,9 +553,9 @@ def existing_session() -> Session | None:
 
 
 def current_session() -> Session:
-    """This visitor's session, begun if need be. A bad launch request raises `InputError`."""
+    """This visitor's session, begun if need be."""
     if _KEY not in st.session_state:
-        session = Session(read_launch())
+        session = Session(launch.current)
         session.recognise(st.context.cookies.get(COOKIE))
         repeatable = (each.link_name for each in OPTIONS.values() if each.repeatable)
         lists = {key: st.query_params.get_all(key) for key in repeatable if key in st.query_params}
