@@ -16,7 +16,7 @@ FEWEST_EXPLAINED = 3
 # Each year takes a quarter of a second for all countries, and this many are evidence enough.
 _YEARS_SEARCHED = 3
 # Any days are holidays somewhere, so this risk of a false offer is shared out among the countries.
-# Large economies get most, in this order, and so also win a tie against their own territories.
+# Large economies get most, in this order.
 _RISK = 0.05
 _LIKELIEST = "US GB DE FR CN JP IN CA AU BR IT ES NL KR MX RU"
 
@@ -48,15 +48,25 @@ def holiday_offer(
     first = max(min(activity), dt.date(max(last.year - _YEARS_SEARCHED + 1, 1), 1, 1))
     days = [first + dt.timedelta(days=n) for n in range((last - first).days + 1)]
     shares = np.array([activity.get(day, 1.0) for day in days])
-    spans = [((start - first).days, (end - first).days + 1) for start, end in lulls]
+    spans = [
+        np.arange((start - first).days, (min(end, last) - first).days + 1)
+        for start, end in lulls
+        if first <= start <= last
+    ]
     best, best_risk = None, _RISK
+    candidates: list[tuple[np.ndarray, int]] = []
     for country, share_of_risk in _shares_of_risk().items():
         off = np.zeros(len(days), bool)
         for year in range(first.year, last.year + 1):
             off[[(day - first).days for day in days_off(country, year) if first <= day <= last]] = 1
-        explained = [start for start, stop in spans if start >= 0 and off[start:stop].all()]
+        # A lull may spill over into a working day, such as Christmas Eve.
+        explained = [span[off[span]][0] for span in spans if off[span].mean() >= 1 / 2]
         # Several lulls in one long weekend are one piece of evidence.
-        if len(set(np.cumsum(~off)[explained])) >= FEWEST_EXPLAINED:
+        evidence = len(set(np.cumsum(~off)[explained]))
+        # Puerto Rico has all the holidays of the US, so only its further ones speak for it.
+        shared = max((count for theirs, count in candidates if off[theirs].all()), default=0)
+        if evidence - shared >= FEWEST_EXPLAINED:
+            candidates.append((off, evidence))
             risk = _chance_of_such_quiet(shares, off) / share_of_risk
             if risk < best_risk:
                 best, best_risk = HolidayOffer(country, len(explained)), risk

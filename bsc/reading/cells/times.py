@@ -16,7 +16,7 @@ from bsc.reading.cells.dates import DAY_FIRST, ISO, MONTH_FIRST, YEAR_FIRST
 from bsc.reading.cells.numbers import parse_numbers
 from bsc.reading.columns import matches, spread
 from bsc.reading.errors import AmbiguousTimeFormat
-from bsc.reading.vocabulary import DATES, counts_days, has_word
+from bsc.reading.vocabulary import counts_days, names_a_date
 from bsc.times.values import Time
 from bsc.times.windows import DAY, SECOND, as_element, as_time, parse_window
 from bsc.times.zones import in_zone, known_zone
@@ -168,9 +168,10 @@ def _kind_of_numbers(values: np.ndarray, name: str) -> str:
         for time_format, per_second in _PER_SECOND.items():
             if _EPOCH_LIKELY[0] <= middle / per_second < _EPOCH_LIKELY[1]:
                 return time_format
-    if _in_excel_range(values) and (has_word(name, DATES) or _are_day_fractions(values)):
+    # Excel writes 0 for a date that is missing.
+    if names_a_date(name) and _in_excel_range(values[values != 0]):
         return EXCEL
-    return NUMBER
+    return EXCEL if _in_excel_range(values) and _are_day_fractions(values) else NUMBER
 
 
 def may_be_excel(values: np.ndarray) -> bool:

@@ -75,6 +75,18 @@ def test_whole_excel_days_need_a_name_or_an_option():
     assert times_in("43831", time_format="excel") == ["2020-01-01T00:00:00"]
 
 
+@pytest.mark.parametrize("name", ["Date", "orderdate", "TxnDt", "created_at", "sent_on"])
+def test_three_days_of_excel_dates_are_known_by_any_name_of_a_date(name):
+    expected = ["2024-01-01T09:00:00", "2024-01-02T09:38:53", "2024-01-03T12:00:00"]
+    assert times_in("45292.375", "45293.402", "45294.5", name=name) == expected
+    assert times_in("45292.375", "45293.402", "45294.5", "0", name=name)[:3] == expected
+
+
+@pytest.mark.parametrize("name", ["time", "timestamp", "depends_on", "candidate"])
+def test_other_names_leave_such_numbers_as_they_are(name):
+    assert times_in("45292.375", "45293.402", name=name, time=name) == [45292.375, 45293.402]
+
+
 def test_the_whole_column_decides_the_order_of_day_and_month():
     cells = [f"01-02-2016 00:{n // 60:02}:{n % 60:02}" for n in range(3000)]
     assert times_in(*cells, "13-02-2016", *cells)[0] == "2016-02-01T00:00:00"
