@@ -12,7 +12,7 @@ from benchmarks.accuracy import public
 from benchmarks.accuracy.page import table
 from benchmarks.accuracy.trials import FIRST_SEED, Trials
 from bsc.summary.groups import steady_groups
-from bsc.summary.pooling import pool
+from bsc.summary.steady import pool
 
 SEEDS = range(FIRST_SEED, FIRST_SEED + 5)
 
@@ -37,8 +37,8 @@ def trial(name: str) -> list[object]:
     started = time.process_time()
     own = [steady_groups(stream, seed).table for seed in SEEDS]
     between = time.process_time()
-    pooled = pool(stream.snapshots)
-    graph = nx.from_scipy_sparse_array(pooled.presence)
+    nodes, presence, _ = pool(stream.snapshots)
+    graph = nx.from_scipy_sparse_array(presence)
     peers = [nx.community.louvain_communities(graph, seed=seed) for seed in SEEDS]
     ratio = (between - started) / (time.process_time() - between)
     indices = [np.nan, np.nan]
@@ -47,7 +47,7 @@ def trial(name: str) -> list[object]:
         labels = [{n: g for g, group in enumerate(each) for n in group} for each in peers]
         indices = [
             np.mean([adjusted_rand(each["group"], truth[each["node"]]) for each in own]),
-            np.mean([adjusted_rand([*e.values()], truth[pooled.nodes[[*e]]]) for e in labels]),
+            np.mean([adjusted_rand([*e.values()], truth[nodes[[*e]]]) for e in labels]),
         ]
     return [name, int(own[0]["group"].max()), *indices, (between - started) / len(SEEDS), ratio]
 

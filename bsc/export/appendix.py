@@ -19,6 +19,7 @@ from bsc.figures.drawing.embed import figure_html
 from bsc.figures.drawing.labels import window_words
 from bsc.figures.drawing.markup import caption_html, heading_html, table_html
 from bsc.figures.networks.change_figure import change_description, full_height
+from bsc.figures.networks.group_network import MOST_GROUPS
 from bsc.figures.panels import headlines
 from bsc.figures.panels.change_tables import change_tables
 from bsc.figures.panels.incidents import cause_words, when_words
@@ -107,7 +108,7 @@ def _summary_graph(shown: Presentation) -> str:
     # A group of one would only repeat its member's name.
     rows = [
         (name, first_few(list(map(shown.naming.node, nodes)), _MEMBERS_LISTED))
-        for name, nodes in members[: shown.group_weights.named].items()
+        for name, nodes in members[:MOST_GROUPS].items()
         if len(nodes) > 1
     ]
     return graph + listing("Groups", "", ["Group", "Members, most active first"], rows)

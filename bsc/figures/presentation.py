@@ -8,7 +8,6 @@ from typing import Any, Self
 import numpy as np
 
 from bsc.engine.result import Result
-from bsc.explanation.group_weights import GroupWeights
 from bsc.explanation.incidents import Incident
 from bsc.explanation.regrouping import Explanation
 from bsc.explanation.telling import Telling
@@ -16,6 +15,7 @@ from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.plot import Figure
 from bsc.figures.networks.change_figure import change_figure, change_note
+from bsc.figures.networks.group_network import GroupNetwork
 from bsc.figures.networks.network import Place, summary_network
 from bsc.figures.networks.ring import Ring
 from bsc.reading import NodeTable
@@ -61,9 +61,9 @@ class Presentation:
         return Naming(self.names, self.groups.by_node)
 
     @cached_property
-    def group_weights(self) -> GroupWeights:
+    def group_network(self) -> GroupNetwork:
         """The weight between the groups, over time."""
-        return GroupWeights(self.result.fit.stream, self.groups)
+        return GroupNetwork(self.result.fit.stream, self.groups)
 
     def summary(self, row: int) -> Summary:
         return self.result.summary(self.time.times[row], **self._named)

@@ -22,19 +22,6 @@ _TIE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class RankedCells:
-    """A partition's cells, in the order in which they become superedges."""
-
-    keys: np.ndarray
-    present: np.ndarray
-    possible: np.ndarray
-    marked: np.ndarray
-    """Each number of leading cells that the method marks at some λ."""
-    data: np.ndarray
-    """The graph's code length for each entry of `marked`."""
-
-
-@dataclass(frozen=True, eq=False)
 class SnapshotFit:
     """A snapshot's partition for each k, and the summaries they offer."""
 
@@ -70,11 +57,13 @@ def summary_frontier(
     return _summarise(graph, partitions, method, paid_for)[0]
 
 
-def rank_cells(graph: Graph, labels: np.ndarray, method: str) -> RankedCells:
-    """The cells of one partition, in the order in which `method` makes them superedges."""
-    frontier, (keys, present, possible, order) = _summarise(graph, labels[None], method, None)
-    possible = possible[order].astype(np.int64)
-    return RankedCells(keys[order], present[order], possible, *frontier.T[[MARKED, DATA]])
+def marked_cells(
+    graph: Graph, labels: np.ndarray, method: str, marked: int
+) -> tuple[list[np.ndarray], float]:
+    """The keys, edges and possible edges of so many superedges; and the graph's code length."""
+    frontier, (*cells, order) = _summarise(graph, labels[None], method, None)
+    data = frontier[frontier[:, MARKED] == marked][0, DATA]
+    return [each[order[:marked]].astype(np.int64) for each in cells], float(data)
 
 
 def _summarise(

@@ -1,18 +1,37 @@
 """What becomes of supernodes, and of their members, between two summaries."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from bsc.summary.graph import Membership, Summary
 from bsc.summary.identity import best_matches, overlaps
+from bsc.wording import first_few
 
 # A supernode merges into the one that gets most of its members, and splits off from the one that
 # most of its members came from.
 _MOST = 0.5
 # A smaller part of the whole is a splinter, which makes no split or merge.
-_LEAST_SHARE_OF_SPLIT, _LEAST_SHARE_OF_MERGE = 0.25, 0.125
+_LEAST_SHARE = {"merge": 0.125, "split": 0.25}
 # Two counts that differ by fewer standard deviations could do so by chance.
 _STEADY_WITHIN_DEVIATIONS = 2
+_PARTS_NAMED = 3
+
+
+class LifeEvent(NamedTuple):
+    kind: str
+    """`merge`, `split`, `birth` or `end`."""
+    supernode: int
+    parts: dict[int, np.ndarray]
+    """The supernodes that merged into it or split from it, or else itself, with their nodes."""
+    words: str
+
+    @property
+    def begins(self) -> bool:
+        """Whether its supernode is one of the later summary."""
+        return self.kind in ("merge", "birth")
 
 
 def shared_members(before: Membership, after: Membership) -> pd.DataFrame:
@@ -49,28 +68,34 @@ def moves(before: Membership, after: Membership) -> pd.DataFrame:
     return moved.assign(kind=kind).reset_index(drop=True)
 
 
-def life_events(before: Membership, after: Membership) -> pd.DataFrame:
-    """Each `event` (birth, end, merge, split) with its `supernode` and the `others` involved.
+def life_events(before: Membership, after: Membership) -> list[LifeEvent]:
+    """The merges and splits, and then the births and ends of the other supernodes."""
+    events = [*_unions("merge", before, after), *_unions("split", after, before)]
+    involved = {number for each in events for number in (each.supernode, *each.parts)}
+    sides = ("birth", "formed", after, before), ("end", "fell silent", before, after)
+    for kind, verb, own, other in sides:
+        for number, nodes in own.members.groupby("supernode")["node"]:
+            if number not in other.names and number not in involved:
+                words = f"“{own.names[number]}” {verb}"
+                events.append(LifeEvent(kind, number, {number: nodes.to_numpy(object)}, words))
+    return events
 
-    A merge or birth belongs to a supernode of `after`; a split or end to one of `before`.
-    """
-    routes = flows(before, after)
-    sent = routes["nodes"] / routes.groupby("source")["nodes"].transform("sum")
-    received = routes["nodes"] / routes.groupby("target")["nodes"].transform("sum")
-    merging = routes[(sent > _MOST) & (received >= _LEAST_SHARE_OF_MERGE)]
-    splitting = routes[(received > _MOST) & (sent >= _LEAST_SHARE_OF_SPLIT)]
-    merges, splits = merging.groupby("target")["source"], splitting.groupby("source")["target"]
-    events = [
-        (event, number, tuple(others))
-        for event, groups in (("merge", merges), ("split", splits))
-        for number, others in groups
-        if len(others) > 1
-    ]
-    involved = {each for _, number, others in events for each in (number, *others)}
-    was, now = (set(summary.supernodes["supernode"]) for summary in (before, after))
-    events += [("birth", number, ()) for number in sorted(now - was - involved)]
-    events += [("end", number, ()) for number in sorted(was - now - involved)]
-    return pd.DataFrame(events, columns=["event", "supernode", "others"])
+
+def _unions(kind: str, apart: Membership, together: Membership) -> Iterator[LifeEvent]:
+    """The supernodes of `together` that hold the bulk of two or more of `apart`."""
+    shared = shared_members(apart, together)
+    sizes = shared["source"].value_counts()
+    for number, members in shared.groupby("target"):
+        parts = {
+            part: nodes.to_numpy(object)
+            for part, nodes in members.groupby("source")["node"]
+            if len(nodes) > _MOST * sizes[part] and len(nodes) >= _LEAST_SHARE[kind] * len(members)
+        }
+        if len(parts) > 1:
+            one = f"“{together.names[number]}”"
+            many = first_few([f"“{apart.names[part]}”" for part in parts], _PARTS_NAMED)
+            words = f"{many} merged into {one}" if kind == "merge" else f"{one} split into {many}"
+            yield LifeEvent(kind, number, parts, words)
 
 
 def superedge_changes(before: Summary, after: Summary) -> pd.DataFrame:

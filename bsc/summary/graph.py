@@ -1,6 +1,7 @@
 """A snapshot's summary as tables for people."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from bsc.codes.integer import integer_length
 from bsc.codes.luckiness import luckiness_length
 from bsc.codes.partition import partition_length
 from bsc.stream.snapshot import Snapshot
-from bsc.summary.code import graph_of, rank_cells
+from bsc.summary.code import graph_of, marked_cells
 from bsc.summary.naming import Naming
 from bsc.times.values import Time
 from bsc.wording import counted
@@ -25,10 +26,16 @@ class Membership:
     members: pd.DataFrame
     """Columns `node`, `name`, `supernode`, `degree`; by supernode, best connected first."""
 
-    @property
+    @cached_property
     def names(self) -> dict[int, str]:
         """Each supernode's name, by its number."""
         return dict(zip(self.supernodes["supernode"], self.supernodes["name"], strict=True))
+
+    @cached_property
+    def member_names(self) -> dict[int, list[str]]:
+        """The display names of each supernode's members, best connected first."""
+        parts = np.split(self.members["name"].to_numpy(), self.supernodes["size"].cumsum()[:-1])
+        return dict(zip(self.names, map(list, parts), strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,26 +100,14 @@ def summarise(
     naming: Naming,
 ) -> Summary:
     """The summary with `marked` superedges, its blocks renumbered by `numbers`."""
-    sizes = np.bincount(labels)
-    degrees = np.bincount(snapshot.edges.ravel())
-    ranked = rank_cells(graph_of(snapshot, directed), labels, method)
-    ends = numbers[np.array(np.divmod(ranked.keys[:marked], len(sizes)))]
+    sizes, degrees = np.bincount(labels), np.bincount(snapshot.edges.ravel())
+    graph = graph_of(snapshot, directed)
+    (keys, present, possible), data = marked_cells(graph, labels, method, marked)
+    ends = numbers[np.array(np.divmod(keys, len(sizes)))]
     sources, targets = ends if directed else np.sort(ends, axis=0)
-    present, possible = ranked.present[:marked].astype(np.int64), ranked.possible[:marked]
-    tables = membership(snapshot.names, labels, numbers, degrees, naming)
-    superedges = {
-        "source": sources,
-        "target": targets,
-        "edges": present,
-        "possible": possible,
-        "density": present / possible,
-    }
+    cells = {"source": sources, "target": targets, "edges": present, "possible": possible}
+    superedges = pd.DataFrame(cells | {"density": present / possible})
     marks = float(luckiness_length(marked, cell_count(len(sizes), directed), lam))
-    return Summary(
-        tables.supernodes,
-        tables.members,
-        snapshot.time,
-        directed,
-        pd.DataFrame(superedges),
-        code_lengths(sizes, marks, float(ranked.data[ranked.marked == marked][0])),
-    )
+    blocks = membership(snapshot.names, labels, numbers, degrees, naming)
+    lengths = code_lengths(sizes, marks, data)
+    return Summary(blocks.supernodes, blocks.members, snapshot.time, directed, superedges, lengths)

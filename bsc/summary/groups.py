@@ -1,9 +1,7 @@
 """Named groups of nodes: the steady ones, or those of a node table."""
 
-from __future__ import annotations
-
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from string import ascii_uppercase
@@ -15,8 +13,7 @@ from scipy import sparse
 from bsc.reading import NodeTable
 from bsc.stream.build import Stream
 from bsc.summary.naming import EVERYONE, Naming, shared_name
-from bsc.summary.pooling import Pooled, pool
-from bsc.summary.steady import steady_partition
+from bsc.summary.steady import SteadyPartition, pool, steady_partition
 from bsc.wording import node_words, shortened
 
 # A group's name is a label in charts, so it lists few members and few characters.
@@ -43,9 +40,7 @@ class Groups:
     @cached_property
     def by_node(self) -> dict[str, str]:
         """The name of each node's group."""
-        return dict(
-            zip(self.table["node"].tolist(), self.table["group_name"].tolist(), strict=True)
-        )
+        return dict(self.table[["node", "group_name"]].to_numpy().tolist())
 
     def labels_of(self, nodes: np.ndarray) -> np.ndarray:
         """Each node's place in `names`, or −1."""
@@ -60,24 +55,20 @@ def steady_groups(
     stream: Stream, seed: int, names: Mapping[str, str] | None = None, rows: slice = slice(None)
 ) -> Groups:
     """For the whole stream or some of its snapshots. `names` are the nodes' display names."""
-    snapshots = stream.snapshots[rows]
-    pooled, labels, belonging = steady_partition(snapshots, stream.directed, stream.crowded, seed)
-    labels = _by_activity(pooled, labels)
-    return _listed(pooled, labels, _titles(pooled, labels, belonging, Naming(names).node))
+    found = steady_partition(stream.snapshots[rows], stream.directed, stream.crowded, seed)
+    return _listed(found.nodes, _titles(found, Naming(names).node), found.activity)
 
 
 def groups_of(stream: Stream, nodes: NodeTable, steady: Callable[[], Groups]) -> Groups:
     """The node table's groups, for the nodes that the stream holds, or else the steady ones."""
     if not (by_node := nodes.groups):
         return steady()
-    pooled = pool([each.whole for each in stream.snapshots])
-    if nodes.steady and not by_node.keys() >= set(pooled.nodes):
+    present, presence, _ = pool([each.whole for each in stream.snapshots])
+    if nodes.steady and not by_node.keys() >= set(present):
         by_node = _with_newcomers(by_node, steady())
-    labels, titles = pd.factorize(np.array([by_node.get(node) for node in pooled.nodes], object))
-    known = labels >= 0
-    pooled = Pooled(pooled.nodes[known], pooled.presence[known], pooled.weight[known])
-    ranked = _by_activity(pooled, labels[known])
-    return _listed(pooled, ranked, titles[labels[known][np.unique(ranked, return_index=True)[1]]])
+    titles = np.array([by_node.get(node) for node in present], object)
+    known, activity = pd.notna(titles), presence @ np.ones(len(present))
+    return _listed(present[known], titles[known], activity[known])
 
 
 def _with_newcomers(named: dict[str, str], steady: Groups) -> dict[str, str]:
@@ -102,33 +93,31 @@ def _with_newcomers(named: dict[str, str], steady: Groups) -> dict[str, str]:
     return {node: names[own] for node, own in steady.by_node.items()} | named
 
 
-def _by_activity(pooled: Pooled, labels: np.ndarray) -> np.ndarray:
-    return np.argsort(np.argsort(-np.bincount(labels, pooled.activity), kind="stable"))[labels]
+def _by_activity(labels: np.ndarray, activity: np.ndarray) -> np.ndarray:
+    return np.argsort(np.argsort(-np.bincount(labels, activity), kind="stable"))[labels]
 
 
-def _listed(pooled: Pooled, labels: np.ndarray, titles: Sequence[str]) -> Groups:
-    order = np.lexsort((-pooled.activity, labels))
-    labels = labels[order]
-    columns = {"node": pooled.nodes[order], "group": labels + 1}
-    return Groups(pd.DataFrame(columns | {"group_name": np.array(titles, object)[labels]}))
+def _listed(nodes: np.ndarray, titles: np.ndarray, activity: np.ndarray) -> Groups:
+    labels = _by_activity(pd.factorize(titles)[0], activity)
+    table = pd.DataFrame({"node": nodes, "group": labels + 1, "group_name": titles})
+    return Groups(table.iloc[np.lexsort((-activity, labels))].reset_index(drop=True))
 
 
-def _titles(
-    pooled: Pooled, labels: np.ndarray, belonging: np.ndarray, name: Callable[[str], str]
-) -> list[str]:
-    """After its hub or its most typical member; for numbers, what they share or a letter."""
-    links, sizes = pooled.presence.tocoo(), np.bincount(labels)
+def _titles(found: SteadyPartition, name: Callable[[str], str]) -> np.ndarray:
+    """For each node, its group's: after a hub or typical member, what names share, or a letter."""
+    labels, activity = _by_activity(found.labels, found.activity), found.activity
+    links, sizes = found.presence.tocoo(), np.bincount(labels)
     if len(sizes) == 1:
-        return [EVERYONE]
-    order = np.lexsort((-pooled.activity, -belonging * pooled.activity, labels))
-    names = np.array(list(map(name, pooled.nodes[order])), object)
+        return np.full(len(labels), EVERYONE, object)
+    order = np.lexsort((-activity, -found.belonging * activity, labels))
+    names = np.array(list(map(name, found.nodes[order])), object)
     members = [each.tolist() for each in np.split(names, np.cumsum(sizes)[:-1])]
     leaders = [
         [shortened(leader, _LONGEST_LEADER) for leader in each[:_LISTED_BY_NAME]]
         for each in members
     ]
     between = sparse.csr_matrix((links.data, (labels[links.row], labels[links.col])))
-    spokes = between.diagonal() < _SPOKES_INSIDE * np.bincount(labels, pooled.activity)
+    spokes = between.diagonal() < _SPOKES_INSIDE * np.bincount(labels, activity)
     titles: dict[str, None] = {}
     for group, partner in enumerate(np.asarray(between.argmax(axis=1)).ravel()):
         lettered, leader = f"Group {_letters(group)}", leaders[group][0]
@@ -147,7 +136,7 @@ def _titles(
         while title in titles:
             title += "′"
         titles[title] = None
-    return list(titles)
+    return np.array(list(titles), object)[labels]
 
 
 def _letters(number: int) -> str:

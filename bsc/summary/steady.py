@@ -10,8 +10,9 @@ from scipy import sparse
 from scipy.special import xlogy
 
 from bsc.stream.snapshot import Snapshot
-from bsc.summary.pooling import Pooled, pool, tie_rates
+from bsc.stream.ties import with_ties
 from bsc.summary.sides import far_side, hubs
+from bsc.usual.matrix import PairMatrix
 
 # Modularity's resolutions: 1 is the standard, and a higher one gives smaller groups. Those above
 # `_ALWAYS_TRIED_UP_TO` are tried only while the evidence still grows.
@@ -33,6 +34,8 @@ _LEAST_DISPERSION = 0.05
 _MOST_NODES_FOR_RATES = 2000
 # Weights that differ by less than this are equal but for rounding.
 _ROUNDING = 1e-9
+# Keeps a pair whose weight is zero in the sparse matrix.
+_LIGHTEST = 1e-12
 
 
 class _Found(NamedTuple):
@@ -41,37 +44,71 @@ class _Found(NamedTuple):
     labels: np.ndarray
 
 
-class Partition(NamedTuple):
-    """The pooled graph, and the group of each of its nodes."""
-
-    pooled: Pooled
+class SteadyPartition(NamedTuple):
+    nodes: np.ndarray
+    """In code-point order."""
     labels: np.ndarray
+    presence: sparse.csr_matrix
+    """In how many windows each pair is linked."""
+    activity: np.ndarray
+    """Each node's edges, in all windows together."""
     belonging: np.ndarray
     """How strongly each node is tied to its own group."""
 
 
 def steady_partition(
     snapshots: Sequence[Snapshot], directed: bool, crowded: bool, seed: int
-) -> Partition:
+) -> SteadyPartition:
     """Communities, with the two sides of each apart where links run only between them."""
-    pooled = pool([each.whole for each in snapshots])
-    graphs = [pooled.presence.sqrt()]
-    if crowded and len(pooled.nodes) <= _MOST_NODES_FOR_RATES:
-        graphs = [tie_rates(snapshots, pooled.nodes, directed)]
-    elif np.ptp(pooled.weight.data / pooled.presence.data) > _ROUNDING:
-        graphs.append(pooled.weight.sqrt())
+    nodes, presence, weight = pool([each.whole for each in snapshots])
+    graphs = [presence.sqrt()]
+    if crowded and len(nodes) <= _MOST_NODES_FOR_RATES:
+        graphs = [_tie_rates(snapshots, nodes, directed)]
+    elif np.ptp(weight.data / presence.data) > _ROUNDING:
+        graphs.append(weight.sqrt())
     found = [_search(graph, seed) for graph in graphs]
     best = max((each for tried in found for each in tried), key=lambda each: each.evidence)
     labels = best.labels
     if best.evidence <= 0:
         # A spoke with one partner proves nothing, yet it plainly belongs with its hub.
         plain, one = max(found, key=lambda tried: tried[0].modularity)[0], np.zeros_like(labels)
-        apart = plain.modularity > _PLAIN_MODULARITY or hubs(pooled.presence, one).any()
+        apart = plain.modularity > _PLAIN_MODULARITY or hubs(presence, one).any()
         labels = plain.labels if apart else one
-    labels = pd.factorize(2 * labels + far_side(pooled.presence, labels))[0]
+    labels = pd.factorize(2 * labels + far_side(presence, labels))[0]
     links = graphs[0].tocoo()
-    inside = np.where(labels[links.row] == labels[links.col], links.data, 0)
-    return Partition(pooled, labels, np.bincount(links.row, inside))
+    belonging = np.bincount(links.row, links.data * (labels[links.row] == labels[links.col]))
+    return SteadyPartition(nodes, labels, presence, presence @ np.ones(len(nodes)), belonging)
+
+
+def pool(snapshots: Sequence[Snapshot]) -> tuple[np.ndarray, sparse.csr_matrix, sparse.csr_matrix]:
+    """As one undirected graph: the nodes, each pair's number of windows, and its weight."""
+    matrix = PairMatrix(snapshots)
+    weights, shape = matrix.weights, (len(matrix.names), len(matrix.names))
+    scaled = np.maximum(weights.data / (weights.max() or 1), _LIGHTEST)
+    presence, weight = (
+        sparse.csr_matrix((values, tuple(matrix.ends.T)), shape, float)
+        for values in (matrix.presence, np.bincount(weights.indices, scaled))
+    )
+    return matrix.names, presence + presence.T, weight + weight.T
+
+
+def _tie_rates(
+    snapshots: Sequence[Snapshot], nodes: np.ndarray, directed: bool
+) -> sparse.csr_matrix:
+    """The share of the windows with both nodes present in which their tie is strong.
+
+    Nodes that never meet get the overall share. Counts would sort a parliament by its years.
+    """
+    ties, chances = np.zeros((2, len(nodes), len(nodes)))
+    for snapshot in snapshots:
+        strong = with_ties(snapshot.whole, directed, "strong")
+        ties[tuple(np.searchsorted(nodes, strong.names)[strong.edges].T)] += 1
+        present = np.searchsorted(nodes, snapshot.whole.names)
+        chances[np.ix_(present, present)] += 1 + directed
+    ties += ties.T
+    rates = (ties + ties.sum() / chances.sum()) / (chances + 1)
+    np.fill_diagonal(rates, 0)
+    return sparse.csr_matrix(rates)
 
 
 def _search(graph: sparse.csr_matrix, seed: int) -> list[_Found]:

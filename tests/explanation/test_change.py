@@ -65,14 +65,14 @@ def test_a_split(seed):
     assert re.fullmatch(
         r"Links between Sales.* fell .*; 14 nodes split off from Sales\.", why.sentence
     )
-    assert life_events(why.before, why.after)["event"].tolist() == ["split"]
+    assert [each.kind for each in life_events(why.before, why.after)] == ["split"]
 
 
 @seeds
 def test_a_merge(seed):
     why = explained(seed, regrouped(slice(0, 30), 1))
     assert re.search(r"; 30 nodes of (Sales|Support) merged into (Sales|Support)\.", why.sentence)
-    assert life_events(why.before, why.after)["event"].tolist() == ["merge"]
+    assert [each.kind for each in life_events(why.before, why.after)] == ["merge"]
     assert flows(why.before, why.after)["nodes"].tolist() == [30] * 4
 
 
@@ -83,7 +83,7 @@ def test_a_team_going_quiet(seed):
     assert re.fullmatch(
         r"Links within Legal fell from \d+ to 0; 30 nodes went quiet\.", why.sentence
     )
-    assert life_events(why.before, why.after)["event"].tolist() == ["end"]
+    assert [each.kind for each in life_events(why.before, why.after)] == ["end"]
 
 
 @seeds

@@ -6,7 +6,7 @@ import pytest
 import bsc
 from bsc.demos.streams import teams
 from bsc.explanation.chapters import chapters
-from bsc.explanation.lineage import Lineage
+from bsc.explanation.lineage import Lineage, steady_lineage
 from bsc.figures.charts.node import parts_played
 from bsc.figures.period_comparison import PeriodComparison, period_changes
 from bsc.figures.presentation import Presentation
@@ -26,10 +26,10 @@ def events(chances, seed=0):
     shown, rows = Presentation.of(bsc.fit(stream).score()), np.arange(len(stream))
     thirds = [part.tolist() for part in np.split(rows, 3)]
     found = (
-        Lineage.of_snapshots(stream, rows.tolist(), shown.summary),
-        Lineage.of_periods(stream, thirds, 0, shown.naming),
+        Lineage(stream, [[row] for row in rows], list(map(shown.summary, rows))),
+        steady_lineage(stream, thirds, 0, shown.naming),
     )
-    return [each.events[["column", "event"]].to_numpy().tolist() for each in found]
+    return [[[before + 1, event.kind] for before, event in each.events] for each in found]
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -67,8 +67,8 @@ def test_the_demo_reads_as_five_chapters_with_its_split_and_merge():
         (24, 29),
         (31, 35),
     ]
-    lineage = Lineage.of_periods(demo.stream, periods, 0, shown.naming)
-    assert lineage.events["event"].tolist() == ["split", "merge"]
+    lineage = steady_lineage(demo.stream, periods, 0, shown.naming)
+    assert [event.kind for _, event in lineage.events] == ["split", "merge"]
     sentences = [
         PeriodComparison(
             shown, period_changes(shown.result.fit, shown.groups, now, before)
@@ -77,14 +77,9 @@ def test_the_demo_reads_as_five_chapters_with_its_split_and_merge():
     ]
     assert sentences[0].startswith("Links between Sales and Support surged")
     assert "Links at Engineering " in sentences[1]
-    assert (
-        shown.group_weights.at(9, shown.result.fit.peers(9))
-        .sentence()
-        .startswith("More between Sales and Support")
-    )
-    assert (
-        shown.group_weights.at(8, shown.result.fit.peers(8)).sentence() == "Much the same as usual."
-    )
+    calm, busy = (shown.group_network.picture([n], shown.result.fit.peers(n))[1] for n in (8, 9))
+    assert busy.startswith("More between Sales and Support")
+    assert calm == "Much the same as usual."
 
 
 def test_a_node_s_history_adds_up_and_names_its_incident():
@@ -102,4 +97,5 @@ def test_a_node_s_history_adds_up_and_names_its_incident():
 def test_a_node_with_only_self_loops_makes_no_group_of_others():
     rows = streams.frame([*streams.reshuffled(at=99), [(77, 77)]])
     shown = Presentation.of(bsc.fit(bsc.read_stream(rows)).score())
-    assert shown.group_weights.at(0, []).names == ["Group A", "Group B", "Group C"]
+    figure, _ = shown.group_network.picture([0])
+    assert [disc["label"] for disc in figure["nodes"]] == ["Group A", "Group B", "Group C"]

@@ -74,8 +74,8 @@ def test_the_diagram_holds_every_alarm_and_the_planted_split_and_merge(result):
     rows = telling_rows(result.steps, TIME.usual)
     assert {0, TOGETHER, SPLIT - 1, SPLIT, MERGE, SWAP, 35} <= set(rows)
     assert len(rows) <= MOST_COLUMNS
-    lineage = Lineage.of_snapshots(DEMO.stream, rows, shown.summary)
-    told = [(rows[event.column], event.event) for event in lineage.events.itertuples()]
+    lineage = Lineage(DEMO.stream, [[row] for row in rows], list(map(shown.summary, rows)))
+    told = [(rows[before + 1], event.kind) for before, event in lineage.events]
     assert told == [(SPLIT, "split"), (MERGE, "merge")]
 
     path = node_path(shown, "Design 03")

@@ -8,6 +8,12 @@ def rows(table):
     return list(table.itertuples(index=False, name=None))
 
 
+def events(before, after):
+    """Each with the other supernodes involved."""
+    found = life_events(*memberships(before, after))
+    return [(e.kind, e.supernode, tuple(e.parts) if len(e.parts) > 1 else ()) for e in found]
+
+
 def test_flows_count_only_the_nodes_that_are_active_in_both():
     found = flows(*memberships("abcde fghij", "abcdx efgh"))
     assert rows(found) == [(0, 0, 4), (0, 1, 1), (1, 1, 3)]
@@ -41,10 +47,10 @@ def test_moves_list_the_nodes_that_left_the_bulk_of_their_supernode(before, afte
     ],
 )
 def test_life_events(before, after, expected):
-    assert rows(life_events(*memberships(before, after))) == expected
+    assert events(before, after) == expected
 
 
 def test_a_splinter_is_too_small_to_make_a_split_or_a_merge():
     whole, chipped = "abcdefghijkl", "abcdefghijk l"
-    assert rows(life_events(*memberships(whole, chipped))) == [("birth", 1, ())]
-    assert rows(life_events(*memberships(chipped, whole))) == [("end", 1, ())]
+    assert events(whole, chipped) == [("birth", 1, ())]
+    assert events(chipped, whole) == [("end", 1, ())]

@@ -1,11 +1,14 @@
-"""Supernodes over time as an alluvial diagram."""
+"""Supernodes over time as an alluvial diagram.
+
+Plotly's Sankey sizes a bar by its ribbons, so it would not show the nodes that come or go.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import isotonic_regression
 
 from bsc.explanation.lineage import Lineage
@@ -13,7 +16,6 @@ from bsc.figures.drawing import palette, plot
 from bsc.figures.drawing.labels import literal
 from bsc.figures.drawing.plot import Figure, Piece, areas, axis, dots, margin, note, scatter
 from bsc.figures.presentation import Presentation
-from bsc.summary.graph import Membership
 from bsc.wording import counted
 
 _HALF_BAR = 0.07
@@ -32,56 +34,42 @@ _ALONG = np.linspace(0, 1, 13)
 _EASED = (1 - np.cos(np.pi * _ALONG)) / 2
 
 
-class _Bar(NamedTuple):
-    top: float
-    height: float
-    name: str
-    size: int
-    colour: str
-
-    @property
-    def middle(self) -> float:
-        return self.top + self.height / 2
-
-    def share(self, nodes: int) -> float:
-        return self.height * nodes / self.size
-
-
-_Column = dict[int, _Bar]
-
-
 def alluvial_figure(lineage: Lineage, shown: Presentation, followed: str | None = None) -> Figure:
     """A column of bars for each time, joined by ribbons of nodes. `followed` gets a line."""
-    power = 0.5 if lineage.lopsided else 1.0
-    partitions = [column.blocks for column in lineage.columns]
-    fullest = max((each.supernodes["size"] ** power).sum() for each in partitions)
-    columns = [
-        _stack(blocks, shown.colours(blocks), order, (1 - _GAPS) / fullest, power)
-        for blocks, order in zip(partitions, _orders(lineage), strict=True)
-    ]
+    columns = list(_columns(lineage, shown))
     traces = [*_ribbons(lineage, columns), _bars(columns), *_event_marks(lineage, columns)]
     if followed is not None:
-        traces.append(_followed(partitions, columns, followed))
-    ticks = [_tick(column.rows, shown) for column in lineage.columns]
-    last = len(columns) - 1
+        traces.append(_followed(lineage, columns, followed))
+    ticks, last = [_tick(rows, shown) for rows in lineage.periods], len(columns) - 1
     dates = axis(range=[-0.1, last + 0.1], showgrid=False, tickangle=0, tickfont={"size": 12})
+    names = [*_names(columns[0], -0.09, "right"), *_names(columns[-1], last + 0.09, "left")]
+    left, right = (24 + 6 * min(max(map(len, columns[x]["name"])), _LONGEST_NAME) for x in (0, -1))
     return plot.plane(
         traces,
         dates["range"],
         [1.02, -0.02],
         xaxis=dates | {"tickvals": list(range(len(columns))), "ticktext": ticks},
-        annotations=[
-            *_names(columns[0], -0.09, "right"),
-            *_names(columns[-1], last + 0.09, "left"),
-        ],
+        annotations=names,
         legend={"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom"},
-        margin=margin(_room(columns[0]), _room(columns[-1]), 28, 56),
+        margin=margin(left, right, 28, 56),
     )
+
+
+def _columns(lineage: Lineage, shown: Presentation) -> Iterator[pd.DataFrame]:
+    """Each column's bars by their supernode, from the top down. The figure's height is 1."""
+    power = 0.5 if lineage.lopsided else 1.0
+    fullest = max((each.supernodes["size"] ** power).sum() for each in lineage.columns)
+    for blocks, order in zip(lineage.columns, _orders(lineage), strict=True):
+        bars = blocks.supernodes.set_index("supernode").loc[order]
+        height, gap = (1 - _GAPS) * bars["size"] ** power / fullest, _GAPS / max(len(bars) - 1, 4)
+        middle = (height + gap).cumsum() - (height + gap) / 2 + (1 - (height + gap).sum()) / 2
+        colour = pd.Series(shown.colours(blocks))
+        yield bars.assign(top=middle - height / 2, middle=middle, height=height, colour=colour)
 
 
 def _orders(lineage: Lineage) -> list[list[int]]:
     """Sweeps to and fro put each supernode level with those it trades members with."""
-    orders = [column.blocks.supernodes["supernode"].tolist() for column in lineage.columns]
+    orders = [list(column.names) for column in lineage.columns]
     routes = [table.to_numpy().tolist() for table in lineage.flows]
     for _ in range(2):
         for gap in reversed(range(len(routes))):
@@ -92,108 +80,79 @@ def _orders(lineage: Lineage) -> list[list[int]]:
     return orders
 
 
-def _level_with(
-    order: list[int], fixed: list[int], routes: list[tuple[int, int, int]]
-) -> list[int]:
-    sums = {
-        number: np.array([place / len(order), 1.0]) * 1e-3 for place, number in enumerate(order)
-    }
+def _level_with(order: list[int], fixed: list[int], routes: list[tuple[int, ...]]) -> list[int]:
+    """By the mean place of each one's partners in `fixed`. One that has none keeps its own."""
+    sums = {number: np.array([at / len(order), 1.0]) * 1e-3 for at, number in enumerate(order)}
     for anchor, number, nodes in routes:
         # Squared, so that a few nodes do not pull a supernode out of line.
         sums[number] += np.array([fixed.index(anchor) / len(fixed), 1.0]) * nodes**2
     return sorted(order, key=lambda number: sums[number][0] / sums[number][1])
 
 
-def _stack(
-    blocks: Membership, colours: Mapping[int, str], order: list[int], unit: float, power: float
-) -> _Column:
-    table = blocks.supernodes.set_index("supernode").loc[order]
-    gap = _GAPS / max(len(order) - 1, 4)
-    top = (1 - unit * (table["size"] ** power).sum() - gap * (len(order) - 1)) / 2
-    column = {}
-    for number, name, size in table.itertuples():
-        column[number] = _Bar(top, unit * size**power, name, size, colours[number])
-        top += column[number].height + gap
-    return column
-
-
-def _ribbons(lineage: Lineage, columns: list[_Column]) -> list[Piece]:
+def _ribbons(lineage: Lineage, columns: list[pd.DataFrame]) -> list[Piece]:
     """A filled trace for each colour, and unseen points that carry the tooltips."""
     outlines, middles, tips = defaultdict(list), [], []
     for x, (routes, (left, right)) in enumerate(zip(lineage.flows, pairwise(columns), strict=True)):
         across = x + _HALF_BAR + (1 - 2 * _HALF_BAR) * _ALONG
-        # Stacked in the order of their other ends, they cross at neither bar.
         widest = routes.nlargest(MOST_RIBBONS, "nodes").to_numpy().tolist()
-        starts, ends = ({n: bar.top for n, bar in column.items()} for column in (left, right))
-        for source, target, nodes in sorted(
-            widest, key=lambda r: (left[r[0]].top, right[r[1]].top)
-        ):
+        starts, ends = left["top"].to_dict(), right["top"].to_dict()
+        # Stacked in the order of their other ends, they cross at neither bar.
+        for source, target, nodes in sorted(widest, key=lambda r: (starts[r[0]], ends[r[1]])):
+            bars = left.loc[source], right.loc[target]
+            leaves, arrives = (bar["height"] * nodes / bar["size"] for bar in bars)
             upper = starts[source] + (ends[target] - starts[source]) * _EASED
-            leaves, arrives = left[source].share(nodes), right[target].share(nodes)
             lower = upper + leaves + (arrives - leaves) * _EASED
-            starts[source] += leaves
-            ends[target] += arrives
+            starts[source], ends[target] = lower[0], lower[-1]
             outline = np.column_stack([[*across, *across[::-1]], [*upper, *lower[::-1]]])
-            outlines[left[source].colour].append(outline.round(4).tolist())
+            outlines[bars[0]["colour"]].append(outline.round(4).tolist())
             middles.append((x + 0.5, round(float((upper + lower).mean() / 2), 4)))
-            names = (literal(bar.name, 60) for bar in (left[source], right[target]))
+            names = (literal(bar["name"], 60) for bar in bars)
             tips.append(f"{counted(nodes, 'node')}<br>{' → '.join(names)}")
     fills = [areas(own, palette.faded(hue, 0.36), zorder=-1) for hue, own in outlines.items()]
     return [*fills, scatter(middles, "markers", tips=tips, opacity=0)]
 
 
-def _bars(columns: list[_Column]) -> Piece:
-    bars = [bar for column in columns for bar in column.values()]
-    return plot.trace(
-        "bar",
-        [f"<b>{literal(bar.name, 120)}</b><br>{counted(bar.size, 'member')}" for bar in bars],
-        x=[x for x, column in enumerate(columns) for _ in column],
-        y=[bar.height for bar in bars],
-        base=[bar.top for bar in bars],
-        width=2 * _HALF_BAR,
-        marker={"color": [bar.colour for bar in bars], "line": {"width": 0}},
-    )
+def _bars(columns: list[pd.DataFrame]) -> Piece:
+    bars = pd.concat(each.assign(x=x) for x, each in enumerate(columns)).to_dict("list")
+    tips = [
+        f"<b>{literal(name, 120)}</b><br>{counted(size, 'member')}"
+        for name, size in zip(bars["name"], bars["size"], strict=True)
+    ]
+    look = {"width": 2 * _HALF_BAR, "marker": {"color": bars["colour"], "line": {"width": 0}}}
+    return plot.trace("bar", tips, x=bars["x"], y=bars["height"], base=bars["top"]) | look
 
 
-def _event_marks(lineage: Lineage, columns: list[_Column]) -> Iterator[Piece]:
-    events, few = lineage.events, len(lineage.events) <= _FEW_EVENTS
-    for event, symbol in _SYMBOLS.items():
-        # A split or an end is marked where the supernode was last seen.
-        earlier, points, tips = event in ("split", "end"), [], []
-        for column, _, number, words in events[events["event"] == event].itertuples(index=False):
-            x = column - 1 if earlier else column
-            if few or columns[x][number].height >= _MARKED_FROM:
-                points.append((x + (0.16 if earlier else -0.16), columns[x][number].middle))
-                tips.append(literal(words, 120))
-        marks = dots(points, "#fff", 12 if few else 8, symbol, tips=tips, name=event.capitalize())
+def _event_marks(lineage: Lineage, columns: list[pd.DataFrame]) -> Iterator[Piece]:
+    few = len(lineage.events) <= _FEW_EVENTS
+    for kind, symbol in _SYMBOLS.items():
+        points, tips = [], []
+        for before, event in lineage.events:
+            # A split or an end is marked where the supernode was last seen.
+            x, shift = (before + 1, -0.16) if event.begins else (before, 0.16)
+            bar = columns[x].loc[event.supernode]
+            if event.kind == kind and (few or bar["height"] >= _MARKED_FROM):
+                points.append((x + shift, bar["middle"]))
+                tips.append(literal(event.words, 120))
+        marks = dots(points, "#fff", 12 if few else 8, symbol, tips=tips, name=kind.capitalize())
         marks["marker"]["line"] = {"color": "#1b2533", "width": 1}
         yield marks
 
 
-def _followed(partitions: list[Membership], columns: list[_Column], node: str) -> Piece:
-    homes = (each.members.loc[each.members["node"] == node, "supernode"] for each in partitions)
-    heights = [
-        column[home.iloc[0]].middle if len(home) else None
-        for home, column in zip(homes, columns, strict=True)
-    ]
+def _followed(lineage: Lineage, columns: list[pd.DataFrame], node: str) -> Piece:
+    homes = (each.members.set_index("node")["supernode"].get(node) for each in lineage.columns)
+    heights = [bars["middle"].to_dict().get(n) for n, bars in zip(homes, columns, strict=True)]
     look = {"meta": "ink", "line": {"width": 2.5}, "marker": {"size": 8}}
     return scatter(enumerate(heights), "lines+markers", name="Followed node") | look
 
 
-def _names(column: _Column, x: float, anchor: str) -> list[Piece]:
+def _names(bars: pd.DataFrame, x: float, anchor: str) -> list[Piece]:
     """Beside their bars, pushed apart where those are thin."""
-    bars = list(column.values())
     steps = np.arange(len(bars)) * min(_LINE_HEIGHT, 1 / len(bars))
-    wanted = isotonic_regression([bar.middle for bar in bars] - steps).x
-    heights = wanted.clip(0, 1 - steps[-1]) + steps
+    heights = isotonic_regression(bars["middle"] - steps).x.clip(0, 1 - steps[-1]) + steps
     return [
-        note(literal(bar.name, _LONGEST_NAME), x, y, f"{anchor} middle", xref="x", yref="y")
-        for bar, y in zip(bars, heights.tolist(), strict=True)
+        note(literal(name, _LONGEST_NAME), x, y, f"{anchor} middle", xref="x", yref="y")
+        for name, y in zip(bars["name"], heights.tolist(), strict=True)
     ]
-
-
-def _room(column: _Column) -> int:
-    return 24 + 6 * min(max(len(bar.name) for bar in column.values()), _LONGEST_NAME)
 
 
 def _tick(rows: Sequence[int], shown: Presentation) -> str:

@@ -6,7 +6,7 @@ only the library: its own page links a CDN, and can turn tooltips into live HTML
 """
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from bsc.figures.drawing import palette
@@ -28,13 +28,6 @@ class Place(NamedTuple):
     turn: float
     """How far round the ring, from 0 to 1."""
     colour: str
-
-
-class Disc(NamedTuple):
-    number: int
-    name: str
-    members: int
-    note: str
 
 
 def summary_network(
@@ -64,12 +57,16 @@ def summary_network(
     for pair, style in (edge_styles or {}).items():
         edges[pair] |= style
         edges[pair]["title"] += f"\n{edges[pair].pop('note')}"
+    discs = {}
+    for number, members in summary.member_names.items():
+        leading = ", ".join(members[:_MEMBERS_IN_TIP]) + ", …" * (len(members) > _MEMBERS_IN_TIP)
+        discs[number] = names[number], len(members), f"{counted(len(members), 'member')}: {leading}"
     largest = max(each.supernodes["size"].max() for each in scale)
-    return ring_network(_supernodes(summary), edges, places, summary.directed, largest)
+    return ring_network(discs, edges, places, summary.directed, largest)
 
 
 def ring_network(
-    discs: Iterable[Disc],
+    discs: Mapping[int, tuple[str, int, str]],
     edges: Mapping[tuple[int, int], Piece],
     places: Mapping[int, Place],
     directed: bool,
@@ -77,10 +74,11 @@ def ring_network(
 ) -> Figure:
     """Discs on the unit circle, which `network.js` stretches to the room it has.
 
+    A disc has a name, its number of members and a note for its tooltip.
     Besides vis-network's options an edge has a `figure` for the matrix, and may be `faint`.
     """
     nodes, lines = [], []
-    for number, name, members, note in discs:
+    for number, (name, members, note) in discs.items():
         x, y = ring_point(places[number].turn)
         title = "\n".join(filter(None, [name, note, edges.get((number, number), {}).get("title")]))
         size = round(max(_SMALLEST, _LARGEST * math.sqrt(members / largest)), 1)
@@ -107,13 +105,3 @@ def _bend(turn: float, both_ways: bool) -> Piece:
     bend = inward + _TWO_WAY_BEND if both_ways else inward
     kind = "curvedCCW" if bend > 0 else "curvedCW"
     return {"enabled": bool(bend), "type": kind, "roundness": round(abs(bend), 2)}
-
-
-def _supernodes(summary: Summary) -> Iterator[Disc]:
-    names, first = summary.members["name"].tolist(), 0
-    for number, name, size in summary.supernodes.itertuples(index=False):
-        leading = ", ".join(names[first : first + min(size, _MEMBERS_IN_TIP)])
-        first += size
-        more = ", …" if size > _MEMBERS_IN_TIP else ""
-        note = f"{counted(size, 'member')}: {leading}{more}"
-        yield Disc(int(number), name, int(size), note)

@@ -29,7 +29,6 @@ class Ring:
             if number not in turns:
                 # The other summary fits too if there is a further slot between each two.
                 turns[number] = _roomiest(turns.values(), 2 * self._slots)
-
         return turns
 
     def _plan(self, numbers: list[int], last_slot: dict[int, float]) -> dict[int, float]:

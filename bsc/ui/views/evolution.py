@@ -3,7 +3,7 @@
 import pandas as pd
 
 from bsc.explanation.chapters import chapters
-from bsc.explanation.lineage import Lineage, telling_rows
+from bsc.explanation.lineage import Lineage, steady_lineage, telling_rows
 from bsc.figures.charts.alluvial import MOST_RIBBONS, alluvial_figure
 from bsc.figures.charts.node_path import MOST_LANES, lanes_of, node_path, path_figure
 from bsc.figures.panels.incidents import span_words
@@ -29,13 +29,15 @@ def lineage_of(view: View, rows: list[int]) -> Lineage:
         if len(periods) > 1 and switch("columns", (_CHAPTERS, _SNAPSHOTS)) == _CHAPTERS:
             text.caption("The steady groups of each quiet period between the strongest incidents.")
             seed = view.result.fit.settings.seed
-            return view.session.cached(Lineage.of_periods, stream, periods, seed, shown.naming)
+            return view.session.cached(steady_lineage, stream, periods, seed, shown.naming)
         drawn = telling_rows(view.result.steps, rows)
         note = "The supernodes of single snapshots."
         if len(drawn) < len(rows):
             note += f" {len(drawn)} of the {len(rows):,} are drawn, with alarms chosen first."
         text.caption(note)
-    return view.session.cached(Lineage.of_snapshots, stream, drawn, shown.summary)
+    return view.session.cached(
+        Lineage, stream, [[row] for row in drawn], [*map(shown.summary, drawn)]
+    )
 
 
 def diagram(view: View, lineage: Lineage, followed: str | None) -> None:
@@ -43,7 +45,7 @@ def diagram(view: View, lineage: Lineage, followed: str | None) -> None:
     if len(lineage.columns) == 1:
         text.notice("info", "This needs two snapshots. Try a longer period or a narrower window.")
         return
-    most = max(len(column.blocks.supernodes) for column in lineage.columns)
+    most = max(len(column.supernodes) for column in lineage.columns)
     if most == 1:
         text.notice("info", "No groups stand out in these snapshots. A wider window may show some.")
     height = f"max({_PIXELS_A_NAME * most + 90}px, clamp(400px, 100vh - 440px, 640px))"
@@ -73,15 +75,10 @@ def path(view: View, node: str) -> None:
 
 def life_events(view: View, lineage: Lineage) -> None:
     """A table of the merges, splits, births and ends of groups."""
-    labels = [span_words(column.rows, view.time) for column in lineage.columns]
+    labels = [span_words(rows, view.time) for rows in lineage.periods]
     if len(labels) < 2:
         return
-    events = lineage.events
     text.heading("Lasting merges, splits, births and ends", "those that the links confirm")
-    table = {
-        "Before": [labels[column - 1] for column in events["column"]],
-        "After": [labels[column] for column in events["column"]],
-        "Event": [event.capitalize() for event in events["event"]],
-        "What happened": events["words"],
-    }
-    text.table(pd.DataFrame(table), _NO_EVENTS)
+    rows = [(labels[at], labels[at + 1], e.kind.capitalize(), e.words) for at, e in lineage.events]
+    columns = ["Before", "After", "Event", "What happened"]
+    text.table(pd.DataFrame(rows, columns=columns), _NO_EVENTS)

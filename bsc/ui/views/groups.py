@@ -9,7 +9,6 @@ import streamlit as st
 
 from bsc.explanation.chapters import chapters
 from bsc.export.files import node_table_csv
-from bsc.figures.networks.group_network import group_figure
 from bsc.figures.panels.incidents import kind_of_incident, span_words, when_words
 from bsc.reading import NodeTable
 from bsc.summary.groups import Groups
@@ -137,16 +136,14 @@ def rename(session: Session, shown: Groups, new: dict[str, str]) -> None:
 
 def whole(view: View) -> None:
     """The weight between groups over the whole stream."""
-    weights = view.shown.group_weights
     text.heading("Between groups", "the weight in an average snapshot")
-    between = view.session.remember("all groups", view.shown, lambda: weights.over(view.time.usual))
-    figure = group_figure(between, weights.named)
+    draw = partial(view.shown.group_network.picture, view.time.usual)
+    figure, _ = view.session.remember("all groups", view.shown, draw)
     show(figure, "groups", "The weight between groups over the whole stream", "400px")
 
 
 def by_chapter(view: View) -> None:
     """A card for each quiet period, comparing it with the one before."""
-    shown, weights = view.shown, view.shown.group_weights
     parts = chapters(view.time.usual, view.result.ranked_incidents())
     if len(parts) < 2:
         text.heading("Chapters", "none, as no incident divides this stream into quiet periods")
@@ -165,10 +162,10 @@ def by_chapter(view: View) -> None:
                 words, figure = f"Per snapshot: {comparison.sentence}", comparison.figure
             else:
                 words = "The weight between groups at the start."
-                figure = group_figure(weights.over(chapter.rows), weights.named)
+                figure, _ = view.shown.group_network.picture(chapter.rows)
             text.caption(words)
             show(figure, key, f"Chapter {span}. {words}", "280px")
             if incident := chapter.opening:
                 badge = f"After {when_words(incident, view.time)}"
                 look = kind_of_incident(incident).look
-                text.verdict(badge, shown.incident_sentence(incident), look)
+                text.verdict(badge, view.shown.incident_sentence(incident), look)

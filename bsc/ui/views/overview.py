@@ -12,7 +12,6 @@ from bsc.figures.charts.complexity import complexity_figure
 from bsc.figures.charts.timeline import gap_before, timeline_figure
 from bsc.figures.drawing.plot import Figure
 from bsc.figures.networks.change_figure import change_description
-from bsc.figures.networks.group_network import group_figure
 from bsc.summary.graph import Summary
 from bsc.ui.view import View
 from bsc.ui.widgets import text
@@ -68,8 +67,8 @@ def summary_graph(view: View) -> None:
         silence_picture(view, view.silence, _LOWER_HEIGHT)
         return
     step, chosen = view.result.steps[view.position], view.session.switches
-    has_past = bool(view.result.fit.peers(view.position))
-    choices = [_CHANGES, _SUPERNODES, _GROUPS] if has_past else [_SUPERNODES, _GROUPS]
+    peers = view.result.fit.peers(view.position)
+    choices = [_CHANGES, _SUPERNODES, _GROUPS] if peers else [_SUPERNODES, _GROUPS]
     # Each kind of window remembers its own choice, so Play keeps turning to what changed.
     of_activity = step.unusual and not step.alarm
     memory, default = ("activity_as", _CHANGES) if of_activity else ("summary_of", _SUPERNODES)
@@ -80,7 +79,10 @@ def summary_graph(view: View) -> None:
         figure, note = view.shown.change_picture(view.position)
         show(figure, "summary", change_description(figure), _LOWER_HEIGHT)
     else:
-        figure, note = _groups(view) if choice == _GROUPS else _supernodes(view)
+        if choice == _GROUPS:
+            figure, note = view.shown.group_network.picture([view.position], peers)
+        else:
+            figure, note = _supernodes(view)
         on_pick = None if choice == _GROUPS else partial(_click, view)
         description = f"The summary graph: {note}"
         show(figure | {"matrix": matrix}, "summary", description, _LOWER_HEIGHT, on_pick)
@@ -92,13 +94,6 @@ def summary_graph(view: View) -> None:
         st.segmented_control("Show", choices, label_visibility="collapsed", **tied)
         tied = mirror("matrix", matrix, lambda on: chosen.update(matrix=on))
         st.toggle("Matrix", disabled=choice == _CHANGES, **tied)
-
-
-def _groups(view: View) -> tuple[Figure, str]:
-    weights = view.shown.group_weights
-    between = weights.at(view.position, view.result.fit.peers(view.position))
-    key = " Blue is more than usual, orange less." if between.departures.any() else ""
-    return group_figure(between, weights.named), between.sentence(most=1) + key
 
 
 def _supernodes(view: View) -> tuple[Figure, str]:
@@ -137,7 +132,7 @@ def _focus(view: View, number: int | None) -> None:
 
 
 def _clicked_members(summary: Summary, number: int) -> None:
-    names = summary.members.loc[summary.members["supernode"] == number, "name"].tolist()
+    names = summary.member_names[number]
     with side_by_side(key="members_bar", wrap=False):
         text.heading(summary.names[number])
         st.button("Close", key="close_members", on_click=st.session_state.pop, args=(_CLICKED, 0))
@@ -176,10 +171,7 @@ def member_tables(view: View) -> None:
 
 
 def _supernode_table(summary: Summary) -> pd.DataFrame:
-    sizes, members = summary.supernodes["size"], summary.members["name"].tolist()
-    leading = [
-        ", ".join(members[end - size : end][:_MEMBERS_NAMED])
-        for size, end in zip(sizes, sizes.cumsum(), strict=True)
-    ]
+    sizes = summary.supernodes["size"]
+    leading = [", ".join(names[:_MEMBERS_NAMED]) for names in summary.member_names.values()]
     table = {"Supernode": summary.supernodes["name"], "Members": sizes, "Best connected": leading}
     return pd.DataFrame(table).sort_values("Members", ascending=False, kind="stable")
