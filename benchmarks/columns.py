@@ -113,7 +113,7 @@ def mixes(first_seed: int) -> Iterator[list[object]]:
 
 def scan_of(stream: bsc.Stream) -> Callable[[], object]:
     """The scan alone, with the parsing of its columns."""
-    return partial(with_columns, search(stream, "auto"), stream.origin, ["auto"], "auto")
+    return partial(with_columns, search(stream, "auto"), stream.origin, ["auto"])
 
 
 def speed(_: int) -> Iterator[list[object]]:

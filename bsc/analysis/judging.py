@@ -13,7 +13,7 @@ from bsc.explanation.verdicts import (
     leading_status,
 )
 from bsc.findings.finding import Finding
-from bsc.findings.stories import Story
+from bsc.findings.stories import Story, in_order
 
 
 def subject_of(finding: Finding) -> FindingKey:
@@ -35,7 +35,7 @@ def judged(story: Story, verdicts: VerdictsOnStream) -> Story:
         label = finding.note if status == EXPECTED else ""
         return replace(finding, status=status, note=joined_notes(own) or label)
 
-    return story.judged(judge)
+    return replace(story, findings=in_order(map(judge, story.findings)))
 
 
 def in_briefing_order(story: Story) -> list[Finding]:

@@ -24,7 +24,7 @@ def tell(inputs: Inputs) -> Story:
     if inputs.arguments.window is None:
         say(f"The window is {stream.window}. Choose another with --window.")
     calendar = fit_settings(**inputs.fit_options(stream)).calendar_for(stream.window)
-    found = with_columns(search(stream, rhythm), stream.origin, inputs.measures, rhythm)
+    found = with_columns(search(stream, rhythm), stream.origin, inputs.measures)
     if found.unscanned:
         warn(found.unscanned)
     naming = Naming(inputs.nodes.names, inputs.nodes.groups)

@@ -14,9 +14,8 @@ from bsc.explanation.verdicts import Verdict
 from bsc.export.appendix import appendix_html
 from bsc.export.files import shell_line
 from bsc.export.layout import listing, network_html, note_html, section, side_by_side
-from bsc.figures import close_up
 from bsc.figures.axis.time_axis import KnownEvents, TimeAxis
-from bsc.figures.charts.finding_series import series_figure
+from bsc.figures.charts.finding_series import series_figure, series_words
 from bsc.figures.charts.story import NARROW, story_figure, top_labels_height
 from bsc.figures.drawing import markup
 from bsc.figures.drawing.embed import figure_html, head_html
@@ -24,15 +23,16 @@ from bsc.figures.drawing.labels import window_words
 from bsc.figures.drawing.markup import caption_html, heading_html, table_html
 from bsc.figures.maps.changed_links import moves_words
 from bsc.figures.maps.finding_map import map_figure
-from bsc.figures.panels.findings import colour_of, nodes_table, roles_table
+from bsc.figures.networks.finding_networks import nodes_picture, ties_summaries
+from bsc.figures.panels.findings import colour_of, nodes_table
 from bsc.figures.panels.incidents import when_words
 from bsc.figures.panels.row_counts import nodes_words
 from bsc.figures.presentation import Presentation
 from bsc.findings.finding import Finding
 from bsc.findings.groups import Regrouping
-from bsc.findings.readings import Readings
 from bsc.findings.stories import Story
 from bsc.reading import NodeTable, parse_time
+from bsc.stream.build import stream_of
 from bsc.stream.coordinates import Coordinates
 from bsc.wording import capitalised, counted, first_few, shortened
 from bsc.words.amounts import SIGNS_IGNORED
@@ -148,11 +148,13 @@ class Report:
         return f"<header>{''.join(parts)}</header>"
 
     def _chart(self, findings: list[Finding]) -> str:
-        drawn = self.story.measured or self.story.quantity
-        words = drawn.measure.words if isinstance(drawn, Readings) else drawn
+        measured = self.story.measured
+        words = measured.measure.words if measured else self.story.quantity
         words = f"{capitalised(words)}, in windows of {window_words(self.window)}"
         labelled = [replace(each, headline=_label(each)) for each in findings]
-        figure = story_figure(labelled, None, self._time, drawn, NARROW)
+        figure = story_figure(
+            labelled, None, self._time, measured or self.story.weight_name, NARROW
+        )
         height = _CHART_HEIGHT + top_labels_height(figure)
         unfinished = self._time.stream.unfinished
         note = "the last window is unfinished, so it is not drawn" if unfinished else ""
@@ -197,7 +199,7 @@ class Report:
 
     def _close_up(self, finding: Finding) -> str:
         grid, naming = self.story.grid, self.shown.naming
-        words = close_up.series_words(finding, grid, self.story.quantity)
+        words = series_words(finding, grid, self.story.quantity)
         picture = self._picture(finding)
         figure = series_figure(finding, grid, self._time, naming)
         height = _LOW_SERIES_HEIGHT if picture else _SERIES_HEIGHT
@@ -216,30 +218,28 @@ class Report:
         if figure := map_figure(finding, self.story.grid, naming, self.coordinates):
             words = f"A map: {finding.headline}"
             return caption_html(moves_words(finding)) + figure_html(figure, _PICTURE_HEIGHT, words)
-        if figure := close_up.nodes_picture(finding, naming):
+        if figure := nodes_picture(finding.claim, naming):
             return figure_html(figure, _PICTURE_HEIGHT, f"The nodes: {finding.headline}")
         return ""
 
     def _regrouping(self, claim: Regrouping) -> str:
         result, naming = self.shown.result, self.story.naming
         seed, engine = result.fit.settings.seed, result.fit.settings.engine
-        ties = fit(close_up.ties_stream(claim), seed=seed, engine=engine, cache=self.cache)
+        ties = fit(stream_of(claim.ties, False), seed=seed, engine=engine, cache=self.cache)
         nodes = NodeTable(dict(naming.names or {}), dict(naming.groups or {}))
-        shown = Presentation.of(ties.score(lam=result.settings.lam), nodes)
-        graphs, key = close_up.ties_summaries(shown)
+        graphs, key = ties_summaries(ties, result.settings.lam, nodes)
         drawn = (caption_html(words) + network_html(each, words) for words, each in graphs.items())
         return side_by_side(*drawn) + key
 
     def _nodes(self, finding: Finding) -> str:
         """Each node's own figures, where a finding adds up several and has no picture of them."""
-        grid, naming = self.story.grid, self.shown.naming
-        heading = close_up.nodes_heading(finding, grid, self.story.quantity)
-        if not heading or not roles_table(finding, naming).empty:
+        story = self.story
+        if not (nodes := nodes_table(finding, story.grid, self.shown.naming, story.quantity)):
             return ""
-        table = table_html(nodes_table(finding, grid, naming)[:_NODES_LISTED])
+        table = table_html(nodes.rows[:_NODES_LISTED])
         if (rest := len(finding.nodes) - _NODES_LISTED) > 0:
             table += caption_html(f"and {rest:,} more")
-        return caption_html(": ".join(heading)) + table
+        return caption_html(f"{nodes.title}: {nodes.note}") + table
 
     def _caveats(self) -> list[str]:
         """The reader's warnings, with times as the charts write them."""

@@ -5,39 +5,33 @@ from typing import Any
 import numpy as np
 
 from bsc.figures.axis.time_axis import KnownEvents, TimeAxis
-from bsc.figures.charts.finding_series import series_figure
+from bsc.figures.charts.finding_series import series_figure, series_words
 from bsc.figures.charts.story import finished_heights, stretch_of
-from bsc.figures.close_up import nodes_picture, series_words
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.plot import Figure, Piece, axis, note, shading, upright
 from bsc.figures.maps.changed_links import moves_of, moves_words, ring_figure
 from bsc.figures.maps.finding_map import map_figure
+from bsc.figures.networks.finding_networks import nodes_picture
 from bsc.figures.panels.findings import colour_of, status_words
 from bsc.findings.finding import Finding
-from bsc.findings.grid import Grid
+from bsc.findings.stories import Story
 from bsc.stream.coordinates import Coordinates
-from bsc.summary.naming import Naming
 from bsc.wording import capitalised
 
 _MOST_EVENTS = 2
 
 
 def slide(
-    finding: Finding,
-    grid: Grid,
-    time: TimeAxis,
-    naming: Naming,
-    quantity: str,
-    coordinates: Coordinates,
-    events: KnownEvents,
+    finding: Finding, story: Story, time: TimeAxis, coordinates: Coordinates, events: KnownEvents
 ) -> dict[str, Any]:
     """Ready for JSON. All its pictures are Plotly's, so that each can be saved as SVG."""
+    grid, naming, quantity = story.grid, story.naming, story.quantity
     pictures = {series_words(finding, grid, quantity): series_figure(finding, grid, time, naming)}
     if on_a_map := map_figure(finding, grid, naming, coordinates):
         pictures[moves_words(finding)] = on_a_map
     elif finding.kind in ("links", "groups"):
         pictures[moves_words(finding)] = ring_figure(finding.claim, moves_of(finding, grid), naming)
-    elif picture := nodes_picture(finding, naming):
+    elif picture := nodes_picture(finding.claim, naming):
         pictures[capitalised(finding.headline)] = picture
     colour, stretch = colour_of(finding), stretch_of(finding, time)
     return {

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self, TypeVar
 import numpy as np
 
 from bsc.findings.grid import Grid, mean_of
+from bsc.findings.measures import Measure
 from bsc.times.values import Time
 from bsc.usual.where import WHOLE, Where
 from bsc.wording import rounded
@@ -49,8 +50,10 @@ class Claim:
     evidence: float
     cost: float
     """The nats that it saves, and those that it takes to name its date and its nodes."""
-    measure: str = ""
-    """What it is about, as in "mean:latency"; empty for the weight."""
+    measure: Measure | None = None
+    """What it is about, if not the weight."""
+    ending: Sequence[int] | None = None
+    """For a trend, the last positions of its slope."""
     concerned: float | None = None
     """Stands in for `moved`, if the claim matters more than its own figures say."""
 
@@ -65,7 +68,7 @@ class Claim:
     @property
     def reached(self) -> Sequence[int]:
         """The positions that show the level which it reached."""
-        return self.during
+        return self.ending or self.during
 
     @property
     def impact(self) -> float | None:
@@ -102,7 +105,7 @@ class Claim:
 
     def written(self, figure: float) -> str:
         """One of its figures, as its sentence has it."""
-        return rounded(figure)
+        return self.measure.written(figure) if self.measure else rounded(figure)
 
     def span(self, grid: Grid) -> tuple[Time, Time]:
         """When its first and its last window start."""

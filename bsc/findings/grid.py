@@ -13,7 +13,7 @@ from bsc.times.calendar import Calendar
 from bsc.times.values import Time
 from bsc.usual.matrix import PairMatrix
 from bsc.usual.peers import RECENT
-from bsc.usual.phases import phases_of
+from bsc.usual.phases import Phases, phases_of
 from bsc.usual.rhythm import CYCLES, periods_to_try
 from bsc.usual.silence import Pauses, Silence, Size
 from bsc.usual.totals import usual_of
@@ -34,7 +34,7 @@ class Grid:
     """
 
     def __init__(self, stream: Stream, rhythm: str | int) -> None:
-        self.stream, self.window = stream, stream.window
+        self.stream, self.window, self.rhythm = stream, stream.window, rhythm
         first, end = stream.usual_range
         inside = [each.whole for each in stream.snapshots if first <= each.time < end]
         inside = [each for each in inside if each.covered == 1] or [stream.snapshots[0].whole]
@@ -46,7 +46,7 @@ class Grid:
         indices = filled if is_sparse else np.arange(filled[0], filled[-1] + 1)
         total = totals.reindex(indices, fill_value=0).to_numpy()
         phases = phases_of(total, indices, self.window, rhythm)
-        self.silences = self._silences(phases.period, rhythm)
+        self.silences = self._silences(phases.period)
         # A pause outside the rhythm, such as the only night, must not count as a level.
         unexplained = ~np.isin(indices, filled) & (phases.profile > _DUE)
         kept = ~binary_opening(unexplained, np.ones(_LONG_PAUSE, bool))
@@ -57,9 +57,7 @@ class Grid:
         self.indices: np.ndarray = indices[kept]
         """The number of the window at each position."""
         self.total: np.ndarray = total[kept]
-        if not kept.all():
-            phases = phases_of(self.total, self.indices, self.window, rhythm)
-        self.phases = phases
+        self.phases = phases if kept.all() else self.phases_of(self.total)
         rows = pd.Index(filled).get_indexer(self.indices)
         positions = np.flatnonzero(rows >= 0)
         entries = np.ones(len(positions)), (positions, rows[positions])
@@ -73,6 +71,9 @@ class Grid:
 
     def time(self, position: int) -> Time:
         return self.window.start(self.indices[position])
+
+    def phases_of(self, series: np.ndarray) -> Phases:
+        return phases_of(series, self.indices, self.window, self.rhythm)
 
     @property
     def is_weighted(self) -> bool:
@@ -136,8 +137,8 @@ class Grid:
         reach = CYCLES if self.phases.period else RECENT // 2
         return alike[max(place - reach, 0) : place + reach]
 
-    def _silences(self, period: int, rhythm: str | int) -> list[Silence]:
-        periods = periods_to_try(rhythm, self.window)
+    def _silences(self, period: int) -> list[Silence]:
+        periods = periods_to_try(self.rhythm, self.window)
         pauses, first = Pauses(Calendar(self.window), periods), self.matrix.snapshots[0].index
         found = []
         for each in self.matrix.snapshots:

@@ -42,7 +42,7 @@ class Regrouping(Claim):
     kind = "groups"
     adds_up = False
     ties: tuple[Snapshot, Snapshot]
-    """The lasting ties before and after, without direction."""
+    """The lasting ties before and after, at the times 0 and 1, without direction."""
     counts: tuple[int, int]
     """How many of those lie between the two sets."""
 
@@ -109,7 +109,7 @@ def _changes(ties: Ties) -> Iterator[tuple[int, TieChange]]:
         kept = degrees > np.sort(np.append(degrees, np.zeros(_MOST_NODES + 1)))[-_MOST_NODES - 1]
         before, after = (each[ties.among(kept, each)] for each in sides)
         if len(before) and len(after) and len(np.setxor1d(before, after, True)) >= _FEWEST_FLIPS:
-            yield date, tie_change(ties.graph(before, date - SIDE), ties.graph(after, date))
+            yield date, tie_change(ties.graph(before, 0), ties.graph(after, 1))
 
 
 def _claim(ties: Ties, date: int, change: TieChange, cost: float) -> Regrouping | None:

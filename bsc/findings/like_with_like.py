@@ -17,7 +17,6 @@ from bsc.findings.measures import QUANTILES, Measure
 from bsc.findings.readings import Readings
 from bsc.findings.series import SeriesTable, main_nodes
 from bsc.reading.columns import spread
-from bsc.usual.phases import phases_of
 
 FEW = 0.5
 """Added to scores and to what is due, so that a handful of rows sets no level."""
@@ -42,8 +41,8 @@ _SAMPLE = 20_000
 class ScoreGrid(Grid):
     """Its `by_pair` holds the scores less what was due, and `by_node` what was due."""
 
-    def __init__(self, readings: Readings, rhythm: str | int) -> None:
-        placed, lines = readings.placed, readings.known(readings.placed.inside)
+    def __init__(self, readings: Readings) -> None:
+        placed, lines = readings.placed, readings.lines
         vars(self).update(vars(placed.grid))
         pairs, groups = placed.pairs[lines], [*self.ends.T, np.arange(len(self.ends))]
         if readings.column.pair_decides(readings.values if readings.measure.is_share else None):
@@ -61,7 +60,7 @@ class ScoreGrid(Grid):
         self.by_node = (self.due @ self.matrix.incidence).tocsc()
         self.total, self.unit = self.weight_of(np.arange(len(self.ends))), 1.0
         ratios = (self.scores.sum(axis=1) + _THIN) / (self.due.sum(axis=1) + _THIN)
-        self.phases = phases_of(ratios, self.indices, self.window, rhythm)
+        self.phases = self.phases_of(ratios)
 
     def levels(self, pairs: np.ndarray, *periods: Sequence[int]) -> list[float]:
         """Their scores over what was due, for each list of positions. The usual level is 1."""
@@ -95,14 +94,13 @@ class ScoreTable(SeriesTable):
         return np.maximum(super().noise, _COUNTING_NOISE)
 
 
-def grid_of_sums(readings: Readings, sign: int, rhythm: str | int) -> Grid:
+def grid_of_sums(readings: Readings, sign: int) -> Grid:
     """The values of one sign as weights. A sum grows with the rows, so nothing is due."""
-    placed, lines = readings.placed, readings.known(readings.placed.inside)
-    lines = lines[sign * readings.values[lines] > 0]
+    placed, lines = readings.placed, readings.lines[sign * readings.values[readings.lines] > 0]
     grid, amounts = copy.copy(placed.grid), np.abs(readings.values[lines])
     grid.by_pair = placed.table(lines, amounts)
     grid.by_node, grid.total = (grid.by_pair @ grid.matrix.incidence).tocsc(), grid.by_pair.sum(1)
-    grid.phases = phases_of(grid.total, grid.indices, grid.window, rhythm)
+    grid.phases = grid.phases_of(grid.total)
     grid.unit = float(amounts.min()) if len(amounts) else 1.0
     return grid
 

@@ -35,6 +35,8 @@ class Links(Claim):
 
     kind = "links"
     pairs: tuple[tuple[str, str], ...]
+    on_the_grid: np.ndarray
+    """The same pairs by their numbers, in both directions."""
 
     def account(self, voice: Narrator) -> str:
         pairs = f"{counted(len(self.pairs), 'pair')} that had never been linked"
@@ -138,8 +140,8 @@ def _claim(ties: Ties, pairs: np.ndarray, evidence: float, known: int) -> Links 
     grid, ends, size = ties.grid, ties.ends[pairs], len(ties.grid.names)
     nodes, degrees = np.unique(ends, return_counts=True)
     touched = grid.pairs_of(nodes := nodes[np.argsort(-degrees, kind="stable")])
-    new = np.isin(np.sort(grid.ends[touched], axis=1) @ [size, 1], ends @ [size, 1])
-    series = grid.weight_of(touched[new])
+    new = touched[np.isin(np.sort(grid.ends[touched], axis=1) @ [size, 1], ends @ [size, 1])]
+    series = grid.weight_of(new)
     active = np.flatnonzero(ties.linked[:, pairs].sum(axis=1))
     over = active[-1] < len(grid) - 2 * ties.step
     during = range(active[0], active[-1] + 1 if over else len(grid))
@@ -157,6 +159,7 @@ def _claim(ties: Ties, pairs: np.ndarray, evidence: float, known: int) -> Links 
         evidence=evidence,
         cost=naming + math.log(len(ties.dates)),
         pairs=tuple(map(tuple, grid.names[ends].tolist())),
+        on_the_grid=new,
         concerned=members if len(pairs) >= count else math.sqrt(members * figures["observed"]),
         **figures,
     )

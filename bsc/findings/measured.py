@@ -1,7 +1,7 @@
 """A passing event, a shift or a trend in a measure, told with the figures of its rows."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import compress
 
@@ -14,7 +14,7 @@ from bsc.findings.departures import ITS_PART, departures, rebate
 from bsc.findings.grid import mean_of
 from bsc.findings.levels import levels_of
 from bsc.findings.like_with_like import ScoreGrid, ScoreTable, grid_of_sums
-from bsc.findings.measures import EMPTY, SUM
+from bsc.findings.measures import EMPTY, SUM, Measure
 from bsc.findings.plainly import differs, sound
 from bsc.findings.readings import Readings
 from bsc.findings.series import SeriesTable
@@ -39,8 +39,9 @@ class Measured(Claim):
 
     found: Claim
     """The same claim about the scores."""
+    measure: Measure
     readings: Readings
-    ending: float
+    final: float
     """The figure over the positions that it `reached`."""
     prominence: float
     """Its size for the ranking, on the scale of a weight's change as a share of the total."""
@@ -50,15 +51,8 @@ class Measured(Claim):
         return self.found.kind
 
     @property
-    def reached(self) -> Sequence[int]:
-        return self.found.reached
-
-    @property
     def impact(self) -> float | None:
-        return super().impact if self.readings.measure.statistic == SUM else None
-
-    def written(self, figure: float) -> str:
-        return self.readings.measure.written(figure)
+        return super().impact if self.measure.statistic == SUM else None
 
     def period(self, voice: Narrator) -> str:
         return self.found.period(voice)
@@ -69,8 +63,8 @@ class Measured(Claim):
 
     def clause(self, voice: Narrator) -> str:
         """What happened, with its figures, but not how it ended."""
-        measure, dates = self.readings.measure, voice.dates
-        was, now = self.written(self.usual), self.written(self.ending)
+        measure, dates = self.measure, voice.dates
+        was, now = self.written(self.usual), self.written(self.final)
         if measure.statistic == SUM:
             now += f" {dates.each}" * (self.windows > 1)
         if self.kind == "trend":
@@ -84,25 +78,25 @@ class Measured(Claim):
         return f"{self.headline(voice)} to {now}, {then}"
 
     def headline(self, voice: Narrator) -> str:
-        measure, place = self.readings.measure, voice.at(self.where)
+        measure, place = self.measure, voice.at(self.where)
         if measure.statistic == EMPTY and self.kind != "trend":
             return f"{'more' if self.rose else 'fewer'} rows{place} had an empty {measure.subject}"
         went = ("rose" if self.rose else "fell") + " steadily" * (self.kind == "trend")
         return f"the {measure.words}{place} {went}"
 
 
-def measured(readings: Readings, rhythm: str | int, price: float) -> list[Measured]:
+def measured(readings: Readings, price: float) -> list[Measured]:
     """The claims about a measure. Each pays `price` nats more, to say which measure it is."""
-    values = readings.values[readings.known(readings.placed.inside)]
+    values = readings.values[readings.lines]
     is_sum = readings.measure.statistic == SUM
     if len(values) < _FEWEST_ROWS or not (is_sum or values.min() < values.max()):
         return []
     find = _in_sums if is_sum else _in_scores
-    return list(filter(None, find(readings, rhythm, price)))
+    return list(filter(None, find(readings, price)))
 
 
-def _in_scores(readings: Readings, rhythm: str | int, price: float) -> Iterator[Measured | None]:
-    grid = ScoreGrid(readings, rhythm)
+def _in_scores(readings: Readings, price: float) -> Iterator[Measured | None]:
+    grid = ScoreGrid(readings)
     table = ScoreTable(grid, price)
     lasting = sound(grid, levels := levels_of(table), trends_and_shifts(table, levels))
     evidence, signs = departures(table, levels)
@@ -164,9 +158,9 @@ def _core(grid: ScoreGrid, claim: Claim) -> Claim:
     return replace(claim, during=claim.during[strong[0] : strong[-1] + 1])
 
 
-def _in_sums(readings: Readings, rhythm: str | int, price: float) -> Iterator[Measured | None]:
+def _in_sums(readings: Readings, price: float) -> Iterator[Measured | None]:
     """Positive and negative values are searched apart, and the figures have both."""
-    grids = {sign: grid_of_sums(readings, sign, rhythm) for sign in (1, -1)}
+    grids = {sign: grid_of_sums(readings, sign) for sign in (1, -1)}
     typical = sum(each.total.mean() for each in grids.values())
     signs = [sign for sign, grid in grids.items() if grid.total.any()]
     for sign in signs:
@@ -180,12 +174,12 @@ def _with_figures(found: Claim, readings: Readings, rose: bool, size: float) -> 
     """`None` unless the figures themselves show it, as a reader would check them."""
     usual = readings.figure(found.where, found.before)[0]
     observed, rows = readings.figure(found.where, found.during)
-    ending = readings.figure(found.where, found.reached)[0] if found.kind == "trend" else observed
+    final = readings.figure(found.where, found.ending)[0] if found.ending else observed
     if rows < _FEWEST_DURING and readings.measure.statistic != SUM:
         return None
     scale = min(abs(usual), abs(1 - usual)) if readings.measure.is_share else abs(usual)
-    gaps = np.array([observed - usual, ending - usual]) * (1 if rose else -1)
-    reads_alike = readings.measure.written(usual) == readings.measure.written(ending)
+    gaps = np.array([observed - usual, final - usual]) * (1 if rose else -1)
+    reads_alike = readings.measure.written(usual) == readings.measure.written(final)
     if reads_alike or not (gaps[0] > 0 and gaps[1] > (SLIGHT - 1) * scale):
         return None
     return Measured(
@@ -196,9 +190,10 @@ def _with_figures(found: Claim, readings: Readings, rose: bool, size: float) -> 
         observed=observed,
         evidence=found.evidence,
         cost=found.cost,
-        measure=str(readings.measure),
+        measure=readings.measure,
+        ending=found.ending,
         found=found,
         readings=readings,
-        ending=ending,
+        final=final,
         prominence=size,
     )

@@ -2,10 +2,13 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
+from typing import TypeAlias
 
 from bsc.findings.claim import OF_A_LEVEL, SLACK, Claim
 from bsc.findings.grid import Grid
 from bsc.findings.measured import Measured
+from bsc.findings.measures import Measure
 from bsc.findings.search import Search
 
 ONLY_THE_FIRST = 1e6
@@ -28,33 +31,35 @@ _LONGER, _LATER = 3, 0.15
 # What happens at nodes with this share of the weight also shows in the whole graph.
 _HUBS = 0.2
 
+Event: TypeAlias = list[Claim]
+"""The claims that make one finding."""
 
-def kept(search: Search, lam: float, delta: float) -> list[list[Claim]]:
-    """The claims of each finding, the most important finding first.
 
-    δ decides which are certain enough, and λ where the list ends.
+def kept(search: Search, lambdas: Sequence[float], delta: float) -> list[list[Event]]:
+    """For each λ, the story's events, the most important first.
+
+    δ decides which claims are certain enough, and λ where the list ends.
     """
     certain = [each for each in search.claims if each.saving > -math.log(delta)]
-    if not certain:
-        return []
     worths = {each: _worth(each, search.grid.typical) for each in certain}
     events = _by_event(search, sorted(certain, key=lambda each: -worths[each]))
-    ranks = _with_repetition(events, worths)
-    ranked = [(max(map(ranks.__getitem__, each)), _led(each, worths, search)) for each in events]
+    lowered = _less_for_each_kind(events, worths) | _less_for_each_measure(events, worths)
+    ranked = [(max(lowered[each] for each in e), _led(e, worths, search)) for e in events]
     ranked.sort(key=lambda each: -each[0])
+    first = max(lowered.values(), default=0)
+    of_weight = max((lowered[each] for each in certain if not each.measure), default=first)
     # At a low λ, a large finding in a column must not push the weight's small ones off the list.
-    part, first = min(lam / ONLY_THE_FIRST, 1), ranked[0][0]
-    own = max((ranks[each] for each in certain if not each.measure), default=first)
-    price = part**_PRICE_POWER * min(own * (1 - part) + first * part, first)
-    return [event for worth, event in ranked if worth >= price]
+    parts = (min(lam / ONLY_THE_FIRST, 1) for lam in lambdas)
+    prices = (p**_PRICE_POWER * min(of_weight * (1 - p) + first * p, first) for p in parts)
+    return [[event for worth, event in ranked if worth >= price] for price in prices]
 
 
-def _by_event(search: Search, claims: list[Claim]) -> list[list[Claim]]:
+def _by_event(search: Search, claims: list[Claim]) -> list[Event]:
     """One event is one finding, though it may show in the weight and in several columns."""
     events = [[each] for each in claims if not each.measure]
     for claim in (each for each in claims if each.measure):
         # A measure that was asked for by name keeps findings of its own.
-        fellows = ("", *search.scanned) if claim.measure in search.scanned else (claim.measure,)
+        fellows = (None, *search.scanned) if claim.measure in search.scanned else (claim.measure,)
         for event in (each for each in events if each[0].measure in fellows):
             if any(_is_one_event(search.grid, claim, each) for each in event):
                 event.append(claim)
@@ -77,26 +82,36 @@ def _is_one_event(grid: Grid, claim: Claim, other: Claim) -> bool:
     return not nodes or grid.by_node[:, grid.places(nodes)].sum() > _HUBS * grid.total.sum()
 
 
-def _with_repetition(events: list[list[Claim]], worths: dict[Claim, float]) -> dict[Claim, float]:
-    """The worths, less for each further finding of a kind, or of measures that move together."""
-    kinds, measures, ranks = Counter[str](), Counter[str](), {}
+def _less_for_each_kind(events: list[Event], worths: dict[Claim, float]) -> dict[Claim, float]:
+    """The worths of the weight's claims, each lowered by how many of its kind come before it."""
+    told, lowered = Counter[str](), {}
     for claim in (event[0] for event in events if not event[0].measure):
-        kinds[claim.kind] += 1
-        ranks[claim] = worths[claim] / kinds[claim.kind] ** _REPETITION_POWER
-    measured = filter(None, ([each for each in event if each.measure] for event in events))
-    # A column with a storm every month must leave room for the one fault of a quiet column.
-    for event in sorted(measured, key=lambda event: -worths[event[0]]):
-        measures.update({each.measure for each in event})
-        ranks |= {each: worths[each] / max(measures[e.measure] for e in event) for each in event}
-    return ranks
+        told[claim.kind] += 1
+        lowered[claim] = worths[claim] / told[claim.kind] ** _REPETITION_POWER
+    return lowered
 
 
-def _led(event: list[Claim], worths: dict[Claim, float], search: Search) -> list[Claim]:
+def _less_for_each_measure(events: list[Event], worths: dict[Claim, float]) -> dict[Claim, float]:
+    """The worths of the other claims. The n-th event that shows in a measure is worth an n-th.
+
+    So a column with a storm every month leaves room for the one fault of a quiet column.
+    """
+    told, lowered = Counter[Measure | None](), dict[Claim, float]()
+    in_columns = [[each for each in event if each.measure] for event in events]
+    for claims in sorted(filter(None, in_columns), key=lambda claims: -worths[claims[0]]):
+        measures = {each.measure for each in claims}
+        told.update(measures)
+        times = max(told[measure] for measure in measures)
+        lowered |= {each: worths[each] / times for each in claims}
+    return lowered
+
+
+def _led(event: Event, worths: dict[Claim, float], search: Search) -> Event:
     """The weight's claim first. Then the earliest of the columns that show it about as well."""
     best = max((worths[each] for each in event if each.measure), default=0)
     faint = [each for each in event if each.measure and worths[each] < _ABOUT_EQUAL * best]
-    order = {"": -1} | {measure: place for place, measure in enumerate(search.scanned)}
-    return sorted(event, key=lambda each: (each in faint, order.get(each.measure, 0)))
+    order = {measure: place for place, measure in enumerate((None, *search.scanned))}
+    return sorted(event, key=lambda each: (each in faint, order.get(each.measure, 1)))
 
 
 def _worth(claim: Claim, typical: float) -> float:

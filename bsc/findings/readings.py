@@ -27,44 +27,29 @@ class GridRows:
         self.pairs = keys.get_indexer(pair_keys(rows.placed.ends, names, directed))
         """Like `positions`, it is −1 for a line in a window that the grid leaves out."""
         self.inside = np.flatnonzero((self.positions >= 0) & (self.pairs >= 0))
-        self._by_pair = _Lookup(self.inside, self.pairs, len(grid.ends))
-        self._by_position = _Lookup(self.inside, self.positions, len(grid))
-        self._cells, self._filled = pd.factorize(self.pairs * len(grid) + self.positions)
+        # A cell is a pair at a position. Through the cells, lines are found with no pass over all.
+        cells, keys = pd.factorize((self.pairs * len(grid) + self.positions)[self.inside])
+        pairs, positions = np.divmod(keys, len(grid))
+        numbered = np.arange(1, len(keys) + 1), (positions, pairs)
+        self._cells = sparse.csc_array(numbered, grid.by_pair.shape)
+        members = np.ones(len(cells)), (cells + 1, self.inside)
+        self._lines_of_cells = sparse.csr_array(members, (len(keys) + 1, len(self.pairs)))
 
     def table(self, lines: np.ndarray, amounts: np.ndarray) -> sparse.csc_array:
         """Their sums by position and pair, like the grid's `by_pair`."""
-        sums = np.bincount(self._cells[lines], amounts)
-        pairs, positions = np.divmod(self._filled[cells := np.flatnonzero(sums)], len(self.grid))
-        return sparse.csc_array((sums[cells], (positions, pairs)), self.grid.by_pair.shape)
+        sums = self._lines_of_cells @ np.bincount(lines, amounts, len(self.pairs))
+        table = self._cells.astype(float)
+        table.data = sums[self._cells.data]
+        table.eliminate_zeros()
+        return table
 
     def lines(self, where: Where, positions: Sequence[int]) -> np.ndarray:
         """The lines on these pairs at these positions. A row counts once in a window."""
-        pairs, windows = self.grid.pairs_in(where), np.asarray(positions, int)
-        if self._by_pair.sizes[pairs].sum() < self._by_position.sizes[windows].sum():
-            found = self._by_position.among(self._by_pair.lines(pairs), windows)
-        else:
-            found = self._by_pair.among(self._by_position.lines(windows), pairs)
+        cells = self._cells[:, self.grid.pairs_in(where)] if where.nodes else self._cells
+        found = self._lines_of_cells[cells[np.asarray(positions, int)].data].indices
         if self.rows.repeats:
             return found[~self.rows.placed.table.iloc[found].duplicated(["row", "window"])]
         return found
-
-
-class _Lookup:
-    """Finds the lines that have some keys, with no pass over all the lines."""
-
-    def __init__(self, lines: np.ndarray, keys: np.ndarray, count: int) -> None:
-        self._keys, self._lines = keys, lines[np.argsort(keys[lines])]
-        self.sizes = np.bincount(keys[lines], minlength=count)
-        self._starts = self.sizes.cumsum() - self.sizes
-
-    def lines(self, keys: np.ndarray) -> np.ndarray:
-        sizes = self.sizes[keys]
-        offsets = np.repeat(self._starts[keys] - (sizes.cumsum() - sizes), sizes)
-        return self._lines[offsets + np.arange(len(offsets))]
-
-    def among(self, lines: np.ndarray, keys: np.ndarray) -> np.ndarray:
-        """Those of these lines that have one of the keys."""
-        return lines[(np.bincount(keys, minlength=len(self.sizes)) > 0)[self._keys[lines]]]
 
 
 class Readings:
@@ -76,9 +61,10 @@ class Readings:
         self.column = placed.rows.columns[measure.column]
         self.values = _of_each_value(measure, self.column, placed.rows)[self.column.codes]
 
-    def known(self, lines: np.ndarray) -> np.ndarray:
-        """Those of these lines that have a value."""
-        return lines if self.measure.is_share else lines[np.isfinite(self.values[lines])]
+    @property
+    def lines(self) -> np.ndarray:
+        """Those on the grid that have a value."""
+        return self.placed.inside[np.isfinite(self.values[self.placed.inside])]
 
     def figure(self, where: Where, positions: Sequence[int]) -> tuple[float, int]:
         """The measure for one of these windows, and the number of rows behind it."""
@@ -92,23 +78,17 @@ class Readings:
 
     def series(self, where: Where) -> np.ndarray:
         """The measure on these pairs, at each position."""
-        lines = self.known(self.placed.lines(where, range(len(self.placed.grid))))
-        return self.by_group(self.placed.positions[lines], lines, len(self.placed.grid), 1)
-
-    def by_node(self, positions: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
-        """Each node's figure for one of these windows, and how many rows share in it."""
-        lines, grid = self.known(self.placed.lines(WHOLE, positions)), self.placed.grid
-        nodes, count = grid.ends[self.placed.pairs[lines]].ravel(), len(grid.names)
-        rows = np.ones(count) if self.measure.statistic == SUM else np.bincount(nodes, None, count)
-        return self.by_group(nodes, lines.repeat(2), count, len(positions)), rows
+        lines = self.placed.lines(where, range(len(self.placed.grid)))
+        return self.by_group(self.placed.positions[lines], lines, len(self.placed.grid), 1)[0]
 
     def by_group(
         self, groups: np.ndarray, lines: np.ndarray, count: int, windows: int
-    ) -> np.ndarray:
-        """The figure of each of `count` groups, given each line's group."""
-        figures = self.measure.of(pd.Series(self.values[lines]).groupby(groups), windows)
-        absent = 0 if self.measure.statistic == SUM else np.nan
-        return figures.reindex(range(count), fill_value=absent).to_numpy(float)
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Given each line's group: each group's figure, and how many rows share in that."""
+        values, is_sum = pd.Series(self.values[lines]), self.measure.statistic == SUM
+        figures = self.measure.of(values.groupby(groups), windows)
+        figures = figures.reindex(range(count), fill_value=0 if is_sum else np.nan).to_numpy(float)
+        return figures, np.ones(count) if is_sum else np.bincount(groups, values.notna(), count)
 
 
 def _of_each_value(measure: Measure, column: Column, rows: RowTable) -> np.ndarray:

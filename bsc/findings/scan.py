@@ -30,9 +30,7 @@ _FEWEST_ROWS = 5
 _BY_NAME = "To watch one of them in all rows, name it with {measure}."
 
 
-def with_columns(
-    found: Search, origin: Origin | None, wanted: Sequence[str], rhythm: str | int
-) -> Search:
+def with_columns(found: Search, origin: Origin | None, wanted: Sequence[str]) -> Search:
     """The search for what the checked option `measure` asks, given that for the weight."""
     named = [each for each in wanted if each not in (AUTO, WEIGHT)]
     if named and not (origin and origin.columns):
@@ -63,12 +61,12 @@ def with_columns(
     claims = list(found.claims) if has_weight else []
     price = math.log(len(tried) + has_weight)
     for readings in tried if len(found.grid) >= FEWEST_WINDOWS else ():
-        claims += measured(readings, rhythm, price)
+        claims += measured(readings, price)
     note = f"To save time and memory, the scan left out {' and '.join(left_out)}."
     return found._replace(
         claims=claims,
         values=_leading_values(placed, claims),
-        scanned=tuple(map(str, scanned[:most])),
+        scanned=tuple(scanned[:most]),
         examples={name: each.examples for name, each in rows.columns.items()},
         shown=None if has_weight else asked[0],
         unscanned=Message(note, _BY_NAME) if scans and left_out else None,
@@ -130,11 +128,8 @@ def _leading_values(placed: GridRows, claims: list[Claim]) -> dict[Claim, Leadin
     changes = [each for each in claims if each.kind in OF_A_LEVEL]
     for claim in sorted(changes, key=lambda each: -each.saving)[:_MOST_EXPLAINED]:
         columns = within_pairs if claim.nodes else telling
-        if (
-            columns
-            and (value := _value_behind(claim, placed, columns))
-            and value.rose == claim.rose
-        ):
+        value = _value_behind(claim, placed, columns) if columns else None
+        if value and value.rose == claim.rose:
             found[claim] = value
     return found
 
@@ -145,7 +140,7 @@ def _value_behind(claim: Claim, placed: GridRows, columns: list[Column]) -> Lead
     if not isinstance(claim, Measured):
         return leading_value(of_sum, placed.rows.weights, columns, sides)
     columns = [each for each in columns if each is not claim.readings.column]
-    if claim.readings.measure.statistic != SUM:
+    if claim.measure.statistic != SUM:
         return leading_value(of_mean, claim.readings.values, columns, sides)
     amounts = np.nan_to_num(claim.readings.values)
     # A share of a change means little where amounts cancel each other.

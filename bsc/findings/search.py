@@ -9,6 +9,7 @@ from bsc.findings import groups, links, partners, passing, replaced, shift, sile
 from bsc.findings.claim import Claim, paying
 from bsc.findings.grid import Grid
 from bsc.findings.levels import SHORTEST, levels_of
+from bsc.findings.measures import Measure
 from bsc.findings.readings import Readings
 from bsc.findings.series import SeriesTable
 from bsc.findings.ties import Ties
@@ -25,7 +26,7 @@ class Search(NamedTuple):
     claims: list[Claim]
     values: Mapping[Claim, LeadingValue] = {}
     """For some claims, the value of another column that accounts for them."""
-    scanned: tuple[str, ...] = ()
+    scanned: tuple[Measure, ...] = ()
     """The measures that the scan of the other columns chose."""
     examples: Mapping[str, list[str]] = {}
     """The commonest values of each column that was read."""

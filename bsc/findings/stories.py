@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -23,7 +23,7 @@ from bsc.summary.naming import Naming
 from bsc.times.calendar import Calendar
 from bsc.times.values import Time
 from bsc.wording import counted, first_few, joined
-from bsc.words.amounts import weight_words
+from bsc.words.amounts import weight_words, with_sign_caveat
 from bsc.words.times import Dates
 
 _COLUMNS_NAMED = 3
@@ -36,13 +36,17 @@ class Story:
     findings: list[Finding]
     """The most important first. Those that are expected or dismissed come last."""
     grid: Grid = field(repr=False)
-    quantity: str = field(repr=False)
-    """What the sentences call the weight."""
+    weight_name: str = field(repr=False)
     naming: Naming = field(repr=False)
     measured: Readings | None = field(default=None, repr=False)
     """The first measure, if the story is about measures in place of the weight."""
     unscanned: Message | None = field(default=None, repr=False)
     """What the scan of the other columns left out, if anything."""
+
+    @property
+    def quantity(self) -> str:
+        """What the sentences call the weight."""
+        return with_sign_caveat(self.weight_name, self.grid.stream.signed)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -68,13 +72,14 @@ class Story:
         better = stream.suggested_window
         return f"{cause} Try {f'the window {better}' if better else way}."
 
-    def judged(self, verdict: Callable[[Finding], Finding]) -> Story:
-        """The same story with a status and a note on its findings, and so in a new order."""
-        findings = sorted(map(verdict, self.findings), key=lambda f: (f.dismissed, f.expected))
-        return replace(self, findings=[replace(f, rank=n) for n, f in enumerate(findings, 1)])
-
     def __repr__(self) -> str:
         return f"<Story: {counted(len(self.findings), 'finding')}>"
+
+
+def in_order(findings: Iterable[Finding]) -> list[Finding]:
+    """Ranked anew, with those that are expected or dismissed last."""
+    ordered = sorted(findings, key=lambda each: (each.dismissed, each.expected))
+    return [replace(each, rank=rank) for rank, each in enumerate(ordered, 1)]
 
 
 def story_of(
@@ -86,10 +91,11 @@ def story_of(
 ) -> Story:
     """The story at one λ and δ, which is quick to make. `label` is as in `Dates`."""
     grid, stream = found.grid, found.grid.stream
-    quantity = weight_words(grid.is_weighted, scoring.unit or stream.unit, stream.signed)
+    weight_name = weight_words(grid.is_weighted, scoring.unit or stream.unit, signed=False)
+    quantity = with_sign_caveat(weight_name, stream.signed)
     voice = Narrator(quantity, naming or Naming(), grid=grid, dates=Dates(stream, label))
-    findings = []
-    for rank, (claim, *others) in enumerate(kept(found, scoring.lam, scoring.delta), 1):
+    findings, [events] = [], kept(found, [scoring.lam], scoring.delta)
+    for rank, (claim, *others) in enumerate(events, 1):
         (start, last), expected = claim.span(grid), _expected_label(claim, grid, calendar)
         finding = Finding(
             rank=rank,
@@ -97,7 +103,7 @@ def story_of(
             start=start,
             end=None if claim.lasts(grid) else last,
             last=last,
-            measure=claim.measure,
+            measure=str(claim.measure or ""),
             nodes=list(claim.nodes),
             usual=claim.usual,
             observed=claim.observed,
@@ -110,8 +116,7 @@ def story_of(
             claim=claim,
         )
         findings.append(finding)
-    told = Story(findings, grid, quantity, voice.names, found.shown, found.unscanned)
-    return told.judged(lambda each: each)
+    return Story(in_order(findings), grid, weight_name, voice.names, found.shown, found.unscanned)
 
 
 def _sentence(found: Search, claim: Claim, others: list[Claim], voice: Narrator) -> str:
@@ -128,7 +133,7 @@ def _sentence(found: Search, claim: Claim, others: list[Claim], voice: Narrator)
         parts.append(f"{when}, {measured[0].clause(voice)}.")
     subjects: dict[str, str] = {}
     for each in measured:
-        subjects.setdefault(each.readings.measure.column, each.readings.measure.subject)
+        subjects.setdefault(each.measure.column, each.measure.subject)
     if more := list(subjects.values())[1:]:
         listed = (
             joined(more) if len(more) <= _COLUMNS_NAMED else first_few(more, _COLUMNS_NAMED - 1)

@@ -74,9 +74,9 @@ class Ties:
         pairs = np.flatnonzero(before + after > 0)
         return pairs, before[pairs], after[pairs]
 
-    def graph(self, pairs: np.ndarray, date: int) -> Snapshot:
-        grid, at, (ones, others) = self.grid, date * self.step, self.ends[pairs].T
-        return make_snapshot(grid.time(at), grid.indices[at], grid.names, ones, others, False)
+    def graph(self, pairs: np.ndarray, time: int) -> Snapshot:
+        ones, others = self.ends[pairs].T
+        return make_snapshot(time, time, self.grid.names, ones, others, False)
 
     def by_node(self, pairs: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
         """A value for each of these pairs, by default 1, added up at both its nodes."""

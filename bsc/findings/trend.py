@@ -32,11 +32,6 @@ class Trend(Claim):
     """`before` is the start of the slope, and `observed` the mean along all of it."""
 
     kind = "trend"
-    ending: range
-
-    @property
-    def reached(self) -> range:
-        return self.ending
 
     def account(self, voice: Narrator) -> str:
         reached = mean_of(voice.grid.series(self.where), self.reached)

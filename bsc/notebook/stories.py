@@ -17,14 +17,13 @@ from bsc.errors import InputError, explains_unknown_keywords
 from bsc.explanation.placed_rows import PlacedRows
 from bsc.export.report import Report
 from bsc.figures.axis.time_axis import TimeAxis
-from bsc.figures.charts.finding_series import series_figure
+from bsc.figures.charts.finding_series import series_figure, series_words
 from bsc.figures.charts.story import NARROW, story_figure, top_labels_height
-from bsc.figures.close_up import series_words
 from bsc.figures.drawing.labels import literal, window_words
 from bsc.figures.presentation import Presentation
 from bsc.findings import finding, stories
+from bsc.findings.breakdown import on_its_pairs, periods_of
 from bsc.findings.measures import checked_measures
-from bsc.findings.rows_behind import on_its_pairs, periods_of
 from bsc.findings.scan import with_columns
 from bsc.findings.search import search
 from bsc.notebook.display import MOST_ROWS, FitProgress, plotly_figure, rest_words, table_html
@@ -41,30 +40,19 @@ _PLOT_HEIGHT, _AXIS_LETTERS = 340, 40
 _SENTENCES_PRINTED = 5
 
 
-@dataclass(frozen=True, eq=False)
-class _Context:
-    """What a story and its findings need for their plots, rows and report."""
-
-    story: stories.Story
-    time: TimeAxis
-    fitting: FitSettings
-    scoring: ScoreSettings
-
-
 @dataclass(frozen=True, kw_only=True)
 class Finding(finding.Finding):
     """One thing that happened in a stream. `sentence` says what; docs/story.md has the rest."""
 
-    _context: _Context = field(repr=False, compare=False)
+    _story: stories.Story = field(repr=False, compare=False)
+    _time: TimeAxis = field(repr=False, compare=False)
 
     def plot(self) -> go.Figure:
         """The weight or measure that it concerns, over time, with its levels before and during."""
-        told = self._context.story
-        drawn = series_figure(self, told.grid, self._context.time, told.naming)
-        words = series_words(self, told.grid, told.quantity)
-        drawn["layout"]["yaxis"]["title"]["text"] = "<br>".join(
-            map(literal, wrap(words, _AXIS_LETTERS))
-        )
+        grid = self._story.grid
+        drawn = series_figure(self, grid, self._time, self._story.naming)
+        lines = wrap(series_words(self, grid, self._story.quantity), _AXIS_LETTERS)
+        drawn["layout"]["yaxis"]["title"]["text"] = "<br>".join(map(literal, lines))
         return plotly_figure(drawn, self.sentence, _PLOT_HEIGHT)
 
     def rows(self) -> pd.DataFrame:
@@ -73,8 +61,7 @@ class Finding(finding.Finding):
         What stopped altogether has no such rows, and gives those from before. The index is each
         row's place in the data, counted from 0. Raises `InputError` if the rows cannot be had.
         """
-        grid = self._context.story.grid
-        origin = grid.stream.origin
+        grid, origin = self._story.grid, self._story.grid.stream.origin
         if not (origin and origin.columns):
             raise NoRows("This stream has no rows to show. A matrix or a pickled stream has none.")
         placed = PlacedRows.of(origin.events, grid.stream, origin.start, origin.end)
@@ -90,12 +77,14 @@ class Story(stories.Story):
     """What happened in a stream: a short list of findings. `bsc.story` makes it."""
 
     findings: list[Finding]  # type: ignore[assignment]
-    _context: _Context
+    _time: TimeAxis
+    _fitting: FitSettings
+    _scoring: ScoreSettings
 
     def plot(self) -> go.Figure:
         """The weight or the first named measure over time, with the top findings labelled."""
-        quantity = self.measured or self.quantity
-        drawn = story_figure(self.findings, None, self._context.time, quantity, NARROW)
+        quantity = self.measured or self.weight_name
+        drawn = story_figure(self.findings, None, self._time, quantity, NARROW)
         return plotly_figure(drawn, "", _PLOT_HEIGHT + top_labels_height(drawn))
 
     def report(self, path: str | PathLike[str], *, title: str = "") -> None:
@@ -103,15 +92,15 @@ class Story(stories.Story):
 
         Its appendix needs a fit of the stream, so this takes as long as `fit`.
         """
-        context, stream, path = self._context, self.grid.stream, Path(path).expanduser()
+        stream, path = self.grid.stream, Path(path).expanduser()
         if path.suffix.lower() not in (".html", ".htm"):
             raise InputError(f"The report is an HTML page, so '{path}' must end in .html.")
         if not path.parent.is_dir():
             raise InputError(f"Cannot write '{path}': its folder does not exist.")
-        fitted = fit_onward(stream, context.fitting, progress=FitProgress())
-        shown = Presentation.of(Result(fitted, context.scoring))
+        fitted = fit_onward(stream, self._fitting, progress=FitProgress())
+        shown = Presentation.of(Result(fitted, self._scoring))
         name, places = title or "What happened", coordinates_in(stream.origin)
-        page = Report(name, context.story, shown, stream.window_option, coordinates=places).html()
+        page = Report(name, self, shown, stream.window_option, coordinates=places).html()
         try:
             replace_file(path, page.encode(errors="replace"))
         except OSError as error:
@@ -179,10 +168,9 @@ def story(
     periods = expected_periods(expected, stream.date_clues)
     settings = fit_settings(rhythm=rhythm, holidays=holidays, expected=periods)
     calendar = settings.calendar_for(stream.window)
-    found = with_columns(search(stream, settings.rhythm), stream.origin, wanted, settings.rhythm)
+    found = with_columns(search(stream, settings.rhythm), stream.origin, wanted)
     time = TimeAxis(stream)
     told = stories.story_of(found, scoring, calendar, label=time.name)
-    context = _Context(told, time, settings, scoring)
-    findings = [Finding(**vars(each), _context=context) for each in told.findings]
+    findings = [Finding(**vars(each), _story=told, _time=time) for each in told.findings]
     parts: dict[str, Any] = vars(told) | {"findings": findings}
-    return Story(**parts, _context=context)
+    return Story(**parts, _time=time, _fitting=settings, _scoring=scoring)

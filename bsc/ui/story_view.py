@@ -33,7 +33,6 @@ _SEARCHING = "Looking for what happened…"
 @dataclass(frozen=True, eq=False)
 class _TimedSearch:
     found: Search
-    rhythm: str | int
     rests_until: float
 
 
@@ -58,10 +57,6 @@ class StoryView:
         findings = self.story.findings
         chosen = (each for each in findings if _link_name(each) == self.session.finding)
         return next(chosen, findings[0] if findings else None)
-
-    @property
-    def naming(self) -> Naming:
-        return Naming(self.session.work.nodes.names)
 
     @property
     def coordinates(self) -> Coordinates:
@@ -138,14 +133,14 @@ def _search(session: Session, waiting: Progress) -> Search:
     def work(_: Progress) -> _TimedSearch:
         began = monotonic()
         found, ended = search(stream, rhythm), monotonic()
-        return _TimedSearch(found, rhythm, ended + REST_PER_SEARCH * (ended - began))
+        return _TimedSearch(found, ended + REST_PER_SEARCH * (ended - began))
 
     earlier = session.recall("search")
-    is_outdated = earlier and earlier.rhythm == rhythm and not session.remembers("search", key)
-    if is_outdated and has_grown(earlier.found.grid.stream, stream):
+    grid = earlier.found.grid if earlier and not session.remembers("search", key) else None
+    if grid and grid.rhythm == rhythm and has_grown(grid.stream, stream):
         if monotonic() < earlier.rests_until:
             return earlier.found
-        MEMORY.forget(("search", earlier.found.grid.stream.digest, rhythm))
+        MEMORY.forget(("search", grid.stream.digest, rhythm))
     return session.remember("search", key, lambda: MEMORY.get(key, work, waiting)).found
 
 
@@ -154,18 +149,17 @@ def _search_columns(session: Session, found: Search, waiting: Progress | None) -
 
     Without `waiting`, it is only begun, and the result is `None` until it has ended.
     """
-    loaded, wanted, rhythm = session.loaded, session.method.measures, session.method.for_fit.rhythm
-    origin = loaded.origin
+    loaded, origin, wanted = session.loaded, session.loaded.origin, session.method.measures
     if wanted == (WEIGHT,) or (wanted == (AUTO,) and not (origin and origin.other_columns)):
         return found
     # Other rows can make the same stream, so the source and the filters count too.
     rows = loaded.source.digest, repr(sorted(loaded.options.items()))
-    key = "columns", *rows, loaded.stream.digest, rhythm, wanted
+    key = "columns", *rows, loaded.stream.digest, found.grid.rhythm, wanted
 
     def work(_: Progress) -> Search:
         try:
             with memory_errors_explained():
-                return with_columns(found, origin, wanted, rhythm)
+                return with_columns(found, origin, wanted)
         except InputError as error:
             return found._replace(unscanned=error.message.after("Only the weight is shown."))
 

@@ -6,12 +6,11 @@ import bsc
 from bsc.demos.streams import DEMOS
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.slides import slide
-from bsc.summary.naming import Naming
 from tests.bikes import bike_rides
 
 
 def slides_of(story, coordinates, events=()):
-    parts = story.grid, TimeAxis(story.grid.stream), Naming({}), "activity", coordinates, events
+    parts = story, TimeAxis(story.grid.stream), coordinates, events
     return [slide(each, *parts) for each in story.findings]
 
 

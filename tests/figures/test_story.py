@@ -11,8 +11,8 @@ from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.charts.finding_series import series_figure
 from bsc.figures.charts.story import story_figure, stretch_of, top_labels_height
 from bsc.figures.maps.changed_links import links_figure
-from bsc.figures.networks.finding_networks import contacts_figure, partners_figure
-from bsc.figures.panels.findings import nodes_table, roles_table
+from bsc.figures.networks.finding_networks import nodes_picture
+from bsc.figures.panels.findings import nodes_table
 from bsc.findings.grid import Grid
 from bsc.findings.partners import Partners
 from bsc.findings.trend import Trend
@@ -59,6 +59,13 @@ def test_an_unfinished_window_is_not_drawn_as_a_fall():
     *whole, last = story_figure([], None, time, "rides")["data"][0]["y"]
     assert last is None
     assert whole == [each.whole.total for each in time.stream.snapshots[:-1]]
+
+
+def test_the_axis_says_that_signs_are_ignored_however_long_the_unit_is():
+    rides = bike_rides().assign(fare=np.resize([3, -1], 12_000))
+    signed = bsc.read_stream(rides, weight="fare", window="1d")
+    title = bsc.story(signed, measure="weight", unit="x" * 40).plot().layout.yaxis.title.text
+    assert title == f"X{'x' * 22}…<br> (ignoring signs)"
 
 
 def test_findings_that_start_together_each_get_a_mark(story):
@@ -111,20 +118,22 @@ def test_contacts_and_partners_are_named_as_text(story):
     figures = {"usual": 1, "observed": 1, "evidence": 9, "cost": 1, "during": [1], "before": [0]}
     where = claim.where._replace(nodes=(claim.old,))
     partners = Partners(where=where, gained=claim.shared, lost=(), **figures)
-    for drawn in contacts_figure(claim, naming), partners_figure(partners, naming):
+    for drawn in nodes_picture(claim, naming), nodes_picture(partners, naming):
         assert json.dumps(drawn).count("&lt;a href=x&gt;") == 2
         assert claim.shared[1] in json.dumps(drawn)
 
 
 def test_every_node_is_named_in_its_role(story):
-    halves = roles_table(first(story, "groups"), Naming())
+    halves = nodes_table(first(story, "groups"), story.grid, Naming(), "payments").rows
     assert halves[["Role", "Nodes"]].to_numpy().tolist() == [["One group", 12], ["The other", 12]]
     named = ", ".join(halves["Names"]).split(", ")
     assert sorted(named) == [f"Traders {number:02}" for number in range(1, 25)]
     replaced = first(story, "replaced")
-    [contacts] = roles_table(replaced, Naming({replaced.claim.shared[0]: "Ann"}))["Names"]
+    naming = Naming({replaced.claim.shared[0]: "Ann"})
+    [contacts] = nodes_table(replaced, story.grid, naming, "payments").rows["Names"]
     assert contacts.split(", ") == ["Ann", *replaced.claim.shared[1:]]
-    assert roles_table(first(story, "shift"), Naming()).empty
+    shift = nodes_table(first(story, "shift"), story.grid, Naming(), "payments")
+    assert shift is None or "Role" not in shift.rows
 
 
 def test_the_nodes_of_a_trend_are_all_listed_at_its_two_ends():
@@ -133,6 +142,6 @@ def test_the_nodes_of_a_trend_are_all_listed_at_its_two_ends():
     figures = {"usual": 10, "observed": 11.1, "evidence": 9, "cost": 1}
     claim = Trend(before=range(2), during=range(2, 12), ending=range(11, 12), **figures)
     finding = Mock(kind="trend", claim=claim, nodes=list(grid.names))
-    table = nodes_table(finding, grid, Naming()).set_index("Node")
+    table = nodes_table(finding, grid, Naming(), "links").rows.set_index("Node")
     assert len(table) == 13
     assert table.iloc[0].to_dict() == {"At first": "10", "At the end": "12"}

@@ -234,8 +234,8 @@ def test_the_scan_leaves_out_ids_times_clocks_and_what_the_pair_decides():
         "linie": np.array(list("ABCDEF"))[(pairs + clock % 2) % 6],
     }
     read = stream(rows.assign(**left_out))
-    found = scan.with_columns(search(read, "auto"), read.origin, ["auto"], "auto")
-    assert found.scanned == ("mean:latency", "share:status=500")
+    found = scan.with_columns(search(read, "auto"), read.origin, ["auto"])
+    assert list(map(str, found.scanned)) == ["mean:latency", "share:status=500"]
 
 
 def test_a_bounded_scan_says_what_it_left_out(monkeypatch):

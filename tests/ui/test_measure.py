@@ -4,6 +4,7 @@ import json
 import re
 import shlex
 from threading import Event
+from unittest.mock import Mock
 
 from bsc.analysis.writing import analysis_json
 from bsc.cli import main
@@ -11,7 +12,7 @@ from bsc.findings.scan import with_columns
 from bsc.ui.frame.downloads import reproducing_command
 from bsc.ui.frame.shell import PAGES
 from bsc.ui.state.saving import analysis_of
-from bsc.ui.views import story
+from bsc.ui.views import lambda_range, story
 from tests.findings.test_measures import NODE, log, slowed, struck
 from tests.ui.test_story import STORY, listed
 
@@ -45,6 +46,14 @@ def test_the_weight_shows_while_the_scan_runs(start, monkeypatch):
 def test_balance_counts_the_findings_on_other_columns_too(start):
     app = start(PAGES["Balance"], csv(1), **OPTIONS)
     assert re.search(r"Findings\s+1\s+in the story", app.text())
+
+
+def test_the_range_of_lambda_covers_the_findings_that_balance_counts(start, monkeypatch):
+    ranged = Mock(wraps=lambda_range.range_that_matters)
+    monkeypatch.setattr(lambda_range, "range_that_matters", ranged)
+    start(PAGES["Balance"], csv(1), **OPTIONS)
+    [(_, _, findings)] = [each.args for each in ranged.call_args_list]
+    assert set(findings) == {1}
 
 
 def test_a_measure_is_in_the_link_the_analysis_and_the_command(

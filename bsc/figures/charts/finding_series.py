@@ -18,13 +18,27 @@ from bsc.findings.measured import Measured
 from bsc.findings.replaced import Replaced
 from bsc.summary.naming import Naming
 from bsc.usual.where import Where
-from bsc.wording import amount, node_words, shortened
+from bsc.wording import amount, capitalised, node_words, shortened
+from bsc.words.times import window_name
 
 # A brief event is drawn with at least this many windows on each side.
 _AROUND = 21
 _BRIEF = "passing", "silence"
 _MOST_MARKERS = 60
 _LONGEST_NAME = 24
+_SUBJECTS = {
+    "links": "on the new links",
+    "groups": "between the nodes that regrouped",
+    "replaced": "at the two nodes",
+}
+
+
+def series_words(finding: Finding, grid: Grid, quantity: str) -> str:
+    """What its series shows, as in "Flights at these nodes, per day"."""
+    own = "at this node" if len(finding.nodes) == 1 else "at these nodes"
+    subject = _SUBJECTS.get(finding.kind, own if finding.nodes else "in the whole graph")
+    what = measure.words if (measure := finding.claim.measure) else quantity
+    return f"{capitalised(what)} {subject}, per {window_name(grid.window)}"
 
 
 def series_figure(finding: Finding, grid: Grid, time: TimeAxis, naming: Naming) -> Figure:
@@ -50,7 +64,7 @@ def series_figure(finding: Finding, grid: Grid, time: TimeAxis, naming: Naming) 
         look: Piece = {"mode": "lines+markers", "marker": {"size": 4}} if dotted else {}
         look |= {"name": literal(name), "showlegend": len(lines) > 1}
         traces.append(line(points, colour, 1.4, tips=broken(tips)) | look)
-    is_share = isinstance(claim, Measured) and claim.readings.measure.is_share
+    is_share = claim.measure and claim.measure.is_share
     return time.figure(
         [*traces, *_levels(finding, grid, time, lines[0][1], [x[0], x[-1]])],
         [shading([stretch_of(finding, time)], palette.faded(colour_of(finding), 0.1))],
@@ -66,15 +80,14 @@ def _lines(finding: Finding, grid: Grid, naming: Naming) -> list[tuple[str, np.n
     """A name and a weight for each position."""
     claim = finding.claim
     if isinstance(claim, Measured):
-        return [(claim.measure, claim.readings.series(claim.where))]
+        return [(finding.measure, claim.readings.series(claim.where))]
     if isinstance(claim, Replaced):
         return [
             (node_words(shortened(naming.node(n), _LONGEST_NAME), True), grid.series(Where((n,))))
             for n in (claim.old, claim.new)
         ]
     if isinstance(claim, Links):
-        each_pair = [grid.series(Where((one,), (other,))) for one, other in claim.pairs]
-        return [("Weight", np.sum(each_pair, axis=0))]
+        return [("Weight", grid.weight_of(claim.on_the_grid))]
     return [("Weight", grid.series(claim.where))]
 
 
@@ -88,7 +101,7 @@ def _levels(
         return line(zip(x, finite(y), strict=True), colour, 2.5, dash, name=name)
 
     if finding.kind == "trend":
-        reached = claim.ending if isinstance(claim, Measured) else mean_of(series, claim.reached)
+        reached = claim.final if isinstance(claim, Measured) else mean_of(series, claim.reached)
         name = f"From {claim.written(claim.usual)} to {claim.written(reached)}"
         return [level(name, during, [claim.usual, reached], colour)]
     if finding.kind not in _BRIEF and len(claim.before):

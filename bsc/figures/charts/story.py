@@ -42,7 +42,7 @@ def story_figure(
     quantity: str | Readings,
     across: int = _CHARACTERS_ACROSS,
 ) -> Figure:
-    """`quantity` is the weight's name, or a measure to draw in its place.
+    """`quantity` is a story's `weight_name`, or a measure to draw in its place.
 
     `across` is the plot's width, in characters of a label. A click on a label or
     its mark reports the finding's rank.
@@ -53,8 +53,9 @@ def story_figure(
     shown = [each for each in findings if each.rank <= _LABELLED or each is selected]
     marks = _marks(sorted(shown, key=lambda each: each is not selected), heights, time)
     labels, leaders = _labels(shown, selected, time, across)
-    name, signs, _ = name.partition(SIGN_CAVEAT)
-    title = literal(capitalised(name), _LONGEST_QUANTITY) + (signs and f"<br>{signs}")
+    title = literal(capitalised(name), _LONGEST_QUANTITY)
+    if isinstance(quantity, str) and time.stream.signed:
+        title += f"<br>{SIGN_CAVEAT}"
     yaxis = axis(f"{title}{scale.caveat}", automargin=False) | scale.settings(0.1)
     # A zoom would move the weight from under its labels.
     xaxis = {"fixedrange": True, "nticks": ONE_LINE_DATES["nticks"] * across // _CHARACTERS_ACROSS}

@@ -5,18 +5,16 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-import pandas as pd
 
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal
 from bsc.figures.drawing.plot import Figure, Piece, Points, apart, dots, line, plane, scatter
 from bsc.figures.panels.findings import observed_title, usual_title
+from bsc.findings.breakdown import figures_by
 from bsc.findings.claim import Claim
 from bsc.findings.finding import Finding
 from bsc.findings.grid import Grid
 from bsc.findings.links import Links
-from bsc.findings.measured import Measured
-from bsc.findings.measures import SUM
 from bsc.summary.naming import Naming
 
 Point: TypeAlias = tuple[float, float]
@@ -44,15 +42,13 @@ class Moves(NamedTuple):
 
 def moves_of(finding: Finding, grid: Grid) -> Moves:
     """For a measure, a link's move is the change of its figure times its rows."""
-    claim = finding.claim
-    pairs = grid.pairs_in(claim.where)
-    if isinstance(claim, Links):
-        new = set(map(frozenset, claim.pairs))
-        pairs = pairs[[frozenset(ends) in new for ends in grid.names[grid.ends[pairs]]]]
-    (was, node_was), (now, node_now), rows = _figures(claim, grid, pairs)
+    claim, each_pair = finding.claim, np.arange(len(grid.ends))[:, None]
+    node_was, node_now, _ = figures_by(grid.ends, claim, grid, claim.where)
+    was, now, rows = figures_by(each_pair, claim, grid, claim.where)
+    pairs = np.flatnonzero(moved := np.nan_to_num((now - was) * rows))
     # The two directions of a pair would be drawn on top of each other, so they are one link.
     ends, link = np.unique(np.sort(grid.ends[pairs], axis=1), axis=0, return_inverse=True)
-    moves = np.bincount(link.ravel(), np.nan_to_num((now - was) * rows), len(ends))
+    moves = np.bincount(link.ravel(), moved[pairs], len(ends))
     order = np.argsort(-np.abs(moves), kind="stable")[:_MOST_LINKS]
     order = order[np.abs(moves[order]) > _LEAST_MOVE * np.abs(moves).max(initial=0)]
     linked = np.unique(ends[order])
@@ -76,9 +72,9 @@ def moves_of(finding: Finding, grid: Grid) -> Moves:
 
 def moves_words(finding: Finding) -> str:
     """The caption of a picture of its moves."""
-    if isinstance(claim := finding.claim, Measured):
-        return f"Where the {claim.readings.measure.words} changed most"
-    return "The new links" if isinstance(claim, Links) else "The links that changed most"
+    if measure := finding.claim.measure:
+        return f"Where the {measure.words} changed most"
+    return "The new links" if finding.kind == "links" else "The links that changed most"
 
 
 def move_traces(
@@ -163,26 +159,3 @@ def _along_links(claim: Links) -> list[str]:
             order[node] = None
             waiting += [other for pair in claim.pairs if node in pair for other in pair]
     return list(order)
-
-
-def _figures(
-    claim: Claim, grid: Grid, pairs: np.ndarray
-) -> tuple[tuple[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray], np.ndarray]:
-    """The figures of the pairs and of all nodes, before and during; and how much a pair counts."""
-    sides, counts = [], np.ones(len(pairs))
-    for positions in claim.before, claim.reached:
-        if isinstance(claim, Measured):
-            readings, placed = claim.readings, claim.readings.placed
-            lines = readings.known(placed.lines(claim.where, positions))
-            of_line = pd.Index(pairs).get_indexer(placed.pairs[lines])
-            nodes = grid.ends[placed.pairs[lines]].ravel()
-            by_pair = readings.by_group(of_line, lines, len(pairs), len(positions))
-            by_node = readings.by_group(nodes, lines.repeat(2), len(grid.names), len(positions))
-            if readings.measure.statistic != SUM:
-                counts[:] = np.bincount(of_line, minlength=len(pairs))
-        else:
-            shares = np.bincount(np.asarray(positions, int), minlength=len(grid))
-            by_pair = grid.by_pair[:, pairs].T @ shares / max(len(positions), 1)
-            by_node = np.bincount(grid.ends[pairs].ravel(), by_pair.repeat(2), len(grid.names))
-        sides.append((by_pair, by_node))
-    return sides[0], sides[1], counts

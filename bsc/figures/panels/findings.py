@@ -1,6 +1,7 @@
 """How findings are listed and coloured, the same in every view."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,25 +9,34 @@ import pandas as pd
 from bsc.explanation.incidents import CONFIRMED
 from bsc.figures.drawing import palette
 from bsc.figures.panels.incidents import DISMISSED, EXPECTED
+from bsc.findings.breakdown import figures_by
+from bsc.findings.claim import Claim
 from bsc.findings.finding import Finding
 from bsc.findings.grid import Grid
 from bsc.findings.groups import Regrouping
 from bsc.findings.links import Links
-from bsc.findings.measured import Measured
 from bsc.findings.partners import Partners
 from bsc.findings.replaced import Replaced
 from bsc.summary.naming import Naming
+from bsc.usual.where import WHOLE
 from bsc.wording import first_few
+from bsc.words.times import window_name
 
 TWO_LISTS = (
     "The Story's findings look back on the whole stream. The incidents under Alarms are what a "
     "live monitor would have flagged at the time."
 )
-MOST_NAMED = 100
-"""Of a finding's nodes, in a table. More would slow the sliders."""
 
 _MARKS = {CONFIRMED: "✓", "expected": EXPECTED.mark, "dismissed": DISMISSED.mark}
 _MOVERS_LISTED = 8
+# Of a finding's nodes, in a table. More would slow the sliders.
+_MOST_NAMED = 100
+
+
+class TitledTable(NamedTuple):
+    title: str
+    note: str
+    rows: pd.DataFrame
 
 
 def status_words(finding: Finding) -> str:
@@ -57,48 +67,46 @@ def observed_title(finding: Finding) -> str:
     return "Since" if finding.end is None else "During"
 
 
-def nodes_table(finding: Finding, grid: Grid, naming: Naming) -> pd.DataFrame:
-    """Its nodes' own figures for a mean window; for the whole graph, those that moved most."""
-    claim = finding.claim
-    if isinstance(claim, Measured):
-        (was, _), (now, rows) = map(claim.readings.by_node, (claim.before, claim.reached))
+def nodes_table(finding: Finding, grid: Grid, naming: Naming, quantity: str) -> TitledTable | None:
+    """Who took part, or else each node's own figures. `None` where that would add nothing."""
+    claim, nodes = finding.claim, finding.nodes
+    if roles := [
+        (role, len(own), first_few(list(map(naming.node, own)), _MOST_NAMED))
+        for role, own in _roles(claim).items()
+        if own
+    ]:
+        return TitledTable("Its nodes", "", pd.DataFrame(roles, columns=["Role", "Nodes", "Names"]))
+    if finding.kind == "silence" or len(nodes) == 1:
+        return None
+    was, now, rows = figures_by(grid.ends, claim, grid, WHOLE)
+    if nodes:
+        title = "Its leading nodes" if len(nodes) > _MOST_NAMED else "Its nodes"
+        places = grid.places(nodes[:_MOST_NAMED])
     else:
-        was, now = (
-            grid.by_node.T @ np.bincount(np.asarray(at, int), minlength=len(grid)) / max(len(at), 1)
-            for at in (claim.before, claim.reached)
-        )
-        rows = np.ones(len(was))
-    moved = np.argsort((was - now) * rows * (1 if claim.rose else -1), kind="stable")
-    moved = moved[:_MOVERS_LISTED]
-    places = grid.places(finding.nodes[:MOST_NAMED]) if finding.nodes else moved
-    return pd.DataFrame(
-        {
-            "Node": list(map(naming.node, grid.names[places])),
-            usual_title(finding): list(map(claim.written, was[places])),
-            observed_title(finding): list(map(claim.written, now[places])),
-        }
-    )
+        title, moves = "The nodes that moved most", (now - was) * rows
+        places = np.argsort(-moves if claim.rose else moves, kind="stable")[:_MOVERS_LISTED]
+    columns = {
+        "Node": list(map(naming.node, grid.names[places])),
+        usual_title(finding): list(map(claim.written, was[places])),
+        observed_title(finding): list(map(claim.written, now[places])),
+    }
+    note = f"all their {quantity}, on average per {window_name(grid.window)}"
+    return TitledTable(title, claim.measure.words if claim.measure else note, pd.DataFrame(columns))
 
 
-def roles_table(finding: Finding, naming: Naming) -> pd.DataFrame:
+def _roles(claim: Claim) -> dict[str, Sequence[str]]:
     """The nodes of a change in who deals with whom, of which its sentence names only a few."""
-    roles: dict[str, Sequence[str]] = {}
-    match claim := finding.claim:
+    match claim:
         case Regrouping() if claim.where.nodes != claim.where.partners:
-            roles = {"One group": claim.where.nodes, "The other": claim.where.partners}
+            return {"One group": claim.where.nodes, "The other": claim.where.partners}
         case Regrouping() | Links():
-            roles = {"Members": claim.nodes}
+            return {"Members": claim.nodes}
         case Replaced():
-            roles = {"Shared contacts": claim.shared}
+            return {"Shared contacts": claim.shared}
         case Partners():
-            roles = {
+            return {
                 "Changed partners": claim.nodes,
                 "Less with": claim.lost,
                 "More with": claim.gained,
             }
-    rows = [
-        (role, len(nodes), first_few(list(map(naming.node, nodes)), MOST_NAMED))
-        for role, nodes in roles.items()
-        if nodes
-    ]
-    return pd.DataFrame(rows, columns=["Role", "Nodes", "Names"])
+    return {}

@@ -39,9 +39,9 @@ _ROWS = (
 
 def trade_off(view: View) -> None:
     """The recommended λ, and six quantities across λ. A click on any of them sets λ."""
-    lam, matters, sweep = view.result.settings.lam, lambda_range(view), _sweep(view)
-    lambdas = sorted({*sweep, lam})
-    found, delta = story_view(view.session, whole=True).found, view.result.settings.delta
+    lam, delta, sweep = view.result.settings.lam, view.result.settings.delta, _sweep(view)
+    found = story_view(view.session, whole=True).found
+    lambdas, matters = sorted({*sweep, lam}), lambda_range(view, found)
     counts = view.session.cached(findings_across, found, lambdas, delta)
     findings = dict(zip(lambdas, counts, strict=True))
     _recommend(view, *recommendation(sweep, findings))

@@ -6,7 +6,7 @@ import pyarrow as pa
 import streamlit as st
 
 from bsc.explanation.other_columns import FEW_VALUES, MOST_COLUMNS
-from bsc.findings.measures import AUTO, EMPTY, OF_NUMBERS, SHARE, Measure, parse_measure
+from bsc.findings.measures import AUTO, EMPTY, OF_NUMBERS, SHARE, Measure
 from bsc.reading.cells.numbers import parse_numbers
 from bsc.stream.origin import Origin
 from bsc.ui.story_view import StoryView
@@ -27,7 +27,7 @@ def measure_control(view: StoryView) -> str:
     # What one search has learned of the columns still holds while the next is under way.
     known = session.remember("examples", session.loaded.source, dict[str, list[str]])
     known.update(view.found.examples)
-    scanned = session.remember("scanned", session.loaded.source, set[str])
+    scanned = session.remember("scanned", session.loaded.source, set[Measure])
     scanned.update(view.found.scanned)
     key = session.loaded, len(known), len(scanned)
     offers = session.remember("measures", key, lambda: dict(_offers(origin, known, scanned)))
@@ -57,14 +57,13 @@ def measure_control(view: StoryView) -> str:
 
 
 def _offers(
-    origin: Origin | None, known: dict[str, list[str]], scanned: set[str]
+    origin: Origin | None, known: dict[str, list[str]], scanned: set[Measure]
 ) -> Iterator[tuple[str, str]]:
     """Each measure with its label, column by column. The scanned columns come first."""
     if not origin:
         return
     weight = [name for name in origin.columns if name == origin.events.guesses.weight]
-    found = [parse_measure(each, origin.columns) for each in sorted(scanned)]
-    watched = {each.column for each in found}
+    found, watched = sorted(scanned), {each.column for each in scanned}
     names = [*weight, *origin.other_columns[:MOST_COLUMNS]]
     for name in sorted(names, key=lambda each: each not in watched):
         first_rows = origin.events.preview[name].str.strip().unique()

@@ -50,12 +50,12 @@ def _deck(view: StoryView, waiting: Progress) -> str:
         for each in in_briefing_order(view.story)
         if each.rank <= _LOWEST_RANK or each.status or each.note or each is selected
     ]
-    parts = view.story.grid, view.time, view.naming, view.story.quantity, view.coordinates
+    parts = view.story, view.time, view.coordinates, session.known_events
     deck = {
         "title": session.work.title or session.loaded.source.title,
         "stem": file_stem(session),
         "first": selected and selected.rank,
         "whole": whole_stream_figure(view.time),
-        "slides": [slide(each, *parts, session.known_events) for each in findings],
+        "slides": [slide(each, *parts) for each in findings],
     }
     return json.dumps(deck, separators=(",", ":"), allow_nan=False)

@@ -11,8 +11,8 @@ from bsc.explanation.account import part_clause
 from bsc.explanation.accounts_for import incident_value
 from bsc.explanation.placed_rows import PlacedRows
 from bsc.figures.panels.incidents import span_words
+from bsc.findings.breakdown import on_its_pairs, periods_of
 from bsc.findings.finding import Finding
-from bsc.findings.rows_behind import on_its_pairs, periods_of
 from bsc.reading.filters.conditions import Condition
 from bsc.stream.origin import other_columns
 from bsc.ui.state.filters import exactly, set_condition

@@ -28,10 +28,10 @@ def chart(view: StoryView, key: str = "story", plot_height: str = _PLOT_HEIGHT) 
     if len(view.time.times) == 1:
         return
     finding, story = view.finding, view.story
-    figure = story_figure(story.findings, finding, view.time, view.found.shown or story.quantity)
+    figure = story_figure(story.findings, finding, view.time, story.measured or story.weight_name)
     # The same whatever is selected, or the list below would move under the pointer.
     height = f"calc({plot_height} + {top_labels_height(figure)}px)"
-    what = view.found.shown.measure.words if view.found.shown else "weight"
+    what = story.measured.measure.words if story.measured else "weight"
     description = f"The {what} over time, with the top findings labelled"
     selected = stretch_of(finding, view.time) if finding else None
     show(figure, key, description, height, view.select, selected=selected)
