@@ -1,5 +1,6 @@
 """A second process helps with compiling, and its failure does no harm."""
 
+import subprocess
 import sys
 
 import pytest
@@ -9,10 +10,6 @@ from bsc.jit import compiled
 from bsc.ui.state import first_launch
 
 
-def compile_one():
-    stamp_keys.load()
-
-
 @pytest.fixture
 def fresh(tmp_path, monkeypatch):
     """An entry point with no machine code, which is all that the other process will compile."""
@@ -20,7 +17,6 @@ def fresh(tmp_path, monkeypatch):
     monkeypatch.setattr("bsc.jit.ENTRY_POINTS", [])
     entry = compiled(stamp_keys.function)
     monkeypatch.setattr(first_launch, "ENTRY_POINTS", [entry])
-    monkeypatch.setattr(first_launch, "_compile_missing", compile_one)
     monkeypatch.setattr(first_launch, "usable_cores", lambda: 2)
     return entry
 
@@ -35,6 +31,15 @@ def test_the_other_process_leaves_its_code_for_this_one(fresh):
     share().join()
     assert fresh.is_compiled()
     assert share() is None
+
+
+@pytest.mark.slow
+def test_the_other_process_ends_with_the_server(fresh):
+    command = [sys.executable, "-m", first_launch.__name__, fresh.function.__name__]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as child:
+        # As the system does for a server that has been killed.
+        child.stdout.close()
+    assert not fresh.is_compiled()
 
 
 @pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
