@@ -10,7 +10,7 @@ import bsc
 from bsc.cli import build_parser, main
 from bsc.demos.streams import DEMOS
 from bsc.ui.frame.shell import PAGES
-from bsc.ui.state.settings import Method, read_query
+from bsc.ui.state.links import Link, read_link
 from tests import streams
 
 NAMES = "Explanation Fit Incident InputError Monitor Result Step Stream Summary fit read_stream"
@@ -155,6 +155,6 @@ def test_routes_and_links():
     assert {f"pages/{route}.py" for route in ROUTES.split()} <= set(PAGES.values())
     assert {"teams", "paper", "parcels", "payments"} <= set(DEMOS)
     for pair in [*LINK.split(), "count_volume=true"]:
-        method, options, refused = read_query(dict([pair.split("=")]), Method(), {})
+        link, refused = read_link(dict([pair.split("=")]), Link())
         assert not refused
-        assert options or dict(method) != dict(Method()), pair
+        assert link != Link(), pair

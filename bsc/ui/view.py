@@ -23,7 +23,7 @@ from bsc.times.values import Time
 from bsc.ui.state.first_launch import share_compiling
 from bsc.ui.state.followed_file import has_grown
 from bsc.ui.state.memory import MEMORY, Progress
-from bsc.ui.state.session import Session, existing_session
+from bsc.ui.state.session import KEY, Session
 from bsc.ui.story_view import quiet_story_view, searched, stopping_on_refusal
 from bsc.ui.widgets.controls import progress_bar
 
@@ -147,7 +147,7 @@ def view_at_hand(page: str) -> View | None:
 
     With it, a page that is already on screen can send its main chart before everything else.
     """
-    session = existing_session()
+    session = st.session_state.get(KEY)
     if not session or session.page != page or session.stream_may_change:
         return None
     if not session.remembers("fit", _fit_key(session)):
@@ -166,10 +166,8 @@ def _scored(session: Session, groups: Groups) -> View:
     scores = session.remember("scores", (key, scoring), lambda: fitted.score(**asdict(scoring)))
     verdicts = session.verdicts
     result = session.remember("result", (scores, verdicts), lambda: scores.with_verdicts(verdicts))
-    # Chosen once for a fit, so that the selection does not jump about as λ and δ move.
-    moment = session.remember("first selection", key, lambda: _first_selection(session, result))
-    if (selected := session.selected_time()) is not None:
-        moment = selected
+    if (moment := session.selected_time()) is None:
+        moment = _first_selection(session, result)
     parts = result, time, ring, groups, session.work.nodes.names
     shown = session.remember("presentation", parts, lambda: Presentation(*parts))
     return View(session, session.loaded.stream, shown, 0, key).at(moment)
@@ -200,15 +198,28 @@ def period_rows(session: Session, name: str) -> list[int]:
 
 
 def _first_selection(session: Session, result: Result) -> Time:
-    """Where the first finding starts; failing that, a demo's first event or the top incident."""
-    time = session.loaded.time
+    """Chosen once for a fit, so that the selection does not jump about as λ and δ move."""
+    name, key = "first selection", _fit_key(session)
     if session.loaded.live:
-        return time.times[-1]
-    if finding := quiet_story_view(session).finding:
-        return finding.start
-    if session.loaded.source.demo and (events := time.in_view(session.known_events)):
-        return events[0][0]
-    return strongest_time(result, time)
+        return session.loaded.time.times[-1]
+    if session.remembers(name, key):
+        return session.recall(name)
+    # The scan of the other columns may change the first finding. The Overview need not wait for
+    # it, as that page is drawn again when the scan ends.
+    if session.page == "Overview":
+        told = quiet_story_view(session)
+    else:
+        with progress_bar("Scanning the other columns…") as waiting:
+            told = quiet_story_view(session, whole=True, waiting=waiting)
+    moment = told.finding.start if told.finding else _first_event(session, result)
+    return moment if told.scanning else session.remember(name, key, lambda: moment)
+
+
+def _first_event(session: Session, result: Result) -> Time:
+    """A demo's first known event, or else the top incident."""
+    time = session.loaded.time
+    events = time.in_view(session.known_events) if session.loaded.source.demo else []
+    return events[0][0] if events else strongest_time(result, time)
 
 
 def strongest_time(result: Result, time: TimeAxis) -> Time:

@@ -10,6 +10,8 @@ from bsc.commands.dashboard import launch_of
 from bsc.database.query import Query
 from bsc.export.files import command_line
 from bsc.ui.frame.downloads import reproducing_command
+from bsc.ui.state.arrival import begin
+from bsc.ui.state.opening import load_requested
 from bsc.ui.state.saving import analysis_of
 from bsc.ui.state.session import Session
 from tests import streams
@@ -35,8 +37,8 @@ def visitor(flags):
 
     def arrive(**link):
         session = Session(launch)
-        session.begin(link)
-        session.load_requested(no_waiting)
+        begin(session, link)
+        load_requested(session, no_waiting)
         return session
 
     return arrive
@@ -44,7 +46,7 @@ def visitor(flags):
 
 def reload(session):
     session.ask_for_reload()
-    session.load_requested(no_waiting)
+    load_requested(session, no_waiting)
 
 
 def test_commands_print_what_they_print_for_a_file(flags, tmp_path, capsys, monkeypatch):

@@ -7,8 +7,10 @@ from bsc.analysis.reading import parse_analysis, read_analysis
 from bsc.analysis.writing import analysis_json
 from bsc.explanation.verdicts import Verdict
 from bsc.reading import Upload
+from bsc.ui.state.arrival import begin
 from bsc.ui.state.launch import Launch
 from bsc.ui.state.memory import MEMORY
+from bsc.ui.state.opening import load_requested, open_analysis, upload
 from bsc.ui.state.saving import analysis_of
 from bsc.ui.state.session import Session
 from tests.streams import weekly
@@ -18,23 +20,23 @@ CSV = weekly(outage=30).to_csv(index=False)
 
 
 def settled(session):
-    session.load_requested(lambda *_: None)
+    load_requested(session, lambda *_: None)
     return session
 
 
 def visit(launch=None, query=None, **browser):
     session = Session(launch or Launch(), **browser)
-    session.begin(query or {})
+    begin(session, query or {})
     return settled(session)
 
 
 def uploaded(session):
-    session.upload([Upload("calls.csv", CSV.encode())])
+    upload(session, [Upload("calls.csv", CSV.encode())])
     return settled(session)
 
 
 def opened(session, analysis):
-    session.open_analysis(analysis)
+    open_analysis(session, analysis)
     return settled(session)
 
 
@@ -52,7 +54,7 @@ def test_an_analysis_is_applied_whether_it_or_its_data_comes_first(order):
     again = parse_analysis(analysis_json(analysis_of(session)), "saved")
     assert again.settings.items() >= analysis.settings.items()
     assert replace(again, settings=analysis.settings) == analysis
-    assert session.waiting_analysis is None
+    assert session.next_upload.analysis is None
 
 
 def test_an_analysis_of_a_demo_reopens_on_that_demo():
@@ -102,7 +104,7 @@ def test_the_command_line_s_analysis_opens_with_its_file(start):
     app = start(csv=CSV, window="1d", analysis=str(FIXTURE))
     assert "January's outage" in app.text()
     assert "(confirmed)" in app.text()
-    assert app.session.method["expected"][0].label == "Move"
+    assert app.session.fit_settings.expected[0].label == "Move"
 
 
 @pytest.mark.parametrize("data_first", [True, False])
@@ -111,17 +113,17 @@ def test_an_earlier_analysis_finds_the_nodes_that_it_was_saved_on(data_first):
     shouting = CSV + "".join(f"{line.upper()}\n" for line in CSV.splitlines()[-1:])
     if not data_first:
         opened(session, analysis)
-    session.upload([Upload("calls.csv", shouting.encode())])
+    upload(session, [Upload("calls.csv", shouting.encode())])
     if data_first:
         assert "keep_case" not in settled(session).loaded.options
-        session.open_analysis(analysis)
+        open_analysis(session, analysis)
     assert analysis_of(settled(session)).settings["keep_case"] is True
 
 
 def test_columns_that_were_guessed_are_saved():
     session = visit()
     rows = weekly().rename(columns={"source": "wer", "target": "wem"})
-    session.upload([Upload("calls.csv", rows.to_csv(index=False).encode())])
+    upload(session, [Upload("calls.csv", rows.to_csv(index=False).encode())])
     assert analysis_of(settled(session)).given("source", "target") == {
         "source": "wer",
         "target": "wem",

@@ -31,7 +31,7 @@ def test_only_the_command_line_names_a_file_of_periods(start, tmp_path):
     file = tmp_path / "periods.csv"
     file.write_text("2024-01-31,2024-02-02,Move\n")
     app = start(csv=CSV, window="1d", query={"expected": str(file)})
-    assert app.session.method.for_fit.expected == ()
+    assert app.session.fit_settings.expected == ()
     app = start(csv=CSV, window="1d", expected=str(file))
     assert "besides 1 expected" in app.text()
     assert "expected" not in app.session.query()

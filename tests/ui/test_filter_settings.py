@@ -5,7 +5,7 @@ import pytest
 from bsc.demos.streams import DEMOS
 from bsc.reading.source_rows import NoRows
 from bsc.ui.state import sources
-from bsc.ui.state.settings import Method, read_query, write_query
+from bsc.ui.state.links import Link, read_link, write_link
 from tests.filtering import logins
 
 
@@ -15,14 +15,13 @@ def load(source, **options):
 
 @pytest.mark.parametrize("where", [("a=1,2",), ("a=1,2", "b>3")])
 def test_conditions_survive_a_link(where):
-    options = {"where": where, "without": '"Smith, J.",b', "by": "a"}
-    query = write_query(Method(), options, Method(), {})
-    assert read_query(query, Method(), {})[1:] == (options, [])
+    link = Link(options={"where": where, "without": '"Smith, J.",b', "by": "a"})
+    assert read_link(write_link(link, Link()), Link()) == (link, [])
 
 
 def test_a_link_can_drop_the_command_lines_filter():
-    usual = {"where": ["a=1"]}
-    assert read_query(write_query(Method(), {}, Method(), usual), Method(), usual)[1] == {}
+    usual = Link(options={"where": ["a=1"]})
+    assert read_link(write_link(Link(), usual), usual) == (Link(), [])
 
 
 def test_a_demo_can_be_filtered():

@@ -5,8 +5,10 @@ from bsc.reading import NodeTable, Upload
 from bsc.stream.coordinates import read_nodes
 from bsc.ui.frame.downloads import reproducing_command
 from bsc.ui.frame.shell import PAGES
+from bsc.ui.state.arrival import begin
 from bsc.ui.state.launch import Launch
 from bsc.ui.state.memory import MEMORY
+from bsc.ui.state.opening import load_requested, upload
 from bsc.ui.state.session import Session
 from bsc.ui.views.groups import rename
 from tests import streams
@@ -74,13 +76,13 @@ def test_a_node_s_page_follows_its_link(start):
 def test_an_upload_comes_back_only_to_its_own_browser_and_only_while_there_is_room():
     def opened(query, **browser):
         session = Session(Launch(), **browser)
-        session.begin(query)
-        session.load_requested(lambda *_: None)
+        begin(session, query)
+        load_requested(session, lambda *_: None)
         return session
 
     first = opened({})
-    first.upload([Upload("mail.csv", planted_csv().encode())])
-    first.load_requested(lambda *_: None)
+    upload(first, [Upload("mail.csv", planted_csv().encode())])
+    load_requested(first, lambda *_: None)
     assert opened(first.query(), browser=first.browser).loaded.source.title == "mail.csv"
     assert opened(first.query()).loaded.source.demo
     assert MEMORY.size() > len(planted_csv())

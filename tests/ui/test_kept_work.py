@@ -17,6 +17,7 @@ from bsc.reading import NodeTable, Upload
 from bsc.times.periods import Period
 from bsc.ui.state import notebooks, sources
 from bsc.ui.state.launch import Launch
+from bsc.ui.state.opening import upload
 from bsc.ui.state.saving import analysis_of
 from bsc.ui.views.groups import rename
 from tests.ui.helpers import planted_csv
@@ -63,9 +64,9 @@ def test_work_returns_with_the_same_upload_in_the_same_browser_only(restart, fol
     assert files(folder) == []
     first.write_down(verdicts=(VERDICT,), nodes=NAMED, notes="Mine")
     again = restart(first)
-    again.upload([Upload("calls (1).csv", CSV.encode())])
+    upload(again, [Upload("calls (1).csv", CSV.encode())])
     assert settled(again).work == Analysis(verdicts=(VERDICT,), nodes=NAMED, notes="Mine")
-    again.upload([Upload("calls.csv", planted_csv().encode())])
+    upload(again, [Upload("calls.csv", planted_csv().encode())])
     assert settled(again).work == uploaded(visit()).work == Analysis()
     [file] = files(folder)
     assert read_analysis(file) == first.work
@@ -112,9 +113,8 @@ def test_expected_periods_reach_every_tab_s_fit_and_stay_with_their_stream(launc
     first = visit(launch)
     second = visit(launch, browser=first.browser)
     first.write_down(expected=(period := Period("2024-01-02", "2024-01-02", "Move"),))
-    assert second.stream_may_change
-    assert settled(second).fit_settings.expected == (period,)
-    second.upload([Upload("numbers.csv", planted_csv().encode())])
+    assert second.fit_settings.expected == (period,)
+    upload(second, [Upload("numbers.csv", planted_csv().encode())])
     assert settled(second).fit_settings.expected == ()
     assert first.work.expected == (period,)
 
@@ -126,13 +126,13 @@ def test_the_command_line_s_calendar_is_for_one_stream(launch, tmp_path, has_fil
     session = visit(Launch(launch.files if has_file else (), options=options))
     first = (session if has_file else uploaded(session)).fit_settings
     assert (len(first.expected), session.method["holidays"]) == (1, "US")
-    session.upload([Upload("next.csv", CSV.encode() + b"\n")])
+    upload(session, [Upload("next.csv", CSV.encode() + b"\n")])
     assert settled(session).fit_settings == visit().fit_settings
 
 
 def test_holidays_stay_with_the_stream_that_they_were_chosen_for(launch):
     (session := visit(launch)).tune(holidays="US")
-    session.upload([Upload("next.csv", CSV.encode())])
+    upload(session, [Upload("next.csv", CSV.encode())])
     assert settled(session).method["holidays"] is None
     assert "holidays" not in session.query()
     session.open(session.sources["file"], {})
@@ -141,11 +141,11 @@ def test_holidays_stay_with_the_stream_that_they_were_chosen_for(launch):
 
 def test_an_upload_s_holidays_return_with_it():
     first, second = Upload("first.csv", CSV.encode()), Upload("next.csv", CSV.encode() + b"\n")
-    (session := visit()).upload([first])
+    upload(session := visit(), [first])
     settled(session).tune(holidays="US")
-    session.upload([second])
+    upload(session, [second])
     assert settled(session).method["holidays"] is None
-    session.upload([first])
+    upload(session, [first])
     assert settled(session).method["holidays"] == "US"
 
 

@@ -8,10 +8,12 @@ from bsc.reading import Upload
 from bsc.stream import defaults
 from bsc.ui.frame.downloads import reproducing_command
 from bsc.ui.frame.shell import PAGES
-from bsc.ui.state import settings
+from bsc.ui.state.arrival import begin
 from bsc.ui.state.launch import Launch
+from bsc.ui.state.links import Link, read_link, write_link
+from bsc.ui.state.opening import load_requested, upload
 from bsc.ui.state.session import Session
-from bsc.ui.state.settings import Method, read_query, write_query
+from bsc.ui.state.settings import Method
 from tests.streams import weekly
 from tests.ui.helpers import planted_csv
 
@@ -22,10 +24,9 @@ BAD_VALUES = ["", "nan", "-1", "1e999", "<b>[", "9" * 30, "x" * 999]
 def test_settings_come_back_from_their_link():
     method = Method(lam=0.3, delta=1e-7, k="2-5", lag="1,7", count_volume=True, tolerance=2)
     options = {"source": "a&b", "directed": False, "header": 0, "min_weight": 2.5}
-    usual = {"window": "1w"}
-    query = write_query(method, options, Method(), usual)
-    assert read_query(query, Method(), usual) == (method, options, [])
-    assert write_query(Method(), usual, Method(), usual) == {}
+    link, usual = Link(method, options), Link(options={"window": "1w"})
+    assert read_link(write_link(link, usual), usual) == (link, [])
+    assert write_link(usual, usual) == {}
 
 
 @pytest.mark.parametrize(
@@ -33,12 +34,13 @@ def test_settings_come_back_from_their_link():
 )
 def test_periods_come_back_from_their_link(ends):
     periods = {"now": ends, "evolution": (None, ends[1]), "groups": (ends[0], None)}
-    assert settings.read_periods(settings.write_periods(periods)) == (periods, [])
+    link = Link(periods=periods)
+    assert read_link(write_link(link, Link()), Link()) == (link, [])
 
 
 @pytest.mark.parametrize("value", [*BAD_VALUES, "1/", "nan/1", "1/2/3", "2024-13-45/2025-01-01"])
 def test_a_period_that_cannot_be_read_is_refused(value):
-    assert settings.read_periods({"now": value}) == ({}, ["now"])
+    assert read_link({"now": value}, Link()) == (Link(), ["now"])
 
 
 def test_two_periods_outlast_a_reload(start):
@@ -61,8 +63,8 @@ def test_a_refused_column_gives_way_to_the_one_in_use(start, role):
 
 
 def test_one_bad_value_leaves_the_others_in_force():
-    method, _, refused = read_query({"lambda": "nan", "delta": "0.2", "k": "0"}, Method(), {})
-    assert (method, refused) == (Method(delta=0.2), ["lambda", "k"])
+    link, refused = read_link({"lambda": "nan", "delta": "0.2", "k": "0"}, Link())
+    assert (link.method, refused) == (Method(delta=0.2), ["lambda", "k"])
 
 
 def test_no_single_value_in_a_link_stops_a_file_from_opening(tmp_path):
@@ -70,8 +72,8 @@ def test_no_single_value_in_a_link_stops_a_file_from_opening(tmp_path):
     path.write_text("source,target,time\na,b,1\nb,c,2\n")
     for name, value in itertools.product([*NAMES, "at", "data"], BAD_VALUES):
         session = Session(Launch((path,)))
-        session.begin({name: value})
-        session.load_requested(lambda *_: None)
+        begin(session, {name: value})
+        load_requested(session, lambda *_: None)
         assert session.loaded.source.title == "stream.csv", (name, value)
         assert "data" not in session.query()
 
@@ -95,7 +97,7 @@ def test_a_link_to_an_upload_is_restored_once_the_file_is_there(start):
     link = {"data": "upload", "window": "2", "lambda": "30", "unit": "mails", "at": "6"}
     app = start(PAGES["Data"], query=link)
     assert "Upload it again" in app.text()
-    app.session.upload([Upload("mail.csv", planted_csv().encode())])
+    upload(app.session, [Upload("mail.csv", planted_csv().encode())])
     assert app.run().session.query() == link | {"upload": app.session.loaded.source.ticket}
     assert len(app.session.loaded.stream) == 5
 
@@ -114,8 +116,8 @@ def test_a_file_is_cut_once_for_its_first_visit_and_for_the_link_that_this_gives
     link = {"directed": "true"}
     for _ in range(2):
         session = Session(Launch((path,)))
-        session.begin(link)
-        session.load_requested(lambda *_: None)
+        begin(session, link)
+        load_requested(session, lambda *_: None)
         link = session.query()
     assert (link, windows_cut) == ({"directed": "true", "window": "1d"}, ["1d"])
 
@@ -130,7 +132,7 @@ def test_the_word_for_the_weight_reaches_the_page_the_link_and_the_command(start
 
 def test_the_word_for_the_weight_stays_with_its_own_stream(start):
     app = start(csv=planted_csv(), unit="mails")
-    app.session.upload([Upload("other.csv", planted_csv(seed=1).encode())])
+    upload(app.session, [Upload("other.csv", planted_csv(seed=1).encode())])
     assert app.run().session.method["unit"] is None
     assert app.set("selectbox", "stream", "stream.csv").session.method["unit"] == "mails"
 
@@ -145,8 +147,8 @@ def test_the_word_for_the_weight_stays_with_its_own_stream(start):
 )
 def test_a_time_that_cannot_be_selected_gets_a_notice_and_leaves_the_link(at, words, selected):
     session = Session(Launch())
-    session.begin({"data": "flights", "at": at})
-    session.load_requested(lambda *_: None)
+    begin(session, {"data": "flights", "at": at})
+    load_requested(session, lambda *_: None)
     [(_, notice)] = session.notices
     assert words in notice
     assert session.query().get("at") == selected

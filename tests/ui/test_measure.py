@@ -6,11 +6,14 @@ import shlex
 from threading import Event
 from unittest.mock import Mock
 
+import pytest
+
 from bsc.analysis.writing import analysis_json
 from bsc.cli import main
 from bsc.findings.scan import with_columns
 from bsc.ui.frame.downloads import reproducing_command
 from bsc.ui.frame.shell import PAGES
+from bsc.ui.state.memory import MEMORY, unseen
 from bsc.ui.state.saving import analysis_of
 from bsc.ui.views import lambda_range, story
 from tests.findings.test_measures import NODE, log, slowed, struck
@@ -41,6 +44,32 @@ def test_the_weight_shows_while_the_scan_runs(start, monkeypatch):
     app = start(STORY, csv(1), **OPTIONS)
     assert seen == [(True, 0), (False, 1)]
     assert f"the mean of latency at {NODE} rose" in listed(app)[0][0][1]
+
+
+@pytest.mark.parametrize(("page", "seed"), [("Overview", 2), ("Evolution", 3)])
+def test_the_first_selection_is_the_first_finding_though_the_scan_outlasts_the_fit(
+    start, monkeypatch, page, seed
+):
+    awaited, get = Event(), MEMORY.get
+
+    def slow(*arguments):
+        assert awaited.wait(60)
+        return with_columns(*arguments)
+
+    def noting_a_long_wait(key, work, waiting=unseen):
+        def patiently(*progress):
+            waiting(*progress)
+            if key[0] == "columns":
+                awaited.set()
+
+        return get(key, work, patiently)
+
+    monkeypatch.setattr("bsc.ui.story_view.with_columns", slow)
+    monkeypatch.setattr(MEMORY, "get", noting_a_long_wait)
+    session = start(PAGES[page], csv(seed), k=1, **OPTIONS).session
+    first = session.recall("story").findings[0]
+    assert first.measure
+    assert session.recall("first selection") == first.start
 
 
 def test_balance_counts_the_findings_on_other_columns_too(start):

@@ -6,6 +6,7 @@ from bsc.reading import Upload
 from bsc.ui import view
 from bsc.ui.frame import shell
 from bsc.ui.frame.shell import PAGES
+from bsc.ui.state import opening
 from bsc.ui.state.memory import MEMORY
 from bsc.ui.views import overview
 from tests.streams import draw, frame
@@ -74,7 +75,7 @@ def test_large_uploads_that_differ_in_one_row_are_told_apart(start):
     app, rows = start(PAGES["Data"]), ["a,b,1\n"] * 120_000
     for name in ("c", "d"):
         rows[61_234] = f"a,{name},1\n"
-        app.session.upload([Upload("same.csv", (HEADER + "".join(rows)).encode())])
+        opening.upload(app.session, [Upload("same.csv", (HEADER + "".join(rows)).encode())])
         assert app.run().session.loaded.events.names.tolist() == ["a", "b", name]
 
 

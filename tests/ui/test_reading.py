@@ -10,6 +10,7 @@ import pytest
 from bsc.errors import InputError
 from bsc.reading import ColumnError, Upload, read_events
 from bsc.ui.frame.downloads import reproducing_command
+from bsc.ui.state import opening
 from bsc.ui.state.isolation import read_safely
 from bsc.ui.state.memory import Memory
 from tests.reading.formats.test_workbook import workbook
@@ -23,7 +24,7 @@ PACKED = [upload(zipped({"bank.csv": BANK}))]
 @pytest.fixture
 def data_page(start):
     page = start("pages/Data.py")
-    page.session.upload([upload(BANK)])
+    opening.upload(page.session, [upload(BANK)])
     return page.run()
 
 
@@ -45,7 +46,7 @@ def test_a_doubt_is_asked_only_once(data_page, answer):
 @pytest.mark.parametrize(("directed", "orders"), [(True, 2), (False, 1)])
 def test_a_pair_is_offered_in_both_orders_only_if_edges_have_a_direction(start, directed, orders):
     page = start("pages/Data.py")
-    page.session.upload([upload(table(*KINDS["document numbers"][:2]))])
+    opening.upload(page.session, [upload(table(*KINDS["document numbers"][:2]))])
     page.run()
     page.session.open(page.session.loaded.source, {"directed": directed})
     cards = [each.proto.body for each in page.run().test.get("html")]
@@ -61,7 +62,7 @@ def test_choosing_a_target_keeps_the_guessed_source(data_page):
 def test_an_error_in_a_workbook_offers_its_other_sheets(start):
     plan, calls = [["from", "to"], *[["a", "b"]] * 3], [["who", "whom", "time"], ["a", "b", 1]]
     page = start("pages/Data.py")
-    page.session.upload([upload(workbook(Plan=plan, Calls=calls), "book.xlsx")])
+    opening.upload(page.session, [upload(workbook(Plan=plan, Calls=calls), "book.xlsx")])
     assert "In the sheet 'Plan'" in page.run().text()
     assert page.set("selectbox", "other_sheet", "Calls").session.loaded.stream.nodes == 2
 
@@ -72,14 +73,16 @@ def test_each_reading_has_its_counts(data_page):
 
 def test_an_upload_without_telling_names_shows_what_was_taken(start):
     page = start("pages/Data.py")
-    page.session.upload([upload(exported("", "u{a} u{b} {epoch}"))])
+    opening.upload(page.session, [upload(exported("", "u{a} u{b} {epoch}"))])
     assert "was read by a guess" in page.run().text()
     assert "by a guess" not in page.press("Keep this reading").text()
 
 
 def test_an_unused_amount_becomes_the_weight_with_a_click(start):
     page = start("pages/Data.py")
-    page.session.upload([upload(exported("from,to,time,Trade Value", "u{a},u{b},{step},{big}"))])
+    opening.upload(
+        page.session, [upload(exported("from,to,time,Trade Value", "u{a},u{b},{step},{big}"))]
+    )
     assert page.run().press("Read it this way").session.loaded.stream.unit == "Trade Value"
 
 
@@ -131,7 +134,7 @@ def local_rows(hours):
 
 def test_the_datas_own_zone_is_used_said_and_shared(start):
     page = start("pages/Data.py")
-    page.session.upload([upload(local_rows(range(96)))])
+    opening.upload(page.session, [upload(local_rows(range(96)))])
     assert "times in UTC+10:00, as in the data" in page.run().text()
     assert page.session.query()["timezone"] == "+10:00"
     assert "--timezone +10:00" in reproducing_command(page.session)
@@ -143,7 +146,7 @@ def test_the_datas_own_zone_is_used_said_and_shared(start):
 def test_overlapping_files_are_mended_with_a_click(start):
     page = start("pages/Data.py")
     parts = {"a.csv": local_rows(range(50)), "b.csv": local_rows(range(40, 96))}
-    page.session.upload([Upload(name, text.encode()) for name, text in parts.items()])
+    opening.upload(page.session, [Upload(name, text.encode()) for name, text in parts.items()])
     page.run().press("Files overlap: count each row once")
     assert page.session.loaded.stream.counts.duplicates == 120
     assert page.session.query()["unique"] == "rows"

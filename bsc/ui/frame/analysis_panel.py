@@ -11,6 +11,7 @@ from bsc.analysis.reading import parse_analysis
 from bsc.analysis.writing import analysis_json
 from bsc.reading import Upload
 from bsc.ui.state.notebooks import kept_notebooks
+from bsc.ui.state.opening import open_analysis
 from bsc.ui.state.saving import analysis_of, file_stem, has_too_many_names
 from bsc.ui.state.session import Session
 from bsc.ui.widgets import text
@@ -37,13 +38,13 @@ def analysis_panel(session: Session) -> None:
         text.caption("There are too many node names to save here, so keep your node table too.")
 
     def take(files: list[Upload]) -> None:
-        session.open_analysis(parse_analysis(files[0].data, files[0].name))
+        open_analysis(session, parse_analysis(files[0].data, files[0].name))
 
     about = "This replaces your settings, verdicts and notes. You can upload the data afterwards."
     uploader(session, "Open a saved analysis", "open_analysis", take, help=about)
-    if session.waiting_analysis:
+    if session.next_upload.analysis:
         text.caption("An analysis is open, and will be applied to the next file that you upload.")
-        st.button("Do not apply it", on_click=setattr, args=(session, "waiting_analysis", None))
+        st.button("Do not apply it", on_click=setattr, args=(session.next_upload, "analysis", None))
     _deleting(session)
 
 

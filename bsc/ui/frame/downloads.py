@@ -79,7 +79,7 @@ def _findings_csv(session: Session) -> bytes:
 
 def reproducing_command(session: Session, command: str = "detect") -> str:
     source, options = session.loaded.source, reading_options(session)
-    method, usual = session.method, Method()
+    method, usual = session.method | {"expected": session.fit_settings.expected or None}, Method()
     options |= {name: method[name] for name in _TAKEN_BY[command] if method[name] != usual[name]}
     paths = [file for file in source.files if isinstance(file, Path)]
     names = files.short_paths(paths) if paths else [file.name for file in source.files]
@@ -92,7 +92,7 @@ def reproducing_command(session: Session, command: str = "detect") -> str:
 
 def _needs_analysis(session: Session) -> bool:
     """Times marked as expected change the thresholds, and no flag carries them."""
-    return session.fit_settings != session.method.for_fit
+    return not set(session.fit_settings.expected) <= set(session.work.expected)
 
 
 def _command_note(session: Session, command: str) -> str:

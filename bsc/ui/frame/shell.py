@@ -20,8 +20,10 @@ from bsc.ui.frame import follow_status
 from bsc.ui.frame.filter_menu import active_filters, filter_menu
 from bsc.ui.frame.question import ask_about_reading
 from bsc.ui.frame.sidebar import draw_sidebar
+from bsc.ui.state.arrival import begun_session
 from bsc.ui.state.followed_file import NothingYet
-from bsc.ui.state.session import Attempt, Session, current_session
+from bsc.ui.state.opening import load_requested
+from bsc.ui.state.session import Attempt, Session
 from bsc.ui.state.sources import AFTER_READING, with_changes
 from bsc.ui.widgets import text
 from bsc.ui.widgets.controls import mirror, progress_bar, side_by_side
@@ -71,11 +73,11 @@ def open_frame(page: str) -> Frame:
     st.set_page_config(f"{page} · BSC", _ICON, layout="wide", initial_sidebar_state=300)
     st.html(_STYLE)
     st.logo(_LOGO, icon_image=_ICON, size="large")
-    session = current_session()
+    session = begun_session()
     session.visit(page)
     bar = side_by_side(key="navigation", gap="xsmall")
     with progress_bar("Reading the data…") as waiting:
-        session.load_requested(waiting)
+        load_requested(session, waiting)
     failure = session.failure
     is_other = failure and failure.source is not session.loaded.source
     if failure and is_other and isinstance(failure.error, NothingYet):

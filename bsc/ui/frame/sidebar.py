@@ -13,12 +13,14 @@ from bsc.options import OPTIONS
 from bsc.reading import Upload
 from bsc.stream.date_order import DateClues
 from bsc.stream.expected_periods import expected_periods
+from bsc.times.calendar import Calendar
 from bsc.times.windows import EACH
 from bsc.ui.frame.analysis_panel import analysis_panel
 from bsc.ui.frame.window_choices import AUTOMATIC, window_choices
 from bsc.ui.hosts import is_shared
 from bsc.ui.state.isolation import read_safely
 from bsc.ui.state.memory import MEMORY
+from bsc.ui.state.opening import upload
 from bsc.ui.state.session import Session
 from bsc.ui.state.settings import DELTAS, LAMBDAS
 from bsc.ui.state.sources import Source
@@ -83,7 +85,7 @@ def _data(session: Session) -> None:
         session,
         "Upload an edge list",
         "upload",
-        session.upload,
+        partial(upload, session),
         accept_multiple_files=True,
         help="A file whose rows each have a source, a target and a time. It can be CSV or other "
         "text, Excel, Parquet, JSON Lines, GEXF, GraphML or an archive. You can also upload "
@@ -149,7 +151,7 @@ def _calendar(session: Session) -> None:
     def take(file: Upload, clues: DateClues) -> None:
         periods = read_safely([file], partial(expected_periods, file, clues))
         # A file that does not suit the stream is refused, and the earlier periods stay.
-        session.method.changed(expected=periods).for_fit.calendar_for(session.loaded.stream.window)
+        Calendar(session.loaded.stream.window, periods)
         session.overwrite("The expected periods were replaced.", expected=periods)
 
     option = OPTIONS["expected"]
