@@ -1,7 +1,7 @@
 """Values and counts as they appear in messages and sentences."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 HIDDEN_URL = "<URL>"
 
@@ -82,3 +82,8 @@ def set_off(name: str) -> str:
 def pair_words(source: str, target: str, directed: bool) -> str:
     """`from a to b`, or `between a and b` if edges have no direction."""
     return f"from {source} to {target}" if directed else f"between {source} and {target}"
+
+
+def linked(ends: Iterable[str], directed: bool) -> str:
+    """A pair for a table or a tooltip: `a → b`, or `a – b` if edges have no direction."""
+    return (" → " if directed else " – ").join(ends)

@@ -6,7 +6,7 @@ size form a *class*. docs/changes.md gives the formulas.
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -50,19 +50,14 @@ _SIZES, _SMALLEST_SIZE = 64, -3
 """Sizes are classed by their base-2 logarithm, in median links. Class 0 is for newcomers."""
 
 
-class PastTotals(NamedTuple):
-    """An earlier window's totals, and what was expected of them."""
-
-    keys: np.ndarray
-    observed: np.ndarray
-    expected: np.ndarray
-
-
 class Yardstick:
     """Gives the evidence, in nats, that totals depart from what is expected of them."""
 
-    def __init__(self, now: Totals, ratio: float, past: Sequence[PastTotals], unit: float) -> None:
-        """`ratio` is the whole's, `past` is in time order, and `unit` is a median link's weight."""
+    def __init__(self, now: Totals, ratio: float, past: Sequence[Totals], unit: float) -> None:
+        """`ratio` is the whole's, and `unit` is a median link's weight.
+
+        `past` is in time order. In it, each usual has been multiplied by that window's ratio.
+        """
         self._unit, self._count, self.new = unit, len(now.keys), now.usual == 0
         # A short past leaves much unknown, but each window halves that.
         unknown = np.full(self._count, 0.5 ** len(past))
@@ -74,7 +69,7 @@ class Yardstick:
         """The root of the weight of a typical `new` total, and the evidence in its turning up."""
         if not past:
             return
-        keys, observed, expected = (np.concatenate(each) for each in zip(*past, strict=True))
+        keys, observed, expected = map(np.concatenate, zip(*(e[:3] for e in past), strict=True))
         ages = np.arange(len(past))[::-1]
         weights = np.repeat(_FORGETTING**ages, [len(each.keys) for each in past])
         weights *= (observed > 0) | (expected > 0)

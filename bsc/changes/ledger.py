@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bsc.changes.evidence import WINDOWS_LEARNED, PastTotals, Yardstick, expected_of
+from bsc.changes.evidence import WINDOWS_LEARNED, Yardstick, expected_of
 from bsc.stream.snapshot import Snapshot
 from bsc.usual.totals import (
     Compared,
@@ -53,9 +53,8 @@ class Ledger:
         """`past` holds the `WINDOWS_LEARNED` windows before this one, in time order."""
         totals, ratio = self.totals(window, tally), self.ratio(window)
         unit = median(self._keyed(peer).median_weight for peer in window.peers)
-        yardstick = Yardstick(
-            totals, ratio, [self._past_totals(each, tally) for each in past], unit
-        )
+        earlier = [self._past_totals(each, tally) for each in past]
+        yardstick = Yardstick(totals, ratio, earlier, unit)
         expected = expected_of(totals.observed, totals.usual, ratio)
         return Judged(totals, yardstick, yardstick.evidence(totals.observed, expected))
 
@@ -80,9 +79,9 @@ class Ledger:
         tallies = [self._tallied(tally, each) for each in (window.now, *window.peers)]
         return side_by_side(tallies, window.now.covered)
 
-    def _past_totals_of(self, window: Compared, tally: Tally) -> PastTotals:
+    def _past_totals_of(self, window: Compared, tally: Tally) -> Totals:
         totals = self.totals(window, tally)
-        return PastTotals(totals.keys, totals.observed, totals.usual * self.ratio(window))
+        return totals._replace(usual=totals.usual * self.ratio(window))
 
 
 def node_table(names: np.ndarray, figures: np.ndarray) -> pd.DataFrame:

@@ -31,32 +31,20 @@ TRIFLE = 0.1
 class Part:
     """Pairs that rose or fell together. Its figures are those of all the pairs that it names."""
 
-    where: Where
+    nodes: tuple[str, ...]
+    partners: tuple[str, ...]
+    way: str
+    """These three are as in `Where`."""
     observed: float
     usual: float
-    expected: float
-    """The usual, times the whole's ratio."""
     evidence: float
     """The nats that the part saves."""
     pairs: np.ndarray = field(repr=False, compare=False)
     """Its rows in `Changes.pairs`."""
 
     @property
-    def moved(self) -> float:
-        """The weight by which it departs from the whole."""
-        return abs(self.observed - self.expected)
-
-    @property
-    def nodes(self) -> tuple[str, ...]:
-        return self.where.nodes
-
-    @property
-    def partners(self) -> tuple[str, ...]:
-        return self.where.partners
-
-    @property
-    def way(self) -> str:
-        return self.where.way
+    def where(self) -> Where:
+        return Where(self.nodes, self.partners, self.way)
 
 
 class ValueShift(NamedTuple):
@@ -105,10 +93,10 @@ class Changes:
     @property
     def has_culprits(self) -> bool:
         """Whether a few nodes say more of a change of groups than the groups themselves do."""
-        return any(
-            not part.where.between_groups and (not part.partners or part.moved >= _FAR * self.usual)
-            for part in self.parts[:1]
-        )
+        if not self.parts or (part := self.parts[0]).where.between_groups:
+            return False
+        beyond_the_whole = abs(part.observed - part.usual * self.ratio)
+        return not part.partners or beyond_the_whole >= _FAR * self.usual
 
     @property
     def rest(self) -> tuple[float, float]:
@@ -176,7 +164,7 @@ def _described(among: Candidates, found: Chosen) -> Part | None:
     own_change = (totals.observed - totals.usual)[found.pairs].sum()
     if (observed - usual) * np.sign(own_change) < LEAST_CHANGE * max(observed, usual):
         return None
-    return Part(where, observed, usual, usual * among.ratio, float(found.gain), pairs)
+    return Part(*where, observed, usual, float(found.gain), pairs)
 
 
 def _star(among: Candidates, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray, str]:

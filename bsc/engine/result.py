@@ -30,7 +30,6 @@ from bsc.reading import parse_time
 from bsc.summary.graph import Summary, code_lengths, summarise
 from bsc.summary.naming import Naming
 from bsc.times.values import Time, plain_time
-from bsc.usual.departure import Departure
 from bsc.usual.peers import Mover
 from bsc.usual.rhythm import windows_a_day
 from bsc.wording import counted
@@ -240,11 +239,6 @@ class Result:
             count_volume=self.fit.settings.count_volume,
             naming=naming,
         )
-
-    def departure(self, position: int) -> Departure | None:
-        """A window's weights beside the usual ones. The first window gives `None`."""
-        window = self.fit.windows[position]
-        return Departure(window.compared) if window.activity.peers else None
 
     def sentence(
         self,

@@ -8,8 +8,8 @@ import numpy as np
 from bsc.changes.summary import TRIFLE, Changes, Part
 from bsc.detection.flagging.step import Step
 from bsc.detection.signals.tracker import Activity
-from bsc.usual.departure import Departure
-from bsc.usual.totals import Compared, Level
+from bsc.usual.matrix import PairMatrix
+from bsc.usual.totals import Compared, Level, usual_of
 from bsc.usual.where import Where
 from bsc.words.amounts import ALMOST_NONE, SLIGHT, factor_of
 from bsc.words.clauses import Clause, Subject
@@ -61,6 +61,20 @@ def part_clause(part: Part) -> Clause:
 def new_links_level(activity: Activity) -> Level:
     """The number of first links between known nodes, against that in the latest windows."""
     return Level.of(activity.record.new_links, activity.recent_new_links)
+
+
+def moved_level(window: Compared) -> Level:
+    """The share of the weight that lies on other pairs than usual.
+
+    Each peer is measured against the others; a single one has moved nothing.
+    """
+    weights = PairMatrix([window.now, *window.peers]).weights.toarray()
+    totals = weights.sum(axis=1, keepdims=True)
+    now, *others = np.divide(weights, totals, out=np.zeros_like(weights), where=totals > 0)
+    pooled, count = sum(others), len(others)
+    rests = [usual_of(pooled - each, count - 1) if count > 1 else each for each in others]
+    gaps = [np.abs(each - rest).sum() / 2 for each, rest in zip(others, rests, strict=True)]
+    return Level.of(np.abs(now - usual_of(pooled, count)).sum() / 2, gaps)
 
 
 def _of_the_weights(step: Step, activity: Activity, changes: Changes) -> list[Clause]:
@@ -137,7 +151,7 @@ def _without_parts(step: Step, activity: Activity, changes: Changes) -> Clause:
     if step.cause == "volume" and window.now.covered == 1 and factor_of(*links[:2]) > factor:
         return Clause(Subject.LINKS, Where(), *links[:2])
     if step.cause != "volume" and not (total.outside and factor >= SLIGHT):
-        moved = Departure(window).moved
+        moved = moved_level(window)
         if moved.now >= max(moved.high, moved.usual + _NOTICEABLE_SHARE, moved.usual * _NOTICEABLE):
             return Clause(Subject.MOVED, Where(), *moved[:2])
     return _whole(changes)

@@ -85,7 +85,7 @@ class Telling:
 
     def sentence(self) -> str:
         """The sentence for this window alone."""
-        return self._with_caveat(self.voice.sentence(self.clauses))
+        return self.of_incident([self.changes.window], None, lasted=False)
 
     def of_incident(
         self, windows: Sequence[Compared], besides: "Telling | None", lasted: bool
@@ -116,12 +116,9 @@ class Telling:
             after = [f"{then}, {besides.voice.clause(besides.clauses[0])}"]
         elif lasted:
             after = [*after[:1], "the change lasted, and became the usual"]
-        return self._with_caveat(voice.say(", ".join([*when, said]), *after))
-
-    def _with_caveat(self, words: str) -> str:
         if self.changes.window.now.covered < 1:
-            return f"{words} The data stops inside this window, so the usual is pro rata."
-        return words
+            after.append("the data stops inside this window, so the usual is pro rata")
+        return voice.say(", ".join([*when, said]), *after)
 
 
 def _differ(one: Clause, other: Clause) -> bool:

@@ -76,12 +76,6 @@ class Identities:
 
     def _matches(self, nodes: np.ndarray, labels: np.ndarray) -> dict[int, int]:
         """For each block that continues a known supernode, that one's position in `_members`."""
-        likeness = self._likeness(nodes, labels)
-        bonus = np.where(np.isin(list(self._members), self._current), _BONUS_FOR_CURRENT, 0)
-        return best_matches(np.where(likeness > _LEAST_LIKENESS, likeness + bonus, 0))
-
-    def _likeness(self, nodes: np.ndarray, labels: np.ndarray) -> np.ndarray:
-        """Jaccard index of each block with each known supernode's members that are active now."""
         members = list(self._members.values())
         owners = np.repeat(np.arange(len(members)), [len(each) for each in members])
         self._block_of[nodes] = labels
@@ -89,4 +83,7 @@ class Identities:
         self._block_of[nodes] = -1
         active = blocks >= 0
         shared = overlaps(blocks[active], owners[active], (block_count(labels), len(members)))
-        return shared / (np.bincount(labels)[:, None] + shared.sum(axis=0) - shared)
+        # The Jaccard index, counting only the members that are active now.
+        likeness = shared / (np.bincount(labels)[:, None] + shared.sum(axis=0) - shared)
+        bonus = np.where(np.isin(list(self._members), self._current), _BONUS_FOR_CURRENT, 0)
+        return best_matches(np.where(likeness > _LEAST_LIKENESS, likeness + bonus, 0))

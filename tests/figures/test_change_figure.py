@@ -8,7 +8,7 @@ import pytest
 
 import bsc
 from bsc.figures.networks.change_figure import change_description, change_figure
-from bsc.figures.networks.change_graph import MOST_PARTS, change_graph
+from bsc.figures.networks.change_graph import change_graph
 from bsc.summary.naming import Naming
 from tests.streams import weekly
 
@@ -94,13 +94,6 @@ def test_the_rest_is_not_called_other_nodes_when_it_holds_a_changed_node():
     rows = [("A", "s0", 50.0, 5.0, 0), *from_two_hubs()[1:]]
     rest = bands_of(changes_of(rows, (("s0",), ("A",))))[-1]
     assert (rest["left"]["title"], rest["right"]["title"]) == ("all other pairs", "among 12 nodes")
-
-
-def test_parts_beyond_the_room_of_a_page_are_counted():
-    count = MOST_PARTS + 3
-    rows = [(f"a{n}", f"b{n}", 9.0, 1.0, n) for n in range(count)]
-    figure = change_figure(changes_of(rows, *(((row[0],), ()) for row in rows)), Naming())
-    assert (len(figure["bands"]), figure["left_out"]) == (MOST_PARTS, 3)
 
 
 def test_with_no_part_the_change_is_drawn_between_groups():

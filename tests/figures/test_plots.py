@@ -70,6 +70,18 @@ def test_alarms_are_marked_at_their_rows(result, time):
     assert balance_of(result).alarms == (pd.Timestamp("2020-01-10"),)
 
 
+def test_the_comparison_s_legend_has_an_alarm_only_if_one_is_drawn(result, time):
+    evaluation = evaluate(result, baseline_scores(time.stream), EVENTS)
+
+    def legend():
+        figure = comparison_figure(evaluation, result.steps, time, ())
+        return [each["name"] for each in figure["data"] if each["showlegend"]]
+
+    assert legend() == ["Threshold", "Alarm"]
+    evaluation.alarms.loc[:] = False
+    assert legend() == ["Threshold"]
+
+
 def test_an_empty_window_breaks_the_line_and_an_outlying_date_is_out_of_range(result, time):
     figure = timeline_figure(result, time)
     x = trace(figure, "Change score Φ")["x"]

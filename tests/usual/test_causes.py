@@ -6,8 +6,9 @@ import pytest
 
 import bsc
 from bsc.demos.airline import flights
+from bsc.figures.panels.signal_details import signal_tables
 from bsc.figures.presentation import Presentation
-from bsc.wording import rounded
+from bsc.wording import amount, rounded
 from tests.live.helpers import Watching, append
 from tests.usual.traffic import OAK, at_oak, daily, oak_times, scored, strong
 
@@ -112,13 +113,13 @@ def test_an_incident_of_several_days_is_told_whole():
 def test_the_sentence_the_picture_and_the_table_of_nodes_give_the_same_figures():
     result = bsc.fit(flights().stream).score()
     storm = result.incidents[0]
-    row = result.departure(storm.lead).nodes.set_index("node").loc["Gothenburg"]
-    figures = f"{rounded(row['now'])}, usually {rounded(row['usual'])}"
+    row = result.changes_at(storm.lead).nodes.set_index("node").loc["Gothenburg"]
+    figures = f"{rounded(row['observed'])}, usually {rounded(row['usual'])}"
     assert f"at Gothenburg rose 2.4-fold: {figures}." in storm.sentence
     assert Presentation.of(result).change_picture(storm.lead)[0]["bands"][1]["figures"] == figures
-    assert result.changes_at(storm.lead).nodes.set_index("node").loc[
-        "Gothenburg", "usual"
-    ] == pytest.approx(row["usual"])
+    table, _ = signal_tables(Presentation.of(result), storm.lead, "node", 8)
+    cells = "".join(f"<td class=bsc-number>{amount(row[e])}</td>" for e in ("observed", "usual"))
+    assert f"<td>Gothenburg</td>{cells}" in table
 
 
 @seeds

@@ -6,7 +6,7 @@ from typing import Any
 from bsc.figures.axis.time_axis import KnownEvents, TimeAxis
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal
-from bsc.figures.drawing.plot import Figure, Piece, key, note, upright
+from bsc.figures.drawing.plot import FIXED_LEGEND, Figure, Piece, key, note, upright
 from bsc.wording import shortened
 
 # What a narrow plot holds across its width, in characters of an event's label.
@@ -21,6 +21,9 @@ FLAGS_HEIGHT = 28
 # As events multiply, their lines turn faint and then go, and at last the flags are thinned out.
 # Otherwise they would hide the chart.
 _FEW_EVENTS, _MOST_EVENT_LINES, _MOST_FLAGS = 10, 60, 200
+# The legend stands in the figure's top right corner, above the events' labels.
+_CORNER = {"x": 1, "xanchor": "right", "y": 1, "yanchor": "top", "yref": "container"}
+_LEGEND, _LEGEND_HEIGHT = FIXED_LEGEND | _CORNER | {"font": {"size": 12}}, 28
 
 
 def with_legend(
@@ -31,15 +34,13 @@ def with_legend(
     notes: Sequence[Piece] = (),
     **settings: Any,
 ) -> Figure:
-    """A chart over time with a legend along the very top, clear of the events' labels."""
+    """`TimeAxis.figure` with a legend, and with a flag for each known event."""
     lines, flags = event_marks(time, events)
-    legend = {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "top"}
-    legend |= {"yref": "container", "font": {"size": 12}}
-    legend |= {"itemclick": False, "itemdoubleclick": False}
+    shapes, notes, top = [*shapes, *lines], [*notes, *flags], _LEGEND_HEIGHT
     if flags:
         traces = [*traces, key("Known event", palette.EVENT, "diamond", 8)]
-    settings |= {"top": 28 + FLAGS_HEIGHT * bool(flags), "showlegend": True, "legend": legend}
-    return time.figure(traces, [*shapes, *lines], [*notes, *flags], **settings)
+        top += FLAGS_HEIGHT
+    return time.figure(traces, shapes, notes, top=top, showlegend=True, legend=_LEGEND, **settings)
 
 
 def event_marks(axis: TimeAxis, events: KnownEvents) -> tuple[list[Piece], list[Piece]]:

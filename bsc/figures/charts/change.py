@@ -9,7 +9,7 @@ from bsc.figures.drawing.markup import key_html
 from bsc.figures.drawing.plot import Figure, Piece, figure, lanes, scatter, trace
 from bsc.figures.networks.network import summary_network
 from bsc.figures.presentation import Presentation
-from bsc.wording import counted
+from bsc.wording import counted, linked
 
 _LOOKS = {
     "appeared": (palette.GAIN, True),
@@ -52,7 +52,7 @@ def heat_figure(explanation: Explanation) -> Figure:
         ends = place[cell.source], place[cell.target]
         names = (literal(name, 60) for name in (cell.source, cell.target))
         tip = (
-            f"{(' → ' if directed else ' – ').join(names)}<br>{cell.gained:,} gained, "
+            f"{linked(names, directed)}<br>{cell.gained:,} gained, "
             f"{cell.lost:,} lost<br>Evidence: {number(max(cell.evidence, 0))} nats"
         )
         for y, x in [ends] if directed else [ends, ends[::-1]]:
@@ -63,19 +63,15 @@ def heat_figure(explanation: Explanation) -> Figure:
     tones += [(0.51, palette.GAIN, 0.1), (1, palette.GAIN, 0.8)]
     colours = [[at, palette.faded(hue, opacity)] for at, hue, opacity in tones]
     heat = trace("heatmap", tips, z=net, zmin=-reach, zmax=reach, colorscale=colours)
+    heat |= {"showscale": False, "xgap": 2, "ygap": 2}
     # A heat map's own labels would pick their colour without knowing the page's.
     spots = {(x, y): value for y, line in enumerate(net) for x, value in enumerate(line) if value}
     counts = [f"{value:+,}".replace("-", "−") for value in spots.values()]
     labels = scatter(spots, "text", text=counts, textfont={"size": 12})
     ticks = [literal(group, _LONGEST_NAME) for group in groups]
-    return figure(
-        [heat | {"showscale": False, "xgap": 2, "ygap": 2}, labels],
-        xaxis=lanes(
-            ticks, "to" if directed else "", tickangle=-35, range=[-0.5, len(groups) - 0.5]
-        ),
-        yaxis=lanes(ticks, "from" if directed else ""),
-        hovermode="closest",
-    )
+    across = lanes(ticks, "to" if directed else "", tickangle=-35, range=[-0.5, len(groups) - 0.5])
+    down = lanes(ticks, "from" if directed else "")
+    return figure([heat, labels], xaxis=across, yaxis=down, hovermode="closest")
 
 
 def _styles(explanation: Explanation, absent: str) -> dict[tuple[int, int], Piece]:

@@ -40,7 +40,8 @@ def comparison_figure(
         title = f"<b>{TITLES.get(method, method)}</b>"
         names.append(note(title, 0, (top + bottom) / 2, "right middle", xshift=-6))
         backdrops.append(shape("rect", y=(bottom, top), yref="paper", fillcolor=tint))
-    traces.append(key("Alarm", palette.ALARM, "triangle-up"))
+    if any(evaluation.alarms[method].any() for method in methods):
+        traces.append(key("Alarm", palette.ALARM, "triangle-up"))
     return with_legend(time, traces, events, backdrops, names, left=132, **axes)
 
 

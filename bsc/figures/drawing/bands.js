@@ -9,8 +9,8 @@ const BAND_FOOTNOTE = 16;
 const MOST_EXAMPLES = 8;
 
 // The strongest bands that have room, and always the rest of the graph below them.
-function bandsThatFit({ bands, left_out }, height) {
-  if (!left_out && bands.length * BAND_ROW.lowest <= height) return bands;
+function bandsThatFit({ bands }, height) {
+  if (bands.length * BAND_ROW.lowest <= height) return bands;
   const rows = Math.max(Math.floor((height - BAND_FOOTNOTE) / BAND_ROW.lowest), 2);
   const rest = bands.filter((band) => band.kind === "rest");
   return [...bands.filter((band) => band.kind !== "rest").slice(0, rows - rest.length), ...rest];
@@ -92,7 +92,7 @@ function fitFigures(lines, text) {
 function layOutBands(element) {
   const figure = element.bscBands;
   const bands = sharingTogether(bandsThatFit(figure, element.clientHeight));
-  const hidden = figure.bands.length - bands.length + figure.left_out;
+  const hidden = figure.bands.length - bands.length;
   const row = Math.min((element.clientHeight - (hidden ? BAND_FOOTNOTE : 0)) / bands.length, BAND_ROW.highest);
   // Letters grow with the room, up to what leaves the figures a line of their own.
   const text = Math.round(Math.max(Math.min(row / 3.6, element.clientWidth / 37, BAND_TEXT.largest), BAND_TEXT.smallest));

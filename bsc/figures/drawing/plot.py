@@ -22,6 +22,8 @@ Points: TypeAlias = Iterable[Sequence[Any]]
 
 _CLEAR = "rgba(0,0,0,0)"
 _LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
+FIXED_LEGEND = _LEGEND | {"itemclick": False, "itemdoubleclick": False}
+"""A legend whose entries do not hide their traces when clicked."""
 
 
 def figure(traces: Iterable[Piece], **settings: Any) -> Figure:
@@ -41,8 +43,7 @@ def figure(traces: Iterable[Piece], **settings: Any) -> Figure:
 def plane(traces: Iterable[Piece], across: list[float], up: list[float], **settings: Any) -> Figure:
     """A drawing with no visible axes, over these ranges of x and y."""
     axes = {"xaxis": axis(visible=False, range=across), "yaxis": axis(visible=False, range=up)}
-    legend = _LEGEND | {"itemclick": False, "itemdoubleclick": False}
-    look = {"margin": margin(4, 4, 26, 18), "showlegend": True, "legend": legend}
+    look = {"margin": margin(4, 4, 26, 18), "showlegend": True, "legend": FIXED_LEGEND}
     return figure(traces, hovermode="closest", hoverdistance=20, **axes | look | settings)
 
 

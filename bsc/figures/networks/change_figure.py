@@ -8,9 +8,9 @@ import numpy as np
 from bsc.changes.summary import Changes, ValueShift
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.plot import Figure, Piece
-from bsc.figures.networks.change_graph import MOST_PARTS, Superedge, Supernode, change_graph
+from bsc.figures.networks.change_graph import Superedge, Supernode, change_graph
 from bsc.summary.naming import Naming
-from bsc.wording import first_few, rounded, shortened
+from bsc.wording import first_few, linked, rounded, shortened
 from bsc.words.amounts import LATELY, NEGATIVE_AMOUNTS, SLIGHT, USUALLY, factor_of, figures_words
 
 # From this ratio up, "5-fold" reads better than "+400%".
@@ -18,7 +18,7 @@ _SAID_AS_FOLD = 2
 # The lightest band keeps this share of the heaviest's thickness, so that its fill can be judged.
 _THINNEST = 0.55
 # More than the largest box can hold. The browser shows as many as fit.
-_NAMES_SENT, _LONGEST_NAME = 40, 60
+_NAMES_SENT = 40
 _PAIRS_IN_TIP = 5
 _AROUND_LEADERS = re.compile(r"^(most of )?(Node )?|( group)?′*$")
 # A row that holds three lines of names; and a height that gives one or two rows larger letters.
@@ -45,15 +45,14 @@ def change_figure(changes: Changes, naming: Naming, then: str = USUALLY) -> Figu
 
     bands = [
         _band(*_weights(edge), heaviest, then)
-        | {"kind": edge.kind, "arrow": edge.arrow}
+        | {"kind": edge.kind, "arrow": edge.arrow if changes.directed else ""}
         | {"left": box(edge.left), "right": box(edge.right)}
         | {"tip": _tip(edge, naming, changes.directed, then)}
         for edge in superedges
     ]
     if changes.shift:
         bands.insert(0, _shift_band(changes, changes.shift, heaviest, then))
-    left_out = 0 if changes.widely_spread else max(len(changes.parts) - MOST_PARTS, 0)
-    return {"bands": bands, "left_out": left_out}
+    return {"bands": bands}
 
 
 def change_note(changes: Changes, quantity: str) -> str:
@@ -84,7 +83,7 @@ def _weights(edge: Superedge) -> tuple[float, float]:
 
 def _box(supernode: Supernode, naming: Naming, number: int | None = None) -> Piece:
     members = supernode.members
-    every = [shortened(naming.node(node), _LONGEST_NAME) for node in members[:_NAMES_SENT]]
+    every = [shortened(naming.node(node)) for node in members[:_NAMES_SENT]]
     # A group is often named after its members, and no name is shown twice in a box.
     title, names = supernode.title, list(dict.fromkeys(every))
     if others := [name for name in names if not _is_named_in(title, name)]:
@@ -155,9 +154,8 @@ def _remark(now: float, usual: float, then: str) -> str:
 def _tip(edge: Superedge, naming: Naming, directed: bool, then: str) -> str:
     gaps = (edge.pairs["observed"] - edge.pairs["usual"]).abs().to_numpy()
     top = edge.pairs.iloc[np.argsort(-gaps, kind="stable")[:_PAIRS_IN_TIP]]
-    link = " → " if directed else " – "
     lines = [
-        link.join(shortened(naming.node(end), _LONGEST_NAME) for end in (pair.source, pair.target))
+        linked((shortened(naming.node(end)) for end in (pair.source, pair.target)), directed)
         + f": {figures_words(pair.observed, pair.usual, then)}"
         for pair in top.itertuples()
     ]

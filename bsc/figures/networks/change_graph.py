@@ -10,8 +10,6 @@ import pandas as pd
 from bsc.changes.summary import Changes, Part
 from bsc.wording import counted
 
-# A page has room for about this many rows; weaker parts are only counted.
-MOST_PARTS = 12
 # With no part, this many pairs of groups, or single nodes, are enough to show a general change.
 _MOST_SPREAD = 4
 # When this few nodes are at one end of every pair, as airports of origin are, they are named.
@@ -45,20 +43,15 @@ EACH_OTHER = Supernode(title="each other")
 
 
 def change_graph(changes: Changes, groups: Mapping[str, str]) -> list[Superedge]:
-    """The parts, strongest first, and then all the rest. With no part, groups take their place.
-
-    Only the parts beyond `MOST_PARTS` are left out; every other pair is in a superedge.
-    """
+    """The parts, strongest first, and then all the rest. With no part, groups take their place."""
     pairs = changes.pairs.assign(size=changes.pairs[["observed", "usual"]].max(axis=1))
     if not changes.widely_spread:
-        drawn = [_of_part(p, pairs.iloc[p.pairs], groups) for p in changes.parts[:MOST_PARTS]]
+        drawn = [_of_part(p, pairs.iloc[p.pairs], groups) for p in changes.parts]
         rest = pairs[pairs["part"] < 0]
     else:
         drawn = _between_groups(pairs, groups, changes.directed) or _of_heaviest_nodes(pairs)
         rest = pairs.drop([row for edge in drawn for row in edge.pairs.index])
-    if len(rest):
-        drawn = _with_rest(drawn, rest)
-    return [edge._replace(arrow=edge.arrow if changes.directed else "") for edge in drawn]
+    return _with_rest(drawn, rest) if len(rest) else drawn
 
 
 def _of_part(part: Part, pairs: pd.DataFrame, groups: Mapping[str, str]) -> Superedge:
@@ -83,12 +76,9 @@ def _between_groups(
     pairs: pd.DataFrame, groups: Mapping[str, str], directed: bool
 ) -> list[Superedge]:
     """The pairs of groups furthest from usual; none if one pair of groups holds everything."""
-    nodes = _heaviest_first(pairs)
-    group_of = pd.Series([groups.get(node, _NO_GROUP) for node in nodes], nodes, dtype=object)
-    labels, names = pd.factorize(group_of)
-    ends = np.column_stack(
-        [labels[group_of.index.get_indexer(pairs[end])] for end in ("source", "target")]
-    )
+    nodes = pd.Index(_heaviest_first(pairs), object)
+    labels, names = pd.factorize(np.array([groups.get(node, _NO_GROUP) for node in nodes], object))
+    ends = np.column_stack([labels[nodes.get_indexer(pairs[end])] for end in ("source", "target")])
     cells = (ends if directed else np.sort(ends, axis=1)) @ [len(names), 1]
     sums = pairs[["observed", "usual"]].groupby(cells).sum()
     if len(sums) < 2:
@@ -97,10 +87,8 @@ def _between_groups(
     gaps = (sums["observed"] ** 0.5 - sums["usual"] ** 0.5).abs()
     drawn = []
     for cell in gaps.nlargest(_MOST_SPREAD).index:
-        left, right = (
-            Supernode(tuple(group_of.index[labels == label]), names[label])
-            for label in divmod(cell, len(names))
-        )
+        sides = divmod(cell, len(names))
+        left, right = (Supernode(tuple(nodes[labels == side]), names[side]) for side in sides)
         edge = Superedge("spread", left, right, pairs[cells == cell], "right")
         drawn.append(edge._replace(right=EACH_OTHER, arrow="") if left == right else edge)
     return drawn
@@ -113,9 +101,8 @@ def _of_heaviest_nodes(pairs: pd.DataFrame) -> list[Superedge]:
         node = Supernode(_heaviest_first(pairs)[:1])
         held = _touching(pairs, node.members)
         own, pairs = pairs[held], pairs[~held]
-        drawn.append(
-            Superedge("spread", node, _partners(own, node), own, _arrow(own, node.members))
-        )
+        arrow = _arrow(own, node.members)
+        drawn.append(Superedge("spread", node, _partners(own, node), own, arrow))
     return drawn
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.plot import Figure, Piece
 from bsc.summary.graph import Summary
-from bsc.wording import counted
+from bsc.wording import counted, linked
 
 # A tooltip names a few members as examples. The member table has them all.
 _MEMBERS_IN_TIP = 6
@@ -41,17 +41,16 @@ def summary_network(
     """
     scale = [summary, *alongside]
     densest = max((d for each in scale for d in each.superedges["density"]), default=0) or 1
-    names, link = summary.names, "→" if summary.directed else "–"
-    edges: dict[tuple[int, int], Piece] = {}
+    names, edges = summary.names, dict[tuple[int, int], Piece]()
     for source, target, present, possible, density in summary.superedges.itertuples(index=False):
-        ends = "Inside" if source == target else f"{names[source]} {link} {names[target]}"
+        ends = linked([names[source], names[target]], summary.directed)
         share = f"{present:,} of {counted(round(possible), 'possible edge')} ({100 * density:.3g}%)"
         weight = math.sqrt(density / densest)
         colour = places[source].colour if source == target else palette.GREY
         edges[int(source), int(target)] = {
             "width": round(0.7 + 4.8 * weight**1.5, 2),
             "color": palette.faded(colour, 0.35 + 0.55 * weight),
-            "title": f"{ends}: {share}",
+            "title": f"{'Inside' if source == target else ends}: {share}",
             "figure": f"{present:,}",
         }
     for pair, style in (edge_styles or {}).items():

@@ -14,36 +14,28 @@ class Ring:
 
     def __init__(self, numbers_by_snapshot: Iterable[Iterable[int]]) -> None:
         present = [sorted(map(int, numbers)) for numbers in numbers_by_snapshot]
-        self._slots = max(map(len, present))
-        self._plans: list[dict[int, float]] = []
-        last_slot: dict[int, float] = {}
+        self._slots, self._plans = max(map(len, present)), list[dict[int, float]]()
+        plan, last_turn = dict[int, float](), dict[int, float]()
         for numbers in present:
-            self._plans.append(self._plan(numbers, last_slot))
-            last_slot |= self._plans[-1]
+            plan = {number: plan[number] for number in numbers if number in plan}
+            for number in numbers:
+                if number in last_turn and last_turn[number] not in plan.values():
+                    plan[number] = last_turn[number]
+            plan = _placed(numbers, plan, self._slots)
+            self._plans.append(plan)
+            last_turn |= plan
 
     def turns(self, position: int, numbers: Iterable[int]) -> dict[int, float]:
         """How far round, from 0 to 1. Give the numbers of two summaries to draw both alike."""
-        wanted, plan = sorted(set(map(int, numbers))), self._plans[position]
-        turns = {number: plan[number] for number in wanted if number in plan}
-        for number in wanted:
-            if number not in turns:
-                # The other summary fits too if there is a further slot between each two.
-                turns[number] = _roomiest(turns.values(), 2 * self._slots)
-        return turns
-
-    def _plan(self, numbers: list[int], last_slot: dict[int, float]) -> dict[int, float]:
-        previous = self._plans[-1] if self._plans else {}
-        plan = {number: previous[number] for number in numbers if number in previous}
-        for number in numbers:
-            if number in last_slot and last_slot[number] not in plan.values():
-                plan[number] = last_slot[number]
-        for number in numbers:
-            if number not in plan:
-                plan[number] = _roomiest(plan.values(), self._slots)
-        return plan
+        # The other summary fits too if there is a further slot between each two.
+        return _placed(sorted(map(int, numbers)), self._plans[position], 2 * self._slots)
 
 
-def _roomiest(taken: Iterable[float], slots: int) -> float:
-    """Of so many equally spaced turns, the one furthest from those taken."""
-    apart = np.abs(np.arange(slots)[:, None] - np.round(slots * np.array([*taken])))
-    return int(np.minimum(apart, slots - apart).min(axis=1, initial=slots).argmax()) / slots
+def _placed(numbers: list[int], plan: dict[int, float], slots: int) -> dict[int, float]:
+    """Each is where the plan has it, or else in the slot that is furthest from those taken."""
+    turns = {number: plan[number] for number in numbers if number in plan}
+    for number in (each for each in numbers if each not in turns):
+        apart = np.abs(np.arange(slots)[:, None] - np.round(slots * np.array([*turns.values()])))
+        room = np.minimum(apart, slots - apart).min(axis=1, initial=slots)
+        turns[number] = int(room.argmax()) / slots
+    return turns

@@ -1,12 +1,10 @@
 """An explanation as short tables, strongest first, with headings for people."""
 
-from typing import NamedTuple
-
 import pandas as pd
 
 from bsc.explanation.regrouping import Explanation
 from bsc.figures.drawing.markup import heading_html, table_html
-from bsc.wording import first_few
+from bsc.wording import first_few, linked
 
 EVIDENCE = "Evidence (nats)"
 
@@ -15,21 +13,12 @@ _LEAST_EVIDENCE = 0.05
 _MOVERS_NAMED = 3
 
 
-class ChangeTables(NamedTuple):
-    """Each is HTML, with its heading."""
-
-    cells: str
-    nodes: str
-    moves: str
-
-
-def change_tables(explanation: Explanation, rows: int) -> ChangeTables:
-    """The groups, nodes and moves behind a change, with at most `rows` rows each."""
+def change_tables(explanation: Explanation, rows: int) -> tuple[str, str, str]:
+    """The groups, nodes and moves behind a change as HTML, with at most `rows` rows each."""
     cells, nodes = (_strongest(each, rows) for each in (explanation.cells, explanation.nodes))
-    link = "→" if explanation.after.directed else "–"
     cells["Links"] = [
-        f"within {source}" if source == target else f"{source} {link} {target}"
-        for source, target in zip(cells["Source"], cells["Target"], strict=True)
+        f"within {one}" if one == other else linked([one, other], explanation.after.directed)
+        for one, other in zip(cells["Source"], cells["Target"], strict=True)
     ]
     cells = cells[["Links", "Before", "After", EVIDENCE]]
     nodes = nodes.assign(Node=nodes["Name"])[["Node", "Gained", "Lost", EVIDENCE]]
@@ -40,7 +29,7 @@ def change_tables(explanation: Explanation, rows: int) -> ChangeTables:
         for (source, target), names in sorted(routes.items(), key=lambda route: -len(route[1]))
     ]
     moves = pd.DataFrame(largest[:rows], columns=["From", "To", "Nodes", "Who"])
-    return ChangeTables(
+    return (
         heading_html("Links that changed most", "counted before and after")
         + table_html(cells, "No pair of groups stands out.", bars=EVIDENCE),
         heading_html("Nodes most responsible", "links gained and lost")

@@ -4,14 +4,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bsc.detection.signals.kinds import KINDS, NODE, VOLUME
-from bsc.engine.result import Result
 from bsc.explanation.incidents import CONFIRMED, Incident
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.drawing import palette
 from bsc.times.periods import UNLABELLED
-from bsc.wording import counted, shortened
-
-SIGNAL_TITLES = {name: signal.title for name, signal in KINDS.items()}
+from bsc.wording import shortened
 
 
 class Badge(NamedTuple):
@@ -49,14 +46,6 @@ def kind_of_incident(incident: Incident) -> Badge:
     return kind
 
 
-def ranking_words(result: Result) -> str:
-    """What the ranked list holds, as in "10 incidents, strongest first, and then 1 dismissed"."""
-    standing = len(result.standing_incidents())
-    dismissed = len(result.ranked_incidents()) - standing
-    words = f"{counted(standing, 'incident')}, strongest first"
-    return f"{words}, and then {dismissed:,} dismissed" if dismissed else words
-
-
 def short_note(incident: Incident) -> str:
     """An incident's note, cut to fit in a badge."""
     return shortened(" ".join(incident.note.split()), _LONGEST_LABEL)
@@ -77,7 +66,7 @@ def _marked_cause(incident: Incident) -> str:
         return f"{SILENT.mark} {incident.cause}"
     # A hub that only moved with the whole can give `node` the highest score.
     with_the_whole = incident.cause == NODE.name and not _singles_out_a_node(incident)
-    cause = SIGNAL_TITLES[VOLUME.name if with_the_whole else incident.cause].lower()
+    cause = (VOLUME if with_the_whole else KINDS[incident.cause]).title.lower()
     if incident.alarm:
         cause = "groups" if incident.cause == "groups" else f"groups, {cause}"
         return f"{ALARM.mark} {cause}"

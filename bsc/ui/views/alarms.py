@@ -1,11 +1,11 @@
 """The Alarms page's parts."""
 
 import math
-from collections.abc import Iterable
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from bsc.detection.signals.tracker import SIGNALS
+from bsc.detection.signals.kinds import KINDS
 from bsc.explanation.incidents import Incident
 from bsc.explanation.regrouping import Explanation
 from bsc.figures.charts.change import before_and_after, change_key, heat_figure
@@ -16,7 +16,7 @@ from bsc.figures.panels import incidents as wording
 from bsc.figures.panels.change_tables import EVIDENCE, change_tables
 from bsc.figures.panels.findings import TWO_LISTS
 from bsc.figures.panels.headlines import score_words
-from bsc.figures.panels.signal_details import signal_cards, signal_tables, signals_heading
+from bsc.figures.panels.signal_details import signal_cards, signal_tables
 from bsc.ui.view import View
 from bsc.ui.views.offers import incident_offers, reading_offers
 from bsc.ui.views.overview import silence_picture
@@ -35,17 +35,17 @@ _GROUPS = "Groups before and after"
 
 
 def ranking(view: View) -> None:
-    """A page of the list at a time, so that only a few incidents need explaining."""
-    ranked = view.result.ranked_incidents()
-    with side_by_side(wrap=False):
-        note = f"{wording.ranking_words(view.result)}. Choose one to see its cause."
-        text.title("Alarms", note if ranked else "")
+    """The incidents that are not expected."""
+    ranked, standing = view.result.ranked_incidents(), len(view.result.standing_incidents())
+    note = f"{counted(standing, 'incident')}, strongest first"
+    if dismissed := len(ranked) - standing:
+        note += f", and then {dismissed:,} dismissed"
+    with (bar := side_by_side(wrap=False)):
+        text.title("Alarms", f"{note}. Choose one to see its cause." if ranked else "")
         reading_offers(view.session)
         incident_offers(view)
-        first = _page_start(view, ranked, "page")
     text.caption(TWO_LISTS)
-    ranks = (f"{rank:,}" for rank in range(first + 1, len(ranked) + 1))
-    _list(view, zip(ranks, ranked[first : first + _PER_PAGE], strict=False), "ranking")
+    _list(view, ranked, "ranking", bar, "page")
 
 
 def expected(view: View) -> None:
@@ -53,36 +53,29 @@ def expected(view: View) -> None:
     if not (incidents := view.result.expected_incidents()):
         return
     is_open = view.incident in incidents or not view.result.ranked_incidents()
-    with st.expander(f"{counted(len(incidents), 'expected incident')}", expanded=is_open):
-        first = _page_start(view, incidents, "expected_page")
-        page = incidents[first : first + _PER_PAGE]
-        _list(view, ((wording.short_note(each), each) for each in page), "expected")
+    with (box := st.expander(counted(len(incidents), "expected incident"), expanded=is_open)):
+        _list(view, incidents, "expected", box, "expected_page")
 
 
-def _page_start(view: View, incidents: list[Incident], name: str) -> int:
-    """Draws the choice of pages, and gives the place of the selected page's first incident."""
+def _list(view: View, incidents: list[Incident], key: str, bar: DeltaGenerator, pager: str) -> None:
+    """A page at a time, so that only a few need explaining. The `pager` is drawn in `bar`."""
     chosen = view.incident
     page = incidents.index(chosen) // _PER_PAGE if chosen and chosen in incidents else 0
-    if len(incidents) > _PER_PAGE:
-        # Keyed by its page, so that it follows a selection made elsewhere.
-        key = f"{name}_{page}"
+    # Keyed by its page, so that it follows a selection made elsewhere.
+    pager, first = f"{pager}_{page}", page * _PER_PAGE
 
-        def turn() -> None:
-            view.select_incident(incidents[(st.session_state[key] - 1) * _PER_PAGE].number)
+    def turn() -> None:
+        view.select_incident(incidents[(st.session_state[pager] - 1) * _PER_PAGE].number)
 
-        pages = math.ceil(len(incidents) / _PER_PAGE)
-        st.pagination(pages, default=page + 1, width=340, key=key, on_change=turn)
-    return page * _PER_PAGE
-
-
-def _list(view: View, incidents: Iterable[tuple[str, Incident]], key: str) -> None:
-    """Each incident comes with the words that open its row."""
+    if (pages := math.ceil(len(incidents) / _PER_PAGE)) > 1:
+        bar.pagination(pages, default=page + 1, width=340, key=pager, on_change=turn)
     rows = {}
-    for opening, each in incidents:
+    for rank, each in enumerate(incidents[first : first + _PER_PAGE], first + 1):
+        opening = wording.short_note(each) if each.expected else f"{rank:,}"
         when, sentence = wording.when_words(each, view.time), view.shown.incident_sentence(each)
         rows[each.number] = [opening, when, wording.cause_words(each), sentence]
     if rows:
-        pick_list(rows, view.incident.number if view.incident else -1, key, view.select_incident)
+        pick_list(rows, chosen.number if chosen else -1, key, view.select_incident)
 
 
 def what_changed(view: View) -> None:
@@ -141,7 +134,7 @@ def _signal_history(view: View) -> None:
         note += "; purple marks incidents, and a click selects the nearest one"
     text.heading("Signals over time", note)
     figure = figure_of(signals_figure, view.result, view.time)
-    description, on_pick = "The five signals over time", select_nearest if flagged else None
+    description, on_pick = "The signals over time", select_nearest if flagged else None
     show(figure, "signal_history", description, "170px", on_pick, selected=view.stretch)
 
 
@@ -159,19 +152,15 @@ def _groups(view: View) -> None:
 
 def _signals(view: View) -> None:
     """The selected window against its usual range, and who is behind the chosen signal."""
-    if not (departure := view.result.departure(view.position)):
-        return
-    text.heading(*signals_heading(view.result, view.time, view.position))
-    st.html(signal_cards(view.shown, view.position, departure))
-    tied = preference("signal", SIGNALS, view.result.steps[view.position].cause, view.position)
-    words = wording.SIGNAL_TITLES.__getitem__
-    chosen = st.segmented_control(
-        "Signal to look into", format_func=words, label_visibility="collapsed", **tied
-    )
+    for part in signal_cards(view.shown, view.position):
+        st.html(part)
+    tied = preference("signal", KINDS, view.result.steps[view.position].cause, view.position)
+    tied |= {"format_func": lambda name: KINDS[name].title, "label_visibility": "collapsed"}
+    chosen = st.segmented_control("Signal to look into", **tied)
     if chosen == "groups":
         text.caption(f"Choose “{_GROUPS}” above to see how the groups changed.")
         return
-    tables = signal_tables(view.shown, view.position, departure, chosen, _TABLE_ROWS)
+    tables = signal_tables(view.shown, view.position, chosen, _TABLE_ROWS)
     for column, table in zip(st.columns(2, gap="medium"), tables, strict=True):
         column.html(table)
 
@@ -195,15 +184,15 @@ def _graphs(view: View, explanation: Explanation) -> None:
 def _evidence(explanation: Explanation) -> None:
     if explanation.cells.empty:
         return
-    tables = change_tables(explanation, _TABLE_ROWS)
+    cells, nodes, moves = change_tables(explanation, _TABLE_ROWS)
     left, right = st.columns(2, gap="medium")
     with left:
         text.heading("Gains and losses", "links gained minus links lost, between groups")
         show(heat_figure(explanation), "heat", "Links gained and lost between groups", "340px")
-    right.html(tables.cells)
+    right.html(cells)
     left, right = st.columns(2, gap="medium")
-    left.html(tables.nodes)
-    right.html(tables.moves)
+    left.html(nodes)
+    right.html(moves)
 
 
 def _inside_supernode(view: View, explanation: Explanation) -> None:
