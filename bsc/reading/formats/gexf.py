@@ -2,15 +2,18 @@
 
 import contextlib
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
 from itertools import groupby
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+import pyarrow.compute as pc
+
 from bsc.errors import InputError
 from bsc.reading.cells.timesets import spells_in
-from bsc.reading.formats.xml_graphs import Attributes, Document, root_of
+from bsc.reading.formats.xml_graphs import Attributes, Document, Record, root_of
 from bsc.reading.options import ReadOptions
 from bsc.reading.sizes import check_size
 from bsc.reading.table import BOUNDS, Table
@@ -48,18 +51,17 @@ def recognises(text: bytes) -> bool:
 
 def read(text: bytes, options: ReadOptions) -> Table:
     document = _Gexf()
-    table = document.table(text)
-    stated = replace(table.stated, weight="weight" if "weight" in table.names else None)
-    if document.timed:
-        stated = replace(stated, time="start", until="end")
+    table = document.table(document.edges(text), "GEXF")
+    stated = replace(table.stated, time="start", until="end") if document.timed else table.stated
+    if "weight" in table.names:
+        weights, stated = table.column("weight"), replace(stated, weight="weight")
+        table = table.with_column("weight", pc.if_else(pc.equal(weights, ""), "1", weights))
     zones = {"start": document.zone} if document.zone else {}
     stepwise = document.graph.get("mode") == "slice"
     return replace(table, stated=stated, zones=zones, stepwise=stepwise)
 
 
 class _Gexf(Document):
-    format = "GEXF"
-
     def __init__(self) -> None:
         super().__init__()
         self.graph: Attributes = {}
@@ -68,25 +70,23 @@ class _Gexf(Document):
         self.lifetimes: dict[str, list[_Spell]] = {}
         self.timed = False
 
-    def visit(self, event: str, element: Element) -> None:
-        if event == "start":
-            if element.tag == "graph":
-                self.graph = dict(element.attrib)
-                self.zone = _zone(element.get("timezone", ""))
-                self.scope = self.spell(element)
-        elif element.tag == "attributes" and element.get("class") == "edge":
-            for attribute in element.findall("attribute"):
-                self.declare(attribute, _titled(attribute.get("title", attribute.get("id", ""))))
-        elif element.tag == "node":
-            self.labels[element.get("id", "")] = element.get("label", "")
-            self.lifetimes[element.get("id", "")] = self.spells(element)
-        elif element.tag == "edge":
-            self.add_edge(element)
-        elif element.tag == "graph" and any("weight" in record for _, record in self.records):
-            for _, record in self.records:
-                record.setdefault("weight", "1")
+    def edges(self, text: bytes) -> Iterator[Record]:
+        for tag, element in self.elements(text):
+            if tag == "start of graph":
+                self.graph, self.zone = element.attrib, _zone(element.get("timezone", ""))
+                self.scope = self.spell(self.graph)
+            elif tag == "attributes" and element.get("class") == "edge":
+                for attribute in element.findall("attribute"):
+                    self.declare(
+                        attribute, _titled(attribute.get("title", attribute.get("id", "")))
+                    )
+            elif tag == "node":
+                self.labels[element.get("id", "")] = element.get("label", "")
+                self.lifetimes[element.get("id", "")] = self.spells(element)
+            elif tag == "edge":
+                yield from self.records(element)
 
-    def add_edge(self, edge: Element) -> None:
+    def records(self, edge: Element) -> Iterator[Record]:
         direction = edge.get("type") or self.graph.get("defaultedgetype", "undirected")
         values = {"weight": edge.attrib["weight"]} if "weight" in edge.attrib else {}
         changes: list[_Change] = []
@@ -101,7 +101,7 @@ class _Gexf(Document):
         weighed = not own and any(title == "weight" for _, title, _ in changes)
         is_dated = (time_score(name) >= TIME_IN_NAME for name in self.defaults | values)
         if not (own or changes) and any(is_dated):
-            self.add(edge, direction, values)
+            yield self.record(edge, direction, values)
             return
         spells = [_ALWAYS] if weighed else own or self.inherited(edge)
         for (start, end), held in _pieces(spells, changes):
@@ -114,7 +114,7 @@ class _Gexf(Document):
             self.timed |= bool(times)
             if start.after or not end.after:
                 times[BOUNDS] = ("(" if start.after else "[") + ("]" if end.after else ")")
-            self.add(edge, direction, values | held | times)
+            yield self.record(edge, direction, values | held | times)
 
     def inherited(self, edge: Element) -> list[_Spell]:
         """An edge without times of its own lasts while both its nodes do."""
@@ -128,24 +128,19 @@ class _Gexf(Document):
         spells = []
         parts = [*element.findall("spells/spell"), *element.findall("slices/slice")]
         for part in parts or [element]:
-            if (spell := self.spell(part)) != _ALWAYS:
+            if (spell := self.spell(part.attrib)) != _ALWAYS:
                 spells.append(spell)
             for name, intervals in (("timestamps", False), ("intervals", True)):
                 listed = spells_in(part.get(name, ""), intervals)
-                spells += [self.between(*each) for each in listed]
+                spells += [self.spell({"start": start, "end": end}) for start, end in listed]
         return spells
 
-    def spell(self, part: Element) -> _Spell:
-        start = part.get("timestamp") or part.get("start") or part.get("startopen", "")
-        end = part.get("timestamp") or part.get("end") or part.get("endopen", "")
-        return self.between(start, end, "startopen" in part.attrib, "endopen" in part.attrib)
-
-    def between(
-        self, start: str, end: str, open_start: bool = False, open_end: bool = False
-    ) -> _Spell:
+    def spell(self, times: Attributes) -> _Spell:
+        start = times.get("timestamp") or times.get("start") or times.get("startopen")
+        end = times.get("timestamp") or times.get("end") or times.get("endopen")
         return _Spell(
-            self.cut(start, open_start) if start else _ALWAYS.start,
-            self.cut(end, not open_end) if end else _ALWAYS.end,
+            self.cut(start, after="startopen" in times) if start else _ALWAYS.start,
+            self.cut(end, after="endopen" not in times) if end else _ALWAYS.end,
         )
 
     def cut(self, time: str, after: bool) -> _Cut:

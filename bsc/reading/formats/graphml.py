@@ -1,8 +1,8 @@
 """GraphML: a time attribute on the edges, or a graph for each step."""
 
-from xml.etree.ElementTree import Element
+from collections.abc import Iterator
 
-from bsc.reading.formats.xml_graphs import Attributes, Document, root_of
+from bsc.reading.formats.xml_graphs import Document, Record, root_of
 from bsc.reading.options import ReadOptions
 from bsc.reading.table import Table
 from bsc.wording import counted
@@ -16,46 +16,32 @@ def recognises(text: bytes) -> bool:
 
 
 def read(text: bytes, options: ReadOptions) -> Table:
-    document = _GraphMl()
-    table = document.table(text)
-    if document.hyperedges:
-        cause = f"Left out {counted(document.hyperedges, 'hyperedge')}."
+    document = Document()
+    table = document.table(_edges(text, document), "GraphML")
+    if hyperedges := document.seen["hyperedge"]:
+        cause = f"Left out {counted(hyperedges, 'hyperedge')}."
         table = table.warned(cause, "Give each pair an edge of its own.", kind="hyperedges")
-    return table if document.graphs > 1 else table.without([_STEP])
+    return table if document.seen["step"] > 1 else table.without([_STEP])
 
 
-class _GraphMl(Document):
-    format = "GraphML"
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.directions: list[str] = []
-        """The default of each graph that is open, as graphs may nest."""
-        self.graphs = self.hyperedges = 0
-
-    def visit(self, event: str, element: Element) -> None:
-        if event == "start":
-            if element.tag == "graph":
-                self.graphs += not self.directions
-                self.directions.append(element.get("edgedefault", self.direction))
-        elif element.tag == "graph":
-            self.directions.pop()
-        elif element.tag == "key":
+def _edges(text: bytes, document: Document) -> Iterator[Record]:
+    # Graphs may nest, each with its default direction. The outer ones are the steps.
+    directions = [""]
+    for tag, element in document.elements(text):
+        keyed = [(data.get("key", ""), data.text or "") for data in element.findall("data")]
+        values = {document.titles.get(key, key): text for key, text in keyed}
+        if tag == "start of graph":
+            document.seen["step"] += len(directions) == 1
+            directions.append(element.get("edgedefault", directions[-1]))
+        elif tag == "graph":
+            directions.pop()
+        elif tag == "key":
             title = element.get("attr.name", element.get("id", ""))
-            self.declare(element, title, element.get("for", "all") in ("edge", "all"))
-        elif element.tag == "node":
-            values = {name.lower(): value for name, value in self.values(element).items()}
-            self.labels[element.get("id", "")] = values.get("label") or values.get("name", "")
-        elif element.tag == "edge":
-            direction = _DIRECTIONS.get(element.get("directed", ""), self.direction)
-            self.add(element, direction, {**self.values(element), _STEP: str(self.graphs - 1)})
-        elif element.tag == "hyperedge":
-            self.hyperedges += 1
-
-    @property
-    def direction(self) -> str:
-        return self.directions[-1] if self.directions else ""
-
-    def values(self, element: Element) -> Attributes:
-        keyed = ((data.get("key", ""), data.text or "") for data in element.findall("data"))
-        return {self.titles.get(key, key): text for key, text in keyed}
+            document.declare(element, title, element.get("for", "all") in ("edge", "all"))
+        elif tag == "node":
+            values = {name.lower(): value for name, value in values.items()}
+            document.labels[element.get("id", "")] = values.get("label") or values.get("name", "")
+        elif tag == "edge":
+            direction = _DIRECTIONS.get(element.get("directed", ""), directions[-1])
+            values[_STEP] = str(document.seen["step"] - 1)
+            yield document.record(element, direction, values)

@@ -17,7 +17,7 @@ _NAMES_PER_VALUE = 4
 # An edge list's source, target and time. Fewer cells in a row are alike or in order by chance.
 _FEWEST_CELLS = 3
 # A number with more digits is a time or a long id, which 0, 1 and 2 would not be among.
-_SMALL_NUMBER_DIGITS = 7
+_SMALL_ID = re.compile(r"\d{1,7}")
 # A number, date, clock, address or time set: nothing that a column is usually called.
 _VALUE = re.compile(r"[-+−$€£<\[(]*\.?\d[^a-z]*([a-z]{1,9}[^a-z]*){0,3}|.*\d\d?[:/,] ?\d\d.*", re.I)
 
@@ -56,19 +56,16 @@ def find_header(rows: Sequence[_Row], width: int) -> tuple[int | None, int]:
         for place in range(width)
         if 2 * sum(is_value(row[place]) for row in body if place < len(row)) > len(body)
     ]
+    top = rows[:_SEARCHED_ROWS]
+    first = next((place for place, row in enumerate(top) if _is_data(row, typed, width)), None)
+    # These headers may have numbers for names, and so pass for data.
     if _counts_columns(rows):
         return 0, 1
-    top = rows[:_SEARCHED_ROWS]
-    # These headers may have numbers for names, and so pass for data.
-    for place, row in enumerate(top):
-        ends = set(map(vocabulary.end_named, row[: vocabulary.COMPARED_NAMES]))
+    for place in (0, first or 0):
+        ends = set(map(vocabulary.end_named, rows[place][: vocabulary.COMPARED_NAMES]))
         plain = {"source", "target"} <= ends
-        data = _is_data(row, typed, width)
-        if len(row) == width and (plain or _ends_in_years(rows[place:])) and (data or not place):
+        if len(rows[place]) == width and (plain or _ends_in_years(rows[place:])):
             return place, place + 1
-        if data:
-            break
-    first = next((place for place, row in enumerate(top) if _is_data(row, typed, width)), None)
     named = [
         place
         for place, row in enumerate(top if first is None else top[: first + _ROWS_PAST_DATA])
@@ -142,17 +139,9 @@ def _ends_in_years(rows: Sequence[_Row]) -> bool:
 
 def _counts_columns(rows: Sequence[_Row]) -> bool:
     """Whether the first row is pandas' header 0, 1, 2 for unnamed columns, and not data."""
-    first, body = list(rows[0]), rows[1:]
+    first, *body = rows
     counting = [cell for cell in first if cell]
-    if (
-        len(counting) < _FEWEST_CELLS
-        or counting != [str(place) for place in range(len(counting))]
-        or not body
-    ):
+    if len(counting) < _FEWEST_CELLS or counting != list(map(str, range(len(counting)))):
         return False
-
-    def has_small_numbers(place: int) -> bool:
-        cells = (row[place] for row in body if place < len(row))
-        return any(cell.isdigit() and len(cell) <= _SMALL_NUMBER_DIGITS for cell in cells)
-
-    return not first[0] or not all(map(has_small_numbers, range(len(first))))
+    small = {place for row in body for place, cell in enumerate(row) if _SMALL_ID.fullmatch(cell)}
+    return bool(body) and not (first[0] and small.issuperset(range(len(first))))
