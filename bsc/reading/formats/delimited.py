@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import islice
+from itertools import accumulate, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from bsc import limits
-from bsc.reading.columns import PADDING, Fetch, flags, matches, stacked, stored, take, text_column
+from bsc.errors import InputError
+from bsc.reading.columns import PADDING, flags, matches, stacked, stored, take, text_column
 from bsc.reading.doubts import Doubt, Reading
 from bsc.reading.formats.conventions import apply_conventions
 from bsc.reading.formats.dialect import SPREADSHEET_ERROR, Dialect, head_lines, sniff
@@ -21,15 +21,13 @@ from bsc.reading.formats.header import is_value
 from bsc.reading.formats.quotes import cells_of, row_starts, with_odd_quotes
 from bsc.reading.formats.separators import split_line
 from bsc.reading.options import BLANKS, NONE, ReadOptions
-from bsc.reading.sizes import check_line, check_size
+from bsc.reading.sizes import check_line, check_memory, check_size
 from bsc.reading.table import Table, are_real_names
 from bsc.wording import counted, quoted, shortened
 
 FORMAT = "delimited text"
 # Arrow parses a regular block; only a block with an odd row falls to Python's csv module.
 _BLOCK_BYTES = 1 << 20
-# Asking the system for its free memory takes a fifth as long as parsing a block.
-_BLOCKS_PER_CHECK = 8
 # Up to this many columns, or blocks, all cells are kept. A larger file is parsed again for the few
 # columns that are used.
 _NARROW, _SHORT = 8, 48
@@ -60,23 +58,25 @@ def read(text: bytes, options: ReadOptions) -> Table:
 def split_rows(text: bytes, dialect: Dialect, first_line: int = 1) -> Table:
     """The rows of a text that starts at line number `first_line` of its file."""
     above = max(dialect.first_line - first_line, 0)
-    start, line = sum(map(len, islice(io.BytesIO(text), above))), first_line + above
-    width, spans = len(dialect.names), list(_blocks(text, start)) if dialect.names else []
-    _check_rows(text, spans, dialect)
+    start, width = sum(map(len, islice(io.BytesIO(text), above))), len(dialect.names)
+    spans, units = list(_blocks(text, start)) if width else [], np.frombuffer(text, np.uint8)
+    counts = [int(np.count_nonzero(units[span] == ord("\n"))) for span in spans]
+    try:
+        check_size(sum(counts) + 1, width)
+    except InputError:
+        # Not every line is a row, but counting the rows is slower.
+        check_size(sum(len(_data_rows(text[span], dialect)[0]) for span in spans), width)
     # Rows that stop short are filled up, so a small file may still hold too many cells to keep.
-    short = len(spans) <= _SHORT and text.count(b"\n") * width <= len(text)
+    short = len(spans) <= _SHORT and sum(counts) * width <= len(text)
     kept = range(width) if width <= _NARROW or short or len(spans) == 1 else ()
-    parts: list[Fetch] = []
-    lines, is_broken, commented = [np.empty(0, np.int64)], [np.empty(0, bool)], 0
-    for span in spans:
-        block = _parse(data := text[span], dialect, kept)
+    check_memory(len(text) if kept else 0)
+    parts, lines, is_broken, commented = [], [np.empty(0, np.int64)], [np.empty(0, bool)], 0
+    for span, line in zip(spans, accumulate(counts, initial=first_line + above), strict=False):
+        block = _parse(text[span], dialect, kept)
         parts.append(stored(block.columns) if kept else partial(_parse_again, text, span, dialect))
         lines.append(block.lines + line)
         is_broken.append(block.is_broken)
         commented += sum(_looks_like_row(comment, dialect) for comment in block.comments)
-        line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
-        if span == spans[-1] or len(lines) % _BLOCKS_PER_CHECK == 0:
-            check_size(sum(map(len, lines)), width)
     separator, comments = _spelled(dialect.separator), dialect.comments or NONE
     table = Table(
         dialect.names,
@@ -109,13 +109,6 @@ def _which_separator(dialect: Dialect, lines: list[str]) -> Doubt:
     return Doubt(cause, "Set {separator} if it is wrong.", kind="separator").asking(
         "What separates the fields?", readings
     )
-
-
-def _check_rows(text: bytes, spans: list[slice], dialect: Dialect) -> None:
-    """Refuses too many rows or cells before any is kept, if the first block suggests so many."""
-    width, likely = len(dialect.names), text.count(b"\n", 0, _BLOCK_BYTES) * len(spans)
-    if likely > limits.MAX_ROWS or likely * width > limits.MAX_CELLS:
-        check_size(sum(len(_data_rows(text[span], dialect)[0]) for span in spans), width)
 
 
 def _blocks(text: bytes, start: int) -> Iterator[slice]:

@@ -3,7 +3,9 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Iterable
 from itertools import pairwise
+from statistics import fmean
 
 from bsc.reading.columns import PADDING
 from bsc.reading.formats.header import is_value, names_columns
@@ -14,8 +16,9 @@ SEPARATORS = ("\t", ";", "|", "::", ",")
 BRACKETS = r"<[\[(][^<>\n]*+>|\[(?:[^\[\]\n]|\[[^\[\]\n]*+\])*+\]|\{(?:[^{}\n]|\{[^{}\n]*+\})*+\}"
 _IPV6 = r"(?<![^\s,;|])(?:[\da-fA-F]{0,4}:){2,7}[\da-fA-F]{0,4}(?![^\s,;|])"
 _ENCLOSED = re.compile(rf'(?<![^\s,;|:])(?:"(?:[^"]|"")*+"|{BRACKETS})(?![^\s,;|:])|{_IPV6}')
+# The share of lines that a separator may fail on and still fit, as titles and damaged rows do.
 SHARE_TOLERANCE = 0.1
-"""The share of lines that a separator may fail on and still fit, as titles and damaged rows do."""
+_NUMBERS = re.compile(r"\d+ +[-\d. ]+")
 _SNIFFED_CHARS = 20_000
 # A header may come below a few lines of title.
 _TITLE_LINES = 5
@@ -25,8 +28,6 @@ _LEAST_SHARE = 0.3
 _ONE_FIELD_VOTE = 0.2
 # A source, a target and a time.
 _USUAL_COLUMNS = 3
-
-_Rows = list[list[str]]
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -48,7 +49,7 @@ def quote_brackets(text: str, separator: str) -> str:
     return re.sub(field, lambda m: '"' + m[1].replace('"', '""') + '"' if m[1] else m[0], text)
 
 
-def usual_width(rows: _Rows) -> tuple[int, float]:
+def usual_width(rows: list[list[str]]) -> tuple[int, float]:
     """The commonest number of cells, and the share of rows that have it."""
     widths = Counter(map(len, rows))
     width = max(
@@ -57,100 +58,86 @@ def usual_width(rows: _Rows) -> tuple[int, float]:
     return width, widths[width] / len(rows)
 
 
+class Split:
+    """Some lines as one separator splits them."""
+
+    def __init__(self, lines: list[str], separator: str) -> None:
+        self.separator, self.rows = separator, [split_line(line, separator) for line in lines]
+        self.width, self.share = usual_width(self.rows)
+        self.columns = list(zip(*(row for row in self.rows if len(row) == self.width), strict=True))
+        self.headed = any(
+            len(row) == self.width
+            and names_columns(row)
+            and not any(other in cell for cell in row for other in SEPARATORS)
+            for row in self.rows[:_TITLE_LINES]
+        )
+        # A header counts most, and then three columns beat two.
+        self.rank = self.headed, self.width >= _USUAL_COLUMNS
+
+    def shared_nodes(self) -> int:
+        return max(len(set(one) & set(other)) for one, other in pairwise(self.columns[:3]))
+
+    def has_alike_ends(self) -> bool:
+        """Whether the first two columns, or the two after a time, hold the same other marks."""
+        first, second, *rest = self.columns
+        if _marks_in(first) == _marks_in(second):
+            return True
+        after_time = bool(rest) and _most(map(is_value, first))
+        return (
+            after_time and _marks_in(second) == _marks_in(rest[0]) and bool({*second} & {*rest[0]})
+        )
+
+
 def find_separator(lines: list[str]) -> tuple[str, str | None]:
     """The separator, and an alternative if the lines fit another as well."""
     # A separator in quotes, brackets or an address is part of a value, unless that is the line.
     bare = [_ENCLOSED.sub(_blanked, line[:_SNIFFED_CHARS]) for line in lines]
-    text = "".join(bare)
-    present = [separator for separator in SEPARATORS if separator in text]
-    splits = {s: [split_line(line, s) for line in bare] for s in (*present, BLANKS)}
-    shapes = {separator: usual_width(rows) for separator, rows in splits.items()}
-    headed = [
-        s for s in splits if shapes[s][1] >= _LEAST_SHARE and _has_header(splits[s], shapes[s][0])
-    ]
-    if headed == [BLANKS] and shapes[BLANKS][1] > 1 - SHARE_TOLERANCE:
+    present = [Split(bare, mark) for mark in SEPARATORS if any(mark in line for line in bare)]
+    fitting = [each for each in present if each.width > 1 and each.share >= _LEAST_SHARE]
+    blanks = Split(bare, BLANKS)
+    if not fitting:
+        return BLANKS if blanks.width > 1 else ",", None
+    rank, share = max((each.rank, each.share) for each in fitting)
+    best, *rivals = (e for e in fitting if e.rank == rank and e.share >= share - SHARE_TOLERANCE)
+    if _blanks_separate(blanks, best):
         return BLANKS, None
-    present = [separator for separator in present if separator in headed] or present
-    blank_width, blank_share = shapes[BLANKS]
-    # A separator that gives three columns beats one that gives two, and blanks come last.
-    for least in (_USUAL_COLUMNS, 2):
-        fitting = [s for s in present if shapes[s][0] >= least and shapes[s][1] >= _LEAST_SHARE]
-        if fitting:
-            top = max(shapes[separator][1] for separator in fitting)
-            best, *rivals = (s for s in fitting if shapes[s][1] >= top - SHARE_TOLERANCE)
-            width, share = shapes[best]
-            if blank_share >= share and _blanks_separate(splits, best, blank_width):
-                return BLANKS, None
-            if (
-                blank_share >= share
-                and blank_width >= max(width, _USUAL_COLUMNS)
-                and best not in headed
-            ):
-                rivals.append(BLANKS)
-            return _by_ends(best, rivals, splits)
-    return BLANKS if blank_width > 1 else ",", None
+    if (
+        not best.headed
+        and blanks.share >= best.share
+        and blanks.width >= max(best.width, _USUAL_COLUMNS)
+    ):
+        rivals.append(blanks)
+    # Of separators that all give a table, prefer one whose source and target look alike.
+    for rival in rivals if best.separator != "\t" and not best.has_alike_ends() else ():
+        if rival.has_alike_ends() and rival.shared_nodes() >= best.shared_nodes():
+            return rival.separator, best.separator
+    return best.separator, None
+
+
+def _blanks_separate(blanks: Split, rival: Split) -> bool:
+    """Whether only blanks give a header, or the rival leaves values together, as in `1 2<tab>5`."""
+    if blanks.headed and not rival.headed and blanks.share > 1 - SHARE_TOLERANCE:
+        return True
+    if blanks.share < rival.share:
+        return False
+    if rival.separator == "\t" and blanks.width == rival.width:
+        pairs = zip(blanks.rows, rival.rows, strict=True)
+        no_worse = all(
+            len(row) == rival.width or len(tabbed) != rival.width for row, tabbed in pairs
+        )
+        return no_worse and any(len(row) != rival.width or "" in row for row in rival.rows)
+    run_on = _most(any(map(_NUMBERS.fullmatch, row[:2])) for row in rival.rows)
+    only_values_apart = rival.width == 2 and _most(is_value(row[-1]) for row in rival.rows)
+    return blanks.width > rival.width and (run_on or only_values_apart)
 
 
 def _blanked(found: re.Match[str]) -> str:
     return found[0] if found[0] == found.string else re.sub(r'[\s,;|:"]', "_", found[0])
 
 
-def _has_header(rows: _Rows, width: int) -> bool:
-    return any(
-        len(row) == width > 1
-        and names_columns(row)
-        and not any(separator in cell for cell in row for separator in SEPARATORS)
-        for row in rows[:_TITLE_LINES]
-    )
+def _marks_in(column: tuple[str, ...]) -> list[str]:
+    return [mark for mark in (*SEPARATORS, " ") if _most(mark in cell for cell in column)]
 
 
-def _by_ends(best: str, rivals: list[str], splits: dict[str, _Rows]) -> tuple[str, str | None]:
-    """Of separators that all give a table, prefer one whose source and target look alike."""
-    if best == "\t" or not rivals or has_alike_ends(splits[best]):
-        return best, None
-    for rival in rivals:
-        if has_alike_ends(splits[rival]) and _shared(splits[rival]) >= _shared(splits[best]):
-            return rival, best
-    return best, None
-
-
-def _columns(rows: _Rows) -> list[tuple[str, ...]]:
-    width = usual_width(rows)[0]
-    return list(zip(*(row for row in rows if len(row) == width), strict=True))
-
-
-def has_alike_ends(rows: _Rows) -> bool:
-    """Whether the first two columns, or the two after a time, contain the same other separators."""
-
-    def marks(column: tuple[str, ...]) -> list[str]:
-        return [
-            s for s in (*SEPARATORS, " ") if 2 * sum(s in cell for cell in column) > len(column)
-        ]
-
-    columns = _columns(rows)
-    pairs = list(pairwise(columns))
-    dated = 2 * sum(map(is_value, columns[0])) > len(columns[0])
-    return marks(pairs[0][0]) == marks(pairs[0][1]) or any(
-        marks(one) == marks(other) and dated and not set(one).isdisjoint(other)
-        for one, other in pairs[1:2]
-    )
-
-
-def _shared(rows: _Rows) -> int:
-    return max(len(set(one) & set(other)) for one, other in list(pairwise(_columns(rows)))[:2])
-
-
-def _blanks_separate(splits: dict[str, _Rows], rival: str, blank_width: int) -> bool:
-    """Whether the rival leaves several values in one cell, as in `1 2<tab>5`."""
-    rows = splits[rival]
-    width = usual_width(rows)[0]
-    if rival == "\t" and blank_width == width:
-        return any(len(row) != width or "" in row for row in rows) and all(
-            len(row) == width or len(tabbed) != width
-            for row, tabbed in zip(splits[BLANKS], rows, strict=True)
-        )
-    if blank_width <= width:
-        return False
-    run_on = sum(any(re.fullmatch(r"\d+ +[-\d. ]+", cell) for cell in row[:2]) for row in rows)
-    last_is_value = sum(is_value(row[-1]) for row in rows if row)
-    return 2 * run_on > len(rows) or (width == 2 and 2 * last_is_value > len(rows))
+def _most(conditions: Iterable[bool]) -> bool:
+    return fmean(conditions) > 1 / 2

@@ -6,8 +6,8 @@ from statistics import mode
 
 from bsc.reading.containers.decoding import decode
 from bsc.reading.formats.header import names_columns
-from bsc.reading.formats.separators import SHARE_TOLERANCE, has_alike_ends, split_line
-from bsc.reading.options import Upload
+from bsc.reading.formats.separators import SHARE_TOLERANCE, Split
+from bsc.reading.options import SEPARATOR_NAMES, Upload
 from bsc.reading.table import Table
 
 # The vote takes the same time however many files there are, and however long.
@@ -26,8 +26,8 @@ def corrected_separators(files: Sequence[tuple[Upload, Table]]) -> dict[int, str
     widths = {mark: mode(len(t.names) for _, t in alike) for mark, alike in chosen_by.items()}
 
     def merit(separator: str) -> tuple[int, int, int]:
-        fits = [rows for file in voters if (rows := _split(*file, separator, widths[separator]))]
-        return len(fits), sum(map(has_alike_ends, fits)), len(chosen_by[separator])
+        fits = [each for file in voters if (each := _split(*file, separator, widths[separator]))]
+        return len(fits), sum(map(Split.has_alike_ends, fits)), len(chosen_by[separator])
 
     best = max(chosen_by, key=merit)
     # A tab is never part of a name, and a header that names its columns was split rightly.
@@ -40,10 +40,9 @@ def corrected_separators(files: Sequence[tuple[Upload, Table]]) -> dict[int, str
     }
 
 
-def _split(file: Upload, table: Table, separator: str, width: int) -> list[list[str]]:
-    """The file's first rows, or none unless nearly all have `width` cells."""
+def _split(file: Upload, table: Table, separator: str, width: int) -> Split | None:
+    """The file's first rows, if nearly all have `width` cells."""
     lines = decode(file.data[:_SAMPLE_BYTES], table.stated.encoding)[0].decode().split("\n")
-    mark = "\t" if separator == "tab" else separator
-    rows = [split_line(lines[n - 1], mark) for n in table.lines[: len(lines)] if n <= len(lines)]
-    fitting = [row for row in rows if len(row) == width > 1]
-    return fitting if len(fitting) >= (1 - SHARE_TOLERANCE) * len(rows) else []
+    rows = [lines[n - 1] for n in table.lines[: len(lines)] if n <= len(lines)]
+    split = Split(rows or [""], SEPARATOR_NAMES.get(separator, separator))
+    return split if split.width == width > 1 and split.share >= 1 - SHARE_TOLERANCE else None
