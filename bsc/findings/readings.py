@@ -27,29 +27,44 @@ class GridRows:
         self.pairs = keys.get_indexer(pair_keys(rows.placed.ends, names, directed))
         """Like `positions`, it is −1 for a line in a window that the grid leaves out."""
         self.inside = np.flatnonzero((self.positions >= 0) & (self.pairs >= 0))
-        # A cell is a pair at a position. Through the cells, lines are found with no pass over all.
-        cells, keys = pd.factorize((self.pairs * len(grid) + self.positions)[self.inside])
-        pairs, positions = np.divmod(keys, len(grid))
-        numbered = np.arange(1, len(keys) + 1), (positions, pairs)
-        self._cells = sparse.csc_array(numbered, grid.by_pair.shape)
-        members = np.ones(len(cells)), (cells + 1, self.inside)
-        self._lines_of_cells = sparse.csr_array(members, (len(keys) + 1, len(self.pairs)))
+        self._by_pair = _Lookup(self.inside, self.pairs, len(grid.ends))
+        self._by_position = _Lookup(self.inside, self.positions, len(grid))
+        self._cells, self._filled = pd.factorize(self.pairs * len(grid) + self.positions)
 
     def table(self, lines: np.ndarray, amounts: np.ndarray) -> sparse.csc_array:
         """Their sums by position and pair, like the grid's `by_pair`."""
-        sums = self._lines_of_cells @ np.bincount(lines, amounts, len(self.pairs))
-        table = self._cells.astype(float)
-        table.data = sums[self._cells.data]
-        table.eliminate_zeros()
-        return table
+        sums = np.bincount(self._cells[lines], amounts)
+        pairs, positions = np.divmod(self._filled[cells := np.flatnonzero(sums)], len(self.grid))
+        return sparse.csc_array((sums[cells], (positions, pairs)), self.grid.by_pair.shape)
 
     def lines(self, where: Where, positions: Sequence[int]) -> np.ndarray:
         """The lines on these pairs at these positions. A row counts once in a window."""
-        cells = self._cells[:, self.grid.pairs_in(where)] if where.nodes else self._cells
-        found = self._lines_of_cells[cells[np.asarray(positions, int)].data].indices
+        pairs, windows = self.grid.pairs_in(where), np.asarray(positions, int)
+        if self._by_pair.sizes[pairs].sum() < self._by_position.sizes[windows].sum():
+            found = self._by_position.among(self._by_pair.lines(pairs), windows)
+        else:
+            found = self._by_pair.among(self._by_position.lines(windows), pairs)
         if self.rows.repeats:
             return found[~self.rows.placed.table.iloc[found].duplicated(["row", "window"])]
         return found
+
+
+class _Lookup:
+    """Finds the lines that have some keys, about thrice as quickly as a sparse matrix would."""
+
+    def __init__(self, lines: np.ndarray, keys: np.ndarray, count: int) -> None:
+        self._keys, self._lines = keys, lines[np.argsort(keys[lines])]
+        self.sizes = np.bincount(keys[lines], minlength=count)
+        self._starts = self.sizes.cumsum() - self.sizes
+
+    def lines(self, keys: np.ndarray) -> np.ndarray:
+        sizes = self.sizes[keys]
+        offsets = np.repeat(self._starts[keys] - (sizes.cumsum() - sizes), sizes)
+        return self._lines[offsets + np.arange(len(offsets))]
+
+    def among(self, lines: np.ndarray, keys: np.ndarray) -> np.ndarray:
+        """Those of these lines that have one of the keys."""
+        return lines[(np.bincount(keys, minlength=len(self.sizes)) > 0)[self._keys[lines]]]
 
 
 class Readings:
