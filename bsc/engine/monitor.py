@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from numbers import Real
 
 import numpy as np
@@ -14,7 +15,7 @@ from bsc.engine.online import Detector
 from bsc.engine.settings import Numbers, Periods, fit_settings, score_settings
 from bsc.errors import InputError, explains_unknown_keywords
 from bsc.reading import Events, ReadOptions, parse_time, read_edges
-from bsc.stream.build import snapshot_of
+from bsc.stream.cutting import cut, linking_rows
 from bsc.stream.direction import is_directed
 from bsc.stream.ties import check_ties, with_ties
 from bsc.times.values import Time, plain_time
@@ -114,9 +115,10 @@ class Monitor:
         start, index, window = self._place(time)
         events = read_edges(edges, self._reading)
         step, silence = Step(start, 0, 0, 0, 0, 0.0), None
-        if (events.sources != events.targets).any():
+        if len(linking_rows(events)):
             detector = self._detector_for(events, window or STEPS)
-            snapshot = snapshot_of(events, start, index, detector.directed)
+            [only], _ = cut(events, STEPS, detector.directed)
+            snapshot = replace(only, time=start, index=index)
             [scored] = detector.update([with_ties(snapshot, detector.directed, self._ties)])
             step, silence = scored.step, scored.silence
         self._last, self.silence = (start, index), silence

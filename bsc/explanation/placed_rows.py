@@ -11,8 +11,9 @@ import pandas as pd
 from bsc.changes.summary import Changes, Part
 from bsc.reading import Events
 from bsc.reading.clocks import on_zone_clock
-from bsc.stream.build import Stream, chosen_rows
 from bsc.stream.cutting import linking_rows, rows_by_window
+from bsc.stream.stream import Stream
+from bsc.stream.time_range import chosen_rows
 from bsc.usual.where import Where
 
 

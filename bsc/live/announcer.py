@@ -13,6 +13,7 @@ from bsc.live.notifying.notification import LOST, Notification
 from bsc.stream.build import unit_of
 from bsc.times.values import plain_time
 from bsc.usual.silence import Silence
+from bsc.usual.time_off import PauseLog
 from bsc.words.silences import dated_words, ongoing_words
 
 # In hex digits: 128 bits, as in a UUID, so that two ids are never the same by chance.
@@ -32,8 +33,8 @@ class Announced:
     """The last active window, during a silence that has been announced."""
     last_silence: int | None = None
     """The last active window before the latest silence that was announced and is over."""
-    pauses: dict[str, Any] = field(default_factory=dict)
-    """The detector's `PauseLog`."""
+    pauses: PauseLog = field(default_factory=PauseLog)
+    """The detector's own."""
     losses: dict[str, int] = field(default_factory=dict)
     """For each cause, the latest window in which rows were lost."""
 
@@ -52,7 +53,7 @@ class Announcer:
     """Whether an incident or a past silence that begins in this window is to be posted."""
     unit: str | None
     """What sentences call the weight, if that was given."""
-    fresh: list[Notification] = field(default_factory=list)
+    fresh: list[Notification]
 
     def scored(self, scored: Scored, sentence: Callable[[], str]) -> None:
         """Call it for every scored window."""

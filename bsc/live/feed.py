@@ -1,6 +1,7 @@
 """From a source of bytes to closed windows, with every lost row reported."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -15,13 +16,14 @@ from bsc.live.row_reader import Input, RowReader
 from bsc.live.rush import Rush
 from bsc.live.sources import Chunk, FileSource, PipeSource
 from bsc.live.wall_clock import WallClock
-from bsc.live.windowing import Placement, placeable
+from bsc.live.windowing import placeable
 from bsc.reading import Events, ReadOptions
 from bsc.reading.incremental import Layout
-from bsc.stream.build import check_min_weight, in_range
+from bsc.stream.build import check_min_weight
 from bsc.stream.direction import is_directed
 from bsc.stream.snapshot import Snapshot
 from bsc.stream.ties import check_ties, with_ties
+from bsc.stream.time_range import in_range
 from bsc.times.own_zone import WrittenOffsets
 from bsc.times.values import plain_time
 from bsc.times.windows import as_time, in_seconds
@@ -132,7 +134,8 @@ class Feed:
         rows, chunk = self._reader.read(self._held_for_the_grace())
         if rows or not (self._held_since and self._reader.awaits_quote):
             self._held_since = self._clock.now() if self._reader.awaits_quote else None
-        closed = [snapshot for events in rows for snapshot in self._take(reading, events, chunk)]
+        for events in rows:
+            self._take(reading, events, chunk)
         if chunk.gap:
             self._report_gap(reading, chunk)
         self._in_same_file &= not chunk.last
@@ -145,13 +148,20 @@ class Feed:
         may_wait = has_room and not (self.behind or self.ended)
         self.awaits_writer = may_wait and self._rush.goes_on(idle=not rows)
         if not self.awaits_writer:
-            closed += self._reported(reading, windower.settle(self._to_come(reading)))
-        self.busy = bool(rows or closed or chunk.last or self.awaits_writer)
+            windower.settle(self._to_come(reading))
+        self.busy = bool(rows or windower.closed or chunk.last or self.awaits_writer)
         if self.ended:
-            closed += self._reported(reading, windower.finish(not self._resumable))
+            windower.finish(not self._resumable)
         elif not self.busy:
-            closed = self._close_without_rows(reading)
-            self.busy = bool(closed)
+            self._close_without_rows(reading)
+            self.busy = bool(windower.closed)
+        if windower.aside:
+            self._warn(
+                f"Set aside {counted(windower.aside.total(), 'row')} dated far ahead, the first in "
+                f"the window at {plain_time(windower.window.start(min(windower.aside)))}. Such a "
+                "row is used only if the stream reaches its time."
+            )
+        closed, windower.closed, windower.aside = windower.closed, [], Counter()
         return [with_ties(each, windower.directed, self.cutting.ties) for each in closed]
 
     def is_overdue(self, index: int) -> bool:
@@ -160,19 +170,18 @@ class Feed:
             return False
         return self._clock.is_past(index, self.reading.windower, self.reading.arrived)
 
-    def _close_without_rows(self, reading: FeedReading) -> list[Snapshot]:
+    def _close_without_rows(self, reading: FeedReading) -> None:
         """By a lateness that has been shortened, or by the clock."""
-        windower, closed = reading.windower, []
+        windower = reading.windower
         # Rows that are out of step may yet take the stream back, so their windows must stay.
         if windower.current is not None and not windower.out_of_step:
-            closed = windower.close_those_over()
+            windower.close_those_over(windower.current)
             # Else rows that are stamped with their day alone would be scored a whole day later.
             pause = self._clock.since(reading.arrived)
             if windower.learns and pause >= max(windower.lateness, FIRST_WAIT):
-                closed += windower.close_before(windower.current)
+                windower.close_before(windower.current)
         while (oldest := windower.oldest_open) is not None and self.is_overdue(oldest):
-            closed += windower.close_before(oldest + 1)
-        return closed
+            windower.close_before(oldest + 1)
 
     def _infer_reading(self) -> None:
         chunk = self.source.peek()
@@ -194,13 +203,14 @@ class Feed:
     def _held_for_the_grace(self) -> bool:
         return bool(self._held_since and self._clock.pause(self._held_since))
 
-    def _take(self, reading: FeedReading, events: Events, chunk: Chunk) -> list[Snapshot]:
+    def _take(self, reading: FeedReading, events: Events, chunk: Chunk) -> None:
         self._check_same_stream(events, chunk)
         reading.rows += events.rows
         if events.filtered_out is not None:
             reading.filtered_rows += int(events.filtered_out.sum())
         self._report_unreadable(reading, events)
-        return self._place(reading, events) if len(events) else []
+        if len(events):
+            self._place(reading, events)
 
     def _to_come(self, reading: FeedReading) -> float:
         """The first window that the rows still waiting may be for."""
@@ -230,7 +240,7 @@ class Feed:
         if (self._in_same_file or not strangers) and not (chunk.last or chunk.full):
             self.steady_nodes = set()
 
-    def _place(self, reading: FeedReading, readable: Events) -> list[Snapshot]:
+    def _place(self, reading: FeedReading, readable: Events) -> None:
         windower = reading.windower
         wanted = in_range(readable, self.cutting.start, self.cutting.end)
         events = placeable(wanted, windower.window)
@@ -241,14 +251,14 @@ class Feed:
             reading.losses.add(
                 LostRows(UNREADABLE, sentence, 0, windower.current, windower.current)
             )
-        outcome = windower.add(events, self._clock.reached(windower, reading.arrived))
+        late, repeats = windower.add(events, self._clock.reached(windower, reading.arrived))
         if windower.lateness and len(events):
             self._rush.note(in_seconds(events.times), windower.width, windower.dated)
-        if outcome.late:
-            self._report_late(reading, events, outcome)
-        if len(readable) > lost + len(outcome.late) + outcome.repeats:
+        if late:
+            self._report_late(reading, events, late)
+        if len(readable) > lost + len(late) + repeats:
             reading.arrived = self._clock.now()
-        if outcome.repeats:
+        if repeats:
             self._say_once("Some rows repeat earlier ones. Each counts once.")
         if readable.offsets:
             self._note_offsets(readable.offsets, windower.window.zone)
@@ -258,7 +268,6 @@ class Feed:
                 "directions are ignored.",
                 "To choose for yourself, set {directed:true} or {directed:false}.",
             )
-        return self._reported(reading, outcome)
 
     def _note_offsets(self, found: WrittenOffsets, zone: str | None) -> None:
         """Only rows with a new offset are added to the sample, so that it stays bounded."""
@@ -277,8 +286,8 @@ class Feed:
             cause = f"The offset has changed ({listed}), but windows are still cut"
             self._say_once(f"{cause} at {zone}.", remedy, kind="offset_changed")
 
-    def _report_late(self, reading: FeedReading, events: Events, outcome: Placement) -> None:
-        windower, times = reading.windower, events.times[list(outcome.late)]
+    def _report_late(self, reading: FeedReading, events: Events, late: dict[int, float]) -> None:
+        windower, times = reading.windower, events.times[list(late)]
         reading.late_rows += len(times)
         cause = (
             f"Left out {counted(len(times), 'late row')} ({reading.late_rows:,} so far), "
@@ -290,29 +299,19 @@ class Feed:
         # While no rows come, the clock carries the stream's time on.
         pause = self._clock.pause(reading.arrived)
         advice, limit = [], longest_likely_delay(windower.width)
-        likely = [delay + pause for delay in outcome.late.values() if delay <= limit]
+        likely = [delay + pause for delay in late.values() if delay <= limit]
         self._longest_delay = max([self._longest_delay, *likely])
         if likely and windower.learns and not pause and max(likely) <= windower.longest_wait:
             advice.append("From now on, windows wait long enough for such rows.")
         elif likely and (needed := self.lateness_needed):
             advice.append(f"To keep such rows, set {{lateness:{needed}}}.")
-        if very_old := len(outcome.late) - len(likely):
-            needed = lateness_for(max(outcome.late.values()) + pause, events.dated)
+        if very_old := len(late) - len(likely):
+            needed = lateness_for(max(late.values()) + pause, events.dated)
             advice.append(
                 f"Keeping {counted(very_old, 'very old row')} would take {{lateness:{needed}}}, "
                 "so check for wrong times."
             )
         self._warn(Message(cause, " ".join(advice)))
-
-    def _reported(self, reading: FeedReading, outcome: Placement) -> list[Snapshot]:
-        if outcome.aside:
-            rows = sum(count for _, count in outcome.aside)
-            first = plain_time(reading.windower.window.start(outcome.aside[0][0]))
-            self._warn(
-                f"Set aside {counted(rows, 'row')} dated far ahead, the first in the window at "
-                f"{first}. Such a row is used only if the stream reaches its time."
-            )
-        return outcome.closed
 
     def _report_gap(self, reading: FeedReading, chunk: Chunk) -> None:
         sentence, windower = f"Rows may be lost: {chunk.gap}.", reading.windower

@@ -14,8 +14,8 @@ from bsc.reading import AmbiguousTimeFormat, ColumnError, Events, ReadOptions, U
 from bsc.reading.filters import NoRowLeft
 from bsc.reading.incremental import Layout, infer_layout
 from bsc.stream import advice
-from bsc.stream.build import in_range
 from bsc.stream.direction import is_directed
+from bsc.stream.time_range import in_range
 from bsc.stream.warnings import own_zone_note
 from bsc.times.windows import EachTime, Window, parse_window
 

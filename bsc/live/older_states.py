@@ -6,6 +6,8 @@ from typing import Any
 from bsc.detection.flagging.judge import phi_level
 from bsc.detection.signals.history import LAST, USUAL
 from bsc.live.saved_past import unpacked
+from bsc.live.saved_reading import LAYOUT_VERSION
+from bsc.reading import NONE
 from bsc.times.windows import parse_window, span_of
 from bsc.usual.rhythm import MONTHLY
 
@@ -23,7 +25,20 @@ def upgraded(content: dict[str, Any], version: int) -> dict[str, Any]:
     """
     for step in (_from_version_1, _from_version_2, _from_version_3)[version - 1 :]:
         content = content | step(content)
+    feed = content["feed"]
+    for layout in filter(None, (feed.get("layout"), *(feed.get("previous") or ())[:1])):
+        upgrade_layout(layout)
     return content
+
+
+def upgrade_layout(saved: dict[str, Any]) -> None:
+    """A layout has a version of its own."""
+    options = saved["options"]
+    if saved["version"] < LAYOUT_VERSION:
+        # The windows that were scored read the rows literally, so the next ones must too.
+        options |= {"unique": options.get("unique") or NONE, "keep_case": True, "counters": False}
+    # Earlier releases saved ASCII as UTF-8, and took a later invalid byte for cp1252.
+    saved.setdefault("only_ascii", options["encoding"] == "utf-8")
 
 
 def _from_version_3(content: dict[str, Any]) -> dict[str, Any]:

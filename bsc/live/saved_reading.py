@@ -1,4 +1,7 @@
-"""Where a feed stands, as JSON for the state file. What an older version lacks has its default."""
+"""Where a feed stands, as JSON for the state file. What an older version lacks has its default.
+
+The fields of the reading, its position and its windower lie side by side in one object.
+"""
 
 import json
 from base64 import b64decode, b64encode
@@ -7,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from msgspec import convert
 
 from bsc.live.bookmarks import Bookmark, FilePlace
 from bsc.live.feed import Feed
@@ -18,14 +22,14 @@ from bsc.live.windowing import OpenWindow, Windower
 from bsc.reading.incremental import Layout
 from bsc.times.windows import parse_window
 
+LAYOUT_VERSION = 3
 # The fields that JSON holds as they are.
 _OF_READING = "rows", "late_rows", "unreadable_rows", "filtered_rows", "arrived"
-_OF_POSITION = "new_file", "line", "unusable", "first_weight"
 _OF_WINDOWER = (
     *("directed", "current", "last_closed", "last_rows", "out_of_step"),
     *("stream_time", "closed_slices", "shown_delay"),
 )
-_OF_WINDOW = "newest", "rows", "rows_reported", "slices"
+_OF_WINDOW = "newest", "rows", "rows_reported", "slices", "opening"
 # Little-endian on every machine, so that a state can be moved to another.
 _ROW_KEY = np.dtype("<u8")
 
@@ -36,17 +40,13 @@ def canonical(value: object) -> str:
 
 
 def written(feed: Feed) -> str:
-    bookmark = feed.source.bookmark
     saved: dict[str, Any] = {"held": feed.input.held, "bookmark": None}
-    if bookmark:
-        saved["bookmark"] = bookmark.place._asdict() | _fields(
-            bookmark, "previous", "passed", "like"
-        )
+    if mark := feed.source.bookmark:
+        saved["bookmark"] = mark.place._asdict() | _only(vars(mark), "previous", "passed", "like")
     if reading := feed.reading:
-        windower, position = reading.windower, reading.position
-        saved |= _fields(reading, *_OF_READING) | _fields(windower, *_OF_WINDOWER)
-        saved |= _fields(position, *_OF_POSITION, "layout", "previous", "unfinished", "header")
-        saved |= {
+        windower = reading.windower
+        saved |= _only(vars(reading), *_OF_READING) | _only(vars(windower), *_OF_WINDOWER)
+        saved |= vars(reading.position) | {
             "losses": reading.losses.recent,
             "window": str(windower.window),
             "zone": windower.window.zone,
@@ -59,43 +59,26 @@ def written(feed: Feed) -> str:
 def read(
     saved: dict[str, Any], min_weight: float | None
 ) -> tuple[Bookmark | None, list[Chunk], FeedReading | None]:
-    return (
-        saved["bookmark"] and _bookmark(saved["bookmark"]),
-        [Chunk(b64decode(data), *rest) for data, *rest in saved.get("held", [])],
-        _reading(saved, min_weight) if "layout" in saved else None,
-    )
-
-
-def _bookmark(saved: dict[str, Any]) -> Bookmark:
-    previous, passed, like = map(saved.get, ("previous", "passed", "like"))
-    return Bookmark(
-        FilePlace(**_entries(saved, *FilePlace._fields)),
-        previous and FilePlace(*previous),
-        None if passed is None else tuple(passed),
-        Path(like) if like else None,
-    )
+    if mark := saved["bookmark"]:
+        place = FilePlace(**_only(mark, *FilePlace._fields))
+        mark = convert(mark | {"place": place}, Bookmark, dec_hook=lambda _, text: Path(text))
+    held = convert(saved.get("held", []), list[Chunk])
+    return mark, held, _reading(saved, min_weight) if "layout" in saved else None
 
 
 def _reading(saved: dict[str, Any], min_weight: float | None) -> FeedReading:
-    position = Position(
-        Layout.from_json(saved["layout"]),
-        unfinished=b64decode(saved.get("unfinished", "")),
-        header=b64decode(saved.get("header", "")),
-        **_entries(saved, *_OF_POSITION),
-    )
-    if previous := saved.get("previous"):
-        position.previous = Layout.from_json(previous[0]), previous[1]
+    position = convert(saved, Position)
     windower = Windower(
         parse_window(saved["window"], position.layout.dated, saved.get("zone")),
         min_weight=min_weight,
         open={each["index"]: _open_window(each) for each in saved["open"]},
         backlog=Counter(dict(saved.get("backlog", []))),
-        **_entries(saved, *_OF_WINDOWER),
+        **_only(saved, *_OF_WINDOWER),
     )
     if windower.current is not None and "stream_time" not in saved:
         windower.stream_time = windower.open[windower.current].newest
     losses = Losses([LostRows(**each) for each in saved.get("losses", [])])
-    return FeedReading(position, windower, losses=losses, **_entries(saved, *_OF_READING))
+    return FeedReading(position, windower, losses=losses, **_only(saved, *_OF_READING))
 
 
 def _plain_window(own: OpenWindow) -> dict[str, Any]:
@@ -104,32 +87,25 @@ def _plain_window(own: OpenWindow) -> dict[str, Any]:
         for (source, target, _, value), weight in own.weights.items()
     ]
     keys = np.array(own.row_keys, _ROW_KEY).tobytes()
-    return _fields(own, *_OF_WINDOW, "opening") | {"edges": edges, "row_keys": keys}
+    return _only(vars(own), *_OF_WINDOW) | {"edges": edges, "row_keys": keys}
 
 
 def _open_window(saved: dict[str, Any]) -> OpenWindow:
-    return OpenWindow(
-        weights={
-            (source, target, weight < 0, value[0] if value else None): weight
-            for source, target, weight, *value in saved["edges"]
-        },
-        row_keys=np.frombuffer(b64decode(saved.get("row_keys", "")), _ROW_KEY).tolist(),
-        opening=[tuple(row) for row in saved.get("opening", [])],
-        **_entries(saved, *_OF_WINDOW),
-    )
+    own = convert(_only(saved, *_OF_WINDOW), OpenWindow)
+    for source, target, weight, *value in saved["edges"]:
+        own.weights[source, target, weight < 0, value[0] if value else None] = weight
+    own.row_keys = np.frombuffer(b64decode(saved.get("row_keys", "")), _ROW_KEY).tolist()
+    return own
 
 
 def _plain(value: object) -> object:
     if isinstance(value, bytes):
         return b64encode(value).decode()
     if isinstance(value, Layout):
-        return value.to_json()
+        fields = vars(value) | {"version": LAYOUT_VERSION}
+        return _only(fields, *fields.keys() - {"pending_warnings"})
     return str(value) if isinstance(value, Path) else vars(value)
 
 
-def _fields(owner: object, *names: str) -> dict[str, Any]:
-    return {name: getattr(owner, name) for name in names}
-
-
-def _entries(saved: dict[str, Any], *names: str) -> dict[str, Any]:
-    return {name: saved[name] for name in names if name in saved}
+def _only(fields: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: fields[name] for name in names if name in fields}

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import locket
+import msgspec
 
 from bsc.engine.online import Past
 from bsc.errors import InputError
@@ -87,7 +88,7 @@ def load(path: Path, source: FileSource | PipeSource) -> SavedState | None:
         raise InputError(f"Cannot read the state file '{path}': {error.strerror}.") from None
     except InputError:
         raise
-    except (ValueError, KeyError, TypeError, RecursionError):
+    except (ValueError, KeyError, TypeError, RecursionError, msgspec.ValidationError):
         raise InputError(
             f"'{path}' is damaged or is not a state file of `bsc watch`.",
             "Name another {state}, or delete it to start afresh.",
@@ -116,7 +117,7 @@ def _parse(content: dict[str, Any], path: Path, source: FileSource | PipeSource)
         )
     past = saved_past.read(content, reading.windower.window) if reading else None
     undelivered = [Notification(**each) for each in content["undelivered"]]
-    announced = Announced(**content["told"])
+    announced = msgspec.convert(content["told"], Announced)
     return SavedState(options, bookmark, held, reading, past, announced, undelivered)
 
 

@@ -1,7 +1,7 @@
 """Score each window of a feed as it closes, and keep the state that lets this resume."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -16,6 +16,7 @@ from bsc.live.announcer import Announced, Announcer
 from bsc.live.feed import Feed
 from bsc.live.first_rows import Cutting, FeedReading
 from bsc.live.incident_words import sentence_for
+from bsc.live.notifying.notification import Notification
 from bsc.live.notifying.outbox import Outbox
 from bsc.live.resumed_options import part_of, resumed, settings_of
 from bsc.live.saved_past import PastWriter
@@ -25,7 +26,6 @@ from bsc.live.wall_clock import WallClock
 from bsc.reading import ReadOptions
 from bsc.times.calendar import Calendar
 from bsc.times.periods import Period
-from bsc.usual.time_off import PauseLog
 
 
 class Watcher:
@@ -64,12 +64,16 @@ class Watcher:
         reading, cutting = part_of(ReadOptions, options), part_of(Cutting, options)
         self.feed = Feed(source, reading, cutting, warn, clock, resumable=bool(state_path))
         self.outbox = Outbox(warn, saved.undelivered if saved else ())
+        self._announced, self._fresh = (
+            saved.announced if saved else Announced(),
+            list[Notification](),
+        )
         self._past_writer, self._checkpoint = PastWriter(), ""
         """Where the feed stood when every window that it had closed was scored."""
         if saved:
             self.feed.resume(saved.bookmark, saved.held, saved.reading)
             if saved.reading and saved.past:
-                self._begin(saved.reading, saved.announced)
+                self._begin(saved.reading)
                 self._detector.recall(saved.past)
                 self.feed.steady_nodes = _steady_nodes(saved.past)
             self._save_place()
@@ -87,10 +91,10 @@ class Watcher:
                 self._save_place()
             return
         if not has_begun:
-            self._begin(reading, Announced())
+            self._begin(reading)
         if not feed.busy:
             self._announcer.check_for_silence(feed.is_overdue)
-            if self._announcer.fresh:
+            if self._fresh:
                 self._save()
             return
         self._announcer.check_for_resumption()
@@ -108,19 +112,20 @@ class Watcher:
         if closed or not feed.behind:
             self._save_place()
 
-    def _begin(self, reading: FeedReading, announced: Announced) -> None:
+    def _begin(self, reading: FeedReading) -> None:
         directed, window = reading.windower.directed, reading.windower.window
         self._detector = Detector(self.settings, self._scoring, directed, window, self._cache)
-        self._detector.pauses.log = PauseLog(**announced.pauses)
+        self._detector.pauses.log = self._announced.pauses
         muted = Calendar(window, [e for e in self._dismissed if e.dated == reading.layout.dated])
         self._announcer = Announcer(
             reading=reading,
             detector=self._detector,
-            announced=announced,
+            announced=self._announced,
             origin=self._origin,
             warn=self._warn,
             is_posted=lambda index: self._notifying and not muted.label(index),
             unit=self._scoring.unit,
+            fresh=self._fresh,
         )
 
     def _save_place(self) -> None:
@@ -130,16 +135,14 @@ class Watcher:
 
     def _save(self) -> None:
         """The outbox saves this moment again whenever a notification has been delivered."""
-        fresh, announced, save = [], Announced(), None
-        if self.feed.reading:
-            fresh, self._announcer.fresh = self._announcer.fresh, []
-            announced = replace(self._announcer.announced, pauses=asdict(self._detector.pauses.log))
+        save = None
         if self._state_path:
-            own = {"options": self._options, "origin": self._origin, "told": announced}
+            own = {"options": self._options, "origin": self._origin, "told": self._announced}
             parts = {key: canonical(value) for key, value in own.items()}
             parts |= self._past_writer.parts(self._detector.past) if self.feed.reading else {}
             save = partial(state.save, self._state_path, parts | {"feed": self._checkpoint})
-        self.outbox.add(fresh if self._notifying else [], save)
+        self.outbox.add(self._fresh if self._notifying else [], save)
+        self._fresh.clear()
 
 
 def _steady_nodes(past: Past) -> set[str]:

@@ -75,19 +75,6 @@ class OpenWindow:
 
 
 @dataclass
-class Placement:
-    """What became of some rows."""
-
-    closed: list[Snapshot] = field(default_factory=list)
-    late: dict[int, float] = field(default_factory=dict)
-    """By each late row's position, how far it was behind the stream's time, in seconds."""
-    repeats: int = 0
-    """The rows left out because an open window already has their key."""
-    aside: list[tuple[int, int]] = field(default_factory=list)
-    """A window far ahead, and how many more rows have turned out to wait in it."""
-
-
-@dataclass
 class Windower:
     """A window closes when the stream's time is `lateness` past its end. Its rows are then late.
 
@@ -118,6 +105,10 @@ class Windower:
     """Whether the lateness follows `shown_delay`."""
     shown_delay: float = 0
     """The furthest that a row has been behind, among those that a wait could have kept."""
+    closed: list[Snapshot] = field(default_factory=list, compare=False)
+    """The windows that have closed, until the caller takes them."""
+    aside: Counter[int] = field(default_factory=Counter, compare=False)
+    """Likewise, how many more rows have turned out to wait in each window far ahead."""
     replayed_until: float = field(default=-math.inf, compare=False)
     """Rows up to this time may have been read in an earlier run."""
     _unreplayed: dict[int, tuple[list[Row], int]] = field(default_factory=dict, compare=False)
@@ -176,9 +167,12 @@ class Windower:
             if own.opening and own.weights and not own.row_keys
         }
 
-    def add(self, events: Events, reached: int | None = None) -> Placement:
-        """`reached` is the window that a clock has come to. Rows near it are in step too."""
-        outcome = Placement()
+    def add(self, events: Events, reached: int | None = None) -> tuple[dict[int, float], int]:
+        """Gives each late row's delay in seconds, by its position, and the number of repeats.
+
+        `reached` is the window that a clock has come to. Rows near it are in step too.
+        """
+        late, repeats = dict[int, float](), 0
         indices, seconds = self.window.indices(events.times), in_seconds(events.times)
         self._went_back |= bool((seconds < self.replayed_until).any())
         no_edge = (
@@ -207,13 +201,11 @@ class Windower:
         ):
             time, filtered_out = row[0], row[-1]
             if key in self._seen:
-                outcome.repeats += 1
+                repeats += 1
                 continue
             if self.last_closed is not None and index <= self.last_closed:
                 if not filtered_out:
-                    outcome.late[position] = (
-                        0 if self.stream_time is None else self.stream_time - time
-                    )
+                    late[position] = 0 if self.stream_time is None else self.stream_time - time
                 continue
             if (own := self.open.get(index)) is None:
                 own = self.open[index] = OpenWindow(time)
@@ -224,33 +216,30 @@ class Windower:
                 own.row_keys.append(key)
                 self._seen.add(key)
             if index != self.current or self.out_of_step:
-                self._follow_row(index, time, reached, outcome)
+                self._follow_row(index, time, reached)
             elif self.stream_time is None or time > self.stream_time:
                 self.stream_time = time
-        return outcome
+        return late, repeats
 
-    def settle(self, to_come: float = math.inf) -> Placement:
+    def settle(self, to_come: float = math.inf) -> None:
         """Close what the added rows allow. `to_come` is the first window of any unread ones."""
-        outcome = Placement()
         if self.current is None or not self.backlog:
-            return outcome
+            return
         self._go_to_end_of_backlog(self.current)
         self._learn_delay(self.current)
         # Rows that are out of step may yet take the stream back from where a stray row led it.
         if not self.out_of_step or self.open[self.current].rows >= _FEWEST_TO_JUMP:
-            outcome.closed = self.close_those_over(to_come)
+            self.close_those_over(self.current, to_come)
         if to_come == math.inf:
             self.backlog.clear()
             if not self.out_of_step:
-                self._set_aside(outcome)
-        return outcome
+                self._set_aside()
 
-    def close_those_over(self, to_come: float = math.inf) -> list[Snapshot]:
-        """Close the windows that the stream's time has passed by the lateness."""
-        assert self.current is not None
-        behind = sorted(index for index in self.open if index < self.current)
+    def close_those_over(self, stop: int, to_come: float = math.inf) -> None:
+        """Close the windows before `stop` that the stream's time has passed by the lateness."""
+        behind = sorted(index for index in self.open if index < stop)
         waiting = (index for index in behind if index >= to_come or not self.is_over(index))
-        return self.close_before(next(waiting, self.current))
+        self.close_before(next(waiting, stop))
 
     def is_over(self, index: int) -> bool:
         """Whether the wait is over for a window before the current one."""
@@ -258,20 +247,18 @@ class Windower:
             return not self.lateness
         return self.stream_time >= span_of(self.window, index)[1] + self.lateness
 
-    def finish(self, trust_last_rows: bool) -> Placement:
+    def finish(self, trust_last_rows: bool) -> None:
         """At the end of input, no more rows can show whether the last ones were a real jump."""
-        outcome = Placement()
-        if self.current is not None:
-            trusted = self.out_of_step if trust_last_rows else []
-            limit = max([self.current + self._near, *trusted])
-            self.current = max(index for index in self.open if index <= limit)
-            self.out_of_step = [index for index in self.out_of_step if index > limit]
-            outcome.closed = self.close_before(self.current + 1)
-            if self.closed_slices and outcome.closed and outcome.closed[-1].index == self.current:
-                covered = covered_share(self.closed_slices[:-1], self.closed_slices[-1])
-                outcome.closed[-1] = replace(outcome.closed[-1], covered=covered)
-            self._set_aside(outcome)
-        return outcome
+        if self.current is None:
+            return
+        limit = max([self.current + self._near, *(self.out_of_step if trust_last_rows else [])])
+        self.current = max(index for index in self.open if index <= limit)
+        self.out_of_step = [index for index in self.out_of_step if index > limit]
+        self.close_before(self.current + 1)
+        if self.closed_slices and self.closed and self.closed[-1].index == self.current:
+            covered = covered_share(self.closed_slices[:-1], self.closed_slices[-1])
+            self.closed[-1] = replace(self.closed[-1], covered=covered)
+        self._set_aside()
 
     def _notice_replay(self, index: int, row: Row) -> None:
         """A window whose first rows all come again starts afresh, since the rest will follow."""
@@ -309,21 +296,20 @@ class Windower:
         if self.learns:
             self.wait_for(None)
 
-    def _follow_row(self, index: int, time: float, reached: int | None, outcome: Placement) -> None:
+    def _follow_row(self, index: int, time: float, reached: int | None) -> None:
         was_out_of_step = bool(self.out_of_step)
-        outcome.closed += self._advance_if_in_step(index, time, reached)
+        self._advance_if_in_step(index, time, reached)
         if self.current is not None and len(self.out_of_step) >= self._rows_to_jump(self.current):
             # To the run's earliest window, from where the rows that followed are judged again.
             run, self.current = self.out_of_step, min(self.out_of_step)
             self.stream_time = None
             for again in run[len(run) - 1 - run[::-1].index(self.current) :]:
                 if again in self.open:
-                    start, _ = span_of(self.window, again)
-                    outcome.closed += self._advance_if_in_step(again, start, reached)
+                    self._advance_if_in_step(again, span_of(self.window, again)[0], reached)
         if was_out_of_step and not (self.out_of_step or self.lateness):
-            self._set_aside(outcome)
+            self._set_aside()
 
-    def _advance_if_in_step(self, index: int, time: float, reached: int | None) -> list[Snapshot]:
+    def _advance_if_in_step(self, index: int, time: float, reached: int | None) -> None:
         here = index if self.current is None else self.current
         if index < here:
             in_step = not self.is_over(index)
@@ -331,12 +317,13 @@ class Windower:
             in_step = index <= max(here, here if reached is None else reached) + self._near
         if not in_step:
             self.out_of_step.append(index)
-            return []
+            return
         self.current, self.out_of_step = max(here, index), []
         self.stream_time = time if self.stream_time is None else max(self.stream_time, time)
-        if self.lateness and self.current != here:
+        if not self.lateness:
+            self.close_before(self.current)
+        elif self.current != here:
             self.last_rows = self.open[here].rows
-        return [] if self.lateness else self.close_those_over()
 
     @property
     def _near(self) -> int:
@@ -347,7 +334,7 @@ class Windower:
         half_a_window = max(self.open[current].rows, self.last_rows) // 2
         return min(max(half_a_window, _FEWEST_TO_JUMP), _MOST_TO_JUMP)
 
-    def _set_aside(self, outcome: Placement) -> None:
+    def _set_aside(self) -> None:
         """Report the rows that wait far ahead, and forget the furthest if there are too many."""
         assert self.current is not None
         limit = self.current + self._near
@@ -356,26 +343,24 @@ class Windower:
         for count, index in enumerate(ahead, 1):
             own = self.open[index]
             if own.rows > own.rows_reported:
-                outcome.aside.append((index, own.rows - own.rows_reported))
+                self.aside[index] += own.rows - own.rows_reported
                 own.rows_reported = own.rows
             rows += own.rows
             too_many = count > _MOST_WINDOWS_ASIDE or rows > _MOST_ROWS_ASIDE
             if too_many and index not in self.out_of_step:
                 self._forget_keys(self.open.pop(index))
 
-    def close_before(self, stop: int) -> list[Snapshot]:
+    def close_before(self, stop: int) -> None:
         """Close the windows before this one, without waiting for later rows."""
-        closed: list[Snapshot] = []
         for index in sorted(index for index in self.open if index < stop):
             own = self.open[index] if index == self.current else self.open.pop(index)
             if own.weights:
-                closed += self._snapshots(index, own)
+                self.closed += self._snapshots(index, own)
                 self.last_closed, self.last_rows, own.weights = index, own.rows, {}
                 if any(own.slices):
                     self.closed_slices = [*self.closed_slices[-WINDOWS_CONSULTED:], own.slices]
                 self._forget_keys(own)
         self.out_of_step = [index for index in self.out_of_step if index >= stop]
-        return closed
 
     def _forget_keys(self, own: OpenWindow) -> None:
         self._seen.difference_update(own.row_keys)

@@ -1,7 +1,5 @@
 """Choosing a window, and spotting times that would mislead."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,21 +1,17 @@
 """Cutting events into snapshots, with every row accounted for."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from bsc import limits
 from bsc.errors import InputError
-from bsc.reading.assembly.spans import smallest_step
 from bsc.reading.events import FLOAT_STEP, Events
 from bsc.reading.sizes import ROW_BYTES, check_memory
 from bsc.stream.snapshot import Snapshot, make_snapshot
 from bsc.stream.weight_shares import with_shares
-from bsc.times.values import Time
-from bsc.times.windows import EachTime, Window, as_element, in_seconds, span_of
+from bsc.times.windows import EachTime, Window, in_seconds, span_of
 
 # Weights such as 0.1 + 0.7 must reach a minimum of 0.8 in any order of addition.
 _ROUNDING = 1e-9
@@ -55,32 +51,6 @@ class RowCounts:
         return {name: n for name, n in vars(self).items() if n or name not in _SELDOM}
 
 
-def within(events: Events, start: Time | None, end: Time | None) -> Events:
-    """The rows from `start` to `end` inclusive, with intervals cut to fit."""
-    if start is None and end is None:
-        return events
-    times, ends = events.times, events.times if events.ends is None else events.ends
-    inside = np.ones(len(events), bool)
-    if start is not None:
-        low = as_element(start)
-        inside &= (times >= low) | (ends > low if events.open_ends else ends >= low)
-        times = np.maximum(times, low)
-    if end is not None:
-        inside &= times <= as_element(end)
-        ends = np.minimum(ends, as_element(end))
-    fitted = events if events.ends is None else replace(events, times=times, ends=ends)
-    if events.weights is not None and events.lengths is not None:
-        # An amount keeps the share of it that lies inside.
-        stops = in_seconds(events.times) + events.lengths
-        if end is not None:
-            last = np.array([as_element(end)])
-            stops = np.minimum(stops, in_seconds(last + smallest_step(last)))
-        lengths = np.maximum(stops - in_seconds(times), 0)
-        shares = np.divide(lengths, events.lengths, np.ones(len(events)), where=events.lengths > 0)
-        fitted = replace(fitted, lengths=lengths, weights=events.weights * shares)
-    return fitted.take(inside)
-
-
 def cut(
     events: Events, window: Window, directed: bool, min_weight: float | None = None
 ) -> tuple[tuple[Snapshot, ...], RowCounts]:
@@ -109,8 +79,11 @@ def cut(
     snapshots = []
     for group in np.split(first, np.flatnonzero(np.diff(slots[first])) + 1) if len(first) else ():
         index = int(indices[group[0]])
-        links = sources[group], targets[group], sizes[edges[group]]
-        snapshots.append(snapshot_from(events, *links, window.start(index), index, directed))
+        ends, totals = np.stack([sources[group], targets[group]]), sizes[edges[group]]
+        if directed and events.mirrored:
+            ends, totals = np.hstack([ends, ends[::-1]]), np.tile(totals, 2)
+        start = window.start(index)
+        snapshots.append(make_snapshot(start, index, events.names, *ends, directed, totals))
     placed = rows[counting], indices[counting], None if weights is None else weights[counting]
     snapshots = with_shares(snapshots, events, *placed, directed)
     loops = int(np.count_nonzero(events.sources == events.targets))
@@ -126,22 +99,6 @@ def cut(
         **events.rows_removed,
     )
     return tuple(snapshots), counts
-
-
-def snapshot_from(
-    events: Events,
-    sources: np.ndarray,
-    targets: np.ndarray,
-    weights: np.ndarray | None,
-    time: Time,
-    index: int,
-    directed: bool,
-) -> Snapshot:
-    """A snapshot of some of the events' edges, in both directions if the file means both."""
-    if directed and events.mirrored:
-        sources, targets = np.concatenate([sources, targets]), np.concatenate([targets, sources])
-        weights = None if weights is None else np.tile(weights, 2)
-    return make_snapshot(time, index, events.names, sources, targets, directed, weights)
 
 
 def _count_distinct(rows: np.ndarray) -> int:

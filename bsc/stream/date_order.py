@@ -1,7 +1,5 @@
 """Whether 02/04/2011, in a date that goes with a stream, is in April or in February."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,7 +7,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from bsc.errors import Message
 from bsc.reading import AmbiguousTimeFormat
 from bsc.reading.cells.dates import (
     DAY_FIRST,
@@ -23,7 +20,6 @@ from bsc.reading.cells.dates import (
 from bsc.reading.cells.times import infer_format, known_format
 from bsc.reading.columns import matches
 from bsc.times.values import Time
-from bsc.wording import quoted
 
 ORDERS = (DAY_FIRST, MONTH_FIRST, YEAR_FIRST)
 
@@ -84,23 +80,3 @@ def year_first(time: object, order: str) -> object:
     if moment == moment.normalize() and ":" not in str(time):
         return moment.date().isoformat()
     return moment.isoformat() + ("" if without_offset else "Z")
-
-
-def bounds_year_first(start: object, end: object, clues: DateClues) -> tuple[object, object]:
-    """The options `start` and `end`, either of which may be left out, with the year first."""
-    texts = [str(bound).strip() for bound in (start, end) if bound]
-    order = date_order(texts, clues, in_pairs=len(texts) == 2)
-    return year_first(start, order), year_first(end, order)
-
-
-def order_taken(
-    written: Sequence[object], read: Sequence[object], time_format: str | None
-) -> Message | None:
-    """Says how `start` and `end` were read, if only the range of the data showed it."""
-    try:
-        bounds_year_first(written[0], written[1], DateClues(time_format))
-    except AmbiguousTimeFormat:
-        readings = (f"{quoted(a)} as {b}" for a, b in zip(written, read, strict=True) if a != b)
-        cause = f"Read {' and '.join(readings)}, which fits the dates in the data."
-        return Message(cause, "If that is wrong, write the year first.", kind="date_order")
-    return None

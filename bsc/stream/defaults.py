@@ -8,9 +8,11 @@ from bsc.options import CUTTING
 from bsc.reading import Events
 from bsc.reading.clocks import on_zone_clock
 from bsc.reading.sizes import within_memory
-from bsc.stream.build import Stream, build_stream, chosen_rows, reading_options, with_strong_ties
+from bsc.stream.build import Stream, build_stream, reading_options
 from bsc.stream.natural_window import natural_window
 from bsc.stream.origin import read_origin
+from bsc.stream.ties import with_ties
+from bsc.stream.time_range import chosen_rows
 
 
 @within_memory()
@@ -24,7 +26,11 @@ def window_by_default(events: Events, zone: object, start: object, end: object) 
 def cut_by_default(events: Events, cutting: Mapping[str, Any]) -> Stream:
     """Only strong ties are kept where nearly all pairs are linked, unless `cutting` says."""
     stream = build_stream(events, **cutting)
-    return with_strong_ties(stream) if stream.crowded and "ties" not in cutting else stream
+    if "ties" in cutting or not stream.crowded:
+        return stream
+    snapshots = tuple(with_ties(each, stream.directed, "strong") for each in stream.snapshots)
+    warnings = tuple(each for each in stream.warnings if each.kind != "nearly_complete")
+    return replace(stream, snapshots=snapshots, warnings=warnings, ties="strong")
 
 
 def read_by_default(data: object, options: Mapping[str, Any]) -> Stream:

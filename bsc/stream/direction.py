@@ -1,7 +1,5 @@
 """Whether edges have a direction, where the user does not say."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

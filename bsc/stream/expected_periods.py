@@ -1,7 +1,5 @@
 """Expected periods, from a `start,end,label` file or from triples."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Iterable, Sequence

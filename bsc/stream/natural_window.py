@@ -1,7 +1,6 @@
 """The unit of time that a person would read a stream in: days for a year, hours for a week."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -34,13 +33,6 @@ _PLENTY_OF_EDGES = 100
 _WINDOWS_SAMPLED = 5
 
 
-class _Size(NamedTuple):
-    """The size of the usual window."""
-
-    edges: float
-    nodes: float
-
-
 def natural_window(events: Events) -> Window:
     """The automatic window, narrowed to a calendar unit where the data can fill it.
 
@@ -62,8 +54,8 @@ def natural_window(events: Events) -> Window:
         first, last = unit.indices(line.times[[0, -1]])
         if last - first >= _MOST_WINDOWS:
             break
-        size = _usual_size(events, line, unit)
-        if _is_too_thin(size, events) or (enough and size.edges < advice.WANTED_EDGES):
+        edges, nodes = _usual_size(events, line, unit)
+        if _is_too_thin(edges, nodes, events) or (enough and edges < advice.WANTED_EDGES):
             break
         chosen = unit
     return chosen
@@ -94,8 +86,8 @@ def _seconds(window: Window) -> float:
     return window.width if isinstance(window, NumberWindow) else 0
 
 
-def _usual_size(events: Events, line: advice.Timeline, window: Window) -> _Size:
-    """Measured on the windows whose numbers of rows are nearest the median."""
+def _usual_size(events: Events, line: advice.Timeline, window: Window) -> np.ndarray:
+    """Its edges and its nodes, measured on the windows whose rows are nearest the median."""
     numbers, starts = np.unique(window.indices(line.times), return_index=True)
     rows = np.add.reduceat(line.counts, starts)
     nearest = np.argsort(np.abs(rows - np.median(rows)), kind="stable")[:_WINDOWS_SAMPLED]
@@ -105,15 +97,15 @@ def _usual_size(events: Events, line: advice.Timeline, window: Window) -> _Size:
         inside = np.flatnonzero((events.times >= start) & (events.times < end))
         sources, targets = events.sources[inside], events.targets[inside]
         sizes.append((_count_edges(sources, targets), len(np.union1d(sources, targets))))
-    return _Size(*np.median(sizes, axis=0))
+    return np.median(sizes, axis=0)
 
 
-def _is_too_thin(size: _Size, events: Events) -> bool:
+def _is_too_thin(edges: float, nodes: float, events: Events) -> bool:
     """Whether the usual window is a few scraps of the graph. A small graph seen whole is not."""
-    separate_pairs = 2 * size.edges < _FEWEST_PARTNERS * size.nodes
-    if size.edges >= (_PLENTY_OF_EDGES if separate_pairs else advice.FEWEST_EDGES):
+    separate_pairs = 2 * edges < _FEWEST_PARTNERS * nodes
+    if edges >= (_PLENTY_OF_EDGES if separate_pairs else advice.FEWEST_EDGES):
         return False
-    return 2 * size.edges < _count_edges(events.sources, events.targets)
+    return 2 * edges < _count_edges(events.sources, events.targets)
 
 
 def _count_edges(sources: np.ndarray, targets: np.ndarray) -> int:

@@ -1,7 +1,5 @@
 """What an analyst should know about a stream before trusting its scores."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """How each window's weight divides: among a column's values, and by sign."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -26,7 +24,7 @@ def with_shares(
 
     `rows` are the events that make up the snapshots, with their window numbers and weights.
     """
-    if not _has_shares(events):
+    if events.by is None and (weights is None or not (weights < 0).any()):
         return list(snapshots)
     order = np.argsort(indices, kind="stable")
     starts = np.searchsorted(indices[order], [snapshot.index for snapshot in snapshots])
@@ -38,38 +36,24 @@ def with_shares(
     ]
 
 
-def _has_shares(events: Events) -> bool:
-    signed = events.weights is not None and bool((events.weights < 0).any())
-    return signed or events.by is not None
-
-
 def _with_own_shares(
     snapshot: Snapshot, events: Events, rows: np.ndarray, weights: np.ndarray
 ) -> Snapshot:
     if (below := weights < 0).any():
-        snapshot = _with_negative_rows(snapshot, events, rows[below], -weights[below])
+        ends = np.concatenate([events.sources[rows[below]], events.targets[rows[below]]])
+        by_node = _heaviest(events.names, ends, np.tile(weights[below], 2))
+        by_node.pop(OTHER_VALUES, None)
+        negative = float(without_last_bits(-weights[below].sum()))
+        snapshot = replace(snapshot, negative=negative, negative_by_node=by_node)
     if events.by is None:
         return snapshot
-    present, codes = np.unique(events.by.codes[rows], return_inverse=True)
-    totals = without_last_bits(np.bincount(codes, np.abs(weights)))
-    return replace(snapshot, by_value=_heaviest(events.by.values[present], totals))
+    return replace(snapshot, by_value=_heaviest(events.by.values, events.by.codes[rows], weights))
 
 
-def _with_negative_rows(
-    snapshot: Snapshot, events: Events, rows: np.ndarray, sizes: np.ndarray
-) -> Snapshot:
-    ends = np.concatenate([events.sources[rows], events.targets[rows]])
-    nodes, codes = np.unique(ends, return_inverse=True)
-    totals = without_last_bits(np.bincount(codes, np.tile(sizes, 2)))
-    by_node = _heaviest(events.names[nodes], totals)
-    by_node.pop(OTHER_VALUES, None)
-    return replace(
-        snapshot, negative=float(without_last_bits(sizes.sum())), negative_by_node=by_node
-    )
-
-
-def _heaviest(values: np.ndarray, totals: np.ndarray) -> dict[str, float]:
+def _heaviest(values: np.ndarray, codes: np.ndarray, weights: np.ndarray) -> dict[str, float]:
     """`values` are sorted, so those of equal weight stay in that order. The pool comes last."""
+    present, places = np.unique(codes, return_inverse=True)
+    values, totals = values[present], without_last_bits(np.bincount(places, np.abs(weights)))
     order = np.argsort(-totals, kind="stable")
     named = order[((totals > 0) & (values != OTHER_VALUES))[order]][:MOST_VALUES]
     shares = dict(zip(values[named].tolist(), totals[named].tolist(), strict=True))

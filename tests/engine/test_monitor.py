@@ -68,6 +68,12 @@ def test_a_refused_update_changes_nothing():
     assert disturbed.update(second, time=6) == clean.update(second, time=6)
 
 
+def test_an_update_whose_counts_are_all_zero_has_no_edge():
+    monitor, ring = bsc.Monitor(), pd.DataFrame({"source": [*"abc"], "target": [*"bca"]})
+    steps = [monitor.update(ring.assign(count=count)) for count in (3, 0, 2)]
+    assert [(step.time, step.edges) for step in steps] == [(0, 3), (1, 0), (2, 3)]
+
+
 def test_a_wrong_guess_of_direction_is_reported():
     monitor = bsc.Monitor()
     monitor.update([("a", "b")])

@@ -1,13 +1,17 @@
 import json
 import time
 
+import msgspec
+
 import bsc
 from bsc.live import saved_reading
 from bsc.live.feed import Feed
 from bsc.live.first_rows import Cutting
+from bsc.live.older_states import upgrade_layout
 from bsc.live.sources import FileSource
 from bsc.live.watcher import Watcher
 from bsc.reading import ReadOptions
+from bsc.reading.incremental import Layout
 from tests import streams
 
 HEADER = "source,target,time\n"
@@ -59,6 +63,21 @@ def plain(snapshots):
     ]
 
 
+def last_windows(feed):
+    """Those that the end of input would close."""
+    feed.reading.windower.finish(True)
+    return feed.reading.windower.closed
+
+
+def as_saved(layout):
+    return json.loads(saved_reading.canonical(layout))
+
+
+def restored(saved_layout):
+    upgrade_layout(saved_layout)
+    return msgspec.convert(saved_layout, Layout)
+
+
 class Feeding:
     """A feed alone, with nothing fitted, so that it is quick."""
 
@@ -81,7 +100,7 @@ class Feeding:
         self.feed.resume(*saved_reading.read(json.loads(saved_reading.written(old)), None))
 
     def finish(self):
-        return plain(self.closed + self.feed.reading.windower.finish(True).closed)
+        return plain(self.closed + last_windows(self.feed))
 
 
 def eventually(condition):

@@ -8,9 +8,8 @@ import pytest
 
 import bsc
 from bsc.live.first_rows import Cutting
-from bsc.live.growing_stream import GrowingStream
 from bsc.reading import ReadOptions, Upload
-from bsc.ui.state.followed_file import follow
+from bsc.ui.state.followed_file import FollowedFile, follow
 from tests.live.helpers import HEADER, WINDOWS, Feeding, Watching, append, plain
 from tests.live.producer import compress, rotate
 
@@ -53,7 +52,7 @@ def test_a_truncation_may_part_the_header_from_the_first_rows(path, first):
 
 
 def test_the_dashboard_follows_the_same_rule(path):
-    followed = GrowingStream(path, ReadOptions(), Cutting("1", directed=True))
+    followed = FollowedFile(path, ReadOptions(), Cutting("1", directed=True))
     followed.poll()
     for times in (3, 1), (2, 4):
         append(path, HEADER + rows(*times))

@@ -82,6 +82,14 @@ def test_a_state_that_was_saved_before_a_signal_existed_resumes(path, tmp_path):
     assert "node" in json.loads(state.read_text())["records"][-1]["gaps"]["usual"]
 
 
+@pytest.mark.parametrize("damage", [{"options": 5}, {"dated": None}, {"version": "3"}])
+def test_a_state_with_a_damaged_layout_is_refused(path, tmp_path, damage):
+    with edited(state := fixture(5, tmp_path)) as content:
+        content["feed"]["layout"] |= damage
+    with pytest.raises(bsc.InputError, match="damaged"):
+        Watching(path, state)
+
+
 def test_every_version_has_a_fixture(tmp_path):
     versions = range(1, VERSION + 1)
     assert [json.loads(fixture(n, tmp_path).read_text())["version"] for n in versions] == [

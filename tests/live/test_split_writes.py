@@ -11,7 +11,7 @@ from bsc.live.feed import Feed
 from bsc.live.first_rows import Cutting
 from bsc.live.sources import FileSource
 from bsc.reading import ReadOptions
-from tests.live.helpers import append, plain
+from tests.live.helpers import append, last_windows, plain
 
 NAMES = [
     "ann",
@@ -75,7 +75,7 @@ def followed(path, pieces, window="1"):
         snapshots += feed.poll()
         while feed.busy:
             snapshots += feed.poll()
-    return plain(snapshots + feed.reading.windower.finish(True).closed), feed, said
+    return plain(snapshots + last_windows(feed)), feed, said
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -9,8 +9,8 @@ import bsc
 from bsc.engine import graph_fits
 from bsc.engine.batch import fit_onward
 from bsc.live.first_rows import Cutting
-from bsc.live.growing_stream import GrowingStream
 from bsc.reading import ReadOptions
+from bsc.ui.state.followed_file import FollowedFile
 from tests import streams
 from tests.live.helpers import HEADER, TEXT, WINDOWS, Watching, append, batch_rows
 
@@ -140,7 +140,7 @@ def test_signals_rhythm_and_incidents_carry_on_after_a_restart(path, tmp_path):
 
 
 def test_a_followed_file_grows_into_the_batch_fit(path, closed_rows):
-    followed = GrowingStream(path, ReadOptions(), Cutting())
+    followed = FollowedFile(path, ReadOptions(), Cutting())
     assert followed.poll() is None
     append(path, HEADER + "".join(WINDOWS[:4]))
     early = bsc.fit(followed.poll())

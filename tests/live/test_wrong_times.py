@@ -25,8 +25,9 @@ def added(windower, times):
     """The windows that rows at these times close, with the number of rows in each."""
     ends = np.zeros(len(times), np.int32)
     events = Events(np.array(["a", "b"], object), ends, ends + 1, np.array(times, np.int64))
-    outcome = windower.add(events)
-    return [(each.index, each.weights[0]) for each in outcome.closed], len(outcome.late)
+    late, _ = windower.add(events)
+    closed, windower.closed = windower.closed, []
+    return [(each.index, each.weights[0]) for each in closed], len(late)
 
 
 @pytest.mark.parametrize(

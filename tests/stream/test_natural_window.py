@@ -6,7 +6,7 @@ import pytest
 
 import bsc
 from bsc.reading import ReadOptions, read_events
-from bsc.stream.build import with_strong_ties
+from bsc.stream.defaults import cut_by_default
 from bsc.stream.natural_window import natural_window
 from tests import streams
 
@@ -60,7 +60,7 @@ def test_strong_ties_of_a_cut_stream_are_those_of_cutting_it_anew():
     rows = rows_over("10D", 20_000, nodes=12)
     plain, strong = bsc.read_stream(rows), bsc.read_stream(rows, ties="strong")
     assert plain.crowded
-    derived = with_strong_ties(plain)
+    derived = cut_by_default(read_events(rows), {})
     assert (derived.digest, derived.inspect()) == (strong.digest, strong.inspect())
 
 

@@ -8,10 +8,11 @@ import bsc
 from bsc.errors import InputError
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.reading import ReadOptions, Upload, parse_time
-from bsc.reading.incremental import Layout, infer_layout
+from bsc.reading.incremental import infer_layout
 from bsc.stream.known_events import placed_events, read_known_events
 from bsc.times.windows import as_element, parse_window
 from bsc.times.zones import known_zone
+from tests.live.helpers import as_saved, restored
 
 BERLIN = "Europe/Berlin"
 HOUR = pd.Timedelta(hours=1)
@@ -111,7 +112,7 @@ def test_a_growing_file_places_the_repeated_hour_however_it_is_split():
     data = NOTATIONS["wall clock"](autumn("30min")).data
     layout, times = infer_layout(data, ReadOptions(timezone=BERLIN)), []
     for number, line in enumerate(data.splitlines(keepends=True)[:60], 1):
-        layout, events = Layout.from_json(layout.to_json()).advance(line, number)
+        layout, events = restored(as_saved(layout)).advance(line, number)
         times += list(events.times)
     assert times == [time.to_datetime64() for time in autumn("30min")[:59]]
 

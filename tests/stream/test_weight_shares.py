@@ -6,11 +6,12 @@ import pytest
 import bsc
 from bsc.errors import InputError
 from bsc.live.first_rows import Cutting
-from bsc.live.growing_stream import GrowingStream
 from bsc.reading import ReadOptions, read_edges
-from bsc.stream.build import snapshot_of
+from bsc.stream.cutting import cut
 from bsc.stream.snapshot import OTHER_VALUES
 from bsc.stream.weight_shares import MOST_VALUES
+from bsc.times.windows import STEPS
+from bsc.ui.state.followed_file import FollowedFile
 from tests.filtering import logins
 from tests.live.helpers import Watching, append, plain
 
@@ -54,7 +55,7 @@ def test_a_monitor_divides_each_frame_as_a_batch_does():
     day = payments().head(120)
     edges = read_edges(day, ReadOptions(by="status"))
     batch = bsc.read_stream(day, by="status", window="1d", directed=True)
-    assert shares([snapshot_of(edges, 0, 0, True)]) == shares(batch.snapshots)
+    assert shares(cut(edges, STEPS, True)[0]) == shares(batch.snapshots)
     with pytest.raises(InputError, match="no column 'state'"):
         bsc.Monitor(by="state").update(day)
 
@@ -70,7 +71,7 @@ def test_a_monitor_divides_each_frame_as_a_batch_does():
 def test_a_followed_file_gives_the_snapshots_of_a_batch(tmp_path, reading):
     path, lines = tmp_path / "rows.csv", payments().to_csv(index=False).splitlines(True)
     append(path, lines[0])
-    growing = GrowingStream(path, ReadOptions(**reading), Cutting("1d", min_weight=0.5))
+    growing = FollowedFile(path, ReadOptions(**reading), Cutting("1d", min_weight=0.5))
     for first in range(1, len(lines), 170):
         append(path, "".join(lines[first : first + 170]))
         stream = growing.poll()
@@ -97,7 +98,7 @@ def test_a_restart_keeps_the_filters_and_the_open_windows_values(tmp_path):
 
 def test_a_feed_says_when_its_first_rows_all_fail_the_filter(tmp_path):
     logins().to_csv(path := tmp_path / "rows.csv", index=False)
-    growing = GrowingStream(path, ReadOptions(where="status=failur"), Cutting("1d"))
+    growing = FollowedFile(path, ReadOptions(where="status=failur"), Cutting("1d"))
     assert growing.poll() is None
     assert any("No row passes" in each and "'failure'" in each for each in growing.notices)
 
@@ -105,4 +106,4 @@ def test_a_feed_says_when_its_first_rows_all_fail_the_filter(tmp_path):
 @pytest.mark.parametrize(("mark", "words"), [("", "times as written"), ("Z", "times in UTC")])
 def test_a_followed_file_says_which_clock_it_is_on(tmp_path, mark, words):
     logins().to_csv(path := tmp_path / "a.csv", index=False, date_format=f"%Y-%m-%dT%H:%M{mark}")
-    assert GrowingStream(path, ReadOptions(), Cutting("1d")).poll().zone_words == words
+    assert FollowedFile(path, ReadOptions(), Cutting("1d")).poll().zone_words == words

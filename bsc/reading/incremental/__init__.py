@@ -8,8 +8,7 @@ line += layout.count_lines(data[:size])
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -27,8 +26,6 @@ from bsc.reading.meaning import Meaning
 from bsc.reading.options import NONE, ReadOptions
 from bsc.reading.read import checked, events_of
 from bsc.times.zones import as_ticks, known_zone
-
-_VERSION = 3
 
 
 @dataclass(frozen=True)
@@ -100,37 +97,6 @@ class Layout:
             options = replace(self.options, encoding=encoding)
             learned = replace(learned, options=options, only_ascii=False)
         return replace(learned, pending_warnings=()), events
-
-    def to_json(self) -> dict[str, Any]:
-        """The layout as plain values, for a state file."""
-        saved = asdict(replace(self, pending_warnings=()))
-        del saved["pending_warnings"]
-        return {"version": _VERSION, **saved}
-
-    @classmethod
-    def from_json(cls, saved: dict[str, Any]) -> Layout:
-        """The inverse of `to_json`, for this version or an earlier one."""
-        try:
-            fields = dict(saved)
-            if fields.pop("version") not in range(1, _VERSION + 1):
-                raise KeyError("version")
-            fields["options"], fields["names"] = ReadOptions(**saved["options"]), (*saved["names"],)
-            fields["meaning"] = Meaning(**saved.get("meaning", {}))
-            if saved["version"] < _VERSION:
-                # The windows that were scored read the rows literally, so the next ones must too.
-                unique = fields["options"].unique or NONE
-                fields["options"] = replace(
-                    fields["options"], unique=unique, keep_case=True, counters=False
-                )
-            # Earlier releases saved ASCII as UTF-8, and took a later invalid byte for cp1252.
-            fields.setdefault("only_ascii", fields["options"].encoding == "utf-8")
-            if saved["dialect"] is not None:
-                fields["dialect"] = Dialect(**{**saved["dialect"], "names": fields["names"]})
-            return cls(**fields)
-        except (KeyError, TypeError, ValueError) as error:
-            raise InputError(
-                "The saved layout is damaged or from another version. Start again without it."
-            ) from error
 
 
 def infer_layout(

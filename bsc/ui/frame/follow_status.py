@@ -19,18 +19,18 @@ _NOTICES_SHOWN = 8
 
 def status(session: Session, live: FollowedFile) -> None:
     """A line of counts that keeps itself up to date, and redraws the page when a window closes."""
-    page_is_drawn, needed, waiting = False, live.lateness_needed, live.waiting
+    page_is_drawn, needed, waiting = False, live.feed.lateness_needed, live.waiting
 
     @st.fragment(run_every=POLL_SECONDS)
     def line() -> None:
         # Polling in the page's own run could restart it for ever on a fast stream.
         if page_is_drawn and (
             live.poll() is not session.loaded.stream
-            or (live.lateness_needed, live.waiting) != (needed, waiting)
+            or (live.feed.lateness_needed, live.waiting) != (needed, waiting)
         ):
             st.rerun()
         rows, late, unreadable = live.counts
-        notices = live.notices[::-1][:_NOTICES_SHOWN]
+        notices = list(live.notices)[::-1][:_NOTICES_SHOWN]
         counts = f"{counted(rows, 'row')}, {late:,} late, {unreadable:,} unreadable"
         if (since := live.silent_since) is not None:
             counts += f". No rows since {plain_time(since)}"
@@ -70,7 +70,7 @@ def waiting_room(session: Session, attempt: Attempt, live: FollowedFile) -> None
             session.open(attempt.source, attempt.options)
             st.rerun()
         text.pulse("The file is checked every second, and this page opens by itself.", False)
-        for notice in live.notices[-1:]:
+        for notice in list(live.notices)[-1:]:
             text.notice("info", notice)
 
     def choose(window: str) -> None:
@@ -98,7 +98,7 @@ def waiting_room(session: Session, attempt: Attempt, live: FollowedFile) -> None
 def _offer(session: Session, live: FollowedFile, needed: str) -> None:
     effect = (
         "The button reads the file again with that wait. Results then come that much later."
-        if live.can_read_again
+        if not live.feed.started_over
         else "The file has since been replaced, so the wait applies only to new rows."
     )
     with side_by_side(wrap=False):

@@ -8,7 +8,9 @@ from scipy import sparse
 
 from bsc.errors import InputError
 from bsc.reading import read_edges, read_events
-from bsc.stream.build import read_stream, snapshot_of
+from bsc.stream.build import read_stream
+from bsc.stream.cutting import cut
+from bsc.times.windows import NumberWindow
 from tests.reading.helpers import (
     STEPS,
     csv,
@@ -57,7 +59,7 @@ def test_python_objects_give_the_same_stream(kind):
 @pytest.mark.parametrize("kind", SNAPSHOTS)
 def test_one_snapshot_at_a_time_matches_the_batch(kind):
     for edges, batch in zip(SNAPSHOTS[kind], read_stream(ROWS).snapshots, strict=True):
-        single = snapshot_of(read_edges(edges), batch.time, batch.index, directed=True)
+        [single], _ = cut(read_edges(edges), NumberWindow(1), directed=True)
         assert single.names.tolist() == batch.names.tolist()
         assert single.edges.tolist() == batch.edges.tolist()
 
