@@ -1,1 +1,1 @@
-"""An analyst's work on a stream, and the file that keeps it."""
+"""An analyst's work on a stream, and the file that it is saved in."""

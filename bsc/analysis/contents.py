@@ -6,7 +6,13 @@ from typing import Any
 
 from bsc.errors import Message
 from bsc.explanation.verdicts import Verdict
-from bsc.options import CUTTING, EVALUATING, FITTING, OPTIONS, READING, SCORING, TELLING, as_text
+from bsc.options import (
+    CUTTING,
+    METHOD,
+    OPTIONS,
+    READING,
+    as_text,
+)
 from bsc.reading import NodeTable
 from bsc.times.periods import Period
 from bsc.times.values import Time
@@ -19,13 +25,8 @@ MAX_BYTES = 8 * 1024**2
 MAX_TITLE, MAX_NOTE, MAX_NOTES = 200, 2_000, 20_000
 MAX_VERDICTS = 1_000
 
-# An analysis comes from anyone, so it must not make BSC open a file or contact an address.
-_PLACES = ("FILE", "URL", "ADDRESS", "SQL")
-SETTINGS = tuple(
-    name
-    for name in (*READING, *CUTTING, *SCORING, *FITTING, *EVALUATING, *TELLING)
-    if OPTIONS[name].metavar not in _PLACES
-)
+# An analysis comes from anyone, so it must not make BSC open a file.
+SETTINGS = tuple(name for name in (*READING, *CUTTING, *METHOD) if OPTIONS[name].metavar != "FILE")
 """The options that an analysis carries."""
 WORK = ("title", "notes", "verdicts", "expected", "known_events", "nodes")
 """The parts of an analysis that belong to its stream, whatever the settings."""

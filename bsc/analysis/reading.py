@@ -150,12 +150,9 @@ def _analysis(file: _File) -> Analysis:
         title=" ".join(_prose(file.title).split()),
         notes=_prose(file.notes),
         settings=_settings(file.settings),
-        verdicts=tuple(_verdict(f"verdicts[{n}]", each) for n, each in enumerate(file.verdicts)),
+        verdicts=tuple(_verdict(n, each) for n, each in enumerate(file.verdicts, 1)),
         expected=expected_periods(periods),
-        known_events=tuple(
-            (_time(f"known_events[{n}]", each.time), each.label)
-            for n, each in enumerate(file.known_events)
-        ),
+        known_events=tuple(_event(n, each) for n, each in enumerate(file.known_events, 1)),
         nodes=NodeTable(
             file.node_names, groups, steady=file.steady_groups, coordinates=coordinates
         ),
@@ -195,18 +192,19 @@ def _setting(option: Option, value: object) -> Any:
     return _converted(value, kinds[option.type], field)
 
 
-def _verdict(field: str, saved: _Verdict) -> Verdict:
-    status = saved.status and _choice(saved.status, STATUSES, f"{field}.status")
-    kind = _choice(saved.kind or INCIDENT, KINDS, f"{field}.kind")
+def _verdict(number: int, saved: _Verdict) -> Verdict:
+    field = f"verdicts, entry {number}"
+    status = saved.status and _choice(saved.status, STATUSES, f"{field}, status")
+    kind = _choice(saved.kind or INCIDENT, KINDS, f"{field}, kind")
     start, end, _ = checked_period(field, (saved.start, saved.end))
     return Verdict(start, end, status, _prose(saved.note), saved.nodes or (), kind, saved.measure)
 
 
-def _time(field: str, time: Any) -> Time:
-    if type(time) in (int, float) and abs(time) <= _LARGEST:
-        return time
-    moment = checked_period(field, (time, time))
-    return pd.Timestamp(moment.start) if moment.dated else float(moment.start)
+def _event(number: int, saved: _Event) -> tuple[Time, str]:
+    if type(saved.time) in (int, float) and abs(saved.time) <= _LARGEST:
+        return saved.time, saved.label
+    moment = checked_period(f"known_events, entry {number}", (saved.time, saved.time))
+    return pd.Timestamp(moment.start) if moment.dated else float(moment.start), saved.label
 
 
 def _degrees(node: str, place: object) -> tuple[float, float]:
@@ -228,7 +226,9 @@ def _converted(value: object, kind: Any, field: str = "") -> Any:
         fault, path = re.split(r" - at (?:`key` in )?`\$|\Z", str(error))[:2]
         for technical, plain in _PLAINER_WORDS.items():
             fault = re.sub(technical, plain, fault)
-        field = shortened(f"{field}{path}".strip(".`"), 200)
+        # msgspec counts a list's entries from 0.
+        path = re.sub(r"\[(\d+)]\.?", lambda place: f", entry {int(place[1]) + 1}, ", path)
+        field = shortened(f"{field}{path}".strip(".`, "), 200)
         raise InputError(f"{field} is wrong. {shortened(fault, 200)}.") from None
 
 

@@ -10,6 +10,7 @@ from bsc.times.values import plain_time
 
 # Notes that are kept hold a digest, which must not change with every later version of the format.
 _VERSION_IN_DIGESTS = 2
+_on_one_line = json.JSONEncoder(ensure_ascii=False).encode
 
 
 def digest_of(analysis: Analysis) -> str:
@@ -69,7 +70,3 @@ def _entry_a_line(part: object) -> str:
     else:
         return _on_one_line(part)
     return f"{brackets[0]}\n    " + ",\n    ".join(entries) + f"\n  {brackets[1]}"
-
-
-def _on_one_line(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)

@@ -9,8 +9,4 @@ def prevent_address_lookups() -> None:
     The only setting that stops this, `server.enableCORS = false`, would let every site connect.
     So both look-ups are replaced by ones that find nothing, which Streamlit allows for.
     """
-    net_util.get_external_ip = net_util.get_internal_ip = _no_address  # type: ignore[assignment]
-
-
-def _no_address() -> None:
-    return None
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None

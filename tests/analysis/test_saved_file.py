@@ -53,29 +53,35 @@ DAMAGED = {
     "delta is a false-alarm rate": changed(settings={"delta": 7}),
     "lambda is wrong. Expected a number": changed(settings={"lambda": float("nan")}),
     "directed is wrong. Expected true or false, got text": changed(settings={"directed": "yes"}),
-    r"where\[0] is wrong. Expected text, got a list": changed(settings={"where": [["a"]]}),
+    "where, entry 1 is wrong. Expected text, got a list": changed(settings={"where": [["a"]]}),
     "ties must be all or strong": changed(settings={"ties": "weak"}),
     "title is wrong. Expected text no longer than 200": changed(title="x" * 201),
     "notes is wrong. Expected only characters that are text": changed(notes="\ud800"),
     "node_names is wrong. Expected only characters": changed(node_names={"\0": "a"}),
     "a character that is not text": changed(verdicts=[VERDICT | {"\ud800": 1}]),
-    r"verdicts\[0] is wrong.*unknown field colour": changed(verdicts=[VERDICT | {"colour": 1}]),
+    "verdicts, entry 2 is wrong.*unknown field colour": changed(
+        verdicts=[VERDICT, VERDICT | {"colour": 1}]
+    ),
     "expected_periods is wrong. Expected a list": changed(expected_periods="periods.csv"),
-    "status must be confirmed or expected or dismissed, not 'maybe'": changed(
+    "verdicts, entry 1, status must be confirmed or expected or dismissed, not 'maybe'": changed(
         verdicts=[VERDICT | {"status": "maybe"}]
     ),
     "kind must be .* not 'ring'": changed(verdicts=[VERDICT | {"kind": "ring"}]),
     "nodes is wrong. Expected a list, got text": changed(verdicts=[VERDICT | {"nodes": "a"}]),
-    r"verdicts\[0].nodes\[0] is wrong. Expected text": changed(verdicts=[VERDICT | {"nodes": [7]}]),
+    "verdicts, entry 1, nodes, entry 2 is wrong. Expected text": changed(
+        verdicts=[VERDICT | {"nodes": ["a", 7]}]
+    ),
     "nodes is wrong. Expected a list no longer than 50": changed(
         verdicts=[VERDICT | {"nodes": ["a"] * 51}]
     ),
-    "before it starts": changed(verdicts=[VERDICT | {"end": "2020-01-01"}]),
+    "verdicts, entry 1 ends .* before it starts": changed(
+        verdicts=[VERDICT | {"end": "2020-01-01"}]
+    ),
     "verdicts is wrong. Expected a list no longer than 1000": changed(verdicts=[VERDICT] * 1001),
-    "where a time should be": changed(known_events=[{"time": None}]),
-    r"groups.A\[0] is wrong. Expected text": changed(groups={"A": [1]}),
+    "known_events, entry 1 has .* where a time should be": changed(known_events=[{"time": None}]),
+    "groups.A, entry 1 is wrong. Expected text": changed(groups={"A": [1]}),
     "The coordinates of 'a' must be": changed(node_coordinates={"a": ["\ud800", 2]}),
-    r"periods\[0].start is wrong": changed(expected_periods=[{"start": "\ud800", "end": 1}]),
+    "periods, entry 1, start is wrong": changed(expected_periods=[{"start": "\ud800", "end": 1}]),
 }
 
 

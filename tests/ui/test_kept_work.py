@@ -8,7 +8,6 @@ from weakref import WeakValueDictionary
 
 import pytest
 
-from bsc.analysis import kept_file
 from bsc.analysis.contents import MAX_BYTES, Analysis
 from bsc.analysis.reading import read_analysis
 from bsc.database.query import Query
@@ -29,7 +28,7 @@ NAMED = NodeTable({}, {"n000": "Ours"})
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
-    monkeypatch.setenv(kept_file.VARIABLE, str(tmp_path / "notes"))
+    monkeypatch.setenv(notebooks.VARIABLE, str(tmp_path / "notes"))
     return tmp_path / "notes"
 
 
@@ -250,16 +249,16 @@ def test_a_full_disk_spares_the_old_file_and_the_new_work(folder, monkeypatch):
 def test_a_file_that_cannot_be_read_is_not_overwritten(restart, monkeypatch):
     (first := uploaded(visit())).write_down(verdicts=(VERDICT,))
     with monkeypatch.context() as patch:
-        patch.setattr(kept_file, "read_kept", failing(errno.EACCES))
+        patch.setattr(type(notebooks.notes_folder()), "read_bytes", failing(errno.EACCES))
         (again := uploaded(restart(first))).write_down(notes="Meanwhile")
         assert "Permission denied" in again.notebook.failure
-        assert str(kept_file.notes_folder()) not in again.notebook.failure
+        assert str(notebooks.notes_folder()) not in again.notebook.failure
     assert settled(again).notebook.failure == ""
     assert uploaded(restart(first)).work == Analysis(notes="Meanwhile", verdicts=(VERDICT,))
 
 
 def test_without_a_home_folder_work_lasts_as_long_as_the_server(monkeypatch):
-    monkeypatch.setattr(kept_file, "notes_folder", lambda: None)
+    monkeypatch.setattr(notebooks, "notes_folder", lambda: None)
     (session := visit()).write_down(notes="Mine")
     assert visit(browser=session.browser).work.notes == "Mine"
     assert "Set BSC_NOTES_DIR" in session.notebook.failure

@@ -31,17 +31,6 @@ from bsc.ui.widgets.tab import attend_tab
 from bsc.wording import counted
 from bsc.words.amounts import SIGNS_IGNORED
 
-PAGES = {
-    "Overview": "dashboard.py",
-    "Story": "pages/Story.py",
-    "Alarms": "pages/Alarms.py",
-    "Groups": "pages/Groups.py",
-    "Evolution": "pages/Evolution.py",
-    "Node": "pages/Node.py",
-    "Balance": "pages/Balance.py",
-    "Compare": "pages/Compare.py",
-    "Data": "pages/Data.py",
-}
 TOP_BAR = {
     "Overview": ("Overview",),
     "Story": ("Story",),
@@ -51,6 +40,8 @@ TOP_BAR = {
     "Data": ("Data",),
 }
 """Its entries, each with its pages. One with several opens a menu."""
+PAGES = {name: f"pages/{name}.py" for names in TOP_BAR.values() for name in names}
+PAGES["Overview"] = "dashboard.py"
 
 _HERE = Path(__file__).parent
 _STYLE = f"<style>{(_HERE / 'style.css').read_text('utf-8')}{DRAW_STYLE}{MARKUP_STYLE}</style>"

@@ -1,18 +1,28 @@
 """A browser's work on one stream: shared by its tabs, kept on disk, and with its losses undone."""
 
 import hashlib
+import itertools
+import os
 import threading
 from collections import deque
 from pathlib import Path
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
-from bsc.analysis import kept_file
+from platformdirs import user_data_path
+
 from bsc.analysis.contents import Analysis
 from bsc.analysis.merging import drops_changes, merged
+from bsc.analysis.reading import parse_analysis
+from bsc.analysis.writing import analysis_json
 from bsc.errors import InputError
+from bsc.replacing import PRIVATE, replace_file
 from bsc.ui.state.memory import Memory
+from bsc.user_folders import own_folder
 
+VARIABLE = "BSC_NOTES_DIR"
+
+_OWNER_ONLY = 0o700
 _MOST_UNDONE = 20
 # 128 bits, and short enough for a path on Windows.
 _NAME_LENGTH = 32
@@ -107,14 +117,21 @@ class Notebook:
 
     def _write_file(self) -> None:
         if not self._path:
-            self._write_failure = f"There is no home folder. Set {kept_file.VARIABLE} to a folder."
+            self._write_failure = f"There is no home folder. Set {VARIABLE} to a folder."
             return
         try:
             if self._work:
-                kept_file.write_kept(self._path, self._work)
+                data = analysis_json(self._work)
+                # What could not be read back must not replace the file.
+                parse_analysis(data, self._path.name, any_size=True)
+                self._path.parent.parent.mkdir(_OWNER_ONLY, parents=True, exist_ok=True)
+                self._path.parent.mkdir(_OWNER_ONLY, exist_ok=True)
+                replace_file(self._path, data, PRIVATE)
             else:
-                kept_file.delete_kept(self._path)
-            self._on_disk, self._stamp = self._work, kept_file.stamp_of(self._path)
+                # With any damaged copies and drafts of it.
+                for each in self._path.parent.glob(f"{self._path.stem}.*"):
+                    each.unlink(missing_ok=True)
+            self._on_disk, self._stamp = self._work, _stamp_of(self._path)
             self._write_failure = ""
         except OSError as error:
             self._write_failure = f"Cannot write in {_FOLDER}: {error.strerror}."
@@ -122,23 +139,29 @@ class Notebook:
             self._write_failure = error.message
 
     def _take_in_file(self) -> None:
-        if not self._path:
+        if not (path := self._path):
             return
         try:
-            if (stamp := kept_file.stamp_of(self._path)) != self._stamp:
+            if (stamp := _stamp_of(path)) != self._stamp:
                 try:
-                    self._adopt(kept_file.read_kept(self._path) if stamp else None)
+                    found = stamp and parse_analysis(path.read_bytes(), path.name, any_size=True)
+                    self._adopt(found or None)
+                    self._stamp = stamp
                 except InputError as error:
-                    aside = kept_file.set_aside(self._path)
-                    self.damage = f"{error.message} The file is now '{aside.name}', in {_FOLDER}."
-                    if self._work:
-                        self.damage += " Nothing is lost, as the server still had your work."
-                    self._on_disk = stamp = None
-                    _RECENT.put(id(self), self)
-                self._stamp = stamp
+                    self._set_aside(path, error)
             self._read_failure = ""
         except OSError as error:
-            self._read_failure = f"Cannot use '{self._path.name}' in {_FOLDER}: {error.strerror}."
+            self._read_failure = f"Cannot use '{path.name}' in {_FOLDER}: {error.strerror}."
+
+    def _set_aside(self, path: Path, damage: InputError) -> None:
+        """Move a damaged file to a name of its own, where its text can still be rescued."""
+        names = (path.with_suffix(f".damaged-{number}") for number in itertools.count(1))
+        aside = path.rename(next(name for name in names if not name.exists()))
+        self.damage = f"{damage.message} The file is now '{aside.name}', in {_FOLDER}."
+        if self._work:
+            self.damage += " Nothing is lost, as the server still had your work."
+        self._on_disk = self._stamp = None
+        _RECENT.put(id(self), self)
 
     def _adopt(self, found: Analysis | None) -> None:
         if self._work is self._on_disk:
@@ -155,7 +178,7 @@ def notebook_of(browser: str, stream: str) -> Notebook:
 
 def kept_notebooks(browser: str) -> list[Notebook]:
     """All that this browser has on disk."""
-    folder, shelf = kept_file.notes_folder(), _hashed(browser)
+    folder, shelf = notes_folder(), _hashed(browser)
     try:
         names = {path.stem for path in (folder / shelf).glob("*.json")} if folder else set()
     except OSError:  # The open notebook says what is wrong with the folder.
@@ -163,8 +186,25 @@ def kept_notebooks(browser: str) -> list[Notebook]:
     return [_notebook(shelf, name) for name in sorted(names)]
 
 
+def notes_folder() -> Path | None:
+    """`None` for a user who has no home folder and has not chosen another."""
+    if chosen := os.environ.get(VARIABLE):
+        return Path(chosen)
+    folder = own_folder(user_data_path)
+    return folder / "notes" if folder else None
+
+
+def _stamp_of(path: Path) -> tuple[int, ...] | None:
+    """Differs whenever the file has been written. `None` if there is no file."""
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return None
+    return status.st_ino, status.st_mtime_ns, status.st_size
+
+
 def _notebook(shelf: str, name: str) -> Notebook:
-    folder = kept_file.notes_folder()
+    folder = notes_folder()
     with _OPENING:
         path = folder / shelf / f"{name}.json" if folder else None
         return _OPEN.setdefault((folder, shelf, name), Notebook(path))

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from bsc.analysis.contents import MAX_BYTES, Analysis
+from bsc.analysis.writing import analysis_json
 from bsc.reading import NodeTable
 from bsc.ui.state.session import Session
 from bsc.ui.state.settings import Options
@@ -12,7 +13,6 @@ from bsc.ui.state.settings import Options
 _LONGEST_STEM = 60
 # Names may fill half of the largest file that can be opened. The rest is for notes and events.
 _MOST_BYTES_OF_NAMES = MAX_BYTES // 2
-_PUNCTUATION_AROUND_A_NAME = 12
 _GUESSED = ("sheet", "source", "target", "time")
 
 
@@ -48,14 +48,11 @@ def reading_options(session: Session) -> Options:
 
 def has_too_many_names(session: Session) -> bool:
     """Whether the node table is too large to go into a saved analysis."""
-    return session.cached(_bytes_of, session.work.nodes) > _MOST_BYTES_OF_NAMES
+    return session.cached(_saved_bytes, session.work.nodes) > _MOST_BYTES_OF_NAMES
 
 
-def _bytes_of(nodes: NodeTable) -> int:
-    texts = *nodes.names, *nodes.names.values(), *nodes.groups, *set(nodes.groups.values())
-    texts += *nodes.coordinates, *map(str, nodes.coordinates.values())
-    entries = len(nodes.names) + len(nodes.groups) + len(nodes.coordinates)
-    return len("".join(texts).encode("utf-8", "replace")) + entries * _PUNCTUATION_AROUND_A_NAME
+def _saved_bytes(nodes: NodeTable) -> int:
+    return len(analysis_json(Analysis(nodes=nodes)))
 
 
 def file_stem(session: Session) -> str:
