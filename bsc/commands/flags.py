@@ -215,12 +215,11 @@ def _add(parser: Any, *parts: _Part) -> None:
 def _add_option(parser: Any, option: Option) -> None:
     if option.switches:
         either = parser.add_mutually_exclusive_group()
-        for flag, value in zip(option.switches, (True, False), strict=True):
-            if flag:
-                meaning = option.help if flag == option.flag else f"The opposite of {option.flag}."
-                either.add_argument(
-                    flag, dest=option.name, action="store_const", const=value, help=meaning
-                )
+        for value, flag in option.switches.items():
+            meaning = option.help if flag == option.flag else f"The opposite of {option.flag}."
+            either.add_argument(
+                flag, dest=option.name, action="store_const", const=value, help=meaning
+            )
         return
     default = "" if option.default is None else f" Default: {as_text(option.default)}."
     parser.add_argument(

@@ -8,6 +8,7 @@ from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import urlencode
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -23,11 +24,11 @@ from bsc.ui.frame.sidebar import draw_sidebar
 from bsc.ui.state.arrival import begun_session
 from bsc.ui.state.followed_file import NothingYet
 from bsc.ui.state.opening import load_requested
-from bsc.ui.state.session import Attempt, Session
+from bsc.ui.state.session import COOKIE, Attempt, Session
 from bsc.ui.state.sources import AFTER_READING, with_changes
 from bsc.ui.widgets import text
+from bsc.ui.widgets.components import browser_tab
 from bsc.ui.widgets.controls import mirror, progress_bar, side_by_side
-from bsc.ui.widgets.tab import attend_tab
 from bsc.wording import counted
 from bsc.words.amounts import SIGNS_IGNORED
 
@@ -102,7 +103,9 @@ def _navigation(session: Session, page: str) -> DeltaGenerator:
     tools = st.container(key="tools", width="content")
     with st.popover("How to read this", icon=":material/help:", type="tertiary"):
         st.markdown(_HOW_TO_READ)
-    attend_tab(session)
+    query = urlencode(session.query(), doseq=True, safe=":,/")
+    tab = {"search": f"?{query}" if query else "", "page": page, "typed": session.last_typed}
+    browser_tab(tab | {"cookie": COOKIE, "secret": session.browser}, session.recognise)
     return tools
 
 

@@ -90,6 +90,16 @@ def ticker(name: str, run: int, seconds: float, on_tick: Callable[[], None]) -> 
     mount(key=f"ticker_{name}", data={"run": run, "delay": 1000 * seconds}, on_tick_change=on_tick)
 
 
+def browser_tab(data: Mapping[str, str], on_secret: Callable[[object], None]) -> None:
+    """Keeps the tab's address, cookie and unsent text; see tab.js. Every run must call it once."""
+    v2.component("bsc_tab", js=_SCRIPTS["tab"])(
+        key="address",
+        data=data,
+        on_secret_change=lambda: on_secret(st.session_state["address"].get("secret")),
+        on_shown_change=lambda: None,
+    )
+
+
 def preload_plotly() -> None:
     """Have the browser fetch Plotly now, while the server is busy with other things."""
     v2.component("bsc_preload", js=_PRELOAD)(key="preload", data=_serve("plotly"))
