@@ -11,7 +11,7 @@ from bsc.commands.story import tell
 from bsc.commands.tables import offer_remedies, score
 from bsc.errors import InputError
 from bsc.export.files import command_line, short_paths
-from bsc.export.report import Report, with_analysis
+from bsc.export.report import Report
 from bsc.figures.presentation import Presentation
 from bsc.options import CUTTING, FITTING, READING, SCORING
 from bsc.reading.containers.files import expanded
@@ -44,14 +44,11 @@ def _page(inputs: Inputs) -> str:
     chosen = {"window": stream.window_option} | ({"ties": "strong"} if stream.ties != "all" else {})
     chosen |= given(arguments, *READING, *CUTTING, *FITTING, *SCORING)
     flags = {name: value for name, value in chosen.items() if value != saved.settings.get(name)}
-    command = command_line("detect", query or files, flags)
-    if arguments.analysis:
-        command = with_analysis(command, Path(arguments.analysis).name)
+    command = command_line("detect", query or files, flags, Path(arguments.analysis or "").name)
     return Report(
         first_few(files, 1),
         story,
         Presentation.of(result, nodes),
-        stream.window_option,
         events,
         command,
         title=arguments.title or saved.title,

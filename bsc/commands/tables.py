@@ -14,8 +14,13 @@ from bsc.engine.settings import FitSettings
 from bsc.errors import InputError
 from bsc.evaluation import compare
 from bsc.explanation.noisy_node import noisy_node
-from bsc.export.files import incident_table, node_evidence_table, table_csv, table_json
-from bsc.export.scores import as_csv, as_json
+from bsc.export.files import (
+    incident_table,
+    node_evidence_table,
+    scores_table,
+    table_csv,
+    table_json,
+)
 from bsc.figures.panels.incidents import short_note
 from bsc.figures.presentation import Presentation
 from bsc.options import EVALUATING, OPTIONS, RUNNING, SCORING
@@ -32,8 +37,7 @@ _SILENCES_NAMED, _PERIODS_NAMED = 5, 3
 
 def detect(arguments: Namespace) -> None:
     result = score(Inputs(arguments))
-    as_text = as_json if arguments.format == "json" else as_csv
-    write_out(as_text(result.steps, arguments.signals))
+    write_out(_AS_TEXT[arguments.format](scores_table(result.steps, arguments.signals)))
     if arguments.rhythm in (None, "auto") and result.fit.periods:
         say(f"rhythm found: {result.fit.rhythm_words}. To choose another, give --rhythm.")
     unexpected = result.ranked_incidents()

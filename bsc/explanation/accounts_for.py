@@ -1,7 +1,7 @@
 """The value of another column, such as one airline, that accounts for most of a change."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -84,22 +84,24 @@ def leading_value(
 
 
 def incident_values(
-    stream: Stream, origin: Origin | None, windows: Sequence[Changes]
-) -> list[LeadingValue | None]:
+    stream: Stream, origin: Origin | None, windows: Mapping[int, Changes]
+) -> dict[int, LeadingValue | None]:
     """The `incident_value` of each, from one reading of the stream's other columns."""
     if not (windows and origin and origin.other_columns):
-        return [None] * len(windows)
+        return {}
     placed = PlacedRows.of(origin.events, stream, origin.start, origin.end)
-    placed = placed.in_windows({number for each in windows for number in _windows_of(each)})
+    placed = placed.in_windows(n for each in windows.values() for n in _windows_of(each))
     rows, places = np.unique(placed.table["row"].to_numpy(), return_inverse=True)
     names = origin.other_columns[: most_columns(len(rows))]
     try:
         source = SourceRows(pa.table(origin.read(names, rows), names))
     except InputError:
         # A pipe cannot be read again, and the incidents stand without their values.
-        return [None] * len(windows)
+        return {}
     placed = replace(placed, table=placed.table.assign(row=places))
-    return [incident_value(each, placed, source, names) if names else None for each in windows]
+    return {
+        key: incident_value(each, placed, source, names) for key, each in windows.items() if names
+    }
 
 
 def _windows_of(changes: Changes) -> list[int]:

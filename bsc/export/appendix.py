@@ -11,7 +11,7 @@ from bsc.explanation.verdicts import Verdict, VerdictsOnStream
 from bsc.export.layout import listing, network_html, section, side_by_side
 from bsc.figures.axis.time_axis import KnownEvents
 from bsc.figures.charts import silence
-from bsc.figures.charts.change import before_and_after, change_key, heat_figure
+from bsc.figures.charts.change import HEAT_DESCRIPTION, before_and_after, change_key, heat_figure
 from bsc.figures.charts.complexity import complexity_figure
 from bsc.figures.charts.timeline import timeline_figure
 from bsc.figures.drawing import markup
@@ -51,7 +51,6 @@ _HOW_TO_READ = (
 
 def appendix_html(
     shown: Presentation,
-    window: str,
     events: KnownEvents,
     command: str,
     caveats: Sequence[str],
@@ -59,22 +58,21 @@ def appendix_html(
 ) -> str:
     """`caveats` are about the data, and `notes` are those that no finding has dealt with."""
     result, standing = shown.result, shown.result.standing_incidents()
-    tiles = headlines.headline_tiles(shown, window, headlines.plain_length(shown.time.stream))
+    *counts, compression = headlines.stream_tiles(shown, headlines.plain_length(shown.time.stream))
+    tiles = markup.tiles_html([*counts, headlines.strongest_tile(shown), compression])
     # A change of δ, window or filter can take away the incident that a note was about.
     placed = {verdict for each in result.incidents for verdict in result.verdicts.on(each)}
     others = [each[:4] for each in notes if each not in placed]
     about_others = "these are about times at which the present settings find nothing"
     parts = [
-        section(
-            markup.title_html("Appendix"), *map(caption_html, caveats), markup.tiles_html(tiles)
-        ),
+        section(markup.title_html("Appendix"), *map(caption_html, caveats), tiles),
         _timeline(shown, events) if len(result.steps) > 1 else "",
         _summary_graph(shown),
         _ranking(shown, standing),
         *(_incident(shown, *each) for each in enumerate(standing[:_INCIDENTS_DRAWN], 1)),
         _expected(shown),
         listing("Other notes", about_others, ["From", "To", "Verdict", "Note"], others),
-        _method(shown, window, command),
+        _method(shown, command),
     ]
     return f"<div class=bsc-appendix>{''.join(parts)}</div>"
 
@@ -84,13 +82,9 @@ def _timeline(shown: Presentation, events: KnownEvents) -> str:
     quiet = [e._replace(note="") if e.status == DISMISSED else e for e in shown.result.verdicts.all]
     result = shown.result.with_verdicts(VerdictsOnStream(quiet, shown.time.stream))
     figure = timeline_figure(result, shown.time, events, always_score=True)
-    return section(
-        heading_html("The scores against their thresholds"),
-        figure_html(
-            figure, _TIMELINE_HEIGHT, "The change score, the weight and surprise over time"
-        ),
-        caption_html("Each tinted band is an incident. The last page explains the scores."),
-    )
+    chart = figure_html(figure, _TIMELINE_HEIGHT, "The change score, weight and surprise over time")
+    key = caption_html("Each tinted band is an incident. The last page explains the scores.")
+    return section(heading_html("The scores against their thresholds"), chart, key)
 
 
 def _summary_graph(shown: Presentation) -> str:
@@ -124,22 +118,18 @@ def _ranking(shown: Presentation, ranked: list[Incident]) -> str:
         if rank <= _INCIDENTS_LISTED or e.status or e.note
     ]
     remark = f"{len(ranked):,} that a live monitor would have flagged, strongest first"
-    if len(rows) < len(ranked):
-        remark += f"; {len(rows):,} of these are listed"
-    return listing("Incidents", remark, ["Rank", "When", "Cause", "What happened", "Note"], rows)
+    columns = ["Rank", "When", "Cause", "What happened", "Note"]
+    return listing("Incidents", remark, columns, rows, of=len(ranked))
 
 
 def _incident(shown: Presentation, rank: int, incident: Incident) -> str:
     """An incident's picture."""
-    heading, row = (
-        heading_html(f"Incident {rank}: {when_words(incident, shown.time)}"),
-        incident.lead,
-    )
+    heading = heading_html(f"Incident {rank}: {when_words(incident, shown.time)}")
     if incident.silence:
         figure, key = silence.silence_picture(shown.result, incident, shown.time)
         picture = figure_html(figure, _SILENCE_HEIGHT, silence.DESCRIPTION)
         return section(heading, caption_html(key), picture)
-    if shown.telling(row).is_about_groups:
+    if shown.telling(row := incident.lead).is_about_groups:
         return _change_of_groups(shown, heading, row)
     figure, key = shown.change_picture(row)
     picture = figure_html(figure, full_height(figure), change_description(figure))
@@ -156,9 +146,7 @@ def _change_of_groups(shown: Presentation, heading: str, row: int) -> str:
         for side, figure in zip(rows, before_and_after(explanation, shown, row), strict=True)
     ]
     heat = heading_html("Gains and losses", f"net change in links at {labels[row]}")
-    heat += figure_html(
-        heat_figure(explanation), _HEAT_HEIGHT, "Links gained and lost between groups"
-    )
+    heat += figure_html(heat_figure(explanation), _HEAT_HEIGHT, HEAT_DESCRIPTION)
     tables = side_by_side(heat, *change_tables(explanation, _TABLE_ROWS))
     return section(heading, side_by_side(*graphs), change_key(explanation)) + tables
 
@@ -171,16 +159,15 @@ def _expected(shown: Presentation) -> str:
         if place < _EXPECTED_LISTED or shown.result.verdicts.on(each)
     ]
     remark = "these fell in an expected period, and are not counted as incidents"
-    if len(rows) < len(expected):
-        remark += f"; {len(rows)} of {len(expected):,} are listed"
-    return listing("Expected", remark, ["Period", "When", "What happened"], rows)
+    return listing("Expected", remark, ["Period", "When", "What happened"], rows, of=len(expected))
 
 
-def _method(shown: Presentation, window: str, command: str) -> str:
+def _method(shown: Presentation, command: str) -> str:
     result, time = shown.result, shown.time
     fitting, scoring = result.fit.settings, result.settings
+    window = window_words(time.stream.window_option)
     values = {
-        "Window": f"{window_words(window)}, {'directed' if time.stream.directed else 'undirected'}",
+        "Window": f"{window}, {'directed' if time.stream.directed else 'undirected'}",
         "Compression λ": f"{scoring.lam:,.10g}",
         "False-alarm rate δ": f"{100 * scoring.delta:.10g}%",
         "Ties": time.stream.ties,

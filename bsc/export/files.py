@@ -1,5 +1,6 @@
 """Results as files for other programs, and the command that reproduces them."""
 
+import csv
 import json
 import os
 import re
@@ -7,11 +8,13 @@ import shlex
 import subprocess
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 
 from bsc.database.query import Query
+from bsc.detection.flagging.step import Step
 from bsc.engine.result import Result
 from bsc.explanation.accounts_for import incident_values
 from bsc.figures.charts.node_path import supernode_names
@@ -27,10 +30,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _EXPECTED_FILE = "expected.csv"
 # So many incidents, the most important, are tried for a value that accounts for them.
 _MOST_EXPLAINED = 100
-_INCIDENT_COLUMNS = [
-    *("incident", "start", "end", "windows", "alarm", "cause", "surprise", "sentence"),
-    *("nodes", "status", "note"),
-]
+_INCIDENT_COLUMNS = "incident start end windows alarm cause surprise sentence nodes status note"
 # As in -7, +1.5e-3, -$1,200.50, -3,5 % or a lone dash. None of these can run as a formula.
 _SIGNED_NUMBER = re.compile(r"-|[-+][$€£¥]?[.,]?\d+([.,' ]\d+)*\.?([eE][-+]?\d+)? ?[%$€£¥]?")
 # As a number, it would lose its plus.
@@ -48,21 +48,27 @@ def _spreadsheet_cell(cell: str) -> str:
     return cell if is_number else spreadsheet_text(cell)
 
 
-def spreadsheet_csv(
-    table: pd.DataFrame, line_end: str = "\r\n", guard: Callable[[str], str] = spreadsheet_text
+def table_csv(
+    table: pd.DataFrame, line_end: str = "\n", guard: Callable[[str], str] = spreadsheet_text
 ) -> str:
-    """A table as CSV in which no cell can run as a formula."""
-    # As objects, or a column of whole numbers with a blank would be written as 1.0, 2.0.
-    safe = table.astype(object).map(lambda cell: guard(cell) if isinstance(cell, str) else cell)
-    safe = safe.rename(columns=spreadsheet_text)
-    # With both line-end characters in the terminator, a name holding either is quoted.
-    rows = re.split('("[^"]*")', safe.to_csv(index=False, lineterminator="\r\n"))
-    return "".join(part if part[:1] == '"' else part.replace("\r\n", line_end) for part in rows)
+    """No cell can run as a formula. Lists are joined by semicolons, and booleans are JSON's."""
+
+    def written(cell: object) -> object:
+        if isinstance(cell, str | list):
+            return guard(cell if isinstance(cell, str) else ";".join(cell))
+        return json.dumps(cell) if isinstance(cell, bool) else "" if pd.isna(cell) else cell
+
+    lines: list[str] = []
+    # The writer's own line end has both characters, so it quotes a name that holds either.
+    writer = csv.writer(SimpleNamespace(write=lines.append))
+    writer.writerow(map(spreadsheet_text, table.columns))
+    writer.writerows(map(written, row) for row in table.astype(object).to_numpy())
+    return "".join(line.removesuffix("\r\n") + line_end for line in lines)
 
 
-def table_csv(table: pd.DataFrame) -> str:
-    """A table as CSV for standard output, safe to open in a spreadsheet."""
-    return spreadsheet_csv(_with_flat_cells(table), "\n")
+def download_csv(table: pd.DataFrame, guard: Callable[[str], str] = spreadsheet_text) -> bytes:
+    """Without the byte-order mark, Excel garbles names outside ASCII."""
+    return table_csv(table, "\r\n", guard).encode("utf-8-sig", "replace")
 
 
 def table_json(table: pd.DataFrame) -> str:
@@ -72,29 +78,14 @@ def table_json(table: pd.DataFrame) -> str:
     return "[\n" + ",\n".join(rows) + "\n]\n"
 
 
-def _with_flat_cells(table: pd.DataFrame) -> pd.DataFrame:
-    """Lists are joined by semicolons, and yes and no are spelled as in JSON."""
-
-    def flat(cell: object) -> object:
-        if isinstance(cell, bool):
-            return json.dumps(cell)
-        return ";".join(cell) if isinstance(cell, list) else cell
-
-    return table.map(flat)
-
-
-def as_download(text: str) -> bytes:
-    """Without the byte-order mark, Excel garbles names outside ASCII."""
-    return text.encode("utf-8-sig", "replace")
-
-
-def _download(table: pd.DataFrame) -> bytes:
-    return as_download(spreadsheet_csv(table))
+def scores_table(steps: Sequence[Step], signals: bool = False) -> pd.DataFrame:
+    """The columns of `bsc detect`, with those of `--signals` if `signals`."""
+    return pd.DataFrame([step.to_dict(signals) for step in steps], dtype=object)
 
 
 def rows_csv(source: SourceRows, rows: np.ndarray) -> bytes:
     """Some of the data's rows, with all their columns."""
-    return as_download(spreadsheet_csv(source.frame(rows), guard=_spreadsheet_cell))
+    return download_csv(source.frame(rows), _spreadsheet_cell)
 
 
 def memberships_csv(shown: Presentation) -> bytes:
@@ -110,15 +101,14 @@ def memberships_csv(shown: Presentation) -> bytes:
             "supernode_name": supernode_names(shown, row),
         }
         tables.append(pd.DataFrame(columns))
-    return _download(pd.concat(tables))
+    return download_csv(pd.concat(tables))
 
 
 def node_table_csv(shown: Presentation) -> bytes:
     """Names and groups as they now stand, in the form that a node table is read in."""
     nodes, groups = shown.groups.table["node"], shown.groups.table["group_name"]
-    return _download(
-        pd.DataFrame({"id": nodes, "name": nodes.map(shown.naming.node), "group": groups})
-    )
+    names = nodes.map(shown.naming.node)
+    return download_csv(pd.DataFrame({"id": nodes, "name": names, "group": groups}))
 
 
 def incident_table(shown: Presentation, origin: Origin | None = None) -> pd.DataFrame:
@@ -126,29 +116,19 @@ def incident_table(shown: Presentation, origin: Origin | None = None) -> pd.Data
 
     `origin` gives the other columns of a stream that has no origin of its own.
     """
-    sentences = _sentences_with_values(shown, origin or shown.result.fit.stream.origin)
-    rows = [
-        (
-            *(each.number, plain_time(each.start), plain_time(each.end), each.windows),
-            *(each.alarm, each.cause, each.surprise, sentences[each.number]),
-            *(list(each.nodes), each.status, each.note),
-        )
-        for each in shown.result.incidents
-    ]
-    return pd.DataFrame(rows, columns=_INCIDENT_COLUMNS)
-
-
-def _sentences_with_values(shown: Presentation, origin: Origin | None) -> dict[int, str]:
-    """By an incident's number, with the value of another column that accounts for it."""
-    result = shown.result
-    sentences = {each.number: shown.incident_sentence(each) for each in result.incidents}
+    result, stream = shown.result, shown.result.fit.stream
     leading = [each for each in result.ranked_incidents() if not each.silence][:_MOST_EXPLAINED]
     changes = {each.number: found for each in leading if (found := result.changes_at(each.lead))}
-    values = incident_values(result.fit.stream, origin, list(changes.values()))
-    for number, value in zip(changes, values, strict=True):
-        if value:
-            sentences[number] += f" {value.sentence(shown.naming)}"
-    return sentences
+    values = incident_values(stream, origin or stream.origin, changes)
+    rows = []
+    for each in result.incidents:
+        sentence = shown.incident_sentence(each)
+        if value := values.get(each.number):
+            sentence += f" {value.sentence(shown.naming)}"
+        when = plain_time(each.start), plain_time(each.end), each.windows
+        what = each.alarm, each.cause, each.surprise, sentence, each.nodes
+        rows.append((each.number, *when, *what, each.status, each.note))
+    return pd.DataFrame(rows, columns=_INCIDENT_COLUMNS.split())
 
 
 def story_table(story: Story) -> pd.DataFrame:
@@ -164,8 +144,8 @@ def story_table(story: Story) -> pd.DataFrame:
 def incidents_csv(shown: Presentation, origin: Origin | None = None) -> bytes:
     """`incident_table`, and the `rank` by which the report and the Alarms page number them."""
     ranks = {each.number: rank for rank, each in enumerate(shown.result.ranked_incidents(), 1)}
-    table = _with_flat_cells(incident_table(shown, origin))
-    return _download(table.assign(rank=table["incident"].map(ranks).astype("Int64")))
+    table = incident_table(shown, origin)
+    return download_csv(table.assign(rank=table["incident"].map(ranks).astype("Int64")))
 
 
 def node_evidence_table(result: Result, count: int) -> pd.DataFrame:
@@ -191,7 +171,9 @@ def short_paths(paths: Sequence[Path | str]) -> list[str]:
     return [str(path.relative_to(folder)) for path in whole]
 
 
-def command_line(command: str, data: Sequence[str] | Query, options: Mapping[str, object]) -> str:
+def command_line(
+    command: str, data: Sequence[str] | Query, options: Mapping[str, object], analysis: str = ""
+) -> str:
     """A `bsc` command line, quoted for this system's shell. `options` go by their Python names."""
     words = ["bsc", command]
     if isinstance(data, Query):
@@ -205,9 +187,5 @@ def command_line(command: str, data: Sequence[str] | Query, options: Mapping[str
             # A report gives away no folder, and the dashboard holds the periods but no file.
             value = Path(value).name if isinstance(value, str) else _EXPECTED_FILE
         words += OPTIONS[name].arguments(value)
-    return shell_line(words)
-
-
-def shell_line(words: Sequence[str]) -> str:
-    """Quoted for this system's shell."""
+    words += [f"--analysis={analysis}"] if analysis else []
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

@@ -1,6 +1,6 @@
 """The boxes that the report's pages are made of."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from html import escape
 
 import pandas as pd
@@ -31,8 +31,13 @@ def network_html(network: Figure, description: str) -> str:
     return figure_html(network, max(height, _LEAST_NETWORK_HEIGHT), description)
 
 
-def listing(title: str, remark: str, columns: list[str], rows: Iterable[Sequence[object]]) -> str:
-    """A table that may run over pages, without its empty columns. Nothing, if it has no rows."""
+def listing(title: str, remark: str, columns: list[str], rows: Sequence[tuple], of: int = 0) -> str:
+    """A table that may run over pages, without its empty columns. Nothing, if it has no rows.
+
+    If they are only some `of` a larger number, it says so.
+    """
+    if len(rows) < of:
+        remark += f"{'; ' if remark else ''}{len(rows):,} of {of:,} are listed"
     table = pd.DataFrame(rows, columns=columns)
     parts = heading_html(title, remark) + table_html(table.loc[:, (table != "").any()])
     return f"<section class=bsc-list>{parts}</section>" if len(table) else ""

@@ -12,7 +12,6 @@ from bsc.errors import InputError, as_flag, worded
 from bsc.explanation.incidents import CONFIRMED, DISMISSED, EXPECTED
 from bsc.explanation.verdicts import Verdict
 from bsc.export.appendix import appendix_html
-from bsc.export.files import shell_line
 from bsc.export.layout import listing, network_html, note_html, section, side_by_side
 from bsc.figures.axis.time_axis import KnownEvents, TimeAxis
 from bsc.figures.charts.finding_series import series_figure, series_words
@@ -56,11 +55,6 @@ _FIT_TO_PAPER = (
 )
 
 
-def with_analysis(command: str, file_name: str) -> str:
-    """The command line, with `--analysis` added for this file."""
-    return f"{command} {shell_line([f'--analysis={file_name}'])}"
-
-
 @dataclass(frozen=True, eq=False)
 class Report:
     """A report on a stream's story, and on its scores."""
@@ -68,7 +62,6 @@ class Report:
     stream_name: str
     story: Story
     shown: Presentation
-    window: str
     events: KnownEvents = ()
     command: str = ""
     """The command line that reproduces the scores, if there is one."""
@@ -94,7 +87,7 @@ class Report:
             *map(self._close_up, drawn),
             _other_findings([each for each in findings if each not in drawn]),
             section(heading_html("Notes"), note_html(self.notes)) if is_long else "",
-            appendix_html(self.shown, self.window, self.events, self.command, caveats, notes),
+            appendix_html(self.shown, self.events, self.command, caveats, notes),
             _FIT_TO_PAPER,
         ]
         return (
@@ -148,16 +141,14 @@ class Report:
         return f"<header>{''.join(parts)}</header>"
 
     def _chart(self, findings: list[Finding]) -> str:
-        measured = self.story.measured
+        stream, measured = self._time.stream, self.story.measured
         words = measured.measure.words if measured else self.story.quantity
-        words = f"{capitalised(words)}, in windows of {window_words(self.window)}"
+        words = f"{capitalised(words)}, in windows of {window_words(stream.window_option)}"
         labelled = [replace(each, headline=_label(each)) for each in findings]
-        figure = story_figure(
-            labelled, None, self._time, measured or self.story.weight_name, NARROW
-        )
+        drawn = measured or self.story.weight_name
+        figure = story_figure(labelled, None, self._time, drawn, NARROW)
         height = _CHART_HEIGHT + top_labels_height(figure)
-        unfinished = self._time.stream.unfinished
-        note = "the last window is unfinished, so it is not drawn" if unfinished else ""
+        note = "the last window is unfinished, so it is not drawn" if stream.unfinished else ""
         return heading_html(words, note) + figure_html(figure, height, words)
 
     def _in_place_of_findings(self) -> list[str]:
@@ -254,8 +245,7 @@ class Report:
 def _other_findings(findings: list[Finding]) -> str:
     listed = [each for place, each in enumerate(findings) if place < _MOST_LISTED or each.note]
     rows = [(each.rank, each.sentence, each.note or each.status) for each in listed]
-    remark = f"{len(listed)} of {len(findings):,} are listed" if len(listed) < len(findings) else ""
-    return listing("Other findings", remark, ["No.", "What happened", "Note"], rows)
+    return listing("Other findings", "", ["No.", "What happened", "Note"], rows, len(findings))
 
 
 def _start_words(verdict: Verdict, time: TimeAxis) -> str:

@@ -23,20 +23,20 @@ class Result(result.Result):
 
     def plot(self) -> go.Figure:
         """Φ against its threshold, and below it each window's total weight and surprise."""
-        drawn = timeline_figure(self, self._shown().time, always_score=True)
+        drawn = timeline_figure(self, Presentation.of(self).time, always_score=True)
         return plotly_figure(drawn, "", _TIMELINE_HEIGHT)
 
     @property
     def incident_table(self) -> pd.DataFrame:
         """A row for each incident, in time order, with the columns of `bsc incidents`."""
         times = {name: [getattr(e, name) for e in self.incidents] for name in ("start", "end")}
-        return incident_table(self._shown()).assign(**times)
-
-    def _shown(self) -> Presentation:
-        return Presentation.of(self)
+        return incident_table(Presentation.of(self)).assign(**times)
 
     def _repr_html_(self) -> str:
-        shown, ranked = self._shown(), [*self.ranked_incidents(), *self.expected_incidents()]
+        shown, ranked = (
+            Presentation.of(self),
+            [*self.ranked_incidents(), *self.expected_incidents()],
+        )
         # A sentence takes time, so only those that are shown are worded.
         rows = [
             (when_words(each, shown.time), shown.incident_sentence(each), each.status, each.note)

@@ -100,7 +100,7 @@ class Story(stories.Story):
         fitted = fit_onward(stream, self._fitting, progress=FitProgress())
         shown = Presentation.of(Result(fitted, self._scoring))
         name, places = title or "What happened", coordinates_in(stream.origin)
-        page = Report(name, self, shown, stream.window_option, coordinates=places).html()
+        page = Report(name, self, shown, coordinates=places).html()
         try:
             replace_file(path, page.encode(errors="replace"))
         except OSError as error:

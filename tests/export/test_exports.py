@@ -8,7 +8,7 @@ import pytest
 
 import bsc
 from bsc.cli import main
-from bsc.export.files import incidents_csv, memberships_csv, rows_csv, short_paths
+from bsc.export.files import incidents_csv, memberships_csv, rows_csv, short_paths, table_csv
 from bsc.export.gexf import summary_gexf
 from bsc.figures.presentation import Presentation
 from bsc.reading import NodeTable
@@ -45,6 +45,12 @@ def test_downloaded_rows_keep_numbers_as_numbers_and_text_as_text():
     assert download.startswith(codecs.BOM_UTF8)
     cells = pd.read_csv(io.BytesIO(download), dtype=str, keep_default_na=False)["'=note"]
     assert cells.tolist() == [*kept, *(f"'{cell}" for cell in guarded)]
+
+
+def test_whole_numbers_beside_a_blank_stay_whole_and_line_breaks_are_quoted():
+    columns = {"end": [126000, None], "on": [True, False], "nodes": [["=a", "b"], ["c\rd"]]}
+    written = table_csv(pd.DataFrame(columns, dtype=object))
+    assert written == 'end,on,nodes\n126000,true,\'=a;b\n,false,"c\rd"\n'
 
 
 def test_incidents_are_exported_with_their_sentences():

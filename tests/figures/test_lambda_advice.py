@@ -77,5 +77,5 @@ def test_the_default_s_reason_tells_what_does_change_in_the_range_that_matters()
 
 def test_the_overview_and_balance_count_the_same_superedges():
     result = bsc.fit(stream(reshuffled()), k=8).score()
-    *_, compression = stream_tiles(Presentation.of(result), "1", 1)
+    *_, compression = stream_tiles(Presentation.of(result), 1)
     assert f"become {round(balance_of(result).superedges)} superedge" in compression.note

@@ -11,7 +11,7 @@ from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.charts.signal_strips import signals_figure
 from bsc.figures.charts.timeline import timeline_figure
 from bsc.figures.drawing.markup import Tile, tiles_html
-from bsc.figures.panels.headlines import headline_tiles, strongest
+from bsc.figures.panels.headlines import stream_tiles, strongest, strongest_tile
 from bsc.figures.presentation import Presentation
 from tests.figures.test_plots import trace
 from tests.streams import frame, reshuffled, weekly
@@ -31,7 +31,8 @@ def time(fit):
 
 
 def tiles(result):
-    return {each.label: each for each in headline_tiles(Presentation.of(result), "1", 1)}
+    shown = Presentation.of(result)
+    return {each.label: each for each in [*stream_tiles(shown, 1), strongest_tile(shown)]}
 
 
 def test_the_three_panels_touch_and_each_reports_every_window(fit, time):

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from bsc.errors import InputError
-from bsc.export.files import spreadsheet_csv
+from bsc.export.files import table_csv
 from bsc.stream.coordinates import read_nodes
 from bsc.stream.known_events import placed_events, read_known_events
 from tests.reading.helpers import upload
@@ -78,7 +78,7 @@ def test_exported_groups_load_again(download):
     columns = {"node": nodes, "group": [1, 2] * 5, "group_name": groups.values()}
     if download:
         columns = {"id": nodes, "name": [f"={node}" for node in nodes], "group": groups.values()}
-    table = read_nodes(upload(spreadsheet_csv(pd.DataFrame(columns))))
+    table = read_nodes(upload(table_csv(pd.DataFrame(columns))))
     assert table.groups == groups
     assert table.names == {node: f"={node}" for node in nodes if download}
 

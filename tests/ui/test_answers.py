@@ -6,7 +6,7 @@ import pytest
 
 from bsc.cli import main
 from bsc.engine.result import Result
-from bsc.export.scores import as_csv
+from bsc.export.files import scores_table, table_csv
 from bsc.ui.frame.downloads import reproducing_command
 from bsc.ui.frame.shell import PAGES
 from bsc.ui.state.sources import demo_csv
@@ -30,7 +30,8 @@ def test_the_command_line_gives_the_table_on_view(start, tmp_path, monkeypatch, 
     app = start(csv=csv, query=query | {"tolerance": "2"})
     assert "could not be used" not in app.text()
     monkeypatch.chdir(tmp_path)
-    assert printed_by_its_command(app, capsys) == as_csv(app.session.recall("result").steps)
+    scores = scores_table(app.session.recall("result").steps)
+    assert printed_by_its_command(app, capsys) == table_csv(scores)
 
 
 @posix_quoting
@@ -39,7 +40,8 @@ def test_a_demo_s_command_works_on_its_download(start, tmp_path, monkeypatch, ca
     app = start(query={"data": demo})
     (tmp_path / f"{demo}.csv").write_bytes(demo_csv(demo))
     monkeypatch.chdir(tmp_path)
-    assert printed_by_its_command(app, capsys) == as_csv(app.session.recall("result").steps)
+    scores = scores_table(app.session.recall("result").steps)
+    assert printed_by_its_command(app, capsys) == table_csv(scores)
 
 
 def test_only_the_incidents_on_the_list_s_page_are_put_in_words(start, monkeypatch):

@@ -16,7 +16,6 @@ from bsc.explanation.verdicts import Verdict
 from bsc.export import files
 from bsc.export.gexf import summary_gexf
 from bsc.export.report import Report
-from bsc.export.scores import as_csv
 from bsc.summary.naming import plain_name
 from bsc.ui.frame.shell import PAGES
 from bsc.ui.story_view import quiet_story_view
@@ -141,7 +140,7 @@ def test_story(visit, ledger):
     assert (CAVEAT in json.dumps(app.figure("story")["layout"]["yaxis"])) == ledger.signed
 
     story = quiet_story_view(app.session).story
-    table = opened(files.as_download(files.table_csv(files.story_table(story))))
+    table = opened(files.download_csv(files.story_table(story)))
     assert [cells[1] for cells in listed(app, "findings")] == table["sentence"].tolist()
     assert ("ignores_signs" in table) == ledger.signed
     checked = [f for f in story.findings if f.kind in ("passing", "shift") and not f.measure]
@@ -241,7 +240,7 @@ def test_every_count_and_number_of_incidents_agrees_after_a_dismissal(visit, led
     assert last["nodes"].removeprefix("'") == ";".join(first.nodes)
 
     story = bsc.story(shown.result.fit.stream, measure="weight")
-    report = Report("payments", story, shown, ledger.window).html().partition("<body>")[2]
+    report = Report("payments", story, shown).html().partition("<body>")[2]
     assert f"{ledger.by_end['node'].nunique()} nodes" in report
     assert ("weight ignore signs" in report) == ledger.signed
     assert tiles(report)["Incidents"][0] == f"{len(rest):,}"
@@ -307,7 +306,9 @@ def test_a_period_on_a_slider_outlasts_a_change_of_window(visit, ledger):
 
 def test_scores_and_the_summary_graph(visit, ledger):
     shown = shown_by(visit("Evolution"))
-    scores = pd.read_csv(io.StringIO(as_csv(shown.result.steps)), parse_dates=["time"])
+    scores = pd.read_csv(
+        io.StringIO(files.table_csv(files.scores_table(shown.result.steps))), parse_dates=["time"]
+    )
     assert scores["time"].tolist() == ledger.windows.tolist()
     assert scores["edges"].tolist() == ledger.edges.tolist()
     assert scores["nodes"].tolist() == ledger.by_end.groupby("window")["node"].nunique().tolist()

@@ -11,6 +11,7 @@ from bsc.figures.networks.network import summary_network
 from bsc.figures.presentation import Presentation
 from bsc.wording import counted, linked
 
+HEAT_DESCRIPTION = "Links gained and lost between groups"
 _LOOKS = {
     "appeared": (palette.GAIN, True),
     "grew": (palette.GAIN, False),

@@ -32,18 +32,12 @@ def plain_length(stream: Stream) -> float:
     return sum(unsummarised_length(each, stream.directed) for each in stream.snapshots)
 
 
-def stream_tiles(shown: Presentation, window: str, plain: float) -> list[Tile]:
+def stream_tiles(shown: Presentation, plain: float) -> list[Tile]:
     """The figures below the Overview's findings. `plain` is the stream's `plain_length`."""
-    result = shown.result
+    result, window = shown.result, shown.time.stream.window_option
     note = f"window: {window_words(window)}; rhythm: {result.fit.rhythm_words}"
     snapshots = Tile("Snapshots", f"{len(result.steps):,}", note, tooltip=_ABOUT_SNAPSHOTS)
     return [snapshots, _incidents(result), _compression(result, plain)]
-
-
-def headline_tiles(shown: Presentation, window: str, plain: float) -> list[Tile]:
-    """The same with the strongest incident, for the report."""
-    *counts, compression = stream_tiles(shown, window, plain)
-    return [*counts, _strongest(shown), compression]
 
 
 def top_incident(result: Result, time: TimeAxis) -> Incident | None:
@@ -129,7 +123,7 @@ def _promise(result: Result) -> str:
     )
 
 
-def _strongest(shown: Presentation) -> Tile:
+def strongest_tile(shown: Presentation) -> Tile:
     result, time = shown.result, shown.time
     row, incident = strongest(result, time), top_incident(result, time)
     if incident and incident.silence:

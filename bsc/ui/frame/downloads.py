@@ -8,8 +8,7 @@ import streamlit as st
 
 from bsc.export import files
 from bsc.export.gexf import summary_gexf
-from bsc.export.report import Report, with_analysis
-from bsc.export.scores import as_csv, as_json
+from bsc.export.report import Report
 from bsc.options import FITTING, OF_THE_STORY, SCORING
 from bsc.stream.coordinates import coordinates_in
 from bsc.ui.frame.analysis_panel import save_button
@@ -53,14 +52,17 @@ def download_menu(session: Session, view: View | None = None) -> None:
 
 
 def _fitted_files(session: Session, view: View) -> None:
-    stem, steps, shown = file_stem(session), view.result.steps, view.shown
+    stem, shown = file_stem(session), view.shown
+    scores = partial(files.scores_table, view.result.steps)
     with st.container(horizontal=True):
-        _offer("Scores (CSV)", f"{stem}_scores.csv", partial(as_csv, steps))
-        _offer("Scores (JSON)", f"{stem}_scores.json", partial(as_json, steps))
+        _offer("Scores (CSV)", f"{stem}_scores.csv", lambda: files.table_csv(scores()))
+        _offer("Scores (JSON)", f"{stem}_scores.json", lambda: files.table_json(scores()))
     with st.container(horizontal=True):
         incidents = partial(files.incidents_csv, shown, session.loaded.origin)
         _offer_with_notes("Incidents (CSV)", f"{stem}_incidents.csv", incidents)
-        _offer("Signals (CSV)", f"{stem}_signals.csv", partial(as_csv, steps, signals=True))
+        _offer(
+            "Signals (CSV)", f"{stem}_signals.csv", lambda: files.table_csv(scores(signals=True))
+        )
     with st.container(horizontal=True):
         _offer(
             "Memberships (CSV)", f"{stem}_memberships.csv", partial(files.memberships_csv, shown)
@@ -74,7 +76,7 @@ def _fitted_files(session: Session, view: View) -> None:
 
 def _findings_csv(session: Session) -> bytes:
     story = quiet_story_view(session, whole=True).story
-    return files.as_download(files.table_csv(files.story_table(story)))
+    return files.download_csv(files.story_table(story))
 
 
 def reproducing_command(session: Session, command: str = "detect") -> str:
@@ -85,8 +87,7 @@ def reproducing_command(session: Session, command: str = "detect") -> str:
     names = files.short_paths(paths) if paths else [file.name for file in source.files]
     data = source.query or names or [f"{source.slot}.csv"]
     if _needs_analysis(session):
-        analysis = f"{file_stem(session)}_analysis.json"
-        return with_analysis(files.command_line(command, data, {}), analysis)
+        return files.command_line(command, data, {}, f"{file_stem(session)}_analysis.json")
     return files.command_line(command, data, options)
 
 
@@ -126,7 +127,7 @@ def _report(session: Session, view: View | None) -> str:
         )
     story, command = quiet_story_view(session, whole=True).story, reproducing_command(session)
     return Report(
-        *(source.title, story, shown, loaded.stream.window_option, session.known_events),
+        *(source.title, story, shown, session.known_events),
         *(command, notes, work.title, work.notes),
         coordinates=coordinates_in(loaded.origin) | work.nodes.coordinates,
         **session.launch.given("cache"),

@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 from bsc.detection.signals.kinds import KINDS
 from bsc.explanation.incidents import Incident
 from bsc.explanation.regrouping import Explanation
-from bsc.figures.charts.change import before_and_after, change_key, heat_figure
+from bsc.figures.charts.change import HEAT_DESCRIPTION, before_and_after, change_key, heat_figure
 from bsc.figures.charts.members import MOST_A_SIDE, inside
 from bsc.figures.charts.signal_strips import signals_figure
 from bsc.figures.networks.change_figure import change_description, full_height
@@ -188,7 +188,7 @@ def _evidence(explanation: Explanation) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         text.heading("Gains and losses", "links gained minus links lost, between groups")
-        show(heat_figure(explanation), "heat", "Links gained and lost between groups", "340px")
+        show(heat_figure(explanation), "heat", HEAT_DESCRIPTION, "340px")
     right.html(cells)
     left, right = st.columns(2, gap="medium")
     left.html(nodes)

@@ -48,7 +48,7 @@ def headlines(view: View) -> None:
     session, stream = view.session, view.stream
     plain = session.cached(plain_length, stream)
     with st.container(key="figures"):
-        text.tiles(session.cached(stream_tiles, view.shown, stream.window_option, plain))
+        text.tiles(session.cached(stream_tiles, view.shown, plain))
 
 
 def advice(view: View) -> None:
