@@ -49,7 +49,8 @@ class Contrast:
             for tally in (by_pair, by_node)
         )
         norm = math.sqrt(total.now) * math.sqrt(total.usual)
-        shared = float(np.sqrt(pairs.observed) @ np.sqrt(pairs.usual))
+        # Not a dot product: that wakes BLAS's threads, which then spin on the workers' cores.
+        shared = float((np.sqrt(pairs.observed) * np.sqrt(pairs.usual)).sum())
         self.cosine = min(shared / norm, 1) if norm else 1
         """Between the roots of the pairs' weights. Roots keep one heavy pair from deciding all."""
         self._node_gaps = np.abs(np.sqrt(self.nodes.observed) - np.sqrt(self.nodes.usual))
