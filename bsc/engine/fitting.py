@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from bsc.detection.change.comparison import Comparison
+from bsc.detection.flagging.judge import Judge
 from bsc.detection.signals.tracker import Activity, SignalTracker
 from bsc.engine.cache import FitCache
 from bsc.engine.graph_fits import GraphFitter
@@ -41,11 +42,19 @@ class Fitter:
         self._keys = WindowKeys(settings, directed, window) if cache else None
         self._defaults = score_settings(settings.method)
         self.tracker = SignalTracker(settings.rhythm, settings.calendar_for(window))
-        self.judge = judge_for(settings, self._defaults, window)
-        """It keeps flagged windows out of the usual. Its λ and δ are the defaults, so that a fit
-        depends on neither slider."""
+        self._judge = judge_for(settings, self._defaults, window)
+        self._unjudged: list[WindowFit] = []
+        """Finished windows that the judge has yet to see. A fit from the cache never needs it."""
         self.recent: list[SnapshotFit] = []
         """The windows that a lag can still reach."""
+
+    @property
+    def judge(self) -> Judge:
+        """It keeps flagged windows out of the usual. Its λ and δ are the defaults, so that a fit
+        depends on neither slider."""
+        if self._unjudged:
+            self._is_flagged(self._unjudged.pop())
+        return self._judge
 
     def fit(
         self, snapshots: Iterable[Snapshot], workers: Workers = THIS_THREAD
@@ -72,7 +81,7 @@ class Fitter:
         """The next window's whole fit, given its graphs'."""
 
         def is_flagged(activity: Activity) -> bool:
-            return self._judge_in_turn([WindowFit(own, comparisons, activity)])
+            return self._is_flagged(WindowFit(own, comparisons, activity))
 
         return WindowFit(own, comparisons, self.tracker.update(own.snapshot, is_flagged))
 
@@ -89,14 +98,15 @@ class Fitter:
     def _take_up(self, windows: Sequence[WindowFit]) -> None:
         snapshots = [window.own.snapshot for window in windows]
         self.tracker.recall(snapshots, (window.activity.record for window in windows))
-        self._judge_in_turn(windows)
+        self._unjudged += windows
 
-    def _judge_in_turn(self, windows: Sequence[WindowFit]) -> bool:
-        """Let the judge learn from these windows. Returns whether it flagged the last one."""
+    def _is_flagged(self, latest: WindowFit) -> bool:
+        """Let the judge learn from the windows up to this one, and give its verdict on this one."""
+        windows, self._unjudged = [*self._unjudged, latest], []
         scorer = Scorer(windows, self._directed, self._settings.method)
         changes = scorer.changes(self._defaults.lam, self._defaults.delta)
         for window, change in zip(windows, changes, strict=True):
-            verdict, _ = self.judge.judge(window.activity, change)
+            verdict, _ = self._judge.judge(window.activity, change)
         return "incident" in verdict
 
     def _start(self, graphs: GraphFitter, keyed: tuple[str | None, Snapshot]) -> _Job:

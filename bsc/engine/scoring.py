@@ -1,8 +1,8 @@
 """From kept fits to rows of scores, for any λ and δ."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +17,7 @@ from bsc.times.windows import Window
 from bsc.usual.rhythm import calendar_periods
 
 
-@dataclass(frozen=True)
-class Detail:
+class Detail(NamedTuple):
     """The figures behind a `Step` that are not among its columns."""
 
     data_length: float

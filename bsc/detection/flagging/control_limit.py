@@ -48,10 +48,9 @@ class ScoreHistory:
         self.entries: dict[int, tuple[float, float | None]] = {}
         """By window on the wall clock: the score, and what was learned of it, if anything."""
         self._recent: deque[float | None] = deque()
-        self._ordered: list[float] = []
-
-    def __len__(self) -> int:
-        return len(self._ordered)
+        self.learned: list[float] = []
+        """The values that the limit rests on, in ascending order."""
+        self._median = 0.0
 
     def add(self, window: int, score: float, learned: float | None) -> None:
         """Note a score, and the value that the control limit is to learn from it.
@@ -66,17 +65,15 @@ class ScoreHistory:
             del self.entries[next(iter(self.entries))]
         self._recent.append(learned)
         if learned is not None:
-            insort(self._ordered, learned)
+            insort(self.learned, learned)
         if len(self._recent) > HISTORY and (oldest := self._recent.popleft()) is not None:
-            del self._ordered[bisect_left(self._ordered, oldest)]
+            del self.learned[bisect_left(self.learned, oldest)]
+        self._median = self._quantile(0.5) if self.learned else 0.0
 
     def clear(self) -> None:
-        for each in self.entries, self._recent, self._ordered:
+        for each in self.entries, self._recent, self.learned:
             each.clear()
-
-    @property
-    def highest(self) -> float:
-        return self._ordered[-1]
+        self._median = 0.0
 
     def routine(self, window: int, period: int) -> float:
         """The level that is normal at this phase of the rhythm, or −∞ if nothing is known.
@@ -85,31 +82,32 @@ class ScoreHistory:
         highest, so that a single spike counts for less. If there is only one score, it counts in
         full.
         """
-        earlier = (window - cycle * period for cycle in range(1, CYCLES + 1) if period > 0)
-        scores = sorted(self.entries[each][0] for each in earlier if each in self.entries)
+        if period <= 0:
+            return -math.inf
+        earlier = range(window - CYCLES * period, window, period)
+        scores = sorted([self.entries[each][0] for each in earlier if each in self.entries])
         return min(scores[-1], scores[-2:][0] + self._prior.margin) if scores else -math.inf
 
     def beyond(self, score: float, routine: float) -> float:
         """The score less what its routine adds to the median."""
-        if not self or routine <= (centre := self._quantile(0.5)):
+        if not self.learned or routine <= self._median:
             return score
-        return max(score - (routine - centre), min(score, centre))
+        return max(score - (routine - self._median), min(score, self._median))
 
     def standardise(self, score: float) -> float:
         """How many standard deviations a score lies above the median."""
-        if not (count := len(self)):
+        if not (count := len(self.learned)):
             return 0.0
-        gaps = sum(self._ordered[(count + 1) // 2 :]) - sum(self._ordered[: count // 2])
-        return (score - self._quantile(0.5)) / spread_of(gaps / count, count, 1.0)
+        gaps = sum(self.learned[(count + 1) // 2 :]) - sum(self.learned[: count // 2])
+        return (score - self._median) / spread_of(gaps / count, count, 1.0)
 
     def control_limit(self, chance: float, routine: float) -> float:
         """The level that the next score passes with about this chance."""
-        count, prior = len(self), self._prior
-        centre = self._quantile(0.5) if count else 0.0
+        count, centre, prior = len(self.learned), self._median, self._prior
         if not count:
             spread = 0.0
         elif count < _ENOUGH_FOR_A_QUANTILE:
-            spread = MAD_TO_SIGMA * median(abs(score - centre) for score in self._ordered)
+            spread = MAD_TO_SIGMA * median(abs(score - centre) for score in self.learned)
         else:  # Only the upper half matters, and real scores lean that way.
             spread = self._quantile(_ONE_SIGMA) - centre
         spread_weight = count + prior.weight
@@ -119,9 +117,10 @@ class ScoreHistory:
         return max(centre * count / centre_weight + width, routine + prior.margin)
 
     def _quantile(self, share: float) -> float:
-        below, part = divmod(share * (len(self) - 1), 1)
-        low = self._ordered[int(below)]
-        return low + part * (self._ordered[int(below) + 1] - low) if part else low
+        place = share * (len(self.learned) - 1)
+        below = int(place)
+        low = self.learned[below]
+        return low + (place - below) * (self.learned[below + 1] - low) if place > below else low
 
 
 @lru_cache(maxsize=1024)

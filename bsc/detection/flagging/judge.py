@@ -63,6 +63,8 @@ class _Phi(NamedTuple):
     """A window's Φ, and what the rhythm makes of it."""
 
     nats: float
+    level: float
+    """The same on the scale of `phi_level`."""
     routine: float
     """The level that is normal at this phase of the rhythm, or −∞ if there is none."""
     beyond_routine: float
@@ -105,8 +107,8 @@ class Judge:
         # Φ gives the signal `groups`, the signals decide `unusual`, and that bears on Φ's alarm.
         if change:
             nats, strongest = mix_lags(change.lag_scores, self._last_alarm)
-            routine = self._phis.routine(tick, activity.phi_period)
-            phi = _Phi(nats, routine, self._phis.beyond(phi_level(nats), routine))
+            level, routine = phi_level(nats), self._phis.routine(tick, activity.phi_period)
+            phi = _Phi(nats, level, routine, self._phis.beyond(level, routine))
             verdict = {"phi": nats, "epsilon": change.epsilon}
             verdict[GROUPS.name] = self._phis.standardise(phi.beyond_routine)
             if activity.phi_is_moot:
@@ -165,23 +167,23 @@ class Judge:
         if self._adaptive and high and len(self._high_levels) == _ALARMS_UNTIL_ROUTINE:
             threshold = max(threshold, _phi_at(min(self._high_levels) + _PHI_PRIOR.margin))
         alarm = phi.nats > threshold
-        warmup = self._adaptive and len(self._phis) < WARM_UP
+        warmup = self._adaptive and len(self._phis.learned) < WARM_UP
         if alarm:
             self._last_alarm = activity.record.window
         if not activity.record.expected:
-            level = phi_level(phi.nats)
-            self._phis.add(tick, level, None if activity.phi_is_moot else phi.beyond_routine)
-            self._high_levels = [*self._high_levels, level][-_ALARMS_UNTIL_ROUTINE:] if high else []
+            self._phis.add(tick, phi.level, None if activity.phi_is_moot else phi.beyond_routine)
+            high_levels = [*self._high_levels, phi.level] if high else []
+            self._high_levels = high_levels[-_ALARMS_UNTIL_ROUTINE:]
         return {"threshold": threshold, "alarm": alarm, "warmup": warmup}
 
     def _phi_threshold(self, phi: _Phi, change: PhiScores, unusual: bool) -> float:
         """ε, or the control limit of earlier scores where that is higher."""
         if not self._adaptive:
             return change.epsilon
-        if not self._phis:
+        if not self._phis.learned:
             too_much_turnover = change.turnover > _MOST_TURNOVER
             return max(change.epsilon, phi.nats) if too_much_turnover else change.epsilon
-        if max(self._phis.highest, phi.routine) <= 0:
+        if max(self._phis.learned[-1], phi.routine) <= 0:
             return change.epsilon
         # An alarm in a window that is unusual anyway flags no further window, so it gets all of δ.
         chance = self.delta if unusual else self.delta * _PHI_SHARE_OF_DELTA

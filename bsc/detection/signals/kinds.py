@@ -166,5 +166,5 @@ def surprise_of(signals: Mapping[str, float]) -> float:
 
     A signal that is missing counts as 0.
     """
-    floored = (max(each, _LOWEST_SCORE) for each in signals.values())
-    return sum(_SOFTENING * math.asinh(each / _SOFTENING) for each in floored) / len(KINDS)
+    softened = [math.asinh(max(each, _LOWEST_SCORE) / _SOFTENING) for each in signals.values()]
+    return _SOFTENING * sum(softened) / len(KINDS)
