@@ -49,7 +49,7 @@ def ruptures_cuts(stream: bsc.Stream, nodes: list[str]) -> dict[str, set[int]]:
     matrix, cuts = PairMatrix(stream.snapshots), {}
     penalty = 3 * math.log(len(stream) * len(matrix.names))
     for place in np.flatnonzero(np.isin(matrix.names, nodes)):
-        roots = np.sqrt(matrix.by_node[:, [place]].toarray())
+        roots = np.sqrt((matrix.weights @ matrix.incidence[:, [place]]).toarray())
         steps = np.abs(np.diff(roots[:, 0]))
         spread = 1.4826 * np.median(steps) / math.sqrt(2) or steps.mean() or 1
         found = ruptures.KernelCPD("linear", min_size=5).fit_predict(roots / spread, pen=penalty)

@@ -33,13 +33,12 @@ def period_changes(
 
     For `lengths`, see `compare_periods`.
     """
-    periods = ([fit.stream.snapshots[row].whole for row in rows] for rows in (now, before))
+    later, earlier = ([fit.stream.snapshots[row].whole for row in rows] for rows in (now, before))
     table = groups.table[groups.table["group"] <= _MOST_GROUPS]
     nodes = table["node"].to_numpy(object)
     partition = Grouping(nodes, groups.labels_of(nodes)) if len(nodes) else None
     past = fit.past_of(min(*now, *before))
-    directed = fit.stream.directed
-    return compare_periods(next(periods), next(periods), directed, partition, past, lengths)
+    return compare_periods(later, earlier, fit.stream.directed, partition, past, lengths)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,16 +54,12 @@ class PeriodComparison:
         return self.all_changes.at_lambda(self.shown.result.settings.lam)
 
     @property
-    def quantity(self) -> str:
-        fit = self.shown.result.fit
-        weighted = any((each.whole.weights != 1).any() for each in fit.stream.snapshots)
-        return weight_words(weighted, self.shown.result.unit, fit.stream.signed)
-
-    @property
     def sentence(self) -> str:
         """What changed from one period to the other, in words."""
-        naming = self.shown.naming
-        voice = Voice(self.quantity, naming, lambda: naming, then=BEFORE)
+        naming, stream = self.shown.naming, self.shown.result.fit.stream
+        weighted = any((each.whole.weights != 1).any() for each in stream.snapshots)
+        quantity = weight_words(weighted, self.shown.result.unit, stream.signed)
+        voice = Voice(quantity, naming, lambda: naming, then=BEFORE)
         return voice.sentence(period_clauses(self.changes))
 
     @property

@@ -44,14 +44,19 @@ def kept(search: Search, lambdas: Sequence[float], delta: float) -> list[list[Ev
     worths = {each: _worth(each, search.grid.typical) for each in certain}
     events = _by_event(search, sorted(certain, key=lambda each: -worths[each]))
     lowered = _less_for_each_kind(events, worths) | _less_for_each_measure(events, worths)
-    ranked = [(max(lowered[each] for each in e), _led(e, worths, search)) for e in events]
+    ranked = [(max(map(lowered.__getitem__, each)), _led(each, worths, search)) for each in events]
     ranked.sort(key=lambda each: -each[0])
     first = max(lowered.values(), default=0)
     of_weight = max((lowered[each] for each in certain if not each.measure), default=first)
-    # At a low λ, a large finding in a column must not push the weight's small ones off the list.
-    parts = (min(lam / ONLY_THE_FIRST, 1) for lam in lambdas)
-    prices = (p**_PRICE_POWER * min(of_weight * (1 - p) + first * p, first) for p in parts)
+    prices = (_price(lam, first, of_weight) for lam in lambdas)
     return [[event for worth, event in ranked if worth >= price] for price in prices]
+
+
+def _price(lam: float, first: float, of_weight: float) -> float:
+    """The worth that a finding needs, given that of the first, and of the weight's first."""
+    part = min(lam / ONLY_THE_FIRST, 1)
+    # At a low λ, a large finding in a column must not push the weight's small ones off the list.
+    return part**_PRICE_POWER * min(of_weight * (1 - part) + first * part, first)
 
 
 def _by_event(search: Search, claims: list[Claim]) -> list[Event]:

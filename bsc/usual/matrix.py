@@ -37,11 +37,6 @@ class PairMatrix:
         return sparse.csr_array(entries, (count, len(self.names)))
 
     @cached_property
-    def by_node(self) -> sparse.csr_array:
-        """The weight of each node's pairs, with a row for each snapshot."""
-        return self.weights @ self.incidence
-
-    @cached_property
     def presence(self) -> np.ndarray:
         """For each pair, the number of snapshots that link it."""
         return np.bincount(self.weights.indices, minlength=len(self.ends))

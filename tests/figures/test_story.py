@@ -133,7 +133,7 @@ def test_every_node_is_named_in_its_role(story):
     [contacts] = nodes_table(replaced, story.grid, naming, "payments").rows["Names"]
     assert contacts.split(", ") == ["Ann", *replaced.claim.shared[1:]]
     shift = nodes_table(first(story, "shift"), story.grid, Naming(), "payments")
-    assert shift is None or "Role" not in shift.rows
+    assert list(shift.rows) == ["Node", "Before", "Since"]
 
 
 def test_the_nodes_of_a_trend_are_all_listed_at_its_two_ends():
