@@ -127,7 +127,7 @@ def incident_value(
     if changes.widely_spread:
         return whole
     part = changes.parts[0]
-    in_part = rows.placed.table.index.isin(rows.placed.in_part(part, changes).table.index)
+    in_part = rows.placed.table.index.isin(rows.placed.within(part.where).table.index)
     if within := leading_value(of_sum, rows.weights, columns, among(in_part)):
         return replace(within, nodes=tuple(part.nodes))
     if not whole:

@@ -8,13 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from bsc.changes.summary import Changes, Part
 from bsc.reading import Events
 from bsc.reading.clocks import on_zone_clock
 from bsc.stream.cutting import linking_rows, rows_by_window
 from bsc.stream.stream import Stream
 from bsc.stream.time_range import chosen_rows
-from bsc.usual.where import Where
+from bsc.usual.where import BOTH, Where
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,10 +65,6 @@ class PlacedRows:
         """Only the rows in the windows with these numbers."""
         return self._only(self.table["window"].isin(list(numbers)).to_numpy())
 
-    def at_node(self, node: str) -> PlacedRows:
-        """Only the rows that have this node at either end."""
-        return self.within(Where((node,)))
-
     def on_pairs(self, sources: Sequence[str], targets: Sequence[str]) -> PlacedRows:
         """Where direction does not count, the rows that run the other way are included."""
         ends = np.column_stack([self.names.get_indexer(each) for each in (sources, targets)])
@@ -77,12 +72,8 @@ class PlacedRows:
 
     def within(self, where: Where) -> PlacedRows:
         """Only the rows on the pairs that `where` names."""
-        return self._only(where.holds(self.names.to_numpy(), self.ends))
-
-    def in_part(self, part: Part, changes: Changes) -> PlacedRows:
-        """Only the rows on the pairs of this part of `changes`."""
-        pairs = changes.pairs.iloc[part.pairs]
-        return self.on_pairs(pairs["source"].tolist(), pairs["target"].tolist())
+        where = where if self.directed else where._replace(way=BOTH)
+        return self._only(where.holds(self.names.to_numpy(), self.ends)) if where.nodes else self
 
     def heaviest_pairs(self, most: int) -> list[tuple[str, str]]:
         """The source and target of the `most` heaviest pairs, heaviest first."""

@@ -5,6 +5,7 @@ import pytest
 from bsc.explanation.placed_rows import PlacedRows
 from bsc.reading import ReadOptions, Upload, read_events
 from bsc.stream.build import build_stream
+from bsc.usual.where import SENT, Where
 
 ROWS = """source,target,time,weight
 a,b,2024-01-01T12:00Z,1
@@ -42,10 +43,11 @@ def test_a_window_has_just_the_rows_that_its_snapshot_counts(cutting, expected):
 def test_a_pair_runs_both_ways_unless_the_stream_is_directed(directed, expected):
     _, rows = placed(directed=directed)
     assert rows.on_pairs(["b"], ["a"]).rows.tolist() == expected
+    assert rows.within(Where(("b",), ("a",), SENT)).rows.tolist() == expected
     assert rows.heaviest_pairs(2) == [("a", "b"), ("b", "c")]
 
 
 def test_a_node_has_the_rows_at_either_end_and_an_unknown_one_has_none():
     _, rows = placed(directed=True)
-    assert rows.at_node("a").rows.tolist() == [0, 1, 4]
-    assert len(rows.at_node("z").rows) == len(rows.on_pairs(["c"], ["z"]).rows) == 0
+    assert rows.within(Where(("a",))).rows.tolist() == [0, 1, 4]
+    assert len(rows.within(Where(("z",))).rows) == len(rows.on_pairs(["c"], ["z"]).rows) == 0

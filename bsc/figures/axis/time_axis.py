@@ -136,11 +136,11 @@ class TimeAxis:
         middles, reach = self._folding(self._starts[rows]), share * self._widths[rows] / 2
         return [self._plotted(middles - reach), self._plotted(middles + reach)]
 
-    def broken(self, values: Iterable[Any], filler: Any = None) -> list[Any]:
-        """One value per snapshot, with `filler` in each gap so that no line crosses it."""
+    def broken(self, values: Iterable[Any]) -> list[Any]:
+        """One value per snapshot, with `None` in each gap so that no line crosses it."""
         spaced = list(values)
         for row in reversed(self._after_gap):
-            spaced.insert(row, filler)
+            spaced.insert(row, None)
         return spaced
 
     def line(

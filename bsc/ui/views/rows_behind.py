@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -18,10 +19,11 @@ from bsc.stream.origin import other_columns
 from bsc.ui.state.filters import exactly, set_condition
 from bsc.ui.story_view import StoryView
 from bsc.ui.view import View
-from bsc.ui.views.rows_table import Choices, DataRows, choose, rows_if_wanted, rows_table
+from bsc.ui.views.rows_table import DataRows, rows_if_wanted, rows_table
 from bsc.ui.widgets import text
-from bsc.ui.widgets.controls import open_section, side_by_side
+from bsc.ui.widgets.controls import open_section, preference, side_by_side
 from bsc.usual.silence import Silence
+from bsc.usual.where import SENT, Where
 from bsc.wording import pair_words
 
 # Of nodes, and of pairs. The list is searched by typing, and is sent anew with each window.
@@ -36,11 +38,10 @@ def finding_rows(view: StoryView, finding: Finding) -> None:
     with section:
         if data := rows_if_wanted(session, needed=True):
             own = session.cached(on_its_pairs, data.placed, claim)
-            when = _windows(periods_of(claim, view.story.grid))
             with st.container(width=320):
-                in_time = choose("When", "finding_when", when, claim)
+                windows = _choose("When", "finding_when", periods_of(claim, view.story.grid), claim)
             none = "No rows at that time. Choose the other period under “When”."
-            rows_table(session, data.source, in_time(own), none)
+            rows_table(session, data.source, own.in_windows(windows), none)
 
 
 def node_rows(view: View, node: str) -> None:
@@ -48,17 +49,13 @@ def node_rows(view: View, node: str) -> None:
     text.heading("Its rows", f"The selected window is {view.label}.")
     if not (data := rows_if_wanted(view.session)):
         return
-    own = view.session.cached(PlacedRows.at_node, data.placed, node)
-    which = {"All its rows": _every_row} | _pairs(view, own.heaviest_pairs(_MOST_OFFERED))
+    own = view.session.cached(PlacedRows.within, data.placed, Where((node,)))
+    which = {"All its rows": Where()} | _pairs(view, own.heaviest_pairs(_MOST_OFFERED))
     # The labels name no time, so that the choice holds while the selection moves.
-    selected = _windows({"The selected window": [view.stream.snapshots[view.position].index]})
-    left, right = st.columns([3, 2], gap="medium")
-    with left:
-        narrow = choose("Which rows", "node_rows_which", which, node)
-    with right:
-        in_time = choose("When", "node_rows_when", {"All windows": _every_row} | selected, None)
+    when = {"All windows": None, "The selected window": [view.position]}
+    chosen = _narrowed(view, own, "node_rows", which, when, subjects=(node, None))
     none = "No rows in this window. Click another in the chart above, or choose “All windows”."
-    rows_table(view.session, data.source, narrow(in_time(own)), none)
+    rows_table(view.session, data.source, chosen, none)
 
 
 def incident_rows(view: View) -> None:
@@ -76,13 +73,33 @@ def incident_rows(view: View) -> None:
     subject = view.stream.digest, view.position, bool(view.silence)
     key = subject, view.result, view.shown.naming
     which = session.remember("row choices", key, lambda: _which(view, changes))
+    chosen = _narrowed(view, data.placed, "rows", which, _when(view), subjects=(subject, subject))
+    none = "No rows at that time. To see what is missing, choose a usual window under “When”."
+    rows_table(session, data.source, chosen, none)
+
+
+def _narrowed(
+    view: View,
+    placed: PlacedRows,
+    key: str,
+    which: Mapping[str, Where],
+    when: Mapping[str, list[int] | None],
+    subjects: tuple[object, object],
+) -> PlacedRows:
+    """Draws a choice of pairs and one of snapshots, and gives the rows that meet both."""
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        narrow = choose("Which rows", "rows_which", which, subject)
+        where = _choose("Which rows", f"{key}_which", which, subjects[0])
     with right:
-        in_time = choose("When", "rows_when", _when(view), subject)
-    none = "No rows at that time. To see what is missing, choose a usual window under “When”."
-    rows_table(session, data.source, narrow(in_time(data.placed)), none)
+        if snapshots := _choose("When", f"{key}_when", when, subjects[1]):
+            placed = placed.in_windows(view.stream.snapshots[row].index for row in snapshots)
+    return placed.within(where)
+
+
+def _choose(label: str, key: str, choices: Mapping[str, Any], subject: object) -> Any:
+    """The first is the default, to which the choice returns when the `subject` changes."""
+    tied = preference(key, choices, next(iter(choices)), subject)
+    return choices[st.selectbox(label, filter_mode="contains", **tied)]
 
 
 def _leading_value(view: View, changes: Changes, data: DataRows, columns: list[str]) -> None:
@@ -102,23 +119,22 @@ def _leading_value(view: View, changes: Changes, data: DataRows, columns: list[s
         )
 
 
-def _which(view: View, changes: Changes | None) -> Choices:
+def _which(view: View, changes: Changes | None) -> dict[str, Where]:
     """The parts, then the nodes and pairs that departed most from their usual."""
-    choices: Choices = {"All rows": _every_row}
+    choices = {"All rows": Where()}
     if not changes:
         return choices
     voice = view.shown.telling(view.position).voice
     for number, part in enumerate(changes.parts, 1):
-        label = f"Part {number}: {voice.clause(part_clause(part))}"
-        choices[label] = partial(PlacedRows.in_part, part=part, changes=changes)
+        choices[f"Part {number}: {voice.clause(part_clause(part))}"] = part.where
     gaps = (changes.pairs["observed"] - changes.pairs["usual"]).abs()
     pairs = changes.pairs.loc[gaps.nlargest(_MOST_OFFERED).index]
     for node in changes.nodes["node"].head(_MOST_OFFERED):
-        choices[f"Node {view.node_label(node)}"] = partial(PlacedRows.at_node, node=node)
+        choices[f"Node {view.node_label(node)}"] = Where((node,))
     return choices | _pairs(view, zip(pairs["source"], pairs["target"], strict=True))
 
 
-def _when(view: View) -> Choices:
+def _when(view: View) -> dict[str, list[int]]:
     """The incident, its selected window, and the usual windows, which hold what a fall lacks."""
     incident, labels = view.incident, view.time.labels
     if incident and incident.silence:
@@ -130,9 +146,7 @@ def _when(view: View) -> Choices:
     if incident and len(incident.rows) > 1:
         whole = f"The whole incident: {span_words(incident.rows, view.time)}"
         periods = {whole: list(incident.flagged)} | periods
-    periods |= {f"A usual window: {labels[row]}": [row] for row in usual}
-    snapshots = view.stream.snapshots
-    return _windows({label: [snapshots[r].index for r in rows] for label, rows in periods.items()})
+    return periods | {f"A usual window: {labels[row]}": [row] for row in usual}
 
 
 def _usual_for_silence(view: View, silence: Silence) -> int:
@@ -142,17 +156,9 @@ def _usual_for_silence(view: View, silence: Silence) -> int:
     return int(max(np.flatnonzero(phases[:-1] == phases[-1]), default=view.position))
 
 
-def _every_row(rows: PlacedRows) -> PlacedRows:
-    return rows
-
-
-def _windows(periods: Mapping[str, Iterable[int]]) -> Choices:
-    return {label: partial(PlacedRows.in_windows, numbers=list(n)) for label, n in periods.items()}
-
-
-def _pairs(view: View, pairs: Iterable[tuple[str, str]]) -> Choices:
-    choices: Choices = {}
+def _pairs(view: View, pairs: Iterable[tuple[str, str]]) -> dict[str, Where]:
+    choices = {}
     for source, target in pairs:
         words = pair_words(view.node_label(source), view.node_label(target), view.stream.directed)
-        choices[f"Pair {words}"] = partial(PlacedRows.on_pairs, sources=[source], targets=[target])
+        choices[f"Pair {words}"] = Where((source,), (target,), SENT)
     return choices

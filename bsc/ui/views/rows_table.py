@@ -1,9 +1,7 @@
 """Some of the data's rows with all their columns: the first on screen, and all in a download."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeAlias
 
 import streamlit as st
 
@@ -13,11 +11,8 @@ from bsc.export.files import rows_csv
 from bsc.reading.source_rows import SourceRows
 from bsc.ui.state.session import Session
 from bsc.ui.widgets import text
-from bsc.ui.widgets.controls import preference, progress_bar, side_by_side, table_height
+from bsc.ui.widgets.controls import progress_bar, side_by_side, table_height
 from bsc.wording import counted, shortened
-
-Choices: TypeAlias = dict[str, Callable[[PlacedRows], PlacedRows]]
-"""Ways to narrow the rows, by their labels. The first is the default."""
 
 ROWS_SHOWN = 1000
 """More would be slow to send with every run. The download has them all."""
@@ -57,12 +52,6 @@ def rows_if_wanted(session: Session, needed: bool = False) -> DataRows | None:
         return found
     text.notice("info", found)
     return None
-
-
-def choose(label: str, key: str, choices: Choices, subject: object) -> Callable:
-    """The choice returns to its default when the `subject` changes."""
-    tied = preference(key, choices, next(iter(choices)), subject)
-    return choices[st.selectbox(label, filter_mode="contains", **tied)]
 
 
 def rows_table(session: Session, source: SourceRows, placed: PlacedRows, if_empty: str) -> None:
