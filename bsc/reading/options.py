@@ -29,53 +29,39 @@ class Upload:
 class ReadOptions:
     """Overrides for the reader's guesses; `None` means infer.
 
-    Columns are given by name or by 1-based position.
+    `bsc/options.py` says what each means. Columns are given by name or by 1-based position.
     """
 
     source: str | int | None = None
-    """A column, or several joined as `household+member`."""
     target: str | int | None = None
     time: str | int | None = None
-    """A column, several joined as `date+clock`, or `NONE` for one snapshot per file."""
     weight: str | int | None = None
     time_format: str | None = None
     """A key of `TIME_FORMATS` or a strftime pattern."""
     until: str | int | None = None
     """The column where an edge's interval ends, or whose marks add and remove it."""
     intervals: bool | None = None
-    """Whether a Gephi time set `<[1, 5]>` is one interval rather than two instants."""
     encoding: str | None = None
     separator: str | None = None
     """One character, `tab` or `BLANKS`."""
     header: int | None = None
-    """The 1-based line or sheet row that names the columns; 0 if there is none."""
     comments: str | None = None
-    """The characters that start a comment line."""
     sheet: str | None = None
     two_sided: bool | None = None
-    """Whether a source and a target with the same id are two nodes."""
     split: str | None = None
     """What separates several nodes in a cell. With `NONE`, even arrays and addresses stay whole."""
     missing: str | None = None
-    """Names that stand for no node besides the usual marks, between commas."""
     unique: str | int | None = None
-    """A column of ids, or `rows`: rows that agree in it count once. With `NONE`, all count."""
     keep_case: bool | None = None
-    """Whether names that differ only in case are different nodes."""
     counters: bool | None = None
-    """Whether the weight is a running total for each pair."""
     spread: bool | None = None
-    """Whether an interval's weight is divided among its windows, rather than repeated in each."""
     currency: str | int | None = None
-    """The column that names the currency of each weight, or `NONE`."""
     timezone: str | None = None
     """For a growing file, the clock of times without an offset. A batch needs it for `where`."""
     where: str | Sequence[str] | None = None
-    """Conditions such as `status=failure`, which a row must all meet."""
     without: str | Sequence[str | int] | None = None
     """The nodes to leave out: a list, or their names between commas."""
     by: str | int | None = None
-    """The column among whose values each window's weight is divided."""
 
     @property
     def is_declared(self) -> bool:

@@ -18,6 +18,7 @@ from __future__ import annotations
 import datetime as dt
 import difflib
 import re
+from bisect import bisect_left
 from functools import cache, lru_cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
@@ -130,12 +131,9 @@ def eras(zone: str) -> Eras:
     starts, offsets = [_EVER], [offset_seconds(clock, first)]
     for second in range(first, last, _SCAN_SECONDS) if isinstance(clock, ZoneInfo) else ():
         if (offset := offset_seconds(clock, second)) != offsets[-1]:
-            before, after = second - _SCAN_SECONDS, second
-            while after - before > 1:
-                middle = (before + after) // 2
-                changed = offset_seconds(clock, middle) == offset
-                before, after = (before, middle) if changed else (middle, after)
-            starts.append(after * _SECOND)
+            span = range(second - _SCAN_SECONDS, second + 1)
+            place = bisect_left(span, True, key=lambda at: offset_seconds(clock, at) == offset)
+            starts.append(span[place] * _SECOND)
             offsets.append(offset)
     return Eras(np.array(starts, np.int64), np.array(offsets, np.int64) * _SECOND)
 

@@ -7,15 +7,9 @@ import pyarrow as pa
 
 from bsc.errors import Message
 from bsc.reading.assembly.skips import Skips
+from bsc.reading.cells.dates import sampled_offsets
 from bsc.reading.cells.names import PLACEHOLDERS, are_among
-from bsc.reading.cells.times import (
-    EXCEL,
-    NUMBER,
-    infer_format,
-    may_be_excel,
-    read_times,
-    sampled_offsets,
-)
+from bsc.reading.cells.times import EXCEL, NUMBER, infer_format, may_be_excel, read_times
 from bsc.reading.columns import distinct, matches
 from bsc.reading.errors import AmbiguousTimeFormat
 from bsc.reading.events import FLOAT_STEP, Events
@@ -47,7 +41,7 @@ def with_spans(events: Events, roles: ReadOptions, skips: Skips) -> Events:
     time_format = roles.time_format or _time_format(values.filter(~no_end), time, skips.shown)
     parsed, readable, local = read_times(values, time_format)
     if (absolute := readable & ~local).any():
-        offsets = sampled_offsets(values, time_format, parsed)
+        offsets = sampled_offsets(values, time_format)
         events = replace(events, offsets=WrittenOffsets(offsets, table.zones.get(time)))
     starts, ends = codes[: len(table)], codes[len(table) :]
     mixed = absolute.any() and (readable & local).any()

@@ -6,7 +6,7 @@ Real columns mix layouts (Excel drops midnight), so fields are cut out by patter
 
 import contextlib
 import re
-from datetime import UTC, datetime
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -14,11 +14,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from bsc.errors import InputError
-from bsc.reading.columns import flags
+from bsc.reading.columns import flags, spread
 from bsc.times.windows import DAY, SECOND
 from bsc.wording import quoted
 
 ISO, DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "iso", "day-first", "month-first", "year-first"
+WRITTEN_FORMATS = (ISO, DAY_FIRST, MONTH_FIRST, YEAR_FIRST)
+SAMPLE = 2000
+"""So many cells show how a column of times is written."""
 INSTANT = "datetime64[us]"
 NO_DATE = np.datetime64("NaT", "us")
 
@@ -121,20 +124,19 @@ def read_dates(cells: pa.Array, order: str) -> tuple[np.ndarray, np.ndarray]:
     return instants, np.isnan(offsets)
 
 
-def written_offsets(cells: pa.Array, time_format: str) -> np.ndarray:
-    """Each date's offset from UTC in minutes, or NaN. This is slow, so give it a sample."""
-    if "%" not in time_format:
-        return _by_patterns(cells, time_format)[1]
-    offsets = np.full(len(cells), np.nan)
-    cells, time_format = _with_year(cells, time_format)
-    for place, text in enumerate(cells.to_pylist()):
-        with contextlib.suppress(ValueError):
-            if (offset := datetime.strptime(text, time_format).utcoffset()) is not None:
-                offsets[place] = offset.total_seconds() // 60
-    return offsets
+def sampled_offsets(cells: pa.Array, time_format: str) -> dict[int, int]:
+    """For some of the dates that have an offset: seconds since 1970, and the offset in minutes."""
+    if time_format not in WRITTEN_FORMATS and "%z" not in time_format:
+        return {}
+    read = _by_patterns if time_format in WRITTEN_FORMATS else _by_strptime
+    instants, offsets = read(cells.take(spread(len(cells), SAMPLE)), time_format)
+    known = ~np.isnan(offsets) & ~np.isnat(instants)
+    seconds = instants[known].view(np.int64) // SECOND
+    return dict(zip(seconds.tolist(), offsets[known].astype(int).tolist(), strict=True))
 
 
 def _by_patterns(cells: pa.Array, order: str) -> tuple[np.ndarray, np.ndarray]:
+    """The instants in UTC, and the offsets in minutes that they were written with, or NaN."""
     instants, offsets = np.full(len(cells), NO_DATE), np.full(len(cells), np.nan)
     # In `10:00-08:00` the 08 belongs to an offset, though in `10-00-08` it counts seconds.
     cells = pc.replace_substring_regex(_plain_lower(cells), _WESTERN_OFFSET, r"\1 \2")
@@ -142,9 +144,8 @@ def _by_patterns(cells: pa.Array, order: str) -> tuple[np.ndarray, np.ndarray]:
     for pattern in (*_BY_ORDER[order], *_UNMISTAKABLE):
         groups = pc.extract_regex(cells, f"^{_WEEKDAY}{pattern}$")
         if (found := flags(groups.is_valid())).any():
-            instants[waiting[found]], offsets[waiting[found]] = _Fields(
-                groups.drop_null()
-            ).instants()
+            places = waiting[found]
+            instants[places], offsets[places] = _Fields(groups.drop_null()).instants()
             waiting, cells = waiting[~found], cells.filter(~found)
         if not len(waiting):
             break
@@ -162,29 +163,37 @@ def parse_clocks(cells: pa.Array, pattern: str) -> tuple[np.ndarray, np.ndarray]
 
 def parse_with_pattern(cells: pa.Array, pattern: str) -> np.ndarray:
     """Instants by a strftime pattern, NaT where it does not fit."""
-    cells, full_pattern = _with_year(cells, pattern)
-    texts = cells.to_numpy(zero_copy_only=False)
+    texts, full_pattern = _with_year(cells, pattern)
     try:
         parsed = pd.to_datetime(texts, format=full_pattern, errors="coerce", utc=True)
     except (ValueError, re.error) as error:
         raise InputError(f"Cannot use the time format {quoted(pattern)}: {error}.") from error
     instants = parsed.tz_localize(None).to_numpy().astype(INSTANT)
     # Years outside pandas' nanosecond range.
-    for place in np.flatnonzero(np.isnat(instants))[:_RETRIED_VALUES]:
-        with contextlib.suppress(ValueError, OverflowError):
-            moment = datetime.strptime(texts[place], full_pattern)
-            if moment.tzinfo:
-                moment = moment.astimezone(UTC).replace(tzinfo=None)
-            instants[place] = moment
+    retried = np.flatnonzero(np.isnat(instants))[:_RETRIED_VALUES]
+    instants[retried] = _by_strptime(cells.take(retried), pattern)[0]
     return instants
 
 
-def _with_year(cells: pa.Array, pattern: str) -> tuple[pa.Array, str]:
+def _by_strptime(cells: pa.Array, pattern: str) -> tuple[np.ndarray, np.ndarray]:
+    """Like `_by_patterns`, for a strftime pattern."""
+    instants, offsets = np.full(len(cells), NO_DATE), np.full(len(cells), np.nan)
+    texts, pattern = _with_year(cells, pattern)
+    for place, text in enumerate(texts):
+        with contextlib.suppress(ValueError, OverflowError):
+            moment = datetime.strptime(text, pattern)
+            if (offset := moment.utcoffset()) is not None:
+                moment, offsets[place] = moment - offset, offset.total_seconds() // 60
+            instants[place] = moment.replace(tzinfo=None)
+    return instants, offsets
+
+
+def _with_year(cells: pa.Array, pattern: str) -> tuple[np.ndarray, str]:
     """Put dates without a year in 1900. That is strptime's default, but Python deprecates it."""
-    directives = set(re.findall("%.", pattern))
+    texts, directives = cells.to_numpy(zero_copy_only=False), set(re.findall("%.", pattern))
     if directives.isdisjoint({"%d", "%e"}) or directives & _YEAR_DIRECTIVES:
-        return cells, pattern
-    return pc.utf8_replace_slice(cells, 0, 0, "1900|"), f"%Y|{pattern}"
+        return texts, pattern
+    return "1900|" + texts, f"%Y|{pattern}"
 
 
 def within_calendar(instants: np.ndarray) -> np.ndarray:
@@ -216,7 +225,6 @@ class _Fields:
         return np.array([*values.values(), 0])[places.to_numpy()]
 
     def instants(self) -> tuple[np.ndarray, np.ndarray]:
-        """In UTC, and the offsets in minutes that they were written with, or NaN."""
         days, real_day = self.days()
         ticks, real_clock = self.clock()
         zone_hour, zone_minute = self.number("zone_hour"), self.number("zone_minute")

@@ -39,7 +39,6 @@ TIME_FORMATS = {
     LABEL: "numbered labels such as 'week 3'",
 }
 _PER_SECOND = {"epoch-s": 1, "epoch-ms": 10**3, "epoch-us": 10**6, "epoch-ns": 10**9}
-_WRITTEN_DATES = (ISO, DAY_FIRST, MONTH_FIRST, YEAR_FIRST)
 NUMERIC_FORMATS = (NUMBER, EXCEL, *_PER_SECOND)
 _ALIASES = {
     **{unit: f"epoch-{unit}" for unit in ("s", "ms", "us", "ns")},
@@ -67,7 +66,6 @@ _MOST_DAYS, _MOST_SECONDS = 1e9, 1e12
 # be more recent.
 _FIRST_YEAR_OF_DAYS, _FIRST_YEAR, _LAST_YEAR = 1700, 1900, 2099
 _PLAUSIBLE_SHARE = 0.9
-_SAMPLE = 2000
 # One order wins only if dates that fit it alone outnumber the other's this many times.
 _CLEAR_MAJORITY = 10
 # Most dd/mm/yy dates also fit yy/mm/dd, which counts only if their span is this many times shorter.
@@ -100,24 +98,13 @@ def read_times(cells: pa.Array, time_format: str) -> tuple[np.ndarray, np.ndarra
         return *parse_numbers(pc.replace_substring_regex(cells, _LABEL, r"\2")), local
     if time_format in _CLOCKS:
         return *dates.parse_clocks(cells, _CLOCKS[time_format]), local
-    if time_format in _WRITTEN_DATES:
+    if time_format in dates.WRITTEN_FORMATS:
         instants, local = dates.read_dates(cells, time_format)
     elif time_format in NUMERIC_FORMATS:
         instants = _counted_instants(*parse_numbers(cells), time_format)
     else:
         instants = dates.parse_with_pattern(cells, time_format)
     return instants, ~np.isnat(instants), local
-
-
-def sampled_offsets(cells: pa.Array, time_format: str, times: np.ndarray) -> dict[int, int]:
-    """For some of the dates that have an offset: seconds since 1970, and the offset in minutes."""
-    if time_format not in _WRITTEN_DATES and "%z" not in time_format:
-        return {}
-    places = spread(len(cells), _SAMPLE)
-    offsets = dates.written_offsets(cells.take(places), time_format)
-    known = ~np.isnan(offsets) & ~np.isnat(times[places])
-    seconds = times[places][known].view(np.int64) // SECOND
-    return dict(zip(seconds.tolist(), offsets[known].astype(int).tolist(), strict=True))
 
 
 def _counted_instants(values: np.ndarray, readable: np.ndarray, time_format: str) -> np.ndarray:
@@ -137,7 +124,7 @@ def _counted_instants(values: np.ndarray, readable: np.ndarray, time_format: str
 def time_kind(cells: pa.Array, name: str = "") -> str | None:
     """The format most cells are in, or `None`. Written dates are `ISO` whatever their order."""
     cells = cells.filter(pc.not_equal(cells, ""))
-    cells = cells.take(spread(len(cells), _SAMPLE))
+    cells = cells.take(spread(len(cells), dates.SAMPLE))
     if kind := _numeric_kind(cells, name):
         return kind
     if _most(matches(cells, dates.CLOCK_ONLY)):
@@ -148,16 +135,16 @@ def time_kind(cells: pa.Array, name: str = "") -> str | None:
     return LABEL if _most(matches(cells, _LABEL)) else None
 
 
-def _numeric_kind(cells: pa.Array, name: str) -> str | None:
-    values, readable = parse_numbers(cells.take(spread(len(cells), _SAMPLE)))
-    return _kind_of_numbers(values[readable], name) if _most(readable) else None
-
-
 def _most(found: np.ndarray) -> bool:
     return bool(found.any()) and 2 * int(found.sum()) >= len(found)
 
 
-def _kind_of_numbers(values: np.ndarray, name: str) -> str:
+def _numeric_kind(cells: pa.Array, name: str) -> str | None:
+    """What the numbers count, or `None` unless most cells hold one."""
+    values, readable = parse_numbers(cells.take(spread(len(cells), dates.SAMPLE)))
+    if not _most(readable):
+        return None
+    values = values[readable]
     if _are_run_together_dates(values):
         return ISO
     sizes = np.abs(values[values != 0].astype(float))

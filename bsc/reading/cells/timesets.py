@@ -55,22 +55,16 @@ def expand_timesets(table: Table, roles: ReadOptions) -> tuple[Table, ReadOption
         weight = f"value in {time}" if time == weight or weight == NONE else weight
     elif intervals is None:
         intervals = _are_intervals(sets, values)
-    # A cell that yields no time stays as it is, to be reported as unreadable.
-    spells = [
-        _spells(own, bool(intervals)) or _spells_of_values(valued) or [(cell, cell)]
-        for own, valued, cell in zip(sets, values, cells, strict=True)
-    ]
-    check_size(sum(map(len, spells)), len(table.names))
-    expanded = table.take(np.repeat(np.arange(len(table)), list(map(len, spells))))
-    starts, ends = ([spell[side] for row in spells for spell in row] for side in (0, 1))
+    rows = [_row(*each, bool(intervals)) for each in zip(cells, sets, amounts, values, strict=True)]
+    check_size(sum(map(len, rows)), len(table.names))
+    expanded = table.take(np.repeat(np.arange(len(table)), list(map(len, rows))))
+    starts, ends, bounds, weights = ([each[n] for row in rows for each in row] for n in range(4))
     expanded = expanded.with_column(time, text_column(starts))
     if weight != NONE:
-        found = [v for row in zip(spells, values, amounts, strict=True) for v in _values_at(*row)]
-        expanded = expanded.with_column(weight, text_column(found))
+        expanded = expanded.with_column(weight, text_column(weights))
     if starts != ends:
         roles = replace(roles, until=f"end of {time}")
         expanded = expanded.with_column(f"end of {time}", text_column(ends))
-        bounds = [pair for row in zip(cells, spells, strict=True) for pair in _bounds(*row)]
         if set(bounds) - {"[]", "()"}:
             expanded = expanded.with_column(BOUNDS, text_column(bounds))
     return expanded, replace(roles, intervals=intervals, weight=weight)
@@ -85,9 +79,20 @@ def _brackets(cell: str) -> Brackets:
     return [[item.strip(" '\"") for item in inside.split(",")] for inside in insides]
 
 
-def _bounds(cell: str, spells: list[Spell]) -> list[str]:
-    found = [each[0][0] + each[0][-1] for each in _BRACKET.finditer(cell) if each[1].strip()]
-    return found if len(found) == len(spells) else ["[]"] * len(spells)
+def _row(
+    cell: str, times: Brackets, amount: str, values: Brackets, intervals: bool
+) -> list[tuple[str, str, str, str]]:
+    """The start, end, bounds and weight of each spell, from a row's time `cell` and `amount`."""
+    of_values = [(items[0], items[-2]) for items in values if len(items) > 1]
+    # A cell that yields no time stays as it is, to be reported as unreadable.
+    spells = _spells(times, intervals) or of_values or [(cell, cell)]
+    bounds = [each[0][0] + each[0][-1] for each in _BRACKET.finditer(cell) if each[1].strip()]
+    bounds = bounds if len(bounds) == len(spells) else ["[]"] * len(spells)
+    weights = {items[0]: items[-1] for items in values}
+    return [
+        (start, end, bound, weights.get(start, "") if weights else amount)
+        for (start, end), bound in zip(spells, bounds, strict=True)
+    ]
 
 
 def _are_intervals(sets: list[Brackets], values: list[Brackets]) -> bool:
@@ -119,18 +124,9 @@ def _spells(brackets: Brackets, intervals: bool) -> list[Spell]:
     return [_instant_or_range(item) for items in brackets for item in items]
 
 
-def _spells_of_values(brackets: Brackets) -> list[Spell]:
-    return [(items[0], items[-2]) for items in brackets if len(items) > 1]
-
-
 def _instant_or_range(item: str) -> Spell:
     bounds = _PAJEK_RANGE.fullmatch(item)
     # 2020-01 is a month, not a range.
     if bounds and (bounds[2] == "*" or float(bounds[1]) <= float(bounds[2])):
         return bounds[1], bounds[2]
     return item, item
-
-
-def _values_at(spells: list[Spell], values: Brackets, cell: str) -> list[str]:
-    by_start = {items[0]: items[-1] for items in values}
-    return [by_start.get(start, "") if by_start else cell for start, _ in spells]

@@ -29,22 +29,32 @@ class NoRowLeft(InputError):
     """The filters remove every row."""
 
 
-def filtered(events: Events, table: Table) -> Events:
-    """The edges that pass the filters in `events.guesses`, with the others counted."""
+def filtered(events: Events, table: Table, whole: bool = True) -> Events:
+    """The edges that pass the filters in `events.guesses`, with the others counted.
+
+    In a piece of a growing file, which is not `whole`, all stay, and `filtered_out` marks them.
+    """
     events = _with_columns_found(events, table)
-    if not filter_words(events.guesses):
+    if not (filter_words(events.guesses) and (whole or len(events))):
         return events
     passing, doubts = np.ones(len(events), bool), []
     for condition in conditions_of(events.guesses):
-        codes, cells = _cells(events, table, condition)
-        check_comparable(condition, cells)
+        codes, cells = distinct(table.column(condition.column))
+        codes = codes[events.edge_rows]
         meets = meeting(condition, cells, events)[codes]
-        if not meets.any():
-            cause = f"No row passes the filter {quoted(condition)}. {_commonest(codes, cells)}"
-            raise NoRowLeft(cause, "Change {where}.")
-        doubts += _absent_values(events, condition, codes, cells)
+        if whole:
+            check_comparable(condition, cells)
+            if not meets.any():
+                cause = f"No row passes the filter {quoted(condition)}. {_commonest(codes, cells)}"
+                raise NoRowLeft(cause, "Change {where}.")
+            doubts += _absent_values(events, condition, codes, cells)
         passing &= meets
-    kept = passing & ~_at_nodes_left_out(events)
+    nodes = [unicodedata.normalize("NFC", name) for name in nodes_left_out(events.guesses)]
+    nodes = [events.aliases.get(name, name) for name in nodes]
+    left_out = pd.Index(events.names, dtype=object).isin(nodes)
+    kept = passing & ~(left_out[events.sources] | left_out[events.targets])
+    if not whole:
+        return replace(events, filtered_out=~kept)
     if not (kept & (events.sources != events.targets)).any():
         phrases = "; ".join(filter_words(events.guesses))
         raise NoRowLeft(
@@ -56,20 +66,8 @@ def filtered(events: Events, table: Table) -> Events:
         events.take(kept).without_unused_names(),
         two_way_unfiltered=events.two_way,
         rows_removed=events.rows_removed | {why: int(rows.sum()) for why, rows in removed.items()},
-        warnings=(*events.warnings, *doubts, *_absent_nodes(events)),
+        warnings=(*events.warnings, *doubts, *_absent_nodes(events, nodes)),
     )
-
-
-def with_filtered_marked(events: Events, table: Table) -> Events:
-    """Like `filtered`, for a piece of a growing file: edges stay, and `filtered_out` marks them."""
-    events = _with_columns_found(events, table)
-    if not (filter_words(events.guesses) and len(events)):
-        return events
-    out = _at_nodes_left_out(events)
-    for condition in conditions_of(events.guesses):
-        codes, cells = _cells(events, table, condition)
-        out |= ~meeting(condition, cells, events)[codes]
-    return replace(events, filtered_out=out)
 
 
 def _with_columns_found(events: Events, table: Table) -> Events:
@@ -86,12 +84,6 @@ def _with_columns_found(events: Events, table: Table) -> Events:
         watched = WatchedColumn(name, codes[events.edge_rows], values)
     options = replace(options, where=where, by=watched.name if watched else None)
     return replace(events, guesses=options, by=watched)
-
-
-def _cells(events: Events, table: Table, condition: Condition) -> tuple[np.ndarray, pa.Array]:
-    """Each edge's position among the column's distinct cells, and those cells."""
-    codes, cells = distinct(table.column(condition.column))
-    return codes[events.edge_rows], cells
 
 
 def _commonest(codes: np.ndarray, cells: pa.Array) -> str:
@@ -118,20 +110,10 @@ def _absent_values(
     return [Message(cause, "Check {where}.", kind="absent_values")] if absent else []
 
 
-def _nodes(events: Events) -> list[str]:
-    names = (unicodedata.normalize("NFC", name) for name in nodes_left_out(events.guesses))
-    return [events.aliases.get(name, name) for name in names]
-
-
-def _at_nodes_left_out(events: Events) -> np.ndarray:
-    named = pd.Index(events.names, dtype=object).isin(_nodes(events))
-    return named[events.sources] | named[events.targets]
-
-
-def _absent_nodes(events: Events) -> list[Message]:
+def _absent_nodes(events: Events, nodes: list[str]) -> list[Message]:
     """Warn of nodes in `without` that do not occur. It is no error: an export may lack a node."""
-    names = set(events.names) if events.guesses.without else set()
-    if not (absent := [name for name in _nodes(events) if name not in names]):
+    names = set(events.names) if nodes else set()
+    if not (absent := [name for name in nodes if name not in names]):
         return []
     # The nodes of a two-sided stream have their side in front, as in "user 5".
     wanted = absent[0].casefold()

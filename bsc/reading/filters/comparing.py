@@ -100,12 +100,11 @@ def _equal(cells: pa.Array, condition: Condition) -> np.ndarray:
 def _period(value: str, zone: str | None) -> tuple[np.generic, np.generic]:
     """The first and last instant of a year, a month, a day or a moment."""
     try:
-        return as_element(parse_time(value, True, zone)), as_element(
-            last_instant(value, True, zone)
-        )
+        first, last = parse_time(value, True, zone), last_instant(value, True, zone)
     except InputError:
         remedy = "In {where}, put it in quotes if it is text."
         raise InputError(f"There is no date {quoted(value)}.", remedy) from None
+    return as_element(first), as_element(last)
 
 
 def _as_dates(cells: pa.Array, column: str, read_as: ReadOptions, dated: bool) -> np.ndarray:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from bsc.reading.events import Events
-from bsc.reading.filters import filtered, with_filtered_marked
+from bsc.reading.filters import filtered
 from bsc.reading.meaning.copies import id_columns, without_copies
 from bsc.reading.meaning.counters import as_differences, find_counters, watched_for_counters
 from bsc.reading.meaning.local_dates import with_zone_doubt
@@ -38,10 +38,7 @@ def as_meant(events: Events, table: Table, whole: bool) -> Events:
     events = find_counters(events, table)
     if events.weights is not None and events.guesses.counters:
         events = as_differences(events, table, events.counter_label, [])[0]
-    if whole:
-        events = filtered(with_zone_doubt(events, table), table)
-    else:
-        events = with_filtered_marked(events, table)
+    events = filtered(with_zone_doubt(events, table) if whole else events, table, whole)
     # After the filters, which may choose a currency.
     passing = events if events.filtered_out is None else events.take(~events.filtered_out)
     return with_spread(settled(in_one_currency(events, table, find_currency(passing, table))))
@@ -67,5 +64,5 @@ class Meaning:
                 events, readings = as_differences(events, table, self.counter_label, readings)
             elif events.guesses.counters is None:
                 events, readings = watched_for_counters(events, table, readings)
-        events = in_one_currency(with_filtered_marked(events, table), table, self.currency)
+        events = in_one_currency(filtered(events, table, whole=False), table, self.currency)
         return replace(self, spellings=spellings, readings=readings), settled(events, self.counts)

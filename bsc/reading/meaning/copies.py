@@ -41,13 +41,10 @@ def without_repeats(table: Table, roles: ReadOptions, file_times: np.ndarray) ->
     kept[~kept] = ~_repeated(keys[~kept])
     removed = len(table) - int(kept.sum())
     if column is not None and removed > _MOST_LIKELY_REMOVED * len(table):
-        doubt = Message(
-            f"Left out {removed:,} of {counted(len(table), 'row')}, as they repeat a value of "
-            f"{quoted(column)}.",
-            "Check that {unique} names a column with an id for each row.",
-            kind="many_repeats",
-        )
-        table = replace(table, warnings=(*table.warnings, doubt))
+        rows = f"{removed:,} of {counted(len(table), 'row')}"
+        cause = f"Left out {rows}, as they repeat a value of {quoted(column)}."
+        remedy = "Check that {unique} names a column with an id for each row."
+        table = table.warned(cause, remedy, kind="many_repeats")
     return table.take(np.flatnonzero(kept)) if removed else table
 
 
