@@ -41,41 +41,39 @@ def nodes_in(table: Table, reserved: Sequence[str] = (), **given: str | int | No
 
     The `reserved` columns describe the nodes in another way, so they get no role.
     """
-    id, name, group = map(given.get, ("id", "name", "group"))
+
+    def choose(role: str, *guesses: Profile | None) -> str | None:
+        if wanted := given.get(role):
+            return None if wanted == NONE and role != "id" else table.find(wanted, role)
+        return next((column.name for column in guesses if column), None)
+
+    def free(*taken: str | None) -> list[Profile]:
+        return [column for column in columns if column.filled and column.name not in taken]
+
     columns = list(profiles(table).values())
     columns = [column for column in columns if column.name not in reserved] or columns
-    ids = (c for c in columns if c.filled and set(words(c.name)) <= _ID_WORDS)
-    key = table.find(id, "id") if id else next(ids, columns[0]).name
-    others = [column for column in columns if column.name != key and column.filled]
-    chosen: dict[str, str | None] = {"id": key}
+    key = str(choose("id", *(c for c in free() if set(words(c.name)) <= _ID_WORDS), columns[0]))
     # `group_name` says more than the number in `group`, and is no node's name.
-    of_groups = [c for c in others if has_word(c.name, GROUPS) and has_word(c.name, NAMES)]
-    for role, wanted, titles in (("name", name, NAMES), ("group", group, GROUPS)):
-        if wanted:
-            chosen[role] = None if wanted == NONE else table.find(wanted, role)
-        else:
-            among = [column for column in others if (column in of_groups) == (role == "group")]
-            found = titled(among, titles) or (titled(others, titles) if role == "group" else None)
-            chosen[role] = found.name if found else None
-        others = [column for column in others if column.name != chosen[role]]
-    if not (name or chosen["name"]):
-        chosen["name"] = next((column.name for column in others if _could_be_names(column)), None)
-    if not (group or chosen["group"]):
-        chosen["group"] = _likely_groups([c for c in others if c.name != chosen["name"]])
-    if not (chosen["name"] or chosen["group"] or name or group or reserved):
+    of_groups = [c for c in free(key) if has_word(c.name, GROUPS) and has_word(c.name, NAMES)]
+    name = choose("name", titled([c for c in free(key) if c not in of_groups], NAMES))
+    of_groups = [column for column in of_groups if column.name != name]
+    group = choose("group", titled(of_groups, GROUPS), titled(free(key, name), GROUPS))
+    name = name or choose("name", *filter(_could_be_names, free(key, group)))
+    group = group or choose("group", _likely_groups(free(key, name)))
+    if not (name or group or given.get("name") or given.get("group") or reserved):
         raise table.error("A node table needs an id column and a column of names or groups.")
-    names, groups = (_by_id(table, key, chosen[role]) for role in ("name", "group"))
-    return NodeTable(names, groups, table.names, chosen)
+    chosen = {"id": key, "name": name, "group": group}
+    return NodeTable(_by_id(table, key, name), _by_id(table, key, group), table.names, chosen)
 
 
 def _could_be_names(column: Profile) -> bool:
     return not column.numeric and len(column.values) > _DISTINCT_NAMES * len(column.cells)
 
 
-def _likely_groups(columns: list[Profile]) -> str | None:
+def _likely_groups(columns: list[Profile]) -> Profile | None:
     """The first column if it could hold groups, or else the only one that could."""
     fitting = list(filter(_could_be_groups, columns))
-    return fitting[0].name if fitting and fitting[0] in (columns[0], fitting[-1]) else None
+    return fitting[0] if fitting and fitting[0] in (columns[0], fitting[-1]) else None
 
 
 def _could_be_groups(column: Profile) -> bool:

@@ -15,6 +15,7 @@ CELL_BYTES = 4
 PARSING_COPIES, TEXT_COPIES = 3, 4
 # Less than this is never refused, which spares asking the system for every small piece.
 _NEGLIGIBLE_BYTES = 1 << 26
+_NO_MEMORY = "The data needs more than the limit of free memory"
 _SPLIT = "Split it by time, or drop the columns that are not needed."
 
 
@@ -33,10 +34,8 @@ def check_size(rows: int, columns: int) -> None:
 def check_unpacked(size: int) -> None:
     """Raise `InputError` if this many unpacked bytes pass the limit."""
     if size > limits.MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"The data unpacks to more than the limit of {limits.MAX_UNPACKED_BYTES:,} bytes.",
-            _SPLIT,
-        )
+        cause = f"The data unpacks to more than the limit of {limits.MAX_UNPACKED_BYTES:,} bytes."
+        raise InputError(cause, _SPLIT)
 
 
 def check_line(size: int) -> None:
@@ -50,15 +49,7 @@ def check_line(size: int) -> None:
 def check_memory(needed: float) -> None:
     """Raise `InputError` if this many bytes are not free. Native code would abort instead."""
     if needed > _NEGLIGIBLE_BYTES and needed > (free := free_memory()):
-        raise InputError(
-            f"The data needs more than the limit of free memory, {free / 1e9:.1f} GB.",
-            _SPLIT,
-        )
-
-
-def out_of_memory() -> InputError:
-    """The error for when memory ran out while reading."""
-    return InputError("The data needs more than the limit of free memory.", _SPLIT)
+        raise InputError(f"{_NO_MEMORY}, {free / 1e9:.1f} GB.", _SPLIT)
 
 
 @contextlib.contextmanager
@@ -67,4 +58,4 @@ def within_memory() -> Iterator[None]:
     try:
         yield
     except MemoryError:
-        raise out_of_memory() from None
+        raise InputError(f"{_NO_MEMORY}.", _SPLIT) from None

@@ -6,10 +6,9 @@ from dataclasses import replace
 from posixpath import basename
 
 import numpy as np
-import pyarrow as pa
 
 from bsc.errors import InputError
-from bsc.reading.columns import rearranged, stacked
+from bsc.reading.columns import rearranged, stacked, text_column
 from bsc.reading.containers.files import natural_key
 from bsc.reading.formats.header import is_value
 from bsc.reading.inference.file_times import name_pattern
@@ -134,12 +133,8 @@ def concatenate(tables: Sequence[Named], main: Table | None = None) -> Table:
     )
 
 
-def with_steps(table: Table, times: Sequence[str] | None = None) -> Table:
-    """A table whose parts become its steps 0, 1, 2, or take the given times."""
-    labels = pa.array([str(step) for step in range(len(table.files))] if times is None else times)
-    steps = labels.take(table.file_numbers(np.arange(len(table))))
-    return replace(
-        table.with_column("step", pa.chunked_array([steps], pa.string())),
-        stated=replace(table.stated, time="step", until=NONE),
-        stepwise=True,
-    )
+def with_steps(table: Table) -> Table:
+    """A joined table in which the name of each part is its time."""
+    steps = text_column(table.files).take(table.file_numbers(np.arange(len(table))))
+    stated = replace(table.stated, time="step", until=NONE)
+    return replace(table.with_column("step", steps), stated=stated, stepwise=True)

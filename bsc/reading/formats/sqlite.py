@@ -37,6 +37,7 @@ _LONGEST_BLOB_BYTES = 1 << 16
 # The years 1900 to 2100, as `julianday()` counts them. Few other numbers all lie so close.
 _FIRST_JULIAN_DAY, _LAST_JULIAN_DAY = 2_415_020.5, 2_488_069.5
 _JULIAN_SAMPLE_ROWS = 200
+_ISO = "'%Y-%m-%dT%H:%M:%f'"
 # The rest may be damaged cells, which are then reported as unreadable times.
 _JULIAN_SHARE = 0.9
 _TIME_NAME = re.compile(r"(?i)date|time|day|julian|when|created|(\b|_)(jdn?|ts|t|at|on)\b")
@@ -107,22 +108,17 @@ def _shape(database: sqlite3.Connection, name: str) -> tuple[tuple[str, ...], in
     return tuple(column[1] for column in columns), rows
 
 
-def _with_julian_dates(database: sqlite3.Connection, table: str, columns: list[str]) -> list[str]:
-    """What to select for each column, so that Julian days come out as dates."""
-    numbers = [f"CAST({column} AS REAL)" for column in columns]
-    query = f"SELECT {', '.join(numbers)} FROM {table} LIMIT {_JULIAN_SAMPLE_ROWS}"
-    selected = list(columns)
-    for place, sample in enumerate(zip(*database.execute(query), strict=True)):
-        filled, column, number = list(filter(None, sample)), columns[place], numbers[place]
-        days = [value for value in filled if _FIRST_JULIAN_DAY <= value <= _LAST_JULIAN_DAY]
-        # Whole numbers in that range could be ids, unless the name says otherwise.
-        timelike = any(day % 1 for day in days) or _TIME_NAME.search(column)
-        if timelike and len(days) > _JULIAN_SHARE * len(filled):
-            selected[place] = (
-                f"CASE WHEN {number} > 0 THEN strftime('%Y-%m-%dT%H:%M:%f', {number}) "
-                f"ELSE {column} END"
-            )
-    return selected
+def _as_date_if_julian(database: sqlite3.Connection, table: str, column: str) -> str:
+    """What to select for a column, so that Julian days come out as dates."""
+    number = f"CAST({column} AS REAL)"
+    query = f"SELECT {number} FROM {table} NOT INDEXED LIMIT {_JULIAN_SAMPLE_ROWS}"
+    filled = [value for (value,) in database.execute(query) if value]
+    days = [value for value in filled if _FIRST_JULIAN_DAY <= value <= _LAST_JULIAN_DAY]
+    # Whole numbers in that range could be ids, unless the name says otherwise.
+    timelike = any(day % 1 for day in days) or _TIME_NAME.search(column)
+    if timelike and len(days) > _JULIAN_SHARE * len(filled):
+        return f"CASE WHEN {number} > 0 THEN strftime({_ISO}, {number}) ELSE {column} END"
+    return column
 
 
 def _table(
@@ -132,7 +128,7 @@ def _table(
     check_memory(CELL_BYTES * rows * len(columns))
     table, selected = _identifier(name), list(map(_identifier, columns))
     if julian:
-        selected = _with_julian_dates(database, table, selected)
+        selected = [_as_date_if_julian(database, table, column) for column in selected]
     parts, sizes, total, waiting = [], [], 0, 0
     batch: list[list[str]] = []
     for number, row in enumerate(database.execute(f"SELECT {', '.join(selected)} FROM {table}"), 1):

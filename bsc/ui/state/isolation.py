@@ -7,17 +7,17 @@ system may kill whatever takes the last memory.
 import contextlib
 import os
 import pickle
-import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
+from subprocess import PIPE, Popen
 from typing import Any, TypeVar
 
 from bsc.errors import InputError
 from bsc.reading import Upload
 from bsc.reading.containers.files import is_packed
-from bsc.reading.sizes import out_of_memory, within_memory
+from bsc.reading.sizes import within_memory
 
 T = TypeVar("T")
 
@@ -44,12 +44,8 @@ def in_child(work: Callable[[], T], waiting: Callable[[], object] = object) -> T
     An `InputError` from `work` is raised here. One is also raised if the process dies.
     """
     command = [sys.executable, "-P", "-m", __name__]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
-    with (
-        subprocess.Popen(command, env=environment, **pipes) as child,
-        ThreadPoolExecutor(1) as pool,
-    ):
+    env = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    with Popen(command, stdin=PIPE, stdout=PIPE, env=env) as child, ThreadPoolExecutor(1) as pool:
         try:
             answer = pool.submit(_ask, child, work)
             while not wait([answer], _POLL_SECONDS).done:
@@ -62,13 +58,12 @@ def in_child(work: Callable[[], T], waiting: Callable[[], object] = object) -> T
 
 
 @within_memory()
-def _ask(child: subprocess.Popen[bytes], work: Callable[[], object]) -> Any:
+def _ask(child: Popen[bytes], work: Callable[[], object]) -> Any:
     assert child.stdin and child.stdout
     try:
-        with open(child.stdin.fileno(), "wb", closefd=False) as question:
-            pickle.dump(work, question, pickle.HIGHEST_PROTOCOL)
-        with open(child.stdout.fileno(), "rb", closefd=False) as answer:
-            return pickle.load(answer)
+        with child.stdin:
+            pickle.dump(work, child.stdin, pickle.HIGHEST_PROTOCOL)
+        return pickle.load(child.stdout)
     except (OSError, EOFError, pickle.UnpicklingError):
         return InputError(
             "Reading stopped short: the file is damaged, or passes the limit of free memory.",
@@ -81,11 +76,10 @@ def _answer() -> None:
         # If memory runs out, Linux is to end this process and not the server.
         Path("/proc/self/oom_score_adj").write_text("1000")
     try:
-        outcome = pickle.load(sys.stdin.buffer)()
+        with within_memory():
+            outcome = pickle.load(sys.stdin.buffer)()
     except InputError as error:
         outcome = error
-    except MemoryError:
-        outcome = out_of_memory()
     pickle.dump(outcome, sys.stdout.buffer, pickle.HIGHEST_PROTOCOL)
     sys.stdout.flush()
 
