@@ -82,10 +82,9 @@ class Split:
         first, second, *rest = self.columns
         if _marks_in(first) == _marks_in(second):
             return True
-        after_time = bool(rest) and _most(map(is_value, first))
-        return (
-            after_time and _marks_in(second) == _marks_in(rest[0]) and bool({*second} & {*rest[0]})
-        )
+        if not rest or not _most(map(is_value, first)):
+            return False
+        return _marks_in(second) == _marks_in(rest[0]) and not set(second).isdisjoint(rest[0])
 
 
 def find_separator(lines: list[str]) -> tuple[str, str | None]:
@@ -101,14 +100,13 @@ def find_separator(lines: list[str]) -> tuple[str, str | None]:
     best, *rivals = (e for e in fitting if e.rank == rank and e.share >= share - SHARE_TOLERANCE)
     if _blanks_separate(blanks, best):
         return BLANKS, None
-    if (
-        not best.headed
-        and blanks.share >= best.share
-        and blanks.width >= max(best.width, _USUAL_COLUMNS)
-    ):
+    if best.separator == "\t" or best.has_alike_ends():
+        return best.separator, None
+    as_wide = blanks.width >= max(best.width, _USUAL_COLUMNS)
+    if as_wide and blanks.share >= best.share and not best.headed:
         rivals.append(blanks)
     # Of separators that all give a table, prefer one whose source and target look alike.
-    for rival in rivals if best.separator != "\t" and not best.has_alike_ends() else ():
+    for rival in rivals:
         if rival.has_alike_ends() and rival.shared_nodes() >= best.shared_nodes():
             return rival.separator, best.separator
     return best.separator, None
@@ -121,14 +119,13 @@ def _blanks_separate(blanks: Split, rival: Split) -> bool:
     if blanks.share < rival.share:
         return False
     if rival.separator == "\t" and blanks.width == rival.width:
+        # Tabs may only align the fields, or give way to blanks in some lines.
         pairs = zip(blanks.rows, rival.rows, strict=True)
-        no_worse = all(
-            len(row) == rival.width or len(tabbed) != rival.width for row, tabbed in pairs
-        )
-        return no_worse and any(len(row) != rival.width or "" in row for row in rival.rows)
+        spoilt = any(len(row) != len(tabbed) == rival.width for row, tabbed in pairs)
+        return not spoilt and any(len(row) != rival.width or "" in row for row in rival.rows)
     run_on = _most(any(map(_NUMBERS.fullmatch, row[:2])) for row in rival.rows)
-    only_values_apart = rival.width == 2 and _most(is_value(row[-1]) for row in rival.rows)
-    return blanks.width > rival.width and (run_on or only_values_apart)
+    ends_together = rival.width == 2 and _most(is_value(row[-1]) for row in rival.rows)
+    return blanks.width > rival.width and (run_on or ends_together)
 
 
 def _blanked(found: re.Match[str]) -> str:

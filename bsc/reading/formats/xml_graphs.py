@@ -64,13 +64,11 @@ class Document:
                 elif tag == "graph":
                     yield "start of graph", element
         except ParseError as error:
-            raise InputError(
-                f"The XML is damaged or cut short ({error}). Export it again."
-            ) from error
+            cause = f"The XML is damaged or cut short ({error})."
+            raise InputError(cause, "Export it again.") from error
         except DefusedXmlException as error:
-            raise InputError(
-                "The XML declares entities, which are refused. Remove them."
-            ) from error
+            cause = "The XML declares entities, which are refused."
+            raise InputError(cause, "Remove them.") from error
 
     def declare(self, element: Element, title: str, is_for_edges: bool = True) -> None:
         """Note an attribute's title, and its default value."""
@@ -88,12 +86,11 @@ class Document:
         table = table_of_records(records, format, _ENDS)
         # Labels read better than ids, provided they tell the nodes apart.
         ids = {end: table.column(end).to_pylist() for end in _ENDS}
-        names = {
-            node: self.labels.get(node, "").strip() for node in set().union(*ids.values()) - {""}
-        }
+        nodes = {node for cells in ids.values() for node in cells if node}
+        names = {node: self.labels.get(node, "").strip() for node in nodes}
         if len(set(names.values()) - {""}) == len(names):
-            for end, nodes in ids.items():
-                table = table.with_column(end, text_column([names.get(node, "") for node in nodes]))
+            for end, cells in ids.items():
+                table = table.with_column(end, text_column([names.get(node, "") for node in cells]))
         said = self.directions - {""}
         table = table if len(said) > 1 else table.without([EDGE_TYPE])
         return replace(table, stated=LITERAL_NAMES, directed="directed" in said if said else None)
