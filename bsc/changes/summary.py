@@ -1,12 +1,10 @@
 """A window's change summary: the whole's ratio to the usual, and the parts that depart from it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -76,7 +74,7 @@ class Changes:
     past: Sequence[Compared] = field(repr=False)
     shift: ValueShift | None = None
 
-    def at_lambda(self, lam: float) -> Changes:
+    def at_lambda(self, lam: float) -> Self:
         """Keeps the parts that save enough for λ, as a share of what the leading one saves."""
         share = math.log(lam / ALL_PARTS) / math.log(LEADING_PART / ALL_PARTS)
         leading, others = self.all_parts[:1], self.all_parts[1:]

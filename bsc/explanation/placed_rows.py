@@ -1,9 +1,8 @@
 """Which of the data's rows make up a window, a node, a pair or a part of a change summary."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -29,9 +28,7 @@ class PlacedRows:
     directed: bool
 
     @classmethod
-    def of(
-        cls, events: Events, stream: Stream, start: object = None, end: object = None
-    ) -> PlacedRows:
+    def of(cls, events: Events, stream: Stream, start: object = None, end: object = None) -> Self:
         """`stream` was cut from `events`, with this time range."""
         chosen = chosen_rows(on_zone_clock(events, stream.window.zone), start, end)
         proper = linking_rows(chosen, None if stream.counts.zero_counts else 0)
@@ -61,16 +58,16 @@ class PlacedRows:
         """A number for each line's pair."""
         return pair_keys(self.ends, self.names, self.directed)
 
-    def in_windows(self, numbers: Iterable[int]) -> PlacedRows:
+    def in_windows(self, numbers: Iterable[int]) -> Self:
         """Only the rows in the windows with these numbers."""
         return self._only(self.table["window"].isin(list(numbers)).to_numpy())
 
-    def on_pairs(self, sources: Sequence[str], targets: Sequence[str]) -> PlacedRows:
+    def on_pairs(self, sources: Sequence[str], targets: Sequence[str]) -> Self:
         """Where direction does not count, the rows that run the other way are included."""
         ends = np.column_stack([self.names.get_indexer(each) for each in (sources, targets)])
         return self._only(np.isin(self.keys, pair_keys(ends, self.names, self.directed)))
 
-    def within(self, where: Where) -> PlacedRows:
+    def within(self, where: Where) -> Self:
         """Only the rows on the pairs that `where` names."""
         where = where if self.directed else where._replace(way=BOTH)
         return self._only(where.holds(self.names.to_numpy(), self.ends)) if where.nodes else self
@@ -81,7 +78,7 @@ class PlacedRows:
         sources, targets = np.divmod(totals.index.to_numpy(), len(self.names) + 1)
         return list(zip(self.names[sources], self.names[targets], strict=True))
 
-    def _on_edges_of(self, stream: Stream) -> PlacedRows:
+    def _on_edges_of(self, stream: Stream) -> Self:
         """Without the rows of pairs that stayed below the minimum weight in their window."""
         kept, keys = np.zeros(len(self.table), bool), self.keys
         lines_by_window = self.table.groupby("window").indices
@@ -91,7 +88,7 @@ class PlacedRows:
             kept[lines] = np.isin(keys[lines], pair_keys(ends, self.names, self.directed))
         return self._only(kept)
 
-    def _only(self, kept: np.ndarray) -> PlacedRows:
+    def _only(self, kept: np.ndarray) -> Self:
         return replace(self, table=self.table[kept])
 
 

@@ -15,6 +15,7 @@ from bsc.figures.drawing.plot import Figure
 from bsc.figures.networks.change_figure import change_figure
 from bsc.figures.presentation import Presentation
 from bsc.summary.groups import Groups
+from bsc.wording import linked
 from bsc.words.amounts import BEFORE, weight_words
 from bsc.words.clauses import Voice
 
@@ -73,7 +74,6 @@ class PeriodComparison:
         table = self.changes.nodes if kind == "Node" else self.changes.pairs
         table = table[(table[other] == 0) & (table[own] > 0)]
         table = table.sort_values(own, ascending=False, kind="stable")
-        name, link = self.shown.naming.node, " → " if self.changes.directed else " – "
         ends = table[["node"] if kind == "Node" else ["source", "target"]].to_numpy().tolist()
-        names = [link.join(map(name, each)) for each in ends]
+        names = [linked(map(self.shown.naming.node, each), self.changes.directed) for each in ends]
         return pd.DataFrame({kind: names, "Per window": table[own].to_numpy()})

@@ -12,7 +12,8 @@ from bsc.figures.drawing.plot import Figure, Piece, axis, note, shading, upright
 from bsc.figures.maps.changed_links import moves_of, moves_words, ring_figure
 from bsc.figures.maps.finding_map import map_figure
 from bsc.figures.networks.finding_networks import nodes_picture
-from bsc.figures.panels.findings import colour_of, status_words
+from bsc.figures.panels.findings import colour_of
+from bsc.figures.panels.incidents import status_words
 from bsc.findings.finding import Finding
 from bsc.findings.stories import Story
 from bsc.stream.coordinates import Coordinates

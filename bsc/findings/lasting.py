@@ -8,7 +8,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import entr
+
+from bsc.summary.lasting import to_tell_apart
 
 # A short stream has too few windows to pay a claim's cost. There, this share of the evidence that
 # a perfect separation would give is enough.
@@ -28,7 +29,7 @@ def is_lasting(
     sides = (inside, earlier), (inside, ~inside), (~earlier, earlier)
     shown = max(_separation(values[high], values[low]) for high, low in sides)
     shorter = min(len(during), len(before))
-    most = float(_to_tell_apart(shorter, len(values) - shorter))
+    most = float(to_tell_apart(shorter, len(values) - shorter))
     return shown >= min(cost or 2 * math.log(len(values)), _OF_THE_MOST * most)
 
 
@@ -36,11 +37,6 @@ def _separation(high: np.ndarray, low: np.ndarray) -> float:
     """The nats saved on saying which side each value is from, by the best bar between them."""
     bars = np.unique(high)
     under, others = (np.searchsorted(np.sort(each), bars) for each in (high, low))
-    left = _to_tell_apart(under, others) + _to_tell_apart(len(high) - under, len(low) - others)
+    left = to_tell_apart(under, others) + to_tell_apart(len(high) - under, len(low) - others)
     right_way = under * len(low) < others * len(high)
-    return float(np.max(_to_tell_apart(len(high), len(low)) - left[right_way], initial=0))
-
-
-def _to_tell_apart(one: np.ndarray | int, other: np.ndarray | int) -> np.ndarray:
-    """`entropy_length` for arrays: the nats to say which of two sorts each thing is."""
-    return entr(one) + entr(other) - entr(one + other)
+    return float(np.max(to_tell_apart(len(high), len(low)) - left[right_way], initial=0))

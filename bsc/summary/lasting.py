@@ -8,9 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.special import xlogy
+from scipy.special import entr
 
-from bsc.codes.bernoulli import entropy_length
 from bsc.stream.snapshot import Snapshot
 
 FEWEST_WINDOWS = 3
@@ -45,8 +44,8 @@ def joined(
         return False
     below = [side[:, 0] <= (low + high) / 2 * side[:, 2] for side in sides]
     # The parts may have been picked for being apart, so the contrast must pay for naming them.
-    price = -xlogy(sizes, sizes / sizes.sum()).sum()
-    return _lasts(below[0]) and _lasts(~below[1]) and _contrast(*sides) > price
+    pays = _contrast(*sides) > float(to_tell_apart(*sizes))
+    return pays and _lasts(below[0]) and _lasts(~below[1])
 
 
 def appeared(nodes: np.ndarray, absent: Sequence[Snapshot], present: Sequence[Snapshot]) -> bool:
@@ -77,5 +76,11 @@ def _lasts(by_window: np.ndarray) -> bool:
 
 def _contrast(*sides: np.ndarray) -> float:
     """The nats saved by giving each side a share of crossing edges of its own."""
-    totals = [side[:, :2].sum(axis=0) for side in sides]
-    return entropy_length(*np.sum(totals, axis=0)) - sum(entropy_length(*each) for each in totals)
+    crossing, edges = np.array([side[:, :2].sum(axis=0) for side in sides]).T
+    inside = edges - crossing
+    return float(to_tell_apart(sum(crossing), sum(inside)) - to_tell_apart(crossing, inside).sum())
+
+
+def to_tell_apart(*counts: np.ndarray | int) -> np.ndarray:
+    """The nats that it takes to say of which sort each thing is, given how many each sort has."""
+    return sum(map(entr, counts)) - entr(sum(counts))

@@ -80,7 +80,7 @@ def _orders(lineage: Lineage) -> list[list[int]]:
     return orders
 
 
-def _level_with(order: list[int], fixed: list[int], routes: list[tuple[int, ...]]) -> list[int]:
+def _level_with(order: list[int], fixed: list[int], routes: Sequence[tuple]) -> list[int]:
     """By the mean place of each one's partners in `fixed`. One that has none keeps its own."""
     sums = {number: np.array([at / len(order), 1.0]) * 1e-3 for at, number in enumerate(order)}
     for anchor, number, nodes in routes:

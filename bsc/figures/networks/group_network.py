@@ -51,9 +51,11 @@ class GroupNetwork:
         typical = np.median(np.concatenate([each.weights for each in own]))
         gaps, levels = _departures(now, usual, typical / len(own)), np.maximum(now, usual)
         edges, sentence = dict[tuple[int, int], Piece](), "Much the same as usual."
-        largest_gap = np.unravel_index(np.abs(gaps).argmax(), gaps.shape)
-        for cell in map(tuple, np.argwhere(levels > 0).tolist()):
-            where, way = self._where(*cell), int(np.sign(gaps[cell]))
+        largest_gap, directed = divmod(np.abs(gaps).argmax(), len(gaps)), self._stream.directed
+        for source, target in np.argwhere(levels > 0).tolist():
+            cell, one, other = (source, target), self._names[source], self._names[target]
+            where = f"within {one}" if source == target else pair_words(one, other, directed)
+            way = int(np.sign(gaps[cell]))
             figures = amount(now[cell]) + (f", usually {amount(usual[cell])}" if others else "")
             words = {"title": f"{figures}, {where}", "figure": amount(now[cell])}
             edges[cell] = _look(levels[cell] / levels.max(), way) | words
@@ -65,7 +67,7 @@ class GroupNetwork:
             group: (self._names[group], size, f"{counted(size, 'node')} active")
             for group, size in enumerate(sizes)
         }
-        figure = ring_network(discs, edges, self._places, self._stream.directed, max(*sizes, 1))
+        figure = ring_network(discs, edges, self._places, directed, max(*sizes, 1))
         return figure | {"ordered": True}, sentence
 
     def _labels(self, nodes: np.ndarray) -> np.ndarray:
@@ -81,11 +83,6 @@ class GroupNetwork:
             ends = ends if self._stream.directed else np.sort(ends, axis=1)
             table += np.bincount(ends @ [size, 1], each.weights, size**2)
         return table.reshape(size, size)
-
-    def _where(self, source: int, target: int) -> str:
-        one, other = self._names[source], self._names[target]
-        directed = self._stream.directed
-        return f"within {one}" if source == target else pair_words(one, other, directed)
 
 
 def _departures(now: np.ndarray, usual: np.ndarray, noise: float) -> np.ndarray:

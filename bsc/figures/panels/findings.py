@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bsc.explanation.incidents import CONFIRMED
 from bsc.figures.drawing import palette
-from bsc.figures.panels.incidents import DISMISSED, EXPECTED
 from bsc.findings.breakdown import figures_by
 from bsc.findings.claim import Claim
 from bsc.findings.finding import Finding
@@ -27,7 +25,6 @@ TWO_LISTS = (
     "live monitor would have flagged at the time."
 )
 
-_MARKS = {CONFIRMED: "✓", "expected": EXPECTED.mark, "dismissed": DISMISSED.mark}
 _MOVERS_LISTED = 8
 # Of a finding's nodes, in a table. More would slow the sliders.
 _MOST_NAMED = 100
@@ -37,13 +34,6 @@ class TitledTable(NamedTuple):
     title: str
     note: str
     rows: pd.DataFrame
-
-
-def status_words(finding: Finding) -> str:
-    """As in "✓ confirmed"; empty if it has neither a verdict nor a note."""
-    if finding.status:
-        return f"{_MARKS[finding.status]} {finding.status}"
-    return "✎ note" if finding.note else ""
 
 
 def colour_of(finding: Finding) -> str:

@@ -7,7 +7,7 @@ from statistics import fmean
 from bsc.engine.result import Result
 from bsc.explanation.incidents import DISMISSED, EXPECTED, Incident
 from bsc.figures.axis.time_axis import TimeAxis
-from bsc.figures.drawing.labels import number, window_words
+from bsc.figures.drawing.labels import window_words
 from bsc.figures.drawing.markup import Tile
 from bsc.figures.presentation import Presentation
 from bsc.stream.build import Stream
@@ -77,14 +77,6 @@ def shortfall(result: Result) -> str | None:
             "a wider one for sparse data, or a higher δ."
         )
     return None
-
-
-def score_words(result: Result, row: int) -> str:
-    """A window's surprise beside its threshold."""
-    step = result.steps[row]
-    if math.isnan(step.surprise_threshold):
-        return f"surprise {number(step.surprise)}, too early to judge"
-    return f"surprise {number(step.surprise)}, threshold {number(step.surprise_threshold)}"
 
 
 def _incidents(result: Result) -> Tile:

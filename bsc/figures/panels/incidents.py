@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bsc.detection.signals.kinds import KINDS, NODE, VOLUME
-from bsc.explanation.incidents import CONFIRMED, Incident
+from bsc.explanation.incidents import CONFIRMED, Incident, Judgeable
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.drawing import palette
 from bsc.times.periods import UNLABELLED
@@ -24,6 +24,7 @@ SILENT = Badge("Silence", "■", palette.PINK, "alarming")
 EXPECTED = Badge("Expected", "○", palette.GREY, "")
 DISMISSED = Badge("Dismissed", "✕", palette.GREY, "")
 
+_MARKS = {CONFIRMED: "✓", "expected": EXPECTED.mark, "dismissed": DISMISSED.mark}
 # A badge shares its line with a sentence.
 _LONGEST_LABEL = 40
 
@@ -51,14 +52,17 @@ def short_note(incident: Incident) -> str:
     return shortened(" ".join(incident.note.split()), _LONGEST_LABEL)
 
 
+def status_words(judged: Judgeable) -> str:
+    """As in "✓ confirmed"; empty for an incident or finding with neither a verdict nor a note."""
+    if judged.status:
+        return f"{_MARKS[judged.status]} {judged.status}"
+    return "✎ note" if judged.note else ""
+
+
 def cause_words(incident: Incident) -> str:
     """With the analyst's verdict, as in "● volume · ✓ confirmed"."""
-    cause = _marked_cause(incident)
-    if incident.dismissed:
-        return f"{cause} · {DISMISSED.mark} {incident.status}"
-    if incident.status == CONFIRMED:
-        return f"{cause} · ✓ {incident.status}"
-    return f"{cause} · ✎ note" if incident.note and not incident.expected else cause
+    status = "" if incident.expected else status_words(incident)
+    return " · ".join(filter(None, [_marked_cause(incident), status]))
 
 
 def _marked_cause(incident: Incident) -> str:
@@ -67,10 +71,8 @@ def _marked_cause(incident: Incident) -> str:
     # A hub that only moved with the whole can give `node` the highest score.
     with_the_whole = incident.cause == NODE.name and not _singles_out_a_node(incident)
     cause = (VOLUME if with_the_whole else KINDS[incident.cause]).title.lower()
-    if incident.alarm:
-        cause = "groups" if incident.cause == "groups" else f"groups, {cause}"
-        return f"{ALARM.mark} {cause}"
-    return f"{UNUSUAL.mark} {cause}"
+    also = "groups, " if incident.alarm and incident.cause != "groups" else ""
+    return f"{kind_of(incident.alarm).mark} {also}{cause}"
 
 
 def _singles_out_a_node(incident: Incident) -> bool:

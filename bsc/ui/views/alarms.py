@@ -11,11 +11,11 @@ from bsc.explanation.regrouping import Explanation
 from bsc.figures.charts.change import HEAT_DESCRIPTION, before_and_after, change_key, heat_figure
 from bsc.figures.charts.members import MOST_A_SIDE, inside
 from bsc.figures.charts.signal_strips import signals_figure
+from bsc.figures.drawing.labels import number
 from bsc.figures.networks.change_figure import change_description, full_height
 from bsc.figures.panels import incidents as wording
 from bsc.figures.panels.change_tables import EVIDENCE, change_tables
 from bsc.figures.panels.findings import TWO_LISTS
-from bsc.figures.panels.headlines import score_words
 from bsc.figures.panels.signal_details import signal_cards, signal_tables
 from bsc.ui.view import View
 from bsc.ui.views.offers import incident_offers, reading_offers
@@ -88,7 +88,9 @@ def what_changed(view: View) -> None:
         return
     step, incident = view.result.steps[view.position], view.incident
     if not step.flagged:
-        doubt = f"This may be chance: {score_words(view.result, view.position)}."
+        limit = step.surprise_threshold
+        against = "too early to judge" if math.isnan(limit) else f"threshold {number(limit)}"
+        doubt = f"This may be chance: surprise {number(step.surprise)}, {against}."
         badge = f"Most unusual, at {view.label}"
         text.verdict(badge, f"{view.shown.sentence(view.position)} {doubt}")
     with side_by_side(wrap=False):

@@ -3,7 +3,8 @@
 import streamlit as st
 
 from bsc.figures.charts.story import story_figure, stretch_of, top_labels_height
-from bsc.figures.panels.findings import TWO_LISTS, status_words
+from bsc.figures.panels.findings import TWO_LISTS
+from bsc.figures.panels.incidents import status_words
 from bsc.findings.finding import Finding
 from bsc.ui.frame.shell import link_to
 from bsc.ui.story_view import StoryView, quiet_story_view
