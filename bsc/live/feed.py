@@ -155,11 +155,11 @@ class Feed:
         elif not self.busy:
             self._close_without_rows(reading)
             self.busy = bool(windower.closed)
-        if windower.aside:
+        if aside := windower.aside:
+            first = plain_time(windower.window.start(next(iter(aside))))
             self._warn(
-                f"Set aside {counted(windower.aside.total(), 'row')} dated far ahead, the first in "
-                f"the window at {plain_time(windower.window.start(min(windower.aside)))}. Such a "
-                "row is used only if the stream reaches its time."
+                f"Set aside {counted(aside.total(), 'row')} dated far ahead, the first in the "
+                f"window at {first}. Such a row is used only if the stream reaches its time."
             )
         closed, windower.closed, windower.aside = windower.closed, [], Counter()
         return [with_ties(each, windower.directed, self.cutting.ties) for each in closed]

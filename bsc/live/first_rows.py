@@ -105,7 +105,10 @@ class FirstRows:
             return None
         if everything.filtered_out is not None:
             rows = _as_one_file(files)
-            self._check_filters(rows if final else rows[: layout.complete(rows)], final)
+            rows = rows if final else rows[: layout.complete(rows)]
+            # The first file may have been left before its first row.
+            if len(layout.read(rows)):
+                self._check_filters(rows, final)
         directed = self.cutting.directed
         if directed is None:
             directed = is_directed(everything)

@@ -62,6 +62,8 @@ class FileSource:
 
     def __init__(self, path: Path, since: float | None = None) -> None:
         self.path, self.bookmark = path, Bookmark()
+        self.origin = str(path.parent.resolve() / path.name)
+        """A link is not resolved, since a rotation may point it elsewhere."""
         self.since = time.time() if since is None else since
         self._open_files = OpenFiles(path)
         self._found: Found | None = None
@@ -277,6 +279,7 @@ class PipeSource:
     endless = False
     bookmark = None
     path = None
+    origin = "-"
 
     def __init__(self, descriptor: int) -> None:
         self._waiting = bytearray()

@@ -25,7 +25,6 @@ from bsc.live.sources import Chunk, FileSource, PipeSource
 from bsc.replacing import PRIVATE, replace_file
 
 FORMAT, VERSION = "bsc-watch-state", 5
-_PIPE = "-"
 
 
 class SavedState(NamedTuple):
@@ -39,11 +38,6 @@ class SavedState(NamedTuple):
     """Like `reading`, it is `None` until the layout is known."""
     announced: Announced
     undelivered: list[Notification]
-
-
-def origin_of(source: FileSource | PipeSource) -> str:
-    """A link is not resolved, since a rotation may point it elsewhere."""
-    return str(source.path.parent.resolve() / source.path.name) if source.path else _PIPE
 
 
 @contextmanager
@@ -107,10 +101,10 @@ def _parse(content: dict[str, Any], path: Path, source: FileSource | PipeSource)
     options, origin = content["options"], content.get("origin")
     bookmark, held, reading = saved_reading.read(content["feed"], options.get("min_weight"))
     # Versions before 4 do not say what was followed. A file that has moved is known by its content.
-    if origin not in (None, origin_of(source)) and not (
+    if origin not in (None, source.origin) and not (
         isinstance(source, FileSource) and bookmark and source.continues(Path(origin), bookmark)
     ):
-        owner = "a pipe" if origin == _PIPE else f"'{origin}'"
+        owner = "a pipe" if origin == PipeSource.origin else f"'{origin}'"
         raise InputError(
             f"The state '{path}' belongs to another stream: it was saved while following {owner}.",
             "Name another {state}.",

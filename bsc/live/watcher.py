@@ -57,17 +57,15 @@ class Watcher:
         # Until the layout is known nothing depends on the options, so they are free to change.
         if saved and saved.reading:
             options = resumed(options, saved.options, saved.reading)
-        self._origin = state.origin_of(source)
         self.settings, self._scoring = settings_of(options)
         # Defaults are written out, so that a release with other ones resumes the same way.
-        self._options = options | asdict(self.settings) | asdict(self._scoring)
+        in_full = options | asdict(self.settings) | asdict(self._scoring)
+        self._identity = {"options": in_full, "origin": source.origin}
         reading, cutting = part_of(ReadOptions, options), part_of(Cutting, options)
         self.feed = Feed(source, reading, cutting, warn, clock, resumable=bool(state_path))
         self.outbox = Outbox(warn, saved.undelivered if saved else ())
-        self._announced, self._fresh = (
-            saved.announced if saved else Announced(),
-            list[Notification](),
-        )
+        self._announced = saved.announced if saved else Announced()
+        self._fresh: list[Notification] = []
         self._past_writer, self._checkpoint = PastWriter(), ""
         """Where the feed stood when every window that it had closed was scored."""
         if saved:
@@ -121,7 +119,7 @@ class Watcher:
             reading=reading,
             detector=self._detector,
             announced=self._announced,
-            origin=self._origin,
+            origin=self.feed.source.origin,
             warn=self._warn,
             is_posted=lambda index: self._notifying and not muted.label(index),
             unit=self._scoring.unit,
@@ -137,7 +135,7 @@ class Watcher:
         """The outbox saves this moment again whenever a notification has been delivered."""
         save = None
         if self._state_path:
-            own = {"options": self._options, "origin": self._origin, "told": self._announced}
+            own = self._identity | {"told": self._announced}
             parts = {key: canonical(value) for key, value in own.items()}
             parts |= self._past_writer.parts(self._detector.past) if self.feed.reading else {}
             save = partial(state.save, self._state_path, parts | {"feed": self._checkpoint})

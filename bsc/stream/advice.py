@@ -126,7 +126,8 @@ def round_window(events: Events, line: Timeline) -> Window:
         indices = window.indices(line.times)
         count = int(np.count_nonzero(np.diff(indices))) + 1
         if events.ends is not None:
-            count = max(count, min(indices[-1] - indices[0], _longest_interval(events, window)))
+            longest = (window.indices(events.ends) - window.indices(events.times)).max()
+            count = max(count, min(indices[-1] - indices[0], longest))
         if chosen is not None and (
             count > limits.MAX_SNAPSHOTS
             or (chosen_count >= FEWEST_SNAPSHOTS and _is_thin(events, window))
@@ -137,11 +138,6 @@ def round_window(events: Events, line: Timeline) -> Window:
         if count >= WANTED_SNAPSHOTS or (events.ends is None and count == len(line.times)):
             break
     return chosen or EachTime(zone=events.zone)
-
-
-def _longest_interval(events: Events, window: Window) -> int:
-    assert events.ends is not None
-    return int((window.indices(events.ends) - window.indices(events.times)).max())
 
 
 def _round_windows(line: Timeline, dated: bool, zone: str | None) -> Iterator[Window]:

@@ -79,9 +79,9 @@ def cut(
     snapshots = []
     for group in np.split(first, np.flatnonzero(np.diff(slots[first])) + 1) if len(first) else ():
         index = int(indices[group[0]])
-        ends, totals = np.stack([sources[group], targets[group]]), sizes[edges[group]]
+        ends, totals = (sources[group], targets[group]), sizes[edges[group]]
         if directed and events.mirrored:
-            ends, totals = np.hstack([ends, ends[::-1]]), np.tile(totals, 2)
+            ends, totals = (np.hstack(ends), np.hstack(ends[::-1])), np.tile(totals, 2)
         start = window.start(index)
         snapshots.append(make_snapshot(start, index, events.names, *ends, directed, totals))
     placed = rows[counting], indices[counting], None if weights is None else weights[counting]

@@ -51,6 +51,15 @@ def test_a_truncation_may_part_the_header_from_the_first_rows(path, first):
     assert feeding.feed.reading.unreadable_rows == 0
 
 
+def test_a_filter_does_not_mind_a_first_file_without_rows(path):
+    append(path, "target,source,time\n")
+    watching = Watching(path, window="1", directed=True, without="nobody")
+    watching.catch_up()
+    rotate(path)
+    append(path, HEADER + rows(1, 2, 3, 4))
+    assert [row["time"] for row in watching.catch_up()] == [1, 2]
+
+
 def test_the_dashboard_follows_the_same_rule(path):
     followed = FollowedFile(path, ReadOptions(), Cutting("1", directed=True))
     followed.poll()
