@@ -16,13 +16,13 @@ from bsc.export.layout import listing, network_html, note_html, section, side_by
 from bsc.figures.axis.time_axis import KnownEvents, TimeAxis
 from bsc.figures.charts.finding_series import series_figure, series_words
 from bsc.figures.charts.story import NARROW, story_figure, top_labels_height
+from bsc.figures.close_up import nodes_picture, ties_summaries
 from bsc.figures.drawing import markup
 from bsc.figures.drawing.embed import figure_html, head_html
 from bsc.figures.drawing.labels import window_words
 from bsc.figures.drawing.markup import caption_html, heading_html, table_html
 from bsc.figures.maps.changed_links import moves_words
 from bsc.figures.maps.finding_map import map_figure
-from bsc.figures.networks.finding_networks import nodes_picture, ties_summaries
 from bsc.figures.panels.findings import colour_of, nodes_table
 from bsc.figures.panels.incidents import when_words
 from bsc.figures.panels.row_counts import nodes_words

@@ -7,11 +7,11 @@ import numpy as np
 from bsc.figures.axis.time_axis import KnownEvents, TimeAxis
 from bsc.figures.charts.finding_series import series_figure, series_words
 from bsc.figures.charts.story import finished_heights, stretch_of
+from bsc.figures.close_up import nodes_picture
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.plot import Figure, Piece, axis, note, shading, upright
 from bsc.figures.maps.changed_links import moves_of, moves_words, ring_figure
 from bsc.figures.maps.finding_map import map_figure
-from bsc.figures.networks.finding_networks import nodes_picture
 from bsc.figures.panels.findings import colour_of
 from bsc.figures.panels.incidents import status_words
 from bsc.findings.finding import Finding

@@ -10,8 +10,8 @@ from bsc.demos.streams import payments
 from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.charts.finding_series import series_figure
 from bsc.figures.charts.story import story_figure, stretch_of, top_labels_height
+from bsc.figures.close_up import nodes_picture
 from bsc.figures.maps.changed_links import links_figure
-from bsc.figures.networks.finding_networks import nodes_picture
 from bsc.figures.panels.findings import nodes_table
 from bsc.findings.grid import Grid
 from bsc.findings.partners import Partners

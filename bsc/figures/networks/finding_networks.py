@@ -1,21 +1,14 @@
-"""Who a finding is about: shared contacts, partners gained and lost, new links, or groups."""
+"""Who a finding is about: shared contacts, or partners gained and lost."""
 
 from collections.abc import Sequence
 
-from bsc.engine.batch import Fit
-from bsc.figures.charts.change import before_and_after, change_key
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import literal
 from bsc.figures.drawing.plot import Figure, Piece, apart, dots, line, margin, note, plane
-from bsc.figures.maps.changed_links import links_figure
-from bsc.figures.presentation import Presentation
-from bsc.findings.claim import Claim
-from bsc.findings.links import Links
 from bsc.findings.partners import Partners
 from bsc.findings.replaced import Replaced
-from bsc.reading import NodeTable
 from bsc.summary.naming import Naming
-from bsc.wording import counted, node_words, shortened
+from bsc.wording import node_words, shortened
 
 # A column of more names would not fit the picture's height.
 _MOST_IN_A_COLUMN = 10
@@ -24,32 +17,7 @@ _LONGEST_NAME = 24
 _LETTER_WIDTH = 0.022
 
 
-def nodes_picture(claim: Claim, naming: Naming) -> Figure | None:
-    """Who dealt with whom, for the kinds that are about that and need no fit."""
-    match claim:
-        case Replaced():
-            return _contacts_figure(claim, naming)
-        case Partners():
-            return _partners_figure(claim, naming)
-        case Links():
-            return links_figure(claim, naming)
-    return None
-
-
-def ties_summaries(ties: Fit, lam: float, nodes: NodeTable) -> tuple[dict[str, Figure], str]:
-    """Given the fit of a regrouping's ties: the two graphs by their captions, and their key."""
-    shown = Presentation.of(ties.score(lam=lam), nodes)
-    explanation = shown.explanation(1)
-    assert explanation, "the second of two windows has a score"
-    sides = zip(("Before", "After"), before_and_after(explanation, shown, 1), strict=True)
-    graphs = {
-        f"{side}: the lasting ties as {counted(len(figure['nodes']), 'supernode')}": figure
-        for side, figure in sides
-    }
-    return graphs, change_key(explanation)
-
-
-def _contacts_figure(claim: Replaced, naming: Naming) -> Figure:
+def contacts_figure(claim: Replaced, naming: Naming) -> Figure:
     """The old node and the new, with the contacts that they share between them."""
     shared, old, new = (_names(each, naming) for each in (claim.shared, [claim.old], [claim.new]))
     gap = _LETTER_WIDTH * (max(map(len, shared)) + 2) / 2
@@ -63,7 +31,7 @@ def _contacts_figure(claim: Replaced, naming: Naming) -> Figure:
     return _picture(traces, {0: "Before", 0.5: "Shared contacts", 1: "Since"})
 
 
-def _partners_figure(claim: Partners, naming: Naming) -> Figure:
+def partners_figure(claim: Partners, naming: Naming) -> Figure:
     """Its first node, between the partners that it lost and those that it gained."""
     lost, gained, own = (_names(e, naming) for e in (claim.lost, claim.gained, claim.nodes[:1]))
     traces = [

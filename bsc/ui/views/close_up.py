@@ -5,9 +5,9 @@ from streamlit.delta_generator import DeltaGenerator
 
 from bsc.engine.batch import Fit, fit
 from bsc.figures.charts.finding_series import series_figure, series_words
+from bsc.figures.close_up import nodes_picture, ties_summaries
 from bsc.figures.maps.changed_links import moves_words
 from bsc.figures.maps.finding_map import map_figure
-from bsc.figures.networks.finding_networks import nodes_picture, ties_summaries
 from bsc.figures.panels.findings import nodes_table
 from bsc.findings.finding import Finding
 from bsc.findings.groups import Regrouping
