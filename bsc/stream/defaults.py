@@ -8,9 +8,10 @@ from bsc.options import CUTTING
 from bsc.reading import Events
 from bsc.reading.clocks import on_zone_clock
 from bsc.reading.sizes import within_memory
-from bsc.stream.build import Stream, build_stream, reading_options
+from bsc.stream.build import build_stream, reading_options
 from bsc.stream.natural_window import natural_window
 from bsc.stream.origin import read_origin
+from bsc.stream.stream import Stream
 from bsc.stream.ties import with_ties
 from bsc.stream.time_range import chosen_rows
 

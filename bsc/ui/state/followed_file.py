@@ -22,8 +22,9 @@ from bsc.reading import Events, ReadOptions, Upload
 from bsc.reading.filters.conditions import filter_words
 from bsc.reading.incremental import Layout
 from bsc.reading.source_rows import read_cells
-from bsc.stream.build import Stream, as_duration, stream_of, unit_of
+from bsc.stream.build import as_duration, stream_of, unit_of
 from bsc.stream.snapshot import Snapshot
+from bsc.stream.stream import Stream
 from bsc.times.values import Time
 from bsc.ui.state import launch
 
