@@ -9,4 +9,4 @@ def prevent_address_lookups() -> None:
     The only setting that stops this, `server.enableCORS = false`, would let every site connect.
     So both look-ups are replaced by ones that find nothing, which Streamlit allows for.
     """
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]

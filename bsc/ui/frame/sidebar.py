@@ -1,7 +1,7 @@
 """The controls that every page shares."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -40,7 +40,10 @@ def draw_sidebar(session: Session) -> None:
     with st.sidebar:
         _data(session)
         _window(session)
-        _sliders(session)
+        _slider(session, "lam", LAMBDAS, "{:,.10g}".format)
+        text.caption("A higher λ shows less detail.")
+        _slider(session, "delta", DELTAS, lambda delta: f"{100 * delta:.10g}%")
+        text.caption("A lower δ asks for more evidence.")
         _rhythm(session)
         _text_field(session, "unit", "such as flights")
         for label, key, fill in (
@@ -116,19 +119,9 @@ def _window(session: Session) -> None:
     text.caption(f"Each snapshot covers {span}.")
 
 
-def _sliders(session: Session) -> None:
-    for name, stops, words, effect in (
-        ("lam", LAMBDAS, lambda lam: f"{lam:,.10g}", "A higher λ shows less detail."),
-        (
-            "delta",
-            DELTAS,
-            lambda delta: f"{100 * delta:.10g}%",
-            "A lower δ asks for more evidence.",
-        ),
-    ):
-        options = sorted(including(stops, session.method[name]))
-        st.select_slider(options=options, format_func=words, **_tuned(session, name))
-        text.caption(effect)
+def _slider(session: Session, name: str, stops: Sequence[float], words: Callable) -> None:
+    options = sorted(including(stops, session.method[name]))
+    st.select_slider(options=options, format_func=words, **_tuned(session, name))
 
 
 def _rhythm(session: Session) -> None:

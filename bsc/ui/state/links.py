@@ -75,8 +75,8 @@ def write_link(link: Link, usual: Link) -> dict[str, Any]:
     for name in settings | usual_settings:
         option, value = OPTIONS[name], settings.get(name)
         if value != usual_settings.get(name):
-            is_repeated = option.repeatable and isinstance(value, list | tuple) and len(value) > 1
-            query[option.link_name] = value if is_repeated else as_text(value)
+            repeats = list(value) if option.repeatable and isinstance(value, list | tuple) else []
+            query[option.link_name] = repeats if len(repeats) > 1 else as_text(value)
     for key, (switch, values) in _SWITCHES.items():
         for word, value in values.items():
             if value and link.switches.get(switch) == value:
