@@ -33,6 +33,10 @@ def file_button(
     st.button(label, key, on_click=lambda: wanted.update({key: secrets.token_hex(8)}), **look)
     if not (click := wanted.get(key)):
         return
+
+    def arrived() -> None:
+        wanted.pop(key, None)
+
     try:
         content = make()
     except InputError as error:
@@ -45,5 +49,5 @@ def file_button(
         v2.component("bsc_file", js=_SCRIPT)(
             key=f"file_to_save_{key}",
             data={"click": click, "name": name, "text": encoded.decode()},
-            on_saved_change=lambda: wanted.pop(key, None),
+            on_saved_change=arrived,
         )
