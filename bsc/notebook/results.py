@@ -33,10 +33,8 @@ class Result(result.Result):
         return incident_table(Presentation.of(self)).assign(**times)
 
     def _repr_html_(self) -> str:
-        shown, ranked = (
-            Presentation.of(self),
-            [*self.ranked_incidents(), *self.expected_incidents()],
-        )
+        shown = Presentation.of(self)
+        ranked = [*self.ranked_incidents(), *self.expected_incidents()]
         # A sentence takes time, so only those that are shown are worded.
         rows = [
             (when_words(each, shown.time), shown.incident_sentence(each), each.status, each.note)

@@ -92,13 +92,14 @@ def _level_with(order: list[int], fixed: list[int], routes: Sequence[tuple]) -> 
 def _ribbons(lineage: Lineage, columns: list[pd.DataFrame]) -> list[Piece]:
     """A filled trace for each colour, and unseen points that carry the tooltips."""
     outlines, middles, tips = defaultdict(list), [], []
-    for x, (routes, (left, right)) in enumerate(zip(lineage.flows, pairwise(columns), strict=True)):
+    sides = pairwise(each.to_dict("index") for each in columns)
+    for x, (routes, (left, right)) in enumerate(zip(lineage.flows, sides, strict=True)):
         across = x + _HALF_BAR + (1 - 2 * _HALF_BAR) * _ALONG
         widest = routes.nlargest(MOST_RIBBONS, "nodes").to_numpy().tolist()
-        starts, ends = left["top"].to_dict(), right["top"].to_dict()
+        starts, ends = ({n: bar["top"] for n, bar in side.items()} for side in (left, right))
         # Stacked in the order of their other ends, they cross at neither bar.
         for source, target, nodes in sorted(widest, key=lambda r: (starts[r[0]], ends[r[1]])):
-            bars = left.loc[source], right.loc[target]
+            bars = left[source], right[target]
             leaves, arrives = (bar["height"] * nodes / bar["size"] for bar in bars)
             upper = starts[source] + (ends[target] - starts[source]) * _EASED
             lower = upper + leaves + (arrives - leaves) * _EASED

@@ -12,6 +12,7 @@ from bsc.explanation.telling import Telling
 from bsc.figures.drawing.labels import number
 from bsc.figures.drawing.markup import heading_html, table_html
 from bsc.figures.presentation import Presentation
+from bsc.usual.matrix import PairMatrix
 from bsc.usual.totals import Level
 from bsc.usual.where import SENT, Where
 from bsc.wording import amount, counted, linked, node_words, shortened
@@ -83,12 +84,15 @@ def signal_tables(shown: Presentation, row: int, signal: str, rows: int) -> tupl
         nodes, note = _by_pairs(nodes, pairs, pd.Series(1, pairs.index)), "with new links"
     if signal == told.step.cause:
         nodes = pd.concat([told_first.head(len(told.named)), nodes]).drop_duplicates("node")
+    # In one matrix, a name is looked up once, and not again in each of the usual windows.
+    matrix = PairMatrix([changes.window.now, *changes.window.peers])
 
     def listed(title: str, kind: str, ends: pd.DataFrame) -> str:
         lines = []
         for own in ends.head(rows).to_numpy():
             where = Where((own[0],), (own[1],), SENT) if kind == "Pair" else Where((own[0],))
-            level = changes.window.level(where.weight_in)
+            now, *in_peers = matrix.weights @ where.holds(matrix.names, matrix.ends)
+            level = Level.of(now, in_peers, changes.window.now.covered)
             names = linked([shortened(shown.naming.node(each)) for each in own], changes.directed)
             lines.append((names, level.now, level.usual, _range(level, amount)))
         table = pd.DataFrame(lines, columns=[kind, "Now", "Usual", "Usual range"])
