@@ -26,7 +26,7 @@ class HolidayOffer(NamedTuple):
 
     country: str
     incidents: int
-    """How many fall on its holidays and their long weekends."""
+    """How many lie, at least by half, on its holidays and their long weekends."""
 
     @property
     def words(self) -> str:

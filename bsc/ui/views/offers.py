@@ -50,7 +50,7 @@ def incident_offers(view: View) -> None:
             ),
         )
     if offer := view.result.holiday_offer:
-        why = f"{offer.words} This lists them separately, so the other incidents stand out."
+        why = f"{offer.words} Those that lie wholly on days off will be listed separately."
         expect = partial(session.tune, holidays=offer.country)
         st.button(f"Expect {offer.country} holidays", "offer_holidays", help=why, on_click=expect)
 
