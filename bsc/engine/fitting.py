@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from bsc.detection.change.comparison import Comparison
-from bsc.detection.flagging.judge import Judge
 from bsc.detection.signals.tracker import Activity, SignalTracker
 from bsc.engine.cache import FitCache
 from bsc.engine.graph_fits import GraphFitter
@@ -42,19 +41,13 @@ class Fitter:
         self._keys = WindowKeys(settings, directed, window) if cache else None
         self._defaults = score_settings(settings.method)
         self.tracker = SignalTracker(settings.rhythm, settings.calendar_for(window))
-        self._judge = judge_for(settings, self._defaults, window)
+        self.judge = judge_for(settings, self._defaults, window)
+        """It keeps flagged windows out of the usual. Its λ and δ are the defaults, so that a fit
+        depends on neither slider."""
         self._unjudged: list[WindowFit] = []
         """Finished windows that the judge has yet to see. A fit from the cache never needs it."""
         self.recent: list[SnapshotFit] = []
         """The windows that a lag can still reach."""
-
-    @property
-    def judge(self) -> Judge:
-        """It keeps flagged windows out of the usual. Its λ and δ are the defaults, so that a fit
-        depends on neither slider."""
-        if self._unjudged:
-            self._is_flagged(self._unjudged.pop())
-        return self._judge
 
     def fit(
         self, snapshots: Iterable[Snapshot], workers: Workers = THIS_THREAD
@@ -95,6 +88,11 @@ class Fitter:
         graphs = GraphFitter(self._settings, self._directed, self._cache, THIS_THREAD.call)
         self._keys, self.recent = None, list(map(graphs.own_fit, snapshots))
 
+    def catch_up(self) -> None:
+        """Let the judge see the windows that it has yet to, so that they need not be held."""
+        if self._unjudged:
+            self._is_flagged(self._unjudged.pop())
+
     def _take_up(self, windows: Sequence[WindowFit]) -> None:
         snapshots = [window.own.snapshot for window in windows]
         self.tracker.recall(snapshots, (window.activity.record for window in windows))
@@ -106,7 +104,7 @@ class Fitter:
         scorer = Scorer(windows, self._directed, self._settings.method)
         changes = scorer.changes(self._defaults.lam, self._defaults.delta)
         for window, change in zip(windows, changes, strict=True):
-            verdict, _ = self._judge.judge(window.activity, change)
+            verdict, _ = self.judge.judge(window.activity, change)
         return "incident" in verdict
 
     def _start(self, graphs: GraphFitter, keyed: tuple[str | None, Snapshot]) -> _Job:

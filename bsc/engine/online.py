@@ -73,6 +73,7 @@ class Detector:
         done = self._fitter.recent[-1:]
         fresh = (each for each in snapshots if not done or each.index > done[0].snapshot.index)
         for window in self._fitter.fit(fresh, workers):
+            self._fitter.catch_up()
             scorer = Scorer([window], self.directed, self._method)
             [step], [detail] = scorer.score(self._lam, self._judge)
             past = tuple(self._compared)

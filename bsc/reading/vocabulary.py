@@ -91,7 +91,7 @@ _TIME = _words(
     "time timestamp timestamps datetime date ts t timeset when unixts unixtime unix epoch tstamp "
     "stamp dt datum zeit zeitstempel fecha temps время дата onset"
 )
-_DATES = _words("date datetime datum fecha дата")
+_NO_DATES = _words("candidate mandate validate consolidate")
 _PERIOD = _words(
     "year yr season step timestep snapshot period week month day quarter hour round wave frame "
     "episode chapter book slice tick interval start started begin created sent sec seconds minute "
@@ -117,6 +117,7 @@ _COMPOUND_WORD = re.compile(
     r"(node|ip|id|addr|user|name|time|date|year|port)$|^(.+)(balance|amount|duration)$"
 )
 
+DATES = _words("date datetime datum fecha дата")
 NAMES = _words("name label title fullname")
 GROUPS = _words(
     "group class team department dept community category cluster role type status party house unit"
@@ -249,7 +250,7 @@ def time_score(name: str) -> float:
     found = set(words(name))
     if found & _OTHER_TIME:
         return _OTHER_TIME_NAME
-    compound = any(word.endswith(("date", "time", "stamp")) for word in found - {"candidate"})
+    compound = any(word.endswith(("date", "time", "stamp")) for word in found - _NO_DATES)
     if compound or found & _TIME:
         return TIME_NAME if len(found) == 1 else TIME_IN_NAME
     if found & _PERIOD:
@@ -257,13 +258,13 @@ def time_score(name: str) -> float:
     return 0.0
 
 
-def names_a_date(name: str) -> bool:
-    """Whether a name asks for a day of the calendar, as `orderdate` and `sent_on` do.
+def hints_at_a_date(name: str) -> bool:
+    """Whether a name suggests a day of the calendar, as `orderdate` and `sent_on` do.
 
     `time` and `timestamp` do not, since they may as well count seconds.
     """
-    ending = re.search(r"(date|datetime|datum| on| at| dt)$", " ".join(words(name)))
-    return has_word(name, _DATES) or bool(ending and time_score(name))
+    ending = re.search(r"(date|datetime|datum| dt|(ed|sent) (on|at))$", " ".join(words(name)))
+    return has_word(name, DATES) or bool(ending and time_score(name))
 
 
 def may_be_duration(name: str) -> bool:

@@ -1,5 +1,7 @@
 import errno
+import gc
 import os
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -11,7 +13,9 @@ import bsc
 from bsc.blocks.kernels.schedule import find_partitions
 from bsc.detection.signals.tracker import SignalTracker
 from bsc.engine import graph_fits, saved_fit
-from bsc.engine.cache import FitCache, cache_folder
+from bsc.engine.cache import FitCache, cache_folder, open_cache
+from bsc.engine.online import Detector
+from bsc.engine.settings import fit_settings, score_settings
 from tests import streams
 from tests.usual.traffic import OAK, daily, oak_times
 
@@ -140,6 +144,18 @@ def test_a_change_in_one_window_outdates_it_and_all_after(fitted, change):
     cached = bsc.fit(stream)
     assert len(fitted) == 2
     assert_same(cached, bsc.fit(stream, cache=False))
+
+
+def test_a_detector_lets_go_of_the_windows_that_it_takes_from_the_cache(fitted):
+    stream = streams.stream(streams.reshuffled(steps=8, at=4))
+    bsc.fit(stream, k=2)
+    fitted.clear()
+    settings = fit_settings(k=2), score_settings("conditional")
+    detector = Detector(*settings, stream.directed, stream.window, open_cache(True))
+    windows = [weakref.ref(each.fit) for each in detector.update(stream.snapshots)]
+    gc.collect()
+    assert not fitted
+    assert [each() is None for each in windows] == [True] * 8
 
 
 def test_a_full_disk_leaves_no_draft(searches, monkeypatch):

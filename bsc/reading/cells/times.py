@@ -16,7 +16,7 @@ from bsc.reading.cells.dates import DAY_FIRST, ISO, MONTH_FIRST, YEAR_FIRST
 from bsc.reading.cells.numbers import parse_numbers
 from bsc.reading.columns import matches, spread
 from bsc.reading.errors import AmbiguousTimeFormat
-from bsc.reading.vocabulary import counts_days, names_a_date
+from bsc.reading.vocabulary import DATES, counts_days, has_word, hints_at_a_date
 from bsc.times.values import Time
 from bsc.times.windows import DAY, SECOND, as_element, as_time, parse_window
 from bsc.times.zones import in_zone, known_zone
@@ -155,10 +155,13 @@ def _numeric_kind(cells: pa.Array, name: str) -> str | None:
         for time_format, per_second in _PER_SECOND.items():
             if _EPOCH_LIKELY[0] <= middle / per_second < _EPOCH_LIKELY[1]:
                 return time_format
-    # Excel writes 0 for a date that is missing.
-    if names_a_date(name) and _in_excel_range(values[values != 0]):
+    if _in_excel_range(values) and (has_word(name, DATES) or _are_day_fractions(values)):
         return EXCEL
-    return EXCEL if _in_excel_range(values) and _are_day_fractions(values) else NUMBER
+    # Excel writes 0 for a date that is missing.
+    days = values[values != 0]
+    # A mere hint is not enough, as `created_at` may also count the seconds after midnight.
+    plausible = may_be_excel(days) or (_in_excel_range(days) and not np.ptp(days))
+    return EXCEL if plausible and hints_at_a_date(name) else NUMBER
 
 
 def may_be_excel(values: np.ndarray) -> bool:

@@ -30,7 +30,7 @@ def read(data: bytes, options: ReadOptions) -> Table:
             f"Cannot tell which of the arrays {listing(list(arrays))} is the stream. Save one "
             "stack of shape (steps, nodes, nodes), or one matrix for each step."
         )
-    table = concatenate([(str(step), array_table(each)) for step, each in enumerate(used.values())])
+    table = concatenate([(key, array_table(array)) for key, array in used.items()])
     if unused := [key for key in arrays if key not in used]:
         table = table.warned(f"Left out the arrays {listing(unused)}.", kind="arrays_left_out")
     return with_steps(table) if len(used) > 1 else table

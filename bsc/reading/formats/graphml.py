@@ -21,7 +21,7 @@ def read(text: bytes, options: ReadOptions) -> Table:
     if hyperedges := document.seen["hyperedge"]:
         cause = f"Left out {counted(hyperedges, 'hyperedge')}."
         table = table.warned(cause, "Give each pair an edge of its own.", kind="hyperedges")
-    return table if document.seen["step"] > 1 else table.without([_STEP])
+    return table if document.steps > 1 else table.without([_STEP])
 
 
 def _edges(text: bytes, document: Document) -> Iterator[Record]:
@@ -31,7 +31,7 @@ def _edges(text: bytes, document: Document) -> Iterator[Record]:
         keyed = [(data.get("key", ""), data.text or "") for data in element.findall("data")]
         values = {document.titles.get(key, key): text for key, text in keyed}
         if tag == "start of graph":
-            document.seen["step"] += len(directions) == 1
+            document.steps += len(directions) == 1
             directions.append(element.get("edgedefault", directions[-1]))
         elif tag == "graph":
             directions.pop()
@@ -43,5 +43,5 @@ def _edges(text: bytes, document: Document) -> Iterator[Record]:
             document.labels[element.get("id", "")] = values.get("label") or values.get("name", "")
         elif tag == "edge":
             direction = _DIRECTIONS.get(element.get("directed", ""), directions[-1])
-            values[_STEP] = str(document.seen["step"] - 1)
+            values[_STEP] = str(document.steps - 1)
             yield document.record(element, direction, values)

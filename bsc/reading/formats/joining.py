@@ -133,8 +133,9 @@ def concatenate(tables: Sequence[Named], main: Table | None = None) -> Table:
     )
 
 
-def with_steps(table: Table) -> Table:
-    """A joined table in which the name of each part is its time."""
-    steps = text_column(table.files).take(table.file_numbers(np.arange(len(table))))
+def with_steps(table: Table, times: Sequence[str] | None = None) -> Table:
+    """A joined table whose parts become its steps 0, 1, 2, or take the given times."""
+    times = times or [str(step) for step in range(len(table.files))]
+    steps = text_column(times).take(table.file_numbers(np.arange(len(table))))
     stated = replace(table.stated, time="step", until=NONE)
     return replace(table.with_column("step", steps), stated=stated, stepwise=True)

@@ -74,8 +74,8 @@ def _graph_table(graph: Any) -> Table:
 def _mapping_table(data: Mapping[Any, Any]) -> Table:
     """Snapshots by time, or columns by name."""
     if data and all(map(_is_snapshot, data.values())):
-        parts = [(cell_text(time), snapshot_table(item)) for time, item in data.items()]
-        return with_steps(concatenate(parts))
+        table = concatenate([(cell_text(key), snapshot_table(item)) for key, item in data.items()])
+        return with_steps(table, table.files)
     try:
         return frame_table(pd.DataFrame(dict(data)))
     except (ValueError, TypeError) as error:

@@ -43,6 +43,9 @@ class Document:
         self.defaults: Attributes = {}
         self.directions: set[str] = set()
         self.seen: Counter[str] = Counter()
+        """How many elements of each tag have ended."""
+        self.steps = 0
+        """How many of GraphML's outer graphs have begun."""
 
     def elements(self, text: bytes) -> Iterator[tuple[str, Element]]:
         """Each tag and its element, once that is whole. A graph also comes as `start of graph`."""

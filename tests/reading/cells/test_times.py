@@ -82,9 +82,23 @@ def test_three_days_of_excel_dates_are_known_by_any_name_of_a_date(name):
     assert times_in("45292.375", "45293.402", "45294.5", "0", name=name)[:3] == expected
 
 
-@pytest.mark.parametrize("name", ["time", "timestamp", "depends_on", "candidate"])
+@pytest.mark.parametrize(
+    "name", ["time", "timestamp", "depends_on", "time_on", "candidate", "mandate"]
+)
 def test_other_names_leave_such_numbers_as_they_are(name):
     assert times_in("45292.375", "45293.402", name=name, time=name) == [45292.375, 45293.402]
+
+
+@pytest.mark.parametrize("name", ["created_at", "sent_on"])
+@pytest.mark.parametrize("seconds", [[32400, 41017, 57603], [31220, 31240, 31300]])
+def test_seconds_after_midnight_are_no_excel_days(name, seconds):
+    assert times_in(*map(str, seconds), name=name) == seconds
+
+
+@pytest.mark.parametrize("name", ["mandate", "time_on"])
+def test_numbers_under_a_name_that_only_ends_like_a_date_do_not_displace_the_dates(name):
+    rows = "".join(f"a{n},b{n},{20001 + n},2024-01-0{n}\n" for n in range(1, 10))
+    assert events_in(f"source,target,{name},day\n{rows}").guesses.time == "day"
 
 
 def test_the_whole_column_decides_the_order_of_day_and_month():

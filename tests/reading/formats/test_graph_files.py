@@ -152,6 +152,11 @@ def test_graphml_defaults_nested_graphs_and_hyperedges(domain):
     assert warned(events, "1 hyperedge")
 
 
+def test_graphml_steps_count_the_graphs_whatever_their_data_holds():
+    graph = '<graph><data key="d"><step/></data><edge source="a" target="b"/></graph>'
+    assert triples(events_in(f"<graphml>{graph * 2}</graphml>")) == [("a", "b", 0), ("a", "b", 1)]
+
+
 def test_xml_entities_are_refused():
     with pytest.raises(InputError, match="entities"):
         events_in('<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "b">]><gexf>&a;</gexf>')
@@ -194,6 +199,13 @@ def test_a_symmetric_stack_is_undirected_and_counts_each_edge_once():
 def test_pickled_arrays_are_never_loaded():
     with pytest.raises(InputError, match="pickled"):
         events_in(written(lambda to: np.save(to, np.array([{}, {}]))))
+
+
+@pytest.mark.parametrize(("time", "times"), [(None, [0, 1]), ("none", [2001, 2005])])
+def test_the_names_of_arrays_can_be_their_times(time, times):
+    saved = written(lambda to: np.savez(to, y2001=np.eye(3, k=1), y2005=np.eye(3, k=2)))
+    stream = read_stream(upload(saved, "years.npz"), time=time)
+    assert [each.time for each in stream.snapshots] == times
 
 
 def test_matrices_one_to_a_file():
