@@ -163,8 +163,11 @@ class _Parser(ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See `{self.prog} --help`.")
 
+    def print_help(self, file: object = None) -> None:
+        write_out(self.format_help())  # argparse would ignore a failure to write it.
+
     def exit(self, status: int = 0, message: str | None = None) -> NoReturn:
-        write_out("")  # The help may still be in the buffer, and sending it may fail.
+        write_out("")  # The version may still be in the buffer, and sending it may fail.
         super().exit(status, message)
 
 

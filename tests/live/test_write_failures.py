@@ -40,9 +40,12 @@ def test_a_full_disk_on_standard_output_gives_one_message(path, monkeypatch, cap
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no /dev/full")
-def test_python_adds_no_complaint_of_its_own_while_exiting():
+@pytest.mark.parametrize("arguments", ["--version", "watch --help"])
+def test_python_adds_no_complaint_of_its_own_while_exiting(monkeypatch, arguments):
+    """The version fits in the output's buffer, and the help does not."""
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
     with Path("/dev/full").open("w") as full:
-        command = [sys.executable, "-m", "bsc", "--version"]
+        command = [sys.executable, "-m", "bsc", *arguments.split()]
         done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
 
