@@ -2,6 +2,8 @@
 
 import asyncio
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -101,6 +103,25 @@ def test_names_in_the_user_s_own_settings_are_kept(streamlit, tmp_path):
     assert main(["dashboard"]) == 0
     wanted = {f"--server.allowedHosts={name}" for name in ("a.test", "b.test", "localhost")}
     assert wanted | {"--server.address=127.0.0.1"} <= set(streamlit.call_args.args[0])
+
+
+_INTERRUPTED_WHILE_BUSY = """
+import signal, threading
+import streamlit.web.cli
+from bsc.cli import main
+
+def server(*_, **__):
+    threading.Thread(target=threading.Event().wait).start()
+    signal.raise_signal(signal.SIGINT)
+
+streamlit.web.cli.main = server
+main(["dashboard"])
+"""
+
+
+def test_ctrl_c_ends_the_server_though_a_thread_is_still_at_work():
+    done = subprocess.run([sys.executable, "-c", _INTERRUPTED_WHILE_BUSY], timeout=120)
+    assert done.returncode == 0
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from contextlib import ExitStack, suppress
 from ipaddress import ip_address
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import Timer
 
 from bsc.commands.console import exiting_on, warn
 from bsc.errors import InputError
@@ -25,6 +26,8 @@ _OBJECTS_PER_COLLECTION = 100_000
 # With Python's 5 ms, the thread that answers the browser waits behind a busy script at every step.
 _SECONDS_PER_TURN = 0.0005
 _HIGHEST_PORT = 65535
+# Time enough to finish writing a file.
+_SECONDS_TO_EXIT = 2
 
 
 def serve(arguments: Namespace, has_token: bool) -> None:
@@ -59,7 +62,14 @@ def serve(arguments: Namespace, has_token: bool) -> None:
             os.environ["HOME"] = cleanup.enter_context(TemporaryDirectory(prefix="bsc-home-"))
         from streamlit.web.cli import main as streamlit
 
-        streamlit(["run", str(entry_script()), *flags], prog_name="streamlit")
+        try:
+            streamlit(["run", str(entry_script()), *flags], prog_name="streamlit")
+        except SystemExit as stop:
+            # Python waits for every thread, and one that compiles or scans cannot be interrupted.
+            deadline = Timer(_SECONDS_TO_EXIT, os._exit, [stop.code or 0])
+            deadline.daemon = True
+            deadline.start()
+            raise
 
 
 def entry_script() -> Path:
