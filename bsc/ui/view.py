@@ -198,21 +198,20 @@ def period_rows(session: Session, name: str) -> list[int]:
 
 
 def _first_selection(session: Session, result: Result) -> Time:
-    """Chosen once for a fit, so that the selection does not jump about as λ and δ move."""
-    name, key = "first selection", _fit_key(session)
+    """Where the first finding starts. It is kept for the fit, or λ and δ would move it about.
+
+    No page waits for the scan of the other columns, which may change the first finding. Only the
+    Overview then moves on to the new one: elsewhere the visitor may be explaining the earlier one.
+    """
     if session.loaded.live:
         return session.loaded.time.times[-1]
-    if session.remembers(name, key):
+    name, fit = "first selection", _fit_key(session)
+    is_final, is_provisional = (session.remembers(name, (fit, scan)) for scan in (False, True))
+    if is_final or (is_provisional and session.page != "Overview"):
         return session.recall(name)
-    # The scan of the other columns may change the first finding. The Overview need not wait for
-    # it, as that page is drawn again when the scan ends.
-    if session.page == "Overview":
-        told = quiet_story_view(session)
-    else:
-        with progress_bar("Scanning the other columns…") as waiting:
-            told = quiet_story_view(session, whole=True, waiting=waiting)
+    told = quiet_story_view(session)
     moment = told.finding.start if told.finding else _first_event(session, result)
-    return moment if told.scanning else session.remember(name, key, lambda: moment)
+    return session.remember(name, (fit, told.scanning), lambda: moment)
 
 
 def _first_event(session: Session, result: Result) -> Time:

@@ -6,8 +6,6 @@ import shlex
 from threading import Event
 from unittest.mock import Mock
 
-import pytest
-
 from bsc.analysis.writing import analysis_json
 from bsc.cli import main
 from bsc.findings.scan import with_columns
@@ -46,9 +44,8 @@ def test_the_weight_shows_while_the_scan_runs(start, monkeypatch):
     assert f"the mean of latency at {NODE} rose" in listed(app)[0][0][1]
 
 
-@pytest.mark.parametrize(("page", "seed"), [("Overview", 2), ("Evolution", 3)])
-def test_the_first_selection_is_the_first_finding_though_the_scan_outlasts_the_fit(
-    start, monkeypatch, page, seed
+def test_the_overview_selects_the_first_finding_though_the_scan_outlasts_the_fit(
+    start, monkeypatch
 ):
     awaited, get = Event(), MEMORY.get
 
@@ -66,10 +63,26 @@ def test_the_first_selection_is_the_first_finding_though_the_scan_outlasts_the_f
 
     monkeypatch.setattr("bsc.ui.story_view.with_columns", slow)
     monkeypatch.setattr(MEMORY, "get", noting_a_long_wait)
-    session = start(PAGES[page], csv(seed), k=1, **OPTIONS).session
+    session = start(PAGES["Overview"], csv(2), k=1, **OPTIONS).session
     first = session.recall("story").findings[0]
     assert first.measure
     assert session.recall("first selection") == first.start
+
+
+def test_another_page_neither_waits_for_the_scan_nor_moves_when_it_ends(start, monkeypatch):
+    drawn = Event()
+
+    def slow(*arguments):
+        assert drawn.wait(60)
+        return with_columns(*arguments)
+
+    monkeypatch.setattr("bsc.ui.story_view.with_columns", slow)
+    app = start(PAGES["Alarms"], csv(3), k=1, **OPTIONS)
+    shown = app.session.recall("first selection")
+    drawn.set()
+    first = app.go(STORY).session.recall("story").findings[0]
+    assert app.go(PAGES["Alarms"]).session.recall("first selection") == shown != first.start
+    assert app.go(PAGES["Overview"]).session.recall("first selection") == first.start
 
 
 def test_balance_counts_the_findings_on_other_columns_too(start):
