@@ -22,7 +22,8 @@ from bsc.demos.sampling import (
     pair_codes,
     paper_models,
 )
-from bsc.stream.build import Stream, read_stream
+from bsc.stream.build import read_stream
+from bsc.stream.stream import Stream
 
 _LAD_CHANGES = (17, 32, 62, 77, 92, 107, 137)
 _LAD_BLOCKS = (4, 10, 2)

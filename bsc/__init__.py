@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from bsc.explanation.regrouping import Explanation
     from bsc.notebook.results import Fit, Result, fit
     from bsc.notebook.stories import Finding, Story, story
-    from bsc.stream.build import Stream, read_stream
+    from bsc.stream.build import read_stream
+    from bsc.stream.stream import Stream
     from bsc.summary.graph import Summary
 
 __version__ = "0.1.0"

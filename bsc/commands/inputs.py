@@ -17,12 +17,13 @@ from bsc.explanation.verdicts import VerdictsOnStream, periods_marked
 from bsc.findings.measures import checked_measures
 from bsc.options import CUTTING, FITTING, READING, SCORING
 from bsc.reading import AmbiguousTimeFormat
-from bsc.stream.build import Stream, read_stream
+from bsc.stream.build import read_stream
 from bsc.stream.coordinates import read_nodes
 from bsc.stream.date_order import DateClues
 from bsc.stream.defaults import read_by_default
 from bsc.stream.expected_periods import expected_periods
 from bsc.stream.known_events import placed_events, read_known_events
+from bsc.stream.stream import Stream
 from bsc.times.values import Time
 
 

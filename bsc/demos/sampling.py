@@ -11,8 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bsc.stream.build import Stream, stream_of
+from bsc.stream.build import stream_of
 from bsc.stream.snapshot import make_snapshot
+from bsc.stream.stream import Stream
 from bsc.times.values import Time
 from bsc.times.windows import parse_window
 

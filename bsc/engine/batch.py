@@ -13,8 +13,8 @@ from bsc.engine.settings import FitSettings, Numbers, Periods, fit_settings, sco
 from bsc.engine.window_fit import WindowFit
 from bsc.engine.workers import checked_workers, open_workers
 from bsc.errors import InputError, explains_unknown_keywords
-from bsc.stream.build import Stream
 from bsc.stream.expected_periods import expected_periods
+from bsc.stream.stream import Stream
 from bsc.wording import counted
 
 

@@ -15,7 +15,7 @@ from bsc.changes.summary import Changes
 from bsc.engine.scoring import Scorer
 from bsc.engine.settings import FitSettings
 from bsc.engine.window_fit import WindowFit
-from bsc.stream.build import Stream
+from bsc.stream.stream import Stream
 from bsc.summary.groups import Groups, steady_groups
 from bsc.summary.identity import Identities
 from bsc.usual.silence import Pauses, Silence

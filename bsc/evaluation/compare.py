@@ -19,8 +19,8 @@ from bsc.errors import InputError
 from bsc.evaluation.baselines import Adjacency, Baseline, baselines_for
 from bsc.evaluation.metrics import AlarmCounts, auc, benefits, distances, tally
 from bsc.reading import parse_time
-from bsc.stream.build import Stream
 from bsc.stream.snapshot import Snapshot
+from bsc.stream.stream import Stream
 from bsc.times.values import Time
 from bsc.usual.peers import WARM_UP
 from bsc.wording import counted, listing, quoted

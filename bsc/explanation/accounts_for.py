@@ -14,8 +14,8 @@ from bsc.errors import InputError
 from bsc.explanation.other_columns import FEW_VALUES, MOST_COLUMNS, Column, RowTable, most_columns
 from bsc.explanation.placed_rows import PlacedRows
 from bsc.reading.source_rows import SourceRows
-from bsc.stream.build import Stream
 from bsc.stream.origin import Origin
+from bsc.stream.stream import Stream
 from bsc.summary.naming import Naming
 from bsc.wording import shortened
 from bsc.words.amounts import percent

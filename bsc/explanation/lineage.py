@@ -5,8 +5,8 @@ from itertools import pairwise
 from statistics import median
 
 from bsc.detection.flagging.step import Step
-from bsc.stream.build import Stream
 from bsc.stream.snapshot import Snapshot
+from bsc.stream.stream import Stream
 from bsc.summary.evolution import LifeEvent, flows, life_events
 from bsc.summary.graph import Membership, membership
 from bsc.summary.identity import Identities

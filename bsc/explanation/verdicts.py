@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from bsc.explanation.incidents import CONFIRMED, DISMISSED, EXPECTED, Incident
-from bsc.stream.build import Stream
+from bsc.stream.stream import Stream
 from bsc.times.periods import UNLABELLED, Period
 from bsc.times.values import Time
 from bsc.times.windows import EachTime

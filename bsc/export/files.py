@@ -22,8 +22,8 @@ from bsc.figures.presentation import Presentation
 from bsc.findings.stories import Story
 from bsc.options import OPTIONS
 from bsc.reading.source_rows import SourceRows
-from bsc.stream.build import Stream
 from bsc.stream.origin import Origin
+from bsc.stream.stream import Stream
 from bsc.times.values import plain_time
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.ndimage import binary_opening
 
-from bsc.stream.build import Stream
+from bsc.stream.stream import Stream
 from bsc.times.calendar import Calendar
 from bsc.times.values import Time
 from bsc.usual.matrix import PairMatrix

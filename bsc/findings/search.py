@@ -13,7 +13,7 @@ from bsc.findings.measures import Measure
 from bsc.findings.readings import Readings
 from bsc.findings.series import SeriesTable
 from bsc.findings.ties import Ties
-from bsc.stream.build import Stream
+from bsc.stream.stream import Stream
 
 FEWEST_WINDOWS = 2 * SHORTEST
 """A shorter stream has no room for a before and an after."""

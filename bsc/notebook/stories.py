@@ -30,10 +30,10 @@ from bsc.notebook.display import MOST_ROWS, FitProgress, plotly_figure, rest_wor
 from bsc.notebook.typed_rows import typed_rows
 from bsc.reading.source_rows import NoRows
 from bsc.replacing import replace_file
-from bsc.stream.build import Stream
 from bsc.stream.coordinates import coordinates_in
 from bsc.stream.defaults import read_by_default
 from bsc.stream.expected_periods import expected_periods
+from bsc.stream.stream import Stream
 from bsc.wording import counted
 
 _PLOT_HEIGHT, _AXIS_LETTERS = 340, 40

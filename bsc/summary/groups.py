@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import sparse
 
 from bsc.reading import NodeTable
-from bsc.stream.build import Stream
+from bsc.stream.stream import Stream
 from bsc.summary.naming import EVERYONE, Naming, shared_name
 from bsc.summary.steady import SteadyPartition, pool, steady_partition
 from bsc.wording import node_words, shortened

@@ -17,7 +17,7 @@ from bsc.figures.networks.ring import Ring
 from bsc.figures.panels.headlines import strongest, top_incident
 from bsc.figures.presentation import Presentation
 from bsc.jit import compile_progress
-from bsc.stream.build import Stream
+from bsc.stream.stream import Stream
 from bsc.summary.groups import Groups, groups_of, steady_groups
 from bsc.times.values import Time
 from bsc.ui.state.first_launch import share_compiling

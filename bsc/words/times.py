@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from bsc.stream.build import Stream
+from bsc.stream.stream import Stream
 from bsc.times.values import Time, plain_time
 from bsc.times.windows import STEPS, MonthWindow, Window
 from bsc.usual.rhythm import MONTHLY, windows_a_day

@@ -11,7 +11,7 @@ from bsc.figures.axis.ticks import ONE_LINE_DATES, round_ticks
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.labels import clock, time_labels
 from bsc.figures.drawing.plot import Figure, Piece, axis, figure, margin, note, trace, upright
-from bsc.stream.build import Stream
+from bsc.stream.stream import Stream
 from bsc.times.values import Time, plain_time
 from bsc.times.windows import NumberWindow, parse_window
 from bsc.times.zones import zone_label

@@ -8,8 +8,8 @@ import numpy as np
 from bsc.figures.drawing import palette
 from bsc.figures.drawing.plot import Figure, Piece
 from bsc.figures.networks.network import Place, ring_network
-from bsc.stream.build import Stream
 from bsc.stream.snapshot import Snapshot
+from bsc.stream.stream import Stream
 from bsc.summary.groups import Groups
 from bsc.usual.totals import usual_of
 from bsc.wording import amount, counted, pair_words

@@ -10,7 +10,7 @@ from bsc.figures.axis.time_axis import TimeAxis
 from bsc.figures.drawing.labels import window_words
 from bsc.figures.drawing.markup import Tile
 from bsc.figures.presentation import Presentation
-from bsc.stream.build import Stream
+from bsc.stream.stream import Stream
 from bsc.summary.code import unsummarised_length
 from bsc.wording import counted, joined
 

@@ -1,7 +1,7 @@
 """How large a stream is, and what became of the data's rows."""
 
 from bsc.figures.drawing.markup import Tile
-from bsc.stream.build import Stream
+from bsc.stream.stream import Stream
 from bsc.wording import counted
 
 

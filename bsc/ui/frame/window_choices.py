@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from bsc.stream.build import Stream
+from bsc.stream.stream import Stream
 from bsc.times.windows import EACH, parse_window
 
 AUTOMATIC = "Automatic"

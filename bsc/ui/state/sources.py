@@ -26,9 +26,10 @@ from bsc.reading.filters import filtered
 from bsc.reading.options import ROLES
 from bsc.reading.read import opened
 from bsc.reading.source_rows import NoRows, SourceRows, lined_up, read_cells
-from bsc.stream.build import Stream, reading_options
+from bsc.stream.build import reading_options
 from bsc.stream.defaults import cut_by_default, window_by_default
 from bsc.stream.origin import Origin, read_columns
+from bsc.stream.stream import Stream
 from bsc.times.windows import as_element
 from bsc.ui.state.followed_file import FollowedFile, NothingYet, follow
 from bsc.ui.state.isolation import read_safely
