@@ -1,6 +1,7 @@
 """From an alarm to its cause, through time, and out of the dashboard."""
 
 import re
+from urllib.parse import parse_qs, urlsplit
 
 import pandas as pd
 import pytest
@@ -122,4 +123,5 @@ def test_a_followed_file_opens_by_itself_and_announces_an_alarm(visit, tmp_path)
         assert app.settle().tile("Snapshots") == "9"
         app.page.locator(".st-key-explain_news button").click()
         app.figure("changes").wait_for()
-        assert "/Alarms?at=7&" in f"{app.page.url}&"
+        address = urlsplit(app.page.url)
+        assert (address.path, parse_qs(address.query)["at"]) == ("/Alarms", ["7"])
