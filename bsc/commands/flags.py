@@ -1,6 +1,6 @@
 """The commands and their flags. An option that is not given stays `None`."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import Any, NoReturn
 
@@ -166,9 +166,13 @@ class _Parser(ArgumentParser):
     def print_help(self, file: object = None) -> None:
         write_out(self.format_help())  # argparse would ignore a failure to write it.
 
-    def exit(self, status: int = 0, message: str | None = None) -> NoReturn:
-        write_out("")  # The version may still be in the buffer, and sending it may fail.
-        super().exit(status, message)
+
+class _ShowVersion(Action):
+    """argparse's own action would not say if the version cannot be written."""
+
+    def __call__(self, parser: ArgumentParser, *_: object) -> NoReturn:
+        write_out(f"bsc {__version__}\n")
+        parser.exit()
 
 
 def build_parser() -> ArgumentParser:
@@ -179,7 +183,7 @@ def build_parser() -> ArgumentParser:
         epilog="Start with `bsc dashboard`. `bsc COMMAND --help` lists a command's options.",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"bsc {__version__}")
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for function, (purpose, parts) in _COMMANDS.items():
         name = function.partition(":")[2]
