@@ -12,6 +12,7 @@ import bsc.engine.fitting  # noqa: F401 - the other process must know every entr
 from bsc.blocks.kernels.schedule import find_partitions
 from bsc.jit import ENTRY_POINTS
 from bsc.reading.machine import usable_cores
+from bsc.ui.state.isolation import child_environment
 
 # How soon the other process notices that the server has gone.
 _POLL_SECONDS = 0.2
@@ -30,10 +31,9 @@ def share_compiling() -> Thread | None:
 
 def _run_child(*names: str) -> None:
     command = [sys.executable, "-P", "-m", __name__, *names]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     # Whatever the other process fails to leave on disk is compiled here when it is first called.
     with suppress(OSError):
-        subprocess.run(command, env=environment, capture_output=True)
+        subprocess.run(command, env=child_environment(), capture_output=True)
 
 
 def _end_with_the_server() -> None:

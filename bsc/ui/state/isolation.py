@@ -44,7 +44,7 @@ def in_child(work: Callable[[], T], waiting: Callable[[], object] = object) -> T
     An `InputError` from `work` is raised here. One is also raised if the process dies.
     """
     command = [sys.executable, "-P", "-m", __name__]
-    env = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    env = child_environment()
     with Popen(command, stdin=PIPE, stdout=PIPE, env=env) as child, ThreadPoolExecutor(1) as pool:
         try:
             answer = pool.submit(_ask, child, work)
@@ -55,6 +55,11 @@ def in_child(work: Callable[[], T], waiting: Callable[[], object] = object) -> T
     if isinstance(outcome := answer.result(), InputError):
         raise outcome
     return outcome
+
+
+def child_environment() -> dict[str, str]:
+    """The variables under which a child process imports the same BSC as this one."""
+    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
 
 
 @within_memory()
