@@ -32,7 +32,7 @@ class Part:
     nodes: tuple[str, ...]
     partners: tuple[str, ...]
     way: str
-    """These three are as in `Where`."""
+    """`nodes`, `partners` and `way` mean the same as in `Where`."""
     observed: float
     usual: float
     evidence: float

@@ -45,7 +45,7 @@ class Fitter:
         """It keeps flagged windows out of the usual. Its λ and δ are the defaults, so that a fit
         depends on neither slider."""
         self._unjudged: list[WindowFit] = []
-        """Finished windows that the judge has yet to see. A fit from the cache never needs it."""
+        """Finished windows that the judge has not seen. A wholly cached fit judges none."""
         self.recent: list[SnapshotFit] = []
         """The windows that a lag can still reach."""
 
@@ -89,7 +89,7 @@ class Fitter:
         self._keys, self.recent = None, list(map(graphs.own_fit, snapshots))
 
     def catch_up(self) -> None:
-        """Let the judge see the windows that it has yet to, so that they need not be held."""
+        """Judge the windows that are waiting, so that they can be freed from memory."""
         if self._unjudged:
             self._is_flagged(self._unjudged.pop())
 

@@ -26,7 +26,7 @@ class HolidayOffer(NamedTuple):
 
     country: str
     incidents: int
-    """How many lie, at least by half, on its holidays and their long weekends."""
+    """How many have at least half their days on its holidays or long weekends."""
 
     @property
     def words(self) -> str:

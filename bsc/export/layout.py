@@ -34,7 +34,7 @@ def network_html(network: Figure, description: str) -> str:
 def listing(title: str, remark: str, columns: list[str], rows: Sequence[tuple], of: int = 0) -> str:
     """A table that may run over pages, without its empty columns. Nothing, if it has no rows.
 
-    If they are only some `of` a larger number, it says so.
+    `of` is the number of rows in all. If fewer are given, the heading says so.
     """
     if len(rows) < of:
         remark += f"{'; ' if remark else ''}{len(rows):,} of {of:,} are listed"

@@ -35,7 +35,7 @@ def figures_by(groups: np.ndarray, claim: Claim, grid: Grid, where: Where) -> np
 
 
 def on_its_pairs(placed: PlacedRows, claim: Claim) -> PlacedRows:
-    """At any time."""
+    """The rows on the claim's pairs, in all windows."""
     if not isinstance(claim, Links):
         return placed.within(claim.where)
     ones, others = zip(*claim.pairs, strict=True)
@@ -43,7 +43,7 @@ def on_its_pairs(placed: PlacedRows, claim: Claim) -> PlacedRows:
 
 
 def periods_of(claim: Claim, grid: Grid) -> dict[str, np.ndarray]:
-    """Their windows, by name. What stopped has rows only before, so that comes first."""
+    """Each period's windows, by its label. If the rows stopped, the earlier period is first."""
     before = "The usual windows" if claim.kind == "passing" else "Before it"
     periods = {"During it": claim.during, before: claim.before}
     if claim.kind == "silence":

@@ -50,7 +50,7 @@ class GridRows:
 
 
 class _Lookup:
-    """Finds the lines that have some keys, about thrice as quickly as a sparse matrix would."""
+    """Finds the lines that have some keys, about three times as fast as a sparse matrix."""
 
     def __init__(self, lines: np.ndarray, keys: np.ndarray, count: int) -> None:
         self._keys, self._lines = keys, lines[np.argsort(keys[lines])]

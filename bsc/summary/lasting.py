@@ -82,5 +82,5 @@ def _contrast(*sides: np.ndarray) -> float:
 
 
 def to_tell_apart(*counts: np.ndarray | int) -> np.ndarray:
-    """The nats that it takes to say of which sort each thing is, given how many each sort has."""
+    """The nats needed to say which sort each item belongs to, given the count of each sort."""
     return sum(map(entr, counts)) - entr(sum(counts))

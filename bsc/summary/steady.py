@@ -34,7 +34,7 @@ _LEAST_DISPERSION = 0.05
 _MOST_NODES_FOR_RATES = 2000
 # Weights that differ by less than this are equal but for rounding.
 _ROUNDING = 1e-9
-# Keeps a pair whose weight is zero in the sparse matrix.
+# Stands in for a weight of zero, which a sparse matrix would drop.
 _LIGHTEST = 1e-12
 
 

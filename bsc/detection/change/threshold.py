@@ -43,6 +43,7 @@ def mix_lags(lag_scores: Sequence[LagScore], last_alarm: int | None) -> tuple[fl
     A longer lag that reaches back past the last alarm would report that change again, so it
     counts as zero. Its share is not handed on, so the mean can only fall and the guarantee stands.
     """
+    # One lag is the default, and this runs for every window at each move of a slider.
     if len(lag_scores) == 1:
         return lag_scores[0].phi, 0
     terms = [

@@ -51,6 +51,7 @@ class ScoreHistory:
         self.learned: list[float] = []
         """The values that the limit rests on, in ascending order."""
         self._median = 0.0
+        """That of `learned`. It is stored because every window needs it several times."""
 
     def add(self, window: int, score: float, learned: float | None) -> None:
         """Note a score, and the value that the control limit is to learn from it.

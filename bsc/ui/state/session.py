@@ -266,7 +266,7 @@ class Session:
 
     @property
     def usual_slot(self) -> str:
-        """That of the source which a link opens if it names none."""
+        """The slot of the source that opens if a link names none."""
         return LAUNCHED if self.launch.has_data else FIRST_DEMO
 
     def usual_link(self, slot: str) -> Link:

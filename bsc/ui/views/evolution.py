@@ -35,9 +35,8 @@ def lineage_of(view: View, rows: list[int]) -> Lineage:
         if len(drawn) < len(rows):
             note += f" {len(drawn)} of the {len(rows):,} are drawn, with alarms chosen first."
         text.caption(note)
-    return view.session.cached(
-        Lineage, stream, [[row] for row in drawn], [*map(shown.summary, drawn)]
-    )
+    summaries = [shown.summary(row) for row in drawn]
+    return view.session.cached(Lineage, stream, [[row] for row in drawn], summaries)
 
 
 def diagram(view: View, lineage: Lineage, followed: str | None) -> None:
